@@ -28,6 +28,11 @@ def main(path: Path) -> None:
         config["instances"] = [entry for entry in config["instances"] if entry["n"] == 100]
         (source,) = config["published"]
         source["figures"] = [f for f in source["figures"] if f["instance"].startswith("100.")]
+    if path.stem == "christie-table-1":  # No verdict needs the finest pavings of the spheres.
+        coarse = {label: {"epsilon": 0.01} for label in ("mid", "cls")}
+        for entry in config["instances"]:
+            if entry.get("dimension") == 3:
+                entry["with"] = coarse | {"split-eval": {"epsilon": 1}}
     print(json.dumps(config))
 
 

@@ -9,6 +9,8 @@ import pytest
 
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import read_instance
+from csplab.formats.yaml_document import flow, parse
+from csplab.formats.yaml_numeric import NumericReader
 from csplab.model.evaluate import evaluate
 
 INSTANCES = Path(__file__).parents[1] / "instances"
@@ -49,3 +51,9 @@ def all_costs(network):
 def costs_by_value(network):
     domains = [variable.domain for variable in network.variables]
     return dict(zip(product(*domains), all_costs(network).values(), strict=True))
+
+
+def numeric_problem(constraints, names="xy", interval="[-2, 2]"):
+    variables = ", ".join(f"{name}: {{interval: {interval}}}" for name in names)
+    text = f"variables: {{{variables}}}\nconstraints: {flow(constraints)}"
+    return NumericReader(parse(text, "problem")).read()

@@ -29,7 +29,7 @@ def test_every_parameter_is_in_the_manual(name):
 def test_every_example_is_valid(lab, example):
     (lab.folder / "instances").symlink_to(ROOT / "instances")
     if example.startswith("variables:"):
-        assert "cost: " in lab("solve", lab.config(example), "--moves", 100).stdout
+        assert "cost: " in lab("solve", lab.config(example), "--seconds", 0.1).stdout
         return
     if "algorithms:" not in example:  # One section, which the quickstart can take.
         example = bundled_configs()["quickstart"].read_text() + example

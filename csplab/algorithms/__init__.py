@@ -7,6 +7,7 @@ from csplab.algorithms.complete.backtracking import BACKTRACKING
 from csplab.algorithms.evolution.evolution import EVOLUTION
 from csplab.algorithms.external.cp_sat import CP_SAT
 from csplab.algorithms.external.toulbar2 import TOULBAR2
+from csplab.algorithms.interval.max_ncsp import MAX_NCSP
 from csplab.algorithms.local.annealing import ANNEALING
 from csplab.algorithms.local.gsat import GSAT
 from csplab.algorithms.local.min_conflicts import MIN_CONFLICTS
@@ -23,6 +24,7 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
         EVOLUTION,
         BACKTRACKING,
         VNS,
+        MAX_NCSP,
         TOULBAR2,
         CP_SAT,
     )

@@ -7,6 +7,7 @@ from csplab.kernels.penalties import Prices
 from csplab.kernels.slices import Slices
 from csplab.model.budget import Budget
 from csplab.model.network import Assignment
+from csplab.model.numeric import Point
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 
 _UNLIMITED = 2**62
@@ -29,7 +30,7 @@ class AnytimeSearch(ABC):
     def advance(self, work: int) -> None: ...
 
     @abstractmethod
-    def best_assignment(self) -> Assignment: ...
+    def best_assignment(self) -> Assignment | Point: ...
 
     def counter(self, name: str) -> int:
         raise KeyError(name)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from csplab.model.budget import Budget
-from csplab.model.network import Network
+from csplab.model.errors import InputError
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters
+from csplab.model.problem import NUMERIC
 
 P = TypeVar("P", bound=Parameters)
 
@@ -19,7 +20,7 @@ class Algorithm(Generic[P]):
     name: str
     summary: str
     parameters: type[P]
-    solve: Callable[[Network, P, Budget, int], Outcome]
+    solve: Callable[[Any, P, Budget, int], Outcome]
     effort: str
     """The counter that its trace records, such as "moves"."""
     limits_effort: bool = True
@@ -27,7 +28,9 @@ class Algorithm(Generic[P]):
     other_counters: tuple[str, ...] = ()
     needs_budget: bool = True
     """Whether it might never stop without a limit on effort or time."""
-    prepare: Callable[[Network, P, Budget, int], object] | None = None
+    numeric: bool = False
+    """Whether it takes a NumericProblem, and not a Network."""
+    prepare: Callable[[Any, P, Budget, int], object] | None = None
     """Takes the arguments of `solve`, and compiles what it would need ahead of the runs."""
     require: Callable[[P], object] | None = None
     """Raises an InputError that says what to install, if something is missing."""
@@ -42,3 +45,14 @@ class Algorithm(Generic[P]):
     def units(self) -> tuple[str, ...]:
         """The limits that are sure to stop it."""
         return (self.effort, "seconds") if self.limits_effort else ("seconds",)
+
+    def require_suits(self, params: P, traits: Collection[str]) -> None:
+        if self.numeric and NUMERIC not in traits:
+            raise InputError(f"{self.name} works only on a numeric problem, with real intervals.")
+        if NUMERIC in traits and not self.numeric:
+            raise InputError(
+                f"{self.name} cannot search real intervals: max-ncsp does. "
+                "It works only on a discrete problem."
+            )
+        if self.check_suits:
+            self.check_suits(params, traits)

@@ -9,8 +9,8 @@ import click
 from csplab.model.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from csplab.model.network import Network
     from csplab.model.parameters import Parameters
+    from csplab.model.problem import Problem
 
 F = TypeVar("F", bound=Callable[..., Any])
 P = TypeVar("P", bound="Parameters")
@@ -50,7 +50,7 @@ def find_problem(name: str) -> Path:
     return first
 
 
-def load_problem(name: str, colors: str | None, coefficients: str | None) -> "Network":
+def load_problem(name: str, colors: str | None, coefficients: str | None) -> "Problem":
     from csplab.formats.options import ReadOptions
     from csplab.formats.registry import read_instance
 

@@ -64,10 +64,9 @@ class AlgorithmEntry:
         return settings
 
     def check_suits(self, drawn: InstanceClass, mistakes: Mistakes) -> None:
-        if check := self.algorithm.check_suits:
-            for params in self.parameters.expand(self.algorithm.parameters, mistakes):
-                with mistakes.catching(self.parameters.location, f"{drawn.name} is not that."):
-                    check(params, drawn.traits)
+        for params in self.parameters.expand(self.algorithm.parameters, mistakes):
+            with mistakes.catching(self.parameters.location, f"{drawn.name} is not that."):
+                self.algorithm.require_suits(params, drawn.traits)
 
     def _with_target(self, best_known: int | None, mistakes: Mistakes) -> Sweep:
         """The budget, with a number for `target: best_known`."""

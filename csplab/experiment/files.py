@@ -10,12 +10,12 @@ from csplab.experiment.plan import Arm, InstanceClass
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import is_instance, read_instance
 from csplab.formats.text import plain_name
-from csplab.model.coloring import traits_of
 from csplab.model.digest import digest
 from csplab.model.errors import InputError, suggest
 from csplab.model.folders import data_folder
-from csplab.model.network import Network
+from csplab.model.numeric import NumericProblem
 from csplab.model.parameters import name_with
+from csplab.model.problem import Problem, traits_of
 
 _log = logging.getLogger(__name__)
 
@@ -80,7 +80,7 @@ def class_of_file(
     )
 
 
-def read_again(instances: InstanceClass) -> Network:
+def read_again(instances: InstanceClass) -> Problem:
     assert instances.file is not None
     logging.disable(logging.WARNING)  # The reader's warnings came with the plan.
     try:
@@ -88,12 +88,14 @@ def read_again(instances: InstanceClass) -> Network:
     finally:
         logging.disable(logging.NOTSET)
     if digest(network) != instances.digest:
-        raise InputError(f"{instances.file}: changed while the experiment ran. Run it again.")
+        raise InputError(f"{instances.file}: has changed since the runs were planned. Run again.")
     return network
 
 
-def _footprint(network: Network) -> int:
+def _footprint(network: Problem) -> int:
     """An upper estimate, as if every binary function were packed both ways at 4 bytes a cost."""
+    if isinstance(network, NumericProblem):
+        return 10_000 * len(network.constraints)
     sizes = network.domain_sizes
     pairs = {scope for scope, _ in network.functions if len(scope) == 2}
     return 1000 * len(network.functions) + sum(8 * sizes[x] * sizes[y] for x, y in pairs)

@@ -9,6 +9,7 @@ from csplab.experiment.identity import key_of, seed_of
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget
 from csplab.model.parameters import Parameters, name_with
+from csplab.model.problem import NUMERIC
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +52,10 @@ class InstanceClass:
             generator=generator.name,
             revision=generator.revision,
         )
+
+    @property
+    def is_numeric(self) -> bool:
+        return NUMERIC in self.traits
 
     def instance_name(self, index: int) -> str:
         if self.file:

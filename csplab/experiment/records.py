@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.experiment.plan import Run
+from csplab.experiment.plan import Arm, Run
 from csplab.model.outcome import Outcome, Status, StopReason
 
 _POSITION = np.dtype("<u4")
+_COORDINATE = np.dtype("<f8")
 _IMPROVEMENT = np.dtype([("effort", "<i8"), ("seconds", "<f8"), ("cost", "<i8")])
 
 
@@ -23,8 +24,8 @@ class Record(NamedTuple):
     seconds: float | None
     seconds_to_best: float | None
     error: str | None
-    counters: dict[str, int]
-    assignment: NDArray[np.uint32] | None
+    counters: dict[str, float]
+    assignment: NDArray[Any] | None
     trace: NDArray[np.void] | None
     """With the fields effort, seconds and cost."""
 
@@ -33,9 +34,9 @@ class Record(NamedTuple):
         return ", ".join(cls._fields if details else [*cls._fields[:-2], "NULL", "NULL"])
 
     @classmethod
-    def from_row(cls, row: tuple[Any, ...]) -> "Record":
+    def from_row(cls, row: tuple[Any, ...], arm: Arm) -> "Record":
         *plain, counters, assignment, trace = row
-        assignment = None if assignment is None else np.frombuffer(assignment, _POSITION)
+        assignment = None if assignment is None else np.frombuffer(assignment, _item_type(arm))
         trace = None if trace is None else np.frombuffer(trace, _IMPROVEMENT)
         return cls._make([*plain, json.loads(counters), assignment, trace])
 
@@ -56,6 +57,10 @@ class Record(NamedTuple):
         return value
 
 
+def _item_type(arm: Arm) -> np.dtype[Any]:
+    return _COORDINATE if arm.instances.is_numeric else _POSITION
+
+
 def encode(run: Run, outcome: Outcome) -> tuple[Any, ...]:
     """The columns of `Record`, in order."""
     assignment = outcome.assignment
@@ -70,6 +75,6 @@ def encode(run: Run, outcome: Outcome) -> tuple[Any, ...]:
         outcome.seconds_to_best,
         outcome.error,
         json.dumps(outcome.counters),
-        None if assignment is None else np.array(assignment, _POSITION).tobytes(),
+        None if assignment is None else np.array(assignment, _item_type(run.arm)).tobytes(),
         np.array(list(outcome.trace), _IMPROVEMENT).tobytes(),
     )

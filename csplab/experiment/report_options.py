@@ -24,7 +24,7 @@ class Plot(Parameters):
 
 
 class ReportOptions(Parameters):
-    table: Literal["instances", "classes", "times", "gaps", "solved"] | None = None
+    table: Literal["instances", "classes", "times", "gaps", "solved", "pavings"] | None = None
     plots: list[Plot] = Field(default_factory=list)
     default_plots: bool = True
 
@@ -35,6 +35,8 @@ def verify_report(options: ReportOptions, arms: list[Arm], mistakes: Mistakes) -
         mistakes.add(
             ("report", "table"), "the table of gaps needs best_known in an instance entry."
         )
+    if options.table == "pavings" and not any(arm.instances.is_numeric for arm in arms):
+        mistakes.add(("report", "table"), "the table of pavings needs a numeric problem.")
     for index, plot in enumerate(options.plots):
         location = ("report", "plots", index)
         if plot.kind == "convergence":

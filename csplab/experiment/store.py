@@ -15,7 +15,7 @@ import csplab
 from csplab.experiment.config import Experiment, Options
 from csplab.experiment.plan import Arm, InstanceClass, Run, Setting
 from csplab.experiment.records import Record, encode
-from csplab.model.errors import InputError
+from csplab.model.errors import InputError, quoted
 from csplab.model.outcome import Outcome
 
 FILE_NAME = "runs.sqlite"
@@ -42,6 +42,9 @@ _SCHEMA = f"""
         seconds REAL, seconds_to_best REAL, error TEXT, counters TEXT NOT NULL,
         assignment BLOB, trace BLOB NOT NULL,
         UNIQUE (class, setting, instance, repetition)
+    );
+    CREATE TABLE attachments (
+        run_id TEXT NOT NULL, name TEXT NOT NULL, content BLOB NOT NULL, UNIQUE (run_id, name)
     );
     COMMIT;
 """
@@ -78,8 +81,27 @@ class Store:
         )
         last = (0, -1)
         while rows := self._connection.execute(query, (*_bounds(arm), *last)).fetchall():
-            yield from map(Record.from_row, rows)
+            yield from (Record.from_row(row, arm) for row in rows)
             last = rows[-1][:2]
+
+    def find(self, run_id: str) -> tuple[Run, Record]:
+        """The run whose id starts like this, of whichever config."""
+        rows = self._connection.execute(
+            f"SELECT class, setting, label, {Record.columns(details=True)} FROM runs "
+            "WHERE substr(run_id, 1, ?) = ? LIMIT 2",
+            (len(run_id), run_id),
+        ).fetchall()
+        if len(rows) != 1:
+            cause = "several runs have an id that starts with" if rows else "no run has the id"
+            raise InputError(f"{cause} {quoted(run_id)}. `csplab export` lists them.")
+        (row,) = rows
+        (arm,) = self._as_arms([(*row[:3], row[3] + 1, row[4] + 1)])
+        return Run(arm, *row[3:5]), Record.from_row(row[3:], arm)
+
+    def attachment(self, run_id: str, name: str) -> bytes | None:
+        query = "SELECT content FROM attachments WHERE run_id = ? AND name = ?"
+        found = self._connection.execute(query, (run_id, name)).fetchone()
+        return found[0] if found else None
 
     def count_finished(self, arm: Arm) -> int:
         return self._count(f"{_OF_ARM} AND status != 'failed'", _bounds(arm))
@@ -104,7 +126,9 @@ class Store:
         return {key: json.loads(text) for key, text in rows}
 
     def _arms(self, query: str) -> list[Arm]:
-        rows = self._connection.execute(query).fetchall()
+        return self._as_arms(self._connection.execute(query).fetchall())
+
+    def _as_arms(self, rows: list[tuple[Any, ...]]) -> list[Arm]:
         defined = self._json_by_key("definitions")
         classes = {key: InstanceClass(**defined[key]) for key in {row[0] for row in rows}}
         settings = {key: Setting(**defined[key]) for key in {row[1] for row in rows}}
@@ -119,6 +143,7 @@ class StoreWriter(Store):
     def __init__(self, connection: sqlite3.Connection) -> None:
         super().__init__(connection)
         self._waiting: list[tuple[Any, ...]] = []
+        self._attachments: list[tuple[str, str, bytes]] = []
         self._committed = monotonic()
         self._environment = 0
 
@@ -153,6 +178,7 @@ class StoreWriter(Store):
         arm = run.arm
         owner = (arm.instances.key, arm.setting.key, run.id, arm.label, self._environment)
         self._waiting.append((*owner, *encode(run, outcome)))
+        self._attachments += [(run.id, *named) for named in outcome.attachments.items()]
 
     def commit_if_due(self) -> None:
         if monotonic() - self._committed >= _COMMIT_SECONDS:
@@ -163,7 +189,8 @@ class StoreWriter(Store):
             slots = ", ".join("?" * len(self._waiting[0]))
             with self._connection as sql:
                 sql.executemany(f"REPLACE INTO runs VALUES ({slots})", self._waiting)
-        self._waiting, self._committed = [], monotonic()
+                sql.executemany("REPLACE INTO attachments VALUES (?, ?, ?)", self._attachments)
+        self._waiting, self._attachments, self._committed = [], [], monotonic()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Solves a preprocessed problem, and has the plain evaluator confirm the answer on the original."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,9 +8,11 @@ from csplab.algorithms.base import Algorithm
 from csplab.model.budget import Budget
 from csplab.model.errors import InputError, quoted
 from csplab.model.evaluate import evaluate
-from csplab.model.network import Network
+from csplab.model.evaluate_numeric import violated_at
+from csplab.model.numeric import NumericProblem
 from csplab.model.outcome import Outcome, Status
 from csplab.model.preprocess import Reduced
+from csplab.model.problem import Problem
 
 
 def solve_and_verify(
@@ -26,13 +29,17 @@ def solve_and_verify(
     return Outcome.failure(fault) if fault else outcome
 
 
-def find_fault(network: Network, outcome: Outcome) -> str | None:
+def find_fault(network: Problem, outcome: Outcome) -> str | None:
     """What the plain evaluator has against an outcome, if anything."""
     if outcome.assignment is None:
         if outcome.cost is not None or outcome.status == Status.OPTIMAL:
             return "The algorithm reported a result without an assignment."
         return None
-    cost = evaluate(network, outcome.assignment)
+    assignment: Sequence[Any] = outcome.assignment
+    if isinstance(network, NumericProblem):  # A witness may do better than was certified.
+        cost: int | None = max(len(violated_at(network, assignment)), outcome.cost or 0)
+    else:
+        cost = evaluate(network, assignment)
     if cost is None or cost != outcome.cost:
         verdict = "is forbidden" if cost is None else f"costs {cost}"
         return f"The algorithm reported cost {outcome.cost}, but its assignment {verdict}."

@@ -2,20 +2,23 @@
 
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.base import Algorithm
 from csplab.experiment.files import read_again
 from csplab.experiment.plan import Run
+from csplab.experiment.sketch import SKETCH, Sketch
 from csplab.experiment.verified import solve_and_verify
 from csplab.generators import GENERATORS
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget
 from csplab.model.errors import InputError
-from csplab.model.network import Network
+from csplab.model.numeric import NumericProblem
 from csplab.model.outcome import Outcome
 from csplab.model.preprocess import Reduced, preprocess
+from csplab.model.problem import Problem
 
 # Runs arrive instance by instance, so keeping the latest is enough, and bounds the memory.
 _latest: dict[tuple[str, int], Reduced] = {}
@@ -45,7 +48,7 @@ class Job(NamedTuple):
             _latest[key] = preprocess(self._instance(), self.run.arm.instances.preprocess)
         return _latest[key]
 
-    def _instance(self) -> Network:
+    def _instance(self) -> Problem:
         drawn = self.run.arm.instances
         if self.generator is None:
             return read_again(drawn)
@@ -55,7 +58,12 @@ class Job(NamedTuple):
 
 def execute(job: Job) -> Outcome:
     try:
-        return solve_and_verify(job.algorithm, job.problem(), *job.arguments())
+        problem = job.problem()
+        outcome = solve_and_verify(job.algorithm, problem, *job.arguments())
+        if outcome.paving is not None and isinstance(problem.original, NumericProblem):
+            sketch = Sketch.of(problem.original, outcome.paving).encode()
+            outcome = replace(outcome, paving=None, attachments={SKETCH: sketch})
+        return outcome
     except InputError as error:
         return Outcome.failure(str(error))
     except Exception as error:

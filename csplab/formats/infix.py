@@ -4,13 +4,14 @@ import ast
 import re
 import warnings
 from collections.abc import Collection
+from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from csplab.model import limits
-from csplab.model.builder import Builder
+from csplab.model import limits, numeric
 from csplab.model.errors import Refusal, quoted, suggest
-from csplab.model.expressions import Expression, Reference, call
+from csplab.model.expressions import Call, Expression, Reference, call
+from csplab.model.names import Names
 
 _OPERATORS: dict[type, str] = {
     ast.Add: "add",
@@ -35,12 +36,33 @@ _OPERATORS: dict[type, str] = {
 }
 _FUNCTIONS = ("abs", "min", "max")
 _LONGEST = 10_000
+_LARGEST_EXPONENT = 400
 # What people write for Python's operators. Quoted symbols are matched only to be left alone.
-_SPELLINGS = {"^": "**", "=": "==", "≠": "!=", "≤": "<=", "≥": ">=", "\u2212": "-", "\n": " "}
-_RESPELLED = re.compile(r"""'[^']*'|"[^"]*"|[<>!=]=|[\^=≠≤≥\u2212\n]""")
+_SPELLINGS = {
+    "^": "**",
+    "=": "==",
+    "≠": "!=",
+    "≤": "<=",
+    "≥": ">=",
+    "\u2212": "-",
+    "\n": " ",
+    "\r": " ",
+}
+_RESPELLED = re.compile(r"""'[^']*'|"[^"]*"|[<>!=]=|[\^=≠≤≥\u2212\n\r]""")
 
 
-def parse_expression(text: str, builder: Builder, symbols: Collection[str]) -> Expression:
+def parse_expression(text: str, names: Names, symbols: Collection[str]) -> Expression:
+    source, tree = _parse(text)
+    return _Translator(source, names, symbols).translate(tree, 1)
+
+
+def parse_real_expression(text: str, names: Names) -> Expression:
+    """It has more functions, and pi."""
+    source, tree = _parse(text)
+    return _Translator(source, names, (), real=True).translate(tree, 1)
+
+
+def _parse(text: str) -> tuple[str, ast.expr]:
     if len(text) > _LONGEST:
         raise Refusal(f"an expression has {len(text):,} characters, and the limit is {_LONGEST:,}.")
     source = _RESPELLED.sub(lambda found: _SPELLINGS.get(found[0], found[0]), text).strip()
@@ -51,12 +73,14 @@ def parse_expression(text: str, builder: Builder, symbols: Collection[str]) -> E
         raise Refusal(f"{quoted(text)} is not an expression: {error.msg}.") from None
     except (RecursionError, MemoryError, ValueError):
         raise Refusal(f"{quoted(text)} nests too deeply, or is not text.") from None
-    return _Translator(builder, symbols).translate(tree.body, 1)
+    return source, tree.body
 
 
 class _Translator:
-    def __init__(self, builder: Builder, symbols: Collection[str]) -> None:
-        self._builder, self._symbols = builder, symbols
+    def __init__(
+        self, source: str, names: Names, symbols: Collection[str], real: bool = False
+    ) -> None:
+        self._source, self._names, self._symbols, self._real = source.encode(), names, symbols, real
 
     def translate(self, node: ast.expr, depth: int) -> Expression:
         limits.NESTING.check(depth, "an expression")
@@ -65,11 +89,13 @@ class _Translator:
             return call(operator, [self.translate(operand, depth + 1) for operand in operands])
 
         match node:
+            case ast.Name("pi") if self._real and "pi" not in self._names:
+                return numeric.PI
             case ast.Name(name):
-                is_symbol = name in self._symbols and name not in self._builder
-                return name if is_symbol else Reference(self._builder.index_of(name))
+                is_symbol = name in self._symbols and name not in self._names
+                return name if is_symbol else Reference(self._names.index_of(name))
             case ast.Subscript():
-                return Reference(self._builder.index_of(ast.unparse(node)))
+                return Reference(self._names.index_of(ast.unparse(node)))
             case ast.Constant(str(symbol)):
                 if symbol not in self._symbols:
                     raise Refusal(
@@ -78,8 +104,10 @@ class _Translator:
                 return symbol
             case ast.Constant(int(number)):
                 return int(number)
-            case ast.Constant(float(number)) if abs(number) < float("inf"):
-                return Fraction(repr(number))
+            case ast.Constant(float()):
+                return _exact(self._source[node.col_offset : node.end_col_offset].decode())
+            case ast.BinOp(ast.BinOp(_, ast.Add() | ast.Sub()), ast.Add() | ast.Sub()):
+                return apply("add", *_terms(node))
             case ast.UnaryOp(ast.UAdd(), operand):
                 return self.translate(operand, depth + 1)
             case ast.UnaryOp(operator, operand) if type(operator) in _OPERATORS:
@@ -98,10 +126,33 @@ class _Translator:
                 links = [apply(_OPERATORS[type(operator)], *pair) for operator, pair in pairs]
                 return call("and", links) if len(links) > 1 else links[0]
             case ast.Call(ast.Name(name), operands, []):
-                if name not in _FUNCTIONS:
-                    raise Refusal(f"unknown function {quoted(name)}. {suggest(name, _FUNCTIONS)}")
-                return apply(name, *operands)
+                functions = _FUNCTIONS + numeric.FUNCTIONS * self._real
+                if name not in functions:
+                    raise Refusal(f"unknown function {quoted(name)}. {suggest(name, functions)}")
+                if name in _FUNCTIONS:
+                    return apply(name, *operands)
+                if len(operands) != 1:
+                    raise Refusal(f"'{name}' takes 1 operand, and has {len(operands)}.")
+                return Call(name, (self.translate(operands[0], depth + 1),))
         raise Refusal(f"{quoted(ast.unparse(node))} is not supported in an expression.")
+
+
+def _exact(literal: str) -> Fraction:
+    """The number as it was typed, where Python's parser has the nearest float."""
+    exponent = literal.lower().partition("e")[2]
+    if len(exponent) > 5 or abs(int(exponent or 0)) > _LARGEST_EXPONENT:
+        raise Refusal(f"{quoted(literal)} is too large or too small a number.")
+    return Fraction(Decimal(literal))
+
+
+def _terms(node: ast.expr) -> list[ast.expr]:
+    """A long sum as one list, so that its length does not count as nesting."""
+    terms: list[ast.expr] = []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        is_added = isinstance(node.op, ast.Add)
+        terms.append(node.right if is_added else ast.UnaryOp(ast.USub(), node.right))
+        node = node.left
+    return [node, *reversed(terms)]
 
 
 def _orders(operator: ast.cmpop) -> bool:

@@ -11,20 +11,23 @@ from csplab.formats import (
     dimacs_col,
     model_rb,
     wcsp,
+    yaml_numeric,
     yaml_problem,
     yaml_writer,
 )
 from csplab.formats.options import ReadOptions
-from csplab.formats.text import plain_name
+from csplab.formats.text import plain_name, write_text
 from csplab.formats.xcsp3 import reader as xcsp3_reader
 from csplab.formats.xcsp3 import writer as xcsp3_writer
 from csplab.model.errors import InputError, placed
 from csplab.model.network import Network
+from csplab.model.numeric import NumericProblem
+from csplab.model.problem import Problem
 
 
 class Format(NamedTuple):
     summary: str
-    read: Callable[[Path, ReadOptions], Network]
+    read: Callable[[Path, ReadOptions], Problem]
     write: Callable[[Network, Path], None] | None = None
     option: str | None = None
     """The field of `ReadOptions` that it takes."""
@@ -57,7 +60,7 @@ def is_instance(path: Path) -> bool:
     return bool(celar.files_in(path) if path.is_dir() else format_of(path))
 
 
-def read_instance(path: Path, options: ReadOptions | None = None) -> Network:
+def read_instance(path: Path, options: ReadOptions | None = None) -> Problem:
     options = options or ReadOptions()
     if not (kind := format_of(path)):
         is_part = plain_name(path).lower() in celar.FILE_NAMES
@@ -70,14 +73,19 @@ def read_instance(path: Path, options: ReadOptions | None = None) -> Network:
     return kind.read(path, options)
 
 
-def writer_for(path: Path) -> Callable[[Network], None]:
+def writer_for(path: Path) -> Callable[[Problem], None]:
     """A path without a suffix is a CELAR folder."""
     kind = format_of(path) if path.suffix else FORMATS["folder"]
     if not (write := kind and kind.write):
         writable = ", ".join(suffix for suffix, other in FORMATS.items() if other.write)
         raise InputError(f"{path}: csplab cannot write this format. It writes {writable}.")
 
-    def write_there(network: Network) -> None:
+    def write_there(network: Problem) -> None:
+        if isinstance(network, NumericProblem):
+            if kind is not _YAML:
+                raise InputError(f"{path}: only .yaml can hold a numeric problem.")
+            write_text(path, yaml_numeric.lines_of(network))
+            return
         with placed(lambda: f"{path}: the problem does not fit this format, unlike .wcsp or .yaml"):
             write(network, path)
 

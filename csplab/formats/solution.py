@@ -2,25 +2,33 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from csplab.formats.yaml_document import Document, flow, parse
 from csplab.model.errors import InputError, quoted
-from csplab.model.network import Assignment, Network
+from csplab.model.network import Variable
+from csplab.model.numeric import NumericProblem, RealVariable
 from csplab.model.outcome import Outcome
+from csplab.model.problem import Problem
 
 
 class Solution(NamedTuple):
-    assignment: Assignment
+    assignment: Sequence[Any]
+    """Positions in the domains, or a point."""
     stated_cost: int | None
 
 
-def record_of(network: Network, outcome: Outcome, seed: int) -> dict[str, Any]:
-    values = None
-    if outcome.assignment is not None:
-        pairs = zip(network.variables, outcome.assignment, strict=True)
-        values = {name: domain[position] for (name, domain), position in pairs}
+def values_of(problem: Problem, assignment: Sequence[Any]) -> dict[str, Any]:
+    if isinstance(problem, NumericProblem):
+        return {v.name: value for v, value in zip(problem.variables, assignment, strict=True)}
+    pairs = zip(problem.variables, assignment, strict=True)
+    return {name: domain[position] for (name, domain), position in pairs}
+
+
+def record_of(problem: Problem, outcome: Outcome, seed: int) -> dict[str, Any]:
+    values = None if outcome.assignment is None else values_of(problem, outcome.assignment)
     return {
         "status": outcome.status.value,
         "stop_reason": outcome.stop_reason.value,
@@ -40,19 +48,21 @@ def as_lines(record: dict[str, Any]) -> Iterator[str]:
     for name, value in (record["assignment"] or {}).items():
         key = name if re.fullmatch(r"\w[\w.\[\]]*", name) else flow(name)
         yield f"  {key}: {_scalar(value)}"
-    yield from (f"{k}: {_scalar(v)}" for k, v in record.items() if k != "assignment")
+    for key, value in record.items():
+        if key.startswith("seconds") and value is not None:
+            yield f"{key}: {value:.4f}"
+        elif key != "assignment":
+            yield f"{key}: {_scalar(value)}"
 
 
 def _scalar(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.4f}"
     is_word = isinstance(value, str) and re.fullmatch(r"[^\W\d]\w*", value)
     if is_word and value.lower() not in ("true", "false", "null"):
         return str(value)
     return flow(value)
 
 
-def read_solution(text: str, source: str, network: Network) -> Solution:
+def read_solution(text: str, source: str, network: Problem) -> Solution:
     """The output of `solve`, in either form, or just a mapping from names to values."""
     document = _parse(text, source)
     record = document.data
@@ -74,7 +84,7 @@ def _parse(text: str, source: str) -> Document:
         return parse(text, source)
 
 
-def _positions(values: Any, network: Network, document: Document, *inside: str) -> Assignment:
+def _positions(values: Any, network: Problem, document: Document, *inside: str) -> list[Any]:
     def refuse(name: str, cause: str) -> InputError:
         source, line = document.place((*inside, name))
         return InputError(f"{source}:{line}: {cause}" if document.places else f"{source}: {cause}")
@@ -86,13 +96,25 @@ def _positions(values: Any, network: Network, document: Document, *inside: str) 
         if name not in names:
             raise refuse(name, f"the problem has no variable {quoted(name)}.")
     assignment = []
-    for name, domain in network.variables:
+    for variable in network.variables:
+        name = variable.name
         if name not in values:
             raise refuse(name, f"variable {quoted(name)} has no value.")
-        value = values[name]
-        if isinstance(value, str) and value not in domain:  # Some programs quote their numbers.
-            value = next((number for number in domain if str(number) == value), value)
-        if isinstance(value, bool) or value not in domain:
-            raise refuse(name, f"{quoted(value)} is not in the domain of {quoted(name)}.")
-        assignment.append(domain.index(value))
+        if (found := _in_domain(values[name], variable)) is None:
+            raise refuse(name, f"{quoted(values[name])} is not in the domain of {quoted(name)}.")
+        assignment.append(found)
     return assignment
+
+
+def _in_domain(value: Any, variable: Variable | RealVariable) -> float | None:
+    """A value's position, or a real value itself. Some programs quote their numbers."""
+    if isinstance(value, bool):
+        return None
+    if isinstance(variable, RealVariable):
+        with suppress(TypeError, ValueError, OverflowError):
+            return float(value) if variable.low <= float(value) <= variable.high else None
+        return None
+    domain = variable.domain
+    if isinstance(value, str) and value not in domain:
+        value = next((number for number in domain if str(number) == value), value)
+    return domain.index(value) if value in domain else None

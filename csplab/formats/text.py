@@ -2,7 +2,9 @@
 
 import bz2
 import codecs
+import csv
 import gzip
+import io
 import logging
 import lzma
 import os
@@ -86,6 +88,17 @@ def write_text(path: Path, lines: Iterable[str]) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Spreadsheets run a cell that starts like a formula, unless an apostrophe leads it."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def csv_line(texts: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(spreadsheet_safe, texts))
+    return line.getvalue().removesuffix("\r\n")
 
 
 def _decode(content: bytes, path: Path) -> str:

@@ -1,7 +1,7 @@
 """Reads our own `.yaml`, the format for people to type."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,14 @@ from csplab.formats.infix import parse_expression
 from csplab.formats.lines import LARGEST
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import read_text
-from csplab.formats.yaml_document import Location, parse
+from csplab.formats.yaml_document import Document, parse
+from csplab.formats.yaml_numeric import NumericReader, is_numeric
+from csplab.formats.yaml_sections import Sections
 from csplab.model.builder import HARD, Builder
-from csplab.model.errors import Refusal, placed, quoted, suggest
+from csplab.model.errors import Refusal, placed, quoted
 from csplab.model.expressions import Expression, Reference, add_all_different, add_constraint
 from csplab.model.network import Network, Value
+from csplab.model.problem import Problem
 from csplab.model.tables import MAX_COST, Table
 
 # The key that names a kind of constraint, and the others that it may have.
@@ -27,64 +30,37 @@ _KINDS = {
 _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 
 
-def read(path: Path, _: ReadOptions) -> Network:
-    reader = _Reader(path)
+def read(path: Path, _: ReadOptions) -> Problem:
+    document = parse(read_text(path), str(path))
+    reader = NumericReader(document) if is_numeric(document.data) else _Reader(document)
     with placed(reader.place):
         return reader.read()
 
 
-class _Reader:
-    def __init__(self, path: Path) -> None:
-        self._document = parse(read_text(path), str(path))
+class _Reader(Sections):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
         self._builder = Builder()
         self._symbols: dict[str, None] = {}
-        self._at: Location = ()
-
-    def place(self) -> str:
-        return "{}:{}".format(*self._document.place(self._at))
 
     def read(self) -> Network:
-        problem = self._document.data
-        if isinstance(problem, dict) and "algorithms" in problem:
-            raise Refusal("this is a config, not a problem. Use `csplab run`.")
-        self._expect_keys(problem, "a problem", ["variables"], ["constraints", "top"])
-        self._at = ("variables",)
-        if not isinstance(problem["variables"], dict):
-            raise Refusal("variables should map names to domains, as in {x: [1, 2, 3]}.")
-        for name, domain in problem["variables"].items():
-            self._at = ("variables", name)
+        for name, domain in self._variables("top"):
             self._builder.add_variables([name], 1, self._domain(domain))
-
-        self._at = ("constraints",)
-        constraints = problem.get("constraints")
-        if not isinstance(constraints, list | None):
-            raise Refusal("constraints should be a list of entries that each start with a dash.")
-        for index, constraint in enumerate(constraints or []):
-            self._at = ("constraints", index)
-            self._add(constraint if isinstance(constraint, dict) else {"expr": constraint})
+        for constraint in self._constraints():
+            self._add(constraint)
         self._at = ("top",)
-        return self._builder.network(_whole(problem.get("top", HARD), "top", 1, MAX_COST))
-
-    def _expect_keys(
-        self, mapping: Any, subject: str, required: Sequence[str], optional: Collection[str] = ()
-    ) -> None:
-        for key in mapping if isinstance(mapping, dict) else ():
-            if key not in (valid := [*required, *optional]):
-                self._at = (*self._at, key)
-                raise Refusal(f"unknown key {quoted(key)} in {subject}. {suggest(key, valid)}")
-        for key in required:
-            if not isinstance(mapping, dict) or key not in mapping:
-                raise Refusal(f"{subject} needs the key '{key}'.")
+        top = self._document.data.get("top", HARD)
+        return self._builder.network(_whole(top, "top", 1, MAX_COST))
 
     def _domain(self, written: Any) -> Sequence[Value]:
-        if isinstance(written, dict) and "interval" in written:
-            raise Refusal("real intervals are not supported. A domain is a list, or {from, to}.")
         if isinstance(written, dict):
-            self._expect_keys(written, "a range", ["from", "to"])
+            self._expect_keys(written, "a range", ["from", "to"], ["interval"])
             first, last = (_whole(written[key], key, -LARGEST) for key in ("from", "to"))
             return range(first, last + 1)
         if not isinstance(written, list):
             raise Refusal("a domain should be a list, as in [1, 2], or a range {from: 1, to: 9}.")
+        if len(written) == 2 and any(isinstance(end, float) and end % 1 for end in written):
+            raise Refusal(f"a real domain is written {{interval: {written}}}.")
         values = list(map(_value, written))
         self._symbols.update((value, None) for value in values if isinstance(value, str))
         return values

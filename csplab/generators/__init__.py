@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from csplab.generators.balls import BALLS
 from csplab.generators.base import Generator
 from csplab.generators.coloring import COLORING
 from csplab.generators.model_b import RANDOM
@@ -11,5 +12,6 @@ from csplab.generators.rlfap import RLFAP
 from csplab.generators.zebra import ZEBRA
 
 GENERATORS: dict[str, Generator[Any]] = {
-    generator.name: generator for generator in (RANDOM, PLANTED, COLORING, RLFAP, QUEENS, ZEBRA)
+    generator.name: generator
+    for generator in (RANDOM, PLANTED, COLORING, RLFAP, QUEENS, ZEBRA, BALLS)
 }

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from csplab.model.network import Network
 from csplab.model.parameters import Parameters
+from csplab.model.problem import Problem
 
 P = TypeVar("P", bound=Parameters)
 
@@ -17,7 +17,7 @@ class Generator(Generic[P]):
     name: str
     summary: str
     parameters: type[P]
-    generate: Callable[[P, int], Network]
+    generate: Callable[[P, int], Problem]
     footprint: Callable[[P], int]
     """About how many bytes a worker needs to hold and search one instance."""
     class_name: Callable[[P], str] | None = None

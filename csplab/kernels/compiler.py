@@ -49,6 +49,11 @@ def step(function: Callable[P, R]) -> Callable[P, R]:
     return cast(Callable[P, R], register_jitable(forceinline=True, error_model="numpy")(function))
 
 
+def subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """A step that is compiled once, because copying it to every caller would take too long."""
+    return cast(Callable[P, R], register_jitable(error_model="numpy")(function))
+
+
 def step_by_type(versions: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
     """One step with a version for each class of named tuple that it may get first."""
 

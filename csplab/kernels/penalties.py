@@ -29,6 +29,11 @@ class Prices(NamedTuple):
     heaviest_total: int
     """The most that all the functions can cost together."""
 
+    @classmethod
+    def of_counts(cls, constraints: int) -> "Prices":
+        """For constraints that cost 1 each."""
+        return cls(0, constraints + 1, constraints + 1, False, 1.0, constraints, constraints)
+
 
 def price(network: Network) -> Prices:
     constant = sum(table.cost(()) for scope, table in network.functions if not scope)

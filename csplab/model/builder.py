@@ -6,7 +6,8 @@ from math import prod
 import numpy as np
 
 from csplab.model import limits
-from csplab.model.errors import Refusal, quoted, suggest
+from csplab.model.errors import Refusal
+from csplab.model.names import Names
 from csplab.model.network import CostFunction, Network, Value, Variable
 from csplab.model.tables import MAX_COST, DenseTable, SparseTable, Table, reindexed
 
@@ -16,14 +17,13 @@ HARD = MAX_COST
 Domain = tuple[Value, ...]
 
 _ALWAYS_DENSE = 4096
-_MOST_SUGGESTED = 50
 
 
-class Builder:
+class Builder(Names):
     def __init__(self) -> None:
+        super().__init__()
         self.variables: list[Variable] = []
         self._functions: list[CostFunction] = []
-        self._index_of: dict[str, int] = {}
         self._domains: dict[Domain, Domain] = {}
         self._tables: dict[Hashable, Table] = {}
         self._values = self._tuples = 0
@@ -41,19 +41,8 @@ class Builder:
             self._domains[domain] = domain
         domain = self._domains[domain]
         for name in map(str, names):
-            if self._index_of.setdefault(name, len(self.variables)) < len(self.variables):
-                raise Refusal(f"variable {quoted(name)} is declared twice.")
+            self.declare(name)
             self.variables.append(Variable(name, domain))
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._index_of
-
-    def index_of(self, name: str) -> int:
-        if name not in self._index_of:
-            few = len(self._index_of) <= _MOST_SUGGESTED
-            hint = f" {suggest(name, self._index_of)}" if few else ""
-            raise Refusal(f"unknown variable {quoted(name)}.{hint}")
-        return self._index_of[name]
 
     def domains(self, scope: Iterable[int]) -> tuple[Domain, ...]:
         return tuple(self.variables[x].domain for x in scope)

@@ -25,14 +25,13 @@ def clash_cost(table: Table) -> int:
     return cost if np.count_nonzero(costs) == len(costs) and all(costs.diagonal() == cost) else 0
 
 
-def traits_of(network: Network) -> list[str]:
-    """What algorithms may ask of a problem. A graph to color has one domain, and only edges."""
-    is_coloring = (
+def is_coloring(network: Network) -> bool:
+    """A graph to color has one domain, and only edges."""
+    return (
         len({variable.domain for variable in network.variables}) == 1
         and all(len(scope) == 2 for scope, _ in network.functions)
         and all(0 < clash_cost(t) < network.top for t in {table for _, table in network.functions})
     )
-    return [COLORING] * is_coloring
 
 
 def require_coloring(traits: Collection[str], subject: str) -> None:

@@ -1,17 +1,20 @@
-"""A network's identity, which follows from what it says and not from how its file was saved."""
+"""A problem's identity, which follows from what it says and not from how its file was saved."""
 
 import hashlib
 from functools import cache
 from math import prod
 
-from csplab.model.network import Network
+from csplab.model.numeric import NumericProblem
+from csplab.model.problem import Problem
 from csplab.model.tables import Table
 
 _LARGEST_DENSE = 65_536
 
 
-def digest(network: Network) -> str:
+def digest(network: Problem) -> str:
     """Stored runs depend on every detail here."""
+    if isinstance(network, NumericProblem):
+        return _hash_of(_plain((network.variables, network.constraints))).hex()
     whole = hashlib.sha256(repr(network.top).encode())
     of_domain, of_table = cache(_hash_of), cache(_hash_of_table)
     for name, domain in network.variables:
@@ -19,6 +22,11 @@ def digest(network: Network) -> str:
     for scope, table in network.functions:
         whole.update(repr(list(map(int, scope))).encode() + of_table(table))
     return whole.hexdigest()
+
+
+def _plain(part: object) -> object:
+    """Without the names of our classes, and with 2 the same as 2.0."""
+    return list(map(_plain, part)) if isinstance(part, tuple) else str(part)
 
 
 def _hash_of(content: object) -> bytes:

@@ -6,6 +6,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from csplab.model.network import Assignment
+from csplab.model.numeric import Point
+from csplab.model.paving import Paving
 
 
 class Status(StrEnum):
@@ -37,11 +39,14 @@ class Outcome:
     status: Status
     stop_reason: StopReason
     cost: int | None = None
-    assignment: Assignment | None = None
+    assignment: Assignment | Point | None = None
     seconds: float | None = None
-    counters: Mapping[str, int] = field(default_factory=dict)
+    counters: Mapping[str, float] = field(default_factory=dict)
     trace: Sequence[Improvement] = ()
     error: str | None = None
+    paving: Paving | None = None
+    attachments: Mapping[str, bytes] = field(default_factory=dict)
+    """What else the store should keep of the run, by name."""
 
     @classmethod
     def failure(cls, error: str) -> "Outcome":

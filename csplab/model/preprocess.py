@@ -7,11 +7,12 @@ to one: while they are apart, no change of a single variable can keep that funct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from csplab.model.network import Assignment, CostFunction, Network, Variable
+from csplab.model.network import CostFunction, Network, Variable
+from csplab.model.problem import Problem
 from csplab.model.propagation import Positions, live_values
 from csplab.model.tables import DenseTable, Table, reindexed
 
@@ -26,20 +27,20 @@ class _Follower(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduced:
-    original: Network
-    network: Network
+    original: Problem
+    network: Problem
     _rounds: Sequence[list[_Follower]] = ()
 
-    def restore(self, assignment: Assignment) -> Assignment:
+    def restore(self, assignment: Sequence[Any]) -> Sequence[Any]:
         """The same assignment in the original variables."""
         for followers in reversed(self._rounds):
             assignment = [values[0 if x is None else assignment[x]] for x, values in followers]
         return assignment
 
 
-def preprocess(original: Network, enabled: bool = True) -> Reduced:
+def preprocess(original: Problem, enabled: bool = True) -> Reduced:
     """A network with nothing to drop or merge comes back as it is."""
-    if not enabled:
+    if not enabled or not isinstance(original, Network):
         return Reduced(original, original)
     network = original
     rounds: list[list[_Follower]] = []

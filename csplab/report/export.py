@@ -6,8 +6,8 @@ from typing import Any, TextIO
 
 from csplab.experiment.plan import Arm, Run
 from csplab.experiment.store import Store
+from csplab.formats.text import spreadsheet_safe
 from csplab.model.parameters import spell
-from csplab.report.render import spreadsheet_safe
 
 _IDENTITY = ("run_id", "instance", "algorithm", "repetition")
 _RECORD = ("status", "stop_reason", "cost", "seed", "seconds", "seconds_to_best")

@@ -76,14 +76,13 @@ def describe(statistics: str) -> str:
     return f"{statistics} of an instance's runs, averaged over the instances"
 
 
-def save(chart: Chart, stem: Path) -> list[Path]:
-    paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in ("png", "svg")]
+def save(draw: Callable[[], Figure], paths: list[Path]) -> list[Path]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = draw_chart(chart)
-        figure.savefig(paths[0], dpi=110)
-        figure.set_layout_engine("none")  # The first layout holds, and it is the slow part.
-        figure.savefig(paths[1], metadata={"Date": None})
+        figure = draw()
+        for path in paths:
+            figure.savefig(path, dpi=110, metadata={"Date": None})
+            figure.set_layout_engine("none")  # The first layout holds, and it is the slow part.
     return paths
 
 

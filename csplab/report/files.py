@@ -1,11 +1,13 @@
 """Writes an experiment's report folder."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from csplab.experiment.report_options import Plot
 from csplab.report import figures
 from csplab.report.convergence import convergence_chart
+from csplab.report.paving_plot import paving_figure, stored_sketches
 from csplab.report.render import FORMATS
 from csplab.report.results import Results
 from csplab.report.sweep_plots import sweep_chart, swept_numbers
@@ -30,13 +32,19 @@ def write_report(results: Results, tables: dict[str, Table], folder: Path) -> li
     for stem, plot in _plots(results):
         make_chart = convergence_chart if plot.kind == "convergence" else sweep_chart
         if chart := make_chart(results, plot):
-            plots += figures.save(chart, folder / stem)
+            plots += figures.save(partial(figures.draw_chart, chart), _pictures(folder, stem))
+    if sketches := stored_sketches(results):
+        plots += figures.save(partial(paving_figure, sketches), _pictures(folder, "paving"))
 
     names = [path.name for path in written + plots]
     for name in earlier.difference(names):  # They would show runs of another config.
         (folder / name).unlink(missing_ok=True)
     (folder / _LISTING).write_text("\n".join(names) + "\n", encoding="utf-8")
     return plots
+
+
+def _pictures(folder: Path, stem: str) -> list[Path]:
+    return [folder / f"{stem}.{suffix}" for suffix in ("png", "svg")]
 
 
 def _made_earlier(folder: Path) -> set[str]:

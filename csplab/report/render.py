@@ -10,6 +10,7 @@ from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
+from csplab.formats.text import spreadsheet_safe
 from csplab.report.table import Cell, Column, Counted, Table, show
 
 _GAP = "  "
@@ -31,15 +32,10 @@ def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
-def spreadsheet_safe(text: str) -> str:
-    """Spreadsheets run a cell that starts like a formula, unless an apostrophe leads it."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def _shown_rows(table: Table) -> list[list[str]]:
     return [
         [
-            one_line(show(cell, column.decimals))
+            one_line(show(cell, column.decimals, column.digits))
             for cell, column in zip(row, table.columns, strict=True)
         ]
         for row in table.rows

@@ -39,8 +39,8 @@ class Sample(NamedTuple):
 
     @property
     def censored(self) -> int:
-        """How many runs would have ended by themselves, but met their budget first."""
-        cut_off = sum(record.stop_reason == StopReason.BUDGET for record in self.finished)
+        """How many runs would have ended by themselves, but met their budget or a limit first."""
+        cut_off = sum(map(is_cut_off, self.finished))
         return cut_off * self.arm.setting.ends_by_itself
 
     def understates(self, metric: str) -> bool:
@@ -84,7 +84,7 @@ class Results:
             for sample in self.samples
             if sample.censored
         ]
-        ending = "Their budget cut them off, so their effort and time are lower bounds."
+        ending = "Their budget or a limit cut them off, so their effort and time are lower bounds."
         return [f"Censored runs: {_some_of(found)}. {ending}"] if found else []
 
     def gaps(self) -> list[str]:
@@ -108,6 +108,10 @@ class Results:
             )
             if found
         ]
+
+
+def is_cut_off(record: Record) -> bool:
+    return record.stop_reason in (StopReason.BUDGET, StopReason.LIMIT)
 
 
 def by_instance(

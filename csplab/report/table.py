@@ -25,6 +25,8 @@ class Column(NamedTuple):
     group: str = ""
     decimals: int | None = None
     is_text: bool = False
+    digits: int | None = None
+    """Significant ones, for figures of any size."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def as_cell(value: Any) -> Any:
     return spell(value) if isinstance(value, list) else value
 
 
-def show(cell: Cell, decimals: int | None) -> str:
+def show(cell: Cell, decimals: int | None, digits: int | None = None) -> str:
     """A cell as people read it. An infinite cost is that of a run with no allowed assignment."""
     if cell is None or isinstance(cell, str):
         return cell or ""
@@ -48,6 +50,8 @@ def show(cell: Cell, decimals: int | None) -> str:
         return f"{show(cell.value, decimals)} ({cell.runs})"
     if not isfinite(cell):
         return "none"
+    if digits:
+        return f"{float(cell):.{digits}g}"
     if decimals is None:
         return spell(cell)
     if isinstance(cell, float) and abs(cell) >= _LARGEST_WRITTEN_OUT:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from csplab.experiment.published import Claim, Figure, KnownDifference, Selection, Source
 from csplab.experiment.report_options import Statistic
 from csplab.model.parameters import name_with, spell
+from csplab.model.paving import PAVING_MEASURES
 from csplab.report.results import Results, Sample, are_files, independent_draws
 from csplab.report.statistics import (
     CONFIDENCE,
@@ -85,16 +86,22 @@ def _judge_figure(results: Results, figure: Figure, statistic: Statistic, value:
         low, high = rerun_interval(statistic, values)
     else:
         low, high = prediction_interval(values, figure.over)
-    if metric == "cost" and statistic != "mean" and figure.over == 1:  # Correct for continuity.
+    is_whole = (metric == "cost" and statistic != "mean") or metric == "satisfied"
+    if is_whole and figure.over == 1:  # Correct for continuity.
         low, high = low - 0.5, high + 0.5
 
     if low <= value <= high:
         verdict = Verdict.REPRODUCED
-    elif sign * ours < sign * value and "/" not in metric and not is_formula:
-        verdict = Verdict.BETTER  # A lower ratio need not be a better one.
+    elif sign * ours < sign * value and _has_a_better_side(metric) and not is_formula:
+        verdict = Verdict.BETTER
     else:
         verdict = Verdict.DIFFERS
     return Finding(subject, value, verdict, ours, (max(0, low), high), figure.known, figure.note)
+
+
+def _has_a_better_side(metric: str) -> bool:
+    """A lower ratio need not be a better one, and a paving's figures describe its instance."""
+    return "/" not in metric and metric not in PAVING_MEASURES
 
 
 def _judge_claim(results: Results, claim: Claim) -> Finding:

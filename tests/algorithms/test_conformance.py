@@ -10,12 +10,14 @@ from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
 from tests.networks import brute_force, installed, network_of, random_network, trajectory
 
+DISCRETE = {name: entry for name, entry in ALGORITHMS.items() if not entry.numeric}
+
 only_with_a_limit_on_effort = pytest.mark.parametrize(
-    "algorithm", [name for name, entry in ALGORITHMS.items() if entry.limits_effort], indirect=True
+    "algorithm", [name for name, entry in DISCRETE.items() if entry.limits_effort], indirect=True
 )
 
 
-@pytest.fixture(params=ALGORITHMS)
+@pytest.fixture(params=DISCRETE)
 def algorithm(request):
     return installed(request.param)
 

@@ -22,6 +22,7 @@ EXAMPLES = {
     "rlfap": {"links": 20, "mobility": 0.5},
     "queens": {"n": 5},
     "zebra": {},
+    "balls": {"n": 5},
 }
 PINNED = {
     "random": "be6533e2575d",
@@ -30,6 +31,7 @@ PINNED = {
     "rlfap": "828908daf4a8",
     "queens": "601a89bcaa97",
     "zebra": "d268139773b5",
+    "balls": "14b6e59211f9",
 }
 
 

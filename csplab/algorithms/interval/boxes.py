@@ -1,0 +1,130 @@
+"""The paper's CPN boxes, in slots that are used again, and in lists by what they could reach."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.algorithms.interval.arithmetic import Interval
+from csplab.algorithms.interval.program import Program
+from csplab.kernels.compiler import step
+from csplab.kernels.pointers import Tally, new_tally
+from csplab.kernels.vectors import lowest_bit
+
+NONE = -1
+
+
+class Boxes(NamedTuple):
+    variables: int
+    words: int  # in a set of constraints
+    tally: Tally  # the slots ever `used`, those now `live`, and the first `free` one
+    bounds: NDArray[np.float64]  # by slot and variable, the low and the high end
+    undecided: NDArray[np.uint64]  # by slot, the paper's P as bits
+    certain: NDArray[np.int32]  # by slot, the size of its C
+    ceiling: NDArray[np.int32]  # by slot, the most constraints that a point of it could satisfy
+    link: NDArray[np.int32]  # by slot, the next in its list
+    waiting: NDArray[np.int32]  # by ceiling, the first of the boxes still to visit
+    settled: NDArray[np.int32]  # by ceiling, the first of those that are decided or small
+
+
+def bytes_per_box(variables: int, constraints: int) -> int:
+    return 16 * variables + 8 * _words(constraints) + 12
+
+
+def _words(constraints: int) -> int:
+    return constraints // 64 + 1
+
+
+def new_boxes(program: Program, slots: int) -> Boxes:
+    """The system gives these arrays memory only as their slots come into use."""
+    words = _words(program.constraints)
+    return Boxes(
+        variables=program.variables,
+        words=words,
+        tally=new_tally({"used": 0, "live": 0, "free": NONE}),
+        bounds=np.empty(2 * program.variables * slots),
+        undecided=np.empty(words * slots, np.uint64),
+        certain=np.empty(slots, np.int32),
+        ceiling=np.empty(slots, np.int32),
+        link=np.empty(slots, np.int32),
+        waiting=np.full(program.constraints + 1, NONE, np.int32),
+        settled=np.full(program.constraints + 1, NONE, np.int32),
+    )
+
+
+@step
+def side(boxes: Boxes, box: int, x: int) -> Interval:
+    at = 2 * (box * boxes.variables + x)
+    return boxes.bounds[at], boxes.bounds[at + 1]
+
+
+@step
+def set_side(boxes: Boxes, box: int, x: int, value: Interval) -> None:
+    at = 2 * (box * boxes.variables + x)
+    boxes.bounds[at], boxes.bounds[at + 1] = value
+
+
+@step
+def middle(interval: Interval) -> float:
+    return min(max(interval[0] / 2 + interval[1] / 2, interval[0]), interval[1])
+
+
+@step
+def load(program: Program, boxes: Boxes, box: int) -> None:
+    for end in range(2 * boxes.variables):
+        program.registers[end] = boxes.bounds[2 * box * boxes.variables + end]
+
+
+@step
+def list_undecided(boxes: Boxes, box: int, constraints: NDArray[np.int64]) -> int:
+    """Returns how many there are."""
+    count = 0
+    for word in range(boxes.words):
+        bits = boxes.undecided[box * boxes.words + word]
+        while bits:
+            constraints[count] = 64 * word + lowest_bit(bits)
+            bits &= bits - np.uint64(1)
+            count += 1
+    return count
+
+
+@step
+def mark_decided(boxes: Boxes, box: int, constraint: int) -> None:
+    boxes.undecided[box * boxes.words + (constraint >> 6)] ^= np.uint64(1) << np.uint64(
+        constraint & 63
+    )
+
+
+@step
+def duplicate(boxes: Boxes, box: int) -> int:
+    tally, copy = boxes.tally, boxes.tally.free
+    if copy == NONE:
+        copy, tally.used = tally.used, tally.used + 1
+    else:
+        tally.free = boxes.link[copy]
+    tally.live += 1
+    for x in range(boxes.variables):
+        set_side(boxes, copy, x, side(boxes, box, x))
+    for word in range(boxes.words):
+        boxes.undecided[copy * boxes.words + word] = boxes.undecided[box * boxes.words + word]
+    boxes.certain[copy], boxes.ceiling[copy] = boxes.certain[box], boxes.ceiling[box]
+    return int(copy)
+
+
+@step
+def release(boxes: Boxes, box: int) -> None:
+    boxes.link[box], boxes.tally.free = boxes.tally.free, box
+    boxes.ceiling[box] = NONE
+    boxes.tally.live -= 1
+
+
+@step
+def push(boxes: Boxes, heads: NDArray[np.int32], index: int, box: int) -> None:
+    boxes.link[box], heads[index] = heads[index], box
+
+
+@step
+def pop(boxes: Boxes, heads: NDArray[np.int32], index: int) -> int:
+    box = heads[index]
+    heads[index] = boxes.link[box]
+    return int(box)

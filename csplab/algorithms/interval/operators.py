@@ -1,0 +1,132 @@
+"""The operators that pick a part of a box: inner extension, and outer contraction."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.algorithms.interval.arithmetic import meet
+from csplab.algorithms.interval.boxes import Boxes, load, side
+from csplab.algorithms.interval.interpreter import CERTAIN, classify, read, revise, write
+from csplab.algorithms.interval.points import between, load_point
+from csplab.algorithms.interval.program import Program
+from csplab.kernels.compiler import step, subroutine
+
+_MOST_HALVINGS = 50
+_SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
+_WORTH_ANOTHER_PASS = 0.9
+
+
+@subroutine
+def extend_all(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+    point: NDArray[np.float64],
+    epsilon: float,
+    part: NDArray[np.float64],
+) -> bool:
+    """Algorithm 2: makes `part` a box around the point, where all that holds at the point holds.
+
+    False if nothing holds there, or there is no room for such a box.
+    """
+    for x in range(boxes.variables):
+        part[2 * x], part[2 * x + 1] = side(boxes, box, x)
+    extended = False
+    for i in range(count):
+        constraint = undecided[i]
+        load_point(program, point)
+        if classify(program, constraint) != CERTAIN:
+            continue
+        if not _extend(program, boxes, box, constraint, point, epsilon):
+            return False
+        for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+            x = program.member[member]
+            low, high = meet((part[2 * x], part[2 * x + 1]), read(program, x))
+            if low == high and side(boxes, box, x) != (low, high):
+                return False
+            part[2 * x], part[2 * x + 1] = low, high
+        extended = True
+    return extended
+
+
+@step
+def _extend(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    constraint: int,
+    point: NDArray[np.float64],
+    epsilon: float,
+) -> bool:
+    """Algorithm 1: bisects between the point and the box, and loads the largest certain box."""
+    reach = 0.0
+    for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+        x = program.member[member]
+        low, high = side(boxes, box, x)
+        reach = max(reach, point[x] - low, high - point[x])
+    inside, outside = 0.0, 1.0
+    for _ in range(_MOST_HALVINGS):
+        if (outside - inside) * reach <= epsilon:
+            break
+        scale = (inside + outside) / 2
+        _load_scaled(program, boxes, box, constraint, point, scale, epsilon)
+        if classify(program, constraint) == CERTAIN:
+            inside = scale
+        else:
+            outside = scale
+        if outside <= _SMALLEST_SCALE:
+            return False
+    _load_scaled(program, boxes, box, constraint, point, inside, epsilon)
+    return inside > 0
+
+
+@step
+def _load_scaled(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    constraint: int,
+    point: NDArray[np.float64],
+    scale: float,
+    epsilon: float,
+) -> None:
+    """A side within epsilon stays whole, or ever thinner slabs could come off it without end."""
+    for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+        x = program.member[member]
+        low, high = side(boxes, box, x)
+        if high - low > epsilon:
+            low, high = between(point[x], low, scale), between(point[x], high, scale)
+        write(program, x, (low, high))
+
+
+@subroutine
+def contract(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+    part: NDArray[np.float64],
+) -> bool:
+    """Makes `part` a box that holds every point where all the constraints do. False if none."""
+    load(program, boxes, box)
+    while True:
+        before = _girth(program)
+        for i in range(count):
+            if not revise(program, undecided[i]):
+                return False
+        if count == 1 or not _girth(program) < _WORTH_ANOTHER_PASS * before:
+            break
+    for end in range(2 * boxes.variables):
+        part[end] = program.registers[end]
+    return True
+
+
+@step
+def _girth(program: Program) -> float:
+    total = 0.0
+    for x in range(program.variables):
+        low, high = read(program, x)
+        total += high - low
+    return total

@@ -1,0 +1,83 @@
+"""Operations on floats, rounded in a known direction without touching the processor's mode.
+
+Each computes the nearest float, finds from the exact error which side it fell on, and steps to the
+next float if that is the wrong one. So an exact result stays exact.
+"""
+
+from math import inf, sqrt
+
+import numpy as np
+
+from csplab.kernels.compiler import step
+from csplab.kernels.vectors import fused_multiply_add
+
+_TINY = 1e-290  # Below this the error itself may underflow, so a result counts as inexact.
+
+
+@step
+def raised(x: float, floats: int) -> float:
+    """That many floats above x. The caller sees to it that they exist."""
+    bits = np.float64(x + 0.0).view(np.int64)  # The sum turns -0 into 0.
+    return float(np.int64(bits + floats * (1 | (bits >> 63))).view(np.float64))
+
+
+@step
+def above(x: float) -> float:
+    """Past the error of the platform's elementary functions, which we take to be below 1 ulp."""
+    for _ in range(2):
+        x = raised(x, x < inf)
+    return x
+
+
+@step
+def add_up(a: float, b: float) -> float:
+    total = a + b  # One of these two differences is exact, and the other cannot mislead.
+    return raised(total, (total - a < b) | (total - b < a))
+
+
+@step
+def multiply_up(a: float, b: float) -> float:
+    if a == 0 or b == 0:  # Even beside an infinite end, which is a limit and not a value.
+        return 0.0
+    product = a * b
+    is_low = fused_multiply_add(a, b, -product) > 0
+    return _unless_negative(raised(product, is_low | (abs(product) < _TINY)), a, b)
+
+
+@step
+def divide_up(a: float, b: float) -> float:
+    """For b from 0 up, and never 0 / 0 or inf / inf."""
+    quotient = a / b
+    if a == 0 or b == 0 or b == inf:
+        return quotient
+    is_low = fused_multiply_add(-quotient, b, a) > 0
+    return _unless_negative(raised(quotient, is_low | (min(abs(a), abs(quotient)) < _TINY)), a, b)
+
+
+@step
+def _unless_negative(result: float, a: float, b: float) -> float:
+    """Keeps a product or quotient that has underflowed from changing its sign."""
+    return min(result, 0.0) if (a < 0) != (b < 0) else result
+
+
+@step
+def add_down(a: float, b: float) -> float:
+    return -add_up(-a, -b)
+
+
+@step
+def multiply_down(a: float, b: float) -> float:
+    return -multiply_up(-a, b)
+
+
+@step
+def divide_down(a: float, b: float) -> float:
+    return -divide_up(-a, b)
+
+
+@step
+def sqrt_toward(a: float, direction: int) -> float:
+    """`direction` is 1 for up, and -1 for down."""
+    root = sqrt(a)
+    falls_short = direction * fused_multiply_add(-root, root, a) > 0
+    return raised(root, direction * (falls_short | (0 < a < _TINY)))

@@ -1,0 +1,70 @@
+"""Reads and writes the numeric problems of our own `.yaml`."""
+
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from csplab.formats.infix import parse_real_expression
+from csplab.formats.infix_writer import write_constraint
+from csplab.formats.yaml_document import flow
+from csplab.formats.yaml_sections import Sections
+from csplab.model.errors import Refusal, quoted
+from csplab.model.names import Names
+from csplab.model.numeric import Constraint, NumericProblem, RealVariable, as_constraint
+
+
+def is_numeric(data: Any) -> bool:
+    domains = data.get("variables") if isinstance(data, dict) else None
+    return isinstance(domains, dict) and any(map(_is_interval, domains.values()))
+
+
+def _is_interval(domain: Any) -> bool:
+    return isinstance(domain, dict) and "interval" in domain
+
+
+class NumericReader(Sections):
+    def read(self) -> NumericProblem:
+        names, variables = Names(), []
+        for name, domain in self._variables():
+            names.declare(name)
+            variables.append(RealVariable(name, *self._interval(name, domain)))
+        constraints = [self._constraint(entry, names) for entry in self._constraints()]
+        return NumericProblem(tuple(variables), tuple(constraints))
+
+    def _interval(self, name: str, domain: Any) -> tuple[float, float]:
+        if not _is_interval(domain):
+            raise Refusal(
+                f"{quoted(name)} needs a domain such as {{interval: [0, 1]}}, as the others have. "
+                "A problem cannot mix real and discrete variables."
+            )
+        self._expect_keys(domain, "a real domain", ["interval"])
+        ends = domain["interval"]
+        if not isinstance(ends, list) or len(ends) != 2:
+            raise Refusal(f"an interval should have two ends, as in [0, 1], but is {quoted(ends)}.")
+        for end in ends:
+            if type(end) not in (int, float) or not abs(end) <= sys.float_info.max:
+                raise Refusal(
+                    f"the interval of {quoted(name)} should be bounded by two finite numbers, "
+                    f"but has {'an empty end' if end is None else quoted(end)}."
+                )
+        if ends[0] > ends[1]:
+            raise Refusal(f"the interval of {quoted(name)} goes from high to low. Swap its ends.")
+        return ends[0] + 0.0, ends[1] + 0.0
+
+    def _constraint(self, entry: dict[str, Any], names: Names) -> Constraint:
+        if "weight" in entry:
+            raise Refusal("a numeric constraint has no weight: each counts once.")
+        self._expect_keys(entry, "a numeric constraint", ["expr"])
+        if not isinstance(text := entry["expr"], str):
+            raise Refusal(f"a constraint should be text, as in x + y <= 1, but is {quoted(text)}.")
+        return as_constraint(parse_real_expression(text, names))
+
+
+def lines_of(problem: NumericProblem) -> Iterator[str]:
+    names = [variable.name for variable in problem.variables]
+    yield "variables:"
+    for name, low, high in problem.variables:
+        yield f"  {flow(name)}: {{interval: [{low!r}, {high!r}]}}"
+    yield "constraints:"
+    for constraint in problem.constraints:
+        yield f"  - {flow(write_constraint(constraint, names))}"

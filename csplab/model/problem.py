@@ -1,0 +1,15 @@
+"""The two types of problem, and what algorithms may ask of one."""
+
+from csplab.model.coloring import COLORING, is_coloring
+from csplab.model.network import Network
+from csplab.model.numeric import NumericProblem
+
+Problem = Network | NumericProblem
+
+NUMERIC = "numeric"
+
+
+def traits_of(problem: Problem) -> list[str]:
+    if isinstance(problem, NumericProblem):
+        return [NUMERIC]
+    return [COLORING] * is_coloring(problem)

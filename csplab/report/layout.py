@@ -1,0 +1,159 @@
+"""Lays out the measures of each setting in a table, like Hao and Pannier's."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import inf
+from operator import attrgetter
+from typing import NamedTuple
+
+from csplab.experiment.plan import InstanceClass
+from csplab.experiment.records import Record
+from csplab.report.results import Results, Sample, group_by, varying
+from csplab.report.table import Cell, Column, Counted, Table, as_cell
+
+
+class Entry(NamedTuple):
+    """The runs of one setting that one row sums up."""
+
+    sample: Sample
+    records: list[Record]
+    planned: int
+
+
+class Row(NamedTuple):
+    name: str
+    instances: InstanceClass
+    entries: dict[str, Entry]
+
+
+class Measures(NamedTuple):
+    columns: list[Column]
+    cells: Callable[[Entry], list[Cell]]
+    compared: tuple[int, ...]
+    """The columns whose difference is shown, when there are two settings."""
+    most_side_by_side: int = 3
+
+
+def by_class(results: Results) -> list[list[Sample]]:
+    return list(group_by(results.samples, lambda sample: sample.arm.instances.key).values())
+
+
+def class_rows(results: Results) -> list[Row]:
+    return [
+        Row(
+            samples[0].arm.instances.name,
+            samples[0].arm.instances,
+            {s.name: Entry(s, s.finished, s.arm.size) for s in samples},
+        )
+        for samples in by_class(results)
+    ]
+
+
+def instance_rows(results: Results) -> list[Row]:
+    rows = []
+    for samples in by_class(results):
+        drawn = samples[0].arm.instances
+        split = [
+            (sample, sample.name, group_by(sample.finished, attrgetter("instance")))
+            for sample in samples
+        ]
+        for index in range(max(sample.arm.instance_count for sample in samples)):
+            entries = {
+                name: Entry(sample, records.get(index, []), sample.arm.runs)
+                for sample, name, records in split
+                if index < sample.arm.instance_count
+            }
+            rows.append(Row(drawn.instance_name(index), drawn, entries))
+    return rows
+
+
+def lay_out(
+    title: str, heading: str, rows: list[Row], measures: Measures, notes: list[str]
+) -> Table:
+    """Puts a few settings side by side, and more one under another."""
+    properties = list(dict.fromkeys(name for row in rows for name in row.instances.properties))
+    columns = [Column(heading, is_text=True)]
+    columns += [Column(name, decimals=0 if name == "best_known" else 2) for name in properties]
+    leads: list[list[Cell]] = [
+        [row.name, *map(row.instances.properties.get, properties)] for row in rows
+    ]
+    every = [entry for row in rows for entry in row.entries.values()]
+    by_name = group_by(every, lambda entry: entry.sample.name)
+    show_runs = heading == "class" or any(len(entry.records) < entry.planned for entry in every)
+
+    if len(by_name) > measures.most_side_by_side:
+        adapted = list(dict.fromkeys(n for group in by_name.values() for n in _adapted(group)))
+        block = _Block(adapted, show_runs, measures)
+        body = [
+            [*lead, name, *block.cells(entry)]
+            for row, lead in zip(rows, leads, strict=True)
+            for name, entry in row.entries.items()
+        ]
+        return Table(
+            title, [*columns, Column("algorithm", is_text=True), *block.columns()], body, notes
+        )
+
+    for name, entries in by_name.items():
+        block = _Block(_adapted(entries), show_runs, measures)
+        columns += [column._replace(group=name) for column in block.columns()]
+        for row, cells in zip(rows, leads, strict=True):
+            cells += block.cells(row.entries.get(name))
+    if len(by_name) == 2:
+        first, second = by_name
+        group = f"{first} - {second}" if len(first + second) <= 20 else "difference"
+        columns += [measures.columns[index]._replace(group=group) for index in measures.compared]
+        for row, cells in zip(rows, leads, strict=True):
+            cells += _differences(row.entries.get(first), row.entries.get(second), measures)
+    return Table(title, columns, leads, notes)
+
+
+class _Block(NamedTuple):
+    """The columns of one setting."""
+
+    parameters: list[str]
+    show_runs: bool
+    measures: Measures
+
+    def columns(self) -> list[Column]:
+        return [*map(Column, self.parameters + ["runs"] * self.show_runs), *self.measures.columns]
+
+    def cells(self, entry: Entry | None) -> list[Cell]:
+        if entry is None:
+            return [None] * len(self.columns())
+        values = entry.sample.arm.setting.values
+        cells: list[Cell] = [as_cell(values.get(name)) for name in self.parameters]
+        cells += [len(entry.records)] * self.show_runs
+        if not entry.records:
+            return cells + [None] * len(self.measures.columns)
+        return cells + self.measures.cells(entry)
+
+
+def _adapted(entries: list[Entry]) -> list[str]:
+    """The parameters that `with:` changes from class to class."""
+    settings = {entry.sample.arm.setting.key: entry.sample.arm.setting for entry in entries}
+    names = varying([setting.values for setting in settings.values()])
+    arms = [entry.sample.arm for entry in entries]
+    if all(
+        a.setting.budget.get("target") == a.instances.properties.get("best_known") for a in arms
+    ):
+        return [name for name in names if name != "budget_target"]  # It has its column already.
+    return names
+
+
+def _differences(first: Entry | None, second: Entry | None, measures: Measures) -> list[Cell]:
+    """Empty unless both made the same runs, since a difference would otherwise mislead."""
+    if not (first and second) or _runs_of(first) != _runs_of(second) or not first.records:
+        return [None] * len(measures.compared)
+    left, right = measures.cells(first), measures.cells(second)
+    pairs = [(_number(left[index]), _number(right[index])) for index in measures.compared]
+    return [None if inf in pair else pair[0] - pair[1] for pair in pairs]
+
+
+def _runs_of(entry: Entry) -> list[tuple[int, int]]:
+    return [(record.instance, record.repetition) for record in entry.records]
+
+
+def _number(cell: Cell) -> float | Fraction:
+    value = cell.value if isinstance(cell, Counted) else cell
+    assert isinstance(value, int | float | Fraction)
+    return value

@@ -1,0 +1,121 @@
+"""Pictures of pavings, like Figure 3 of Christie, Normand and Truchet."""
+
+from functools import reduce
+from math import ceil
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+
+from csplab.experiment.plan import Run
+from csplab.experiment.sketch import SKETCH, Sketch
+from csplab.formats.yaml_document import parse
+from csplab.formats.yaml_numeric import NumericReader
+from csplab.model.expressions import Call, Expression, Reference
+from csplab.model.numeric import NumericProblem
+from csplab.report.render import one_line
+from csplab.report.results import Results, group_by
+
+_COLORS = ("#00000000", "#0072B2", "#F0A878", "#D55E00")  # As the sketch numbers its pixels.
+_GRID = 160
+_MOST_OUTLINES = 300
+_MOST_PANELS = 6
+_UFUNCS: dict[str, Any] = {
+    **{"add": np.add, "sub": np.subtract, "mul": np.multiply, "/": np.divide, "pow": np.power},
+    **{"min": np.minimum, "max": np.maximum, "neg": np.negative},
+}
+
+
+def stored_sketches(results: Results) -> dict[str, Sketch]:
+    """By title: the first run on each class, of the setting that came closest to the region."""
+    sketches = {}
+    numeric = (s for s in results.samples if s.finished and s.arm.instances.is_numeric)
+    for samples in list(group_by(numeric, lambda s: s.arm.instances.key).values())[:_MOST_PANELS]:
+        best = min(
+            samples,
+            key=lambda s: (s.finished[0].cost, s.finished[0].measure("boundary_volume")),
+        )
+        record = best.finished[0]
+        run = Run(best.arm, record.instance, record.repetition)
+        if content := results.store.attachment(run.id, SKETCH):
+            name = best.arm.instances.instance_name(run.instance)
+            satisfied = record.counters.get("satisfied")
+            sketches[f"{name}, {best.name}: {satisfied} satisfied"] = Sketch.decode(content)
+    return sketches
+
+
+def paving_figure(sketches: dict[str, Sketch]) -> Figure:
+    """For each, the whole domain beside a close view of the boxes."""
+    columns = min(2, len(sketches))
+    rows = ceil(len(sketches) / columns)
+    figure = Figure(figsize=(7.6 * columns, 3.9 * rows + 0.4), layout="constrained")
+    panels = figure.subfigures(rows, columns, squeeze=False).flat
+    for (title, sketch), panel in zip(sketches.items(), panels, strict=False):
+        problem = NumericReader(parse(sketch.problem, SKETCH)).read()
+        note = ", projected" * (len(problem.variables) > 2)
+        panel.suptitle(one_line(title) + note, fontsize="medium")
+        domain = [[low, high] for _, low, high in problem.variables[:2]]
+        whole, close = panel.subplots(1, 2)
+        _draw(whole, sketch, problem, domain + sketch.frame[len(domain) :])
+        _draw(close, sketch, problem, sketch.frame)
+        (left, right), (bottom, top) = sketch.frame
+        whole.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, lw=0.8))
+    keys = [
+        Patch(facecolor=_COLORS[2], edgecolor=_COLORS[3], label="inner boxes"),
+        Patch(facecolor=_COLORS[1], label="boundary boxes"),
+        Line2D([], [], color="gray", linewidth=0.6, label="a constraint's border"),
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def _draw(axes: Axes, sketch: Sketch, problem: NumericProblem, view: list[list[float]]) -> None:
+    view = [np.clip(ends, -1e300, 1e300).tolist() for ends in view]
+    (left, right), (bottom, top) = np.clip(sketch.frame, -1e300, 1e300)
+    axes.imshow(
+        sketch.pixels.T,
+        cmap=ListedColormap(_COLORS),
+        vmin=0,
+        vmax=len(_COLORS) - 1,
+        origin="lower",
+        extent=(left, right, bottom, top),
+        aspect="auto",
+        zorder=3,
+    )
+    if len(problem.variables) == 2 and len(problem.constraints) <= _MOST_OUTLINES:
+        _outline(axes, problem, view)
+    axes.set(**{k: v for k, v in zip(("xlim", "ylim"), view, strict=True) if v[0] < v[1]})
+    axes.set_box_aspect(1)
+    axes.grid(False)
+    axes.locator_params(nbins=5)
+    axes.set_xlabel(one_line(problem.variables[0].name))
+    if len(problem.variables) > 1:
+        axes.set_ylabel(one_line(problem.variables[1].name))
+    else:
+        axes.set_yticks([])
+
+
+def _outline(axes: Axes, problem: NumericProblem, view: list[list[float]]) -> None:
+    grid = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in view))
+    with np.errstate(all="ignore"):
+        for constraint in problem.constraints:
+            excesses = (_on_grid(a, grid) - _on_grid(b, grid) for a, b, _ in constraint)
+            excess = np.ma.masked_invalid(reduce(np.maximum, excesses) + 0 * grid[0])
+            if excess.count() and excess.min() < 0 < excess.max():
+                axes.contour(*grid, excess, levels=[0], colors="gray", linewidths=0.5)
+
+
+def _on_grid(expression: Expression, grid: Any) -> Any:
+    if isinstance(expression, Reference):
+        return grid[expression.variable]
+    if not isinstance(expression, Call):
+        return float(np.clip(expression, -1e308, 1e308))  # type: ignore[arg-type]
+    if expression.operator == "pi":
+        return np.pi
+    function: Any = _UFUNCS.get(expression.operator) or getattr(np, expression.operator)
+    operands = [_on_grid(operand, grid) for operand in expression.operands]
+    return reduce(function, operands) if len(operands) > 1 else function(*operands)

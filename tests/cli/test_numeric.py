@@ -1,0 +1,133 @@
+"""Numeric problems through the commands that discrete ones use."""
+
+import csv
+import io
+import json
+import random
+
+import pytest
+
+from csplab.experiment.sketch import BOUNDARY, EMPTY, Sketch
+from csplab.experiment.store import read_store
+from csplab.formats.infix_writer import write_constraint
+from csplab.model.digest import digest
+from csplab.model.evaluate_numeric import violated_at
+from tests.algorithms.interval.test_pavings import random_term
+from tests.problems import INSTANCES, load, numeric_problem
+
+ANTENNA = INSTANCES / "antenna.yaml"
+CONFIG = """\
+runs: 1
+instances: [{generator: balls, n: 9, dimension: [1, 2, 3]}]
+algorithms: [{name: max-ncsp, epsilon: 0.1, method: [mid, cls]}]
+"""
+
+
+def test_solve_prints_a_witness_that_verify_accepts(lab):
+    for form in ([], ["--json"]):
+        (lab.folder / "found").write_text(lab("solve", ANTENNA, *form).stdout)
+        checked = lab("verify", ANTENNA, "found").stdout
+        assert checked.startswith("constraint 3 costs 1: sqrt((x - 3)^2 + (y + 3)^2) <= 1\n")
+    record = json.loads((lab.folder / "found").read_text())
+    assert (record["status"], record["cost"], record["upper_bound"]) == ("optimal", 1, 4)
+    (lab.folder / "found").write_text(json.dumps(record | {"cost": 0}))
+    assert "wrong" in lab("verify", ANTENNA, "found", code=1).stderr
+
+
+@pytest.mark.plots
+def test_a_run_is_reported_drawn_and_exported(lab):
+    assert "boundary_volume" in lab.run("--set", "report.default_plots=false", text=CONFIG).stdout
+    assert (lab.folder / "out/report/paving.png").stat().st_size > 10_000
+    row = lab.rows()[3]
+    exported = lab("export", "out", "--paving", row["run_id"]).stdout
+    boxes = list(csv.DictReader(io.StringIO(exported)))
+    areas = [
+        (float(box["x_high"]) - float(box["x_low"])) * (float(box["y_high"]) - float(box["y_low"]))
+        for box in boxes
+        if box["kind"] == "inner"
+    ]
+    assert len(boxes) == int(row["boxes"])
+    assert sum(areas) == pytest.approx(float(row["inner_volume"]))
+
+    with read_store(lab.folder / "out") as store:
+        sketch = Sketch.decode(store.attachment(row["run_id"], "sketch"))
+        witness = store.find(row["run_id"])[1].assignment
+    (left, right), (bottom, top) = sketch.frame
+    drawn = (sketch.pixels > BOUNDARY).mean() * (right - left) * (top - bottom)
+    assert (drawn, sketch.pixels[0, 0]) == (pytest.approx(sum(areas), rel=0.1), EMPTY)
+
+    lab("generate", "balls", "-p", "n=9", "--seed", row["instance_seed"], "-o", "nine.yaml")
+    options = ["-p", "method=cls", "-p", "epsilon=0.1", "--seed", row["seed"], "--json"]
+    solved = lab("solve", "nine.yaml", *options, "--paving", "boxes.csv").stdout
+    assert list(json.loads(solved)["assignment"].values()) == witness.tolist()
+    assert (lab.folder / "boxes.csv").read_text() == exported
+
+
+def test_the_limit_on_boxes_is_announced(lab):
+    assert "Stopped at max_boxes" in lab("solve", ANTENNA, "-p", "max_boxes=50").stderr
+    assert "Censored" in lab.run("--set", "algorithms.0.max_boxes=20", text=CONFIG).stdout
+
+
+@pytest.mark.parametrize(
+    ("domain", "constraint", "message"),
+    [
+        ("{interval: [0, 1]}", "x == y", "5: an equality has no interior"),
+        ("{interval: [0, 1]}", "x + z <= 1", "5: unknown variable 'z'"),
+        ("{interval: [0, 1]}", "tan(x) <= 1", "5: unknown function 'tan'"),
+        ("{interval: [0, 1]}", "x^y <= 1", "5: a power needs a whole exponent"),
+        ("{interval: [0, 1]}", "x + y", "5: a numeric constraint should be an inequality"),
+        ("{interval: [0, 1]}", "x % 2 <= 1", "5: '%' cannot be part of a real number"),
+        ("{interval: [0, 1]}", "x <= 1e999", "5: '1e999' is too large"),
+        (
+            "{interval: [0, 1]}",
+            "{expr: x <= 1, weight: 2}",
+            "5: a numeric constraint has no weight",
+        ),
+        ("{interval: [0, .inf]}", "x <= 1", "3: the interval of 'y' should be bounded"),
+        ("{interval: [-inf, 1]}", "x <= 1", "3: the interval of 'y' should be bounded"),
+        ("{interval: [0, 1e999]}", "x <= 1", "3: the interval of 'y' should be bounded"),
+        ("{interval: [1, 0]}", "x <= 1", "3: the interval of 'y' goes from high to low"),
+        ("[0, 1]", "x <= 1", "cannot mix real and discrete"),
+    ],
+)
+def test_a_bad_problem_is_refused_by_line(lab, domain, constraint, message):
+    text = f"variables:\n  x: {{interval: [0, 1]}}\n  y: {domain}\nconstraints:\n  - {constraint}\n"
+    assert message in lab("solve", lab.config(text), code=2).stderr
+
+
+def test_each_kind_of_problem_refuses_what_is_for_the_other(lab):
+    discrete = INSTANCES / "meetings.yaml"
+    assert "tabu cannot search real" in lab("solve", ANTENNA, "-a", "tabu", code=2).stderr
+    assert "only on a numeric" in lab("solve", discrete, "-a", "max-ncsp", code=2).stderr
+    assert "only a numeric" in lab("solve", discrete, "--paving", "a.csv", code=2).stderr
+    assert "only .yaml" in lab("convert", ANTENNA, "a.wcsp", code=2).stderr
+    refused = lab.run("--set", "algorithms=[backtracking]", text=CONFIG, code=2)
+    assert "backtracking cannot search real" in refused.stderr
+
+
+def test_a_written_problem_reads_back_the_same(lab):
+    lab("convert", ANTENNA, "copy.yaml")
+    assert digest(load(lab.folder / "copy.yaml")) == digest(load(ANTENNA))
+    for seed in range(300):
+        rng = random.Random(seed)
+        terms = [random_term(rng, 3) for _ in range(4)]
+        problem = numeric_problem(["{} - {} + {} / 3 > {} > -1".format(*terms)])
+        written = write_constraint(problem.constraints[0], "xy")
+        assert numeric_problem([written]) == problem, written
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "holds"),
+    [
+        ("x <= 0.1", 0.1, False),  # The float lies above a tenth.
+        ("x * 0.1 <= 0.15", 1.5, True),
+        ("x < 1.00000000000000000001", 1.0, True),
+        ("sqrt(x) < 1.5", 2.25, False),
+        ("sqrt(x) <= 1.5", 2.25, True),
+        ("log(x) <= 0", 0.0, False),
+        ("cos(pi * x) < -0.999", 1.0, True),
+        ("exp(exp(exp(exp(x)))) > 1e300", 2.0, True),
+    ],
+)
+def test_the_plain_evaluator_is_exact(text, x, holds):
+    assert violated_at(numeric_problem([text], "x", "[0, 3]"), [x]) == [0] * (not holds)
