@@ -1,7 +1,7 @@
 """What an algorithm is."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from csplab.model.budget import Budget
@@ -38,6 +38,10 @@ class Algorithm(Generic[P]):
     """Takes a problem's traits, and raises an InputError if these parameters cannot work on it."""
     named_variables: Callable[[P], Collection[str]] | None = None
     """The names in its parameters, which a problem has to have."""
+    only_satisfies: Callable[[P], bool] | None = None
+    """Whether, with these parameters, `unsatisfiable` says only that nothing costs 0."""
+    tuning_ranges: Mapping[str, Any] = field(default_factory=dict)
+    """What `csplab tune` searches if the config gives no ranges, written as they would be there."""
     revision: int = 1
     """Raise it whenever the same seed gives another trajectory."""
 

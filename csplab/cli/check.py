@@ -8,7 +8,7 @@ from csplab.model.errors import InputError
 
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
-@format_option
+@format_option()
 def check(directory: Path, table_format: str) -> None:
     """Compare with the published figures. Exit 1 on a regression."""
     from csplab.experiment.store import read_store

@@ -7,11 +7,17 @@ from csplab.cli.shared import directory_type, format_option, latest_experiment, 
 
 @click.command()
 @click.argument("directories", nargs=-1, type=directory_type, metavar="[DIR]...")
-@format_option
-def report(directories: tuple[Path, ...], table_format: str) -> None:
-    """Write tables and plots to DIR/report, and print the main table.
+@format_option("html")
+@click.option(
+    "-o",
+    "--output",
+    type=directory_type,
+    metavar="FOLDER",
+    help="Where to write it.  [default: DIR/report]",
+)
+def report(directories: tuple[Path, ...], table_format: str, output: Path | None) -> None:
+    """Write tables, plots and a page, and print the main table.
 
-    With no DIR, report on the latest experiment.
+    With no DIR, report on the latest experiment. With several, compare them.
     """
-    for directory in directories or [latest_experiment()]:
-        show_report(directory, table_format)
+    show_report(directories or [latest_experiment()], table_format, output)

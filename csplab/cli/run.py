@@ -1,9 +1,9 @@
-import re
 from pathlib import Path
 
 import click
 
-from csplab.cli.shared import RESULTS, directory_type, remember_latest, show_report
+from csplab.cli.shared import directory_type, remember_latest, show_report
+from csplab.experiment.folders import RESULTS, folder_name
 
 
 @click.command()
@@ -45,7 +45,7 @@ def run(
     from csplab.report.render import as_text
 
     experiment = load_config(find_config(config), overrides)
-    directory = output or RESULTS / _folder_name(experiment.options.name)
+    directory = output or RESULTS / folder_name(experiment.options.name)
     if dry_run:
         click.echo(as_text(plan_table(experiment, directory)), nl=False)
         return
@@ -54,11 +54,6 @@ def run(
     click.echo(
         f"Runs: {computed:,} computed, {reused:,} already done, {failed:,} failed.\n", err=True
     )
-    show_report(directory)
+    show_report([directory])
     if failed:
         raise SystemExit(1)
-
-
-def _folder_name(name: str) -> str:
-    """One folder's name, whatever the experiment is called."""
-    return re.sub(r'[\x00-\x1f/\\:*?"<>|]|^\.', "_", name)[:80]

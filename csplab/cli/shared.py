@@ -2,50 +2,70 @@
 
 import hashlib
 import os
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from csplab.experiment.folders import RESULTS
 from csplab.model.errors import InputError
 
-RESULTS = Path("results")
+if TYPE_CHECKING:
+    from csplab.report.analysis import Analysis
+
+F = TypeVar("F", bound=Callable[..., Any])
+
 
 directory_type = click.Path(path_type=Path)
-format_option = click.option(
-    "--format",
-    "table_format",
-    type=click.Choice(["text", "markdown", "latex", "csv"]),
-    default="text",
-    show_default=True,
-    help="How to print the table.",
-)
+TABLE_FORMATS = ("text", "markdown", "latex", "csv")
 
 
-def show_report(directory: Path, table_format: str = "text") -> None:
+def format_option(*others: str) -> Callable[[F], F]:
+    return click.option(
+        "--format",
+        "table_format",
+        type=click.Choice([*TABLE_FORMATS, *others]),
+        default="text",
+        show_default=True,
+        help="How to print the table." + " html prints the path of the page." * bool(others),
+    )
+
+
+def show_report(
+    directories: Sequence[Path], table_format: str = "text", folder: Path | None = None
+) -> None:
     """Prints the main table, writes the report, and says where it is."""
-    from csplab.experiment.store import read_store
-    from csplab.report.files import write_report
-    from csplab.report.render import FORMATS
-    from csplab.report.results import Results
-    from csplab.report.tables import build_tables, main_table_name
+    from csplab.report.analysis import analyze
+    from csplab.report.files import PAGE, write_report
+    from csplab.report.versus import folder_for, open_results
 
-    folder = directory / "report"
-    with read_store(directory) as store:
-        results = Results.load(store)
-        tables = build_tables(results)
-        click.echo(FORMATS[table_format].render(tables[main_table_name(results)]), nl=False)
-        if table_format == "csv":  # The other formats carry these as notes.
-            for gap in results.gaps():
-                click.echo(gap, err=True)
+    folder = folder or folder_for(directories)
+    with open_results(directories) as results:
+        analysis = analyze(results)
+        _print_main_table(analysis, table_format)
         try:
-            plots = write_report(results, tables, folder)
+            write_report(analysis, folder)
         except OSError as error:
             raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
-    click.echo(f"\nTables and plots are in {folder}{os.sep}", err=True)
-    for plot in plots:
-        if plot.suffix == ".png":
-            click.echo(f"  {plot}", err=True)
+    if table_format == "html":
+        click.echo(folder / PAGE)
+    click.echo(f"\nTables and plots are in {folder}{os.sep}. {PAGE} shows them all.", err=True)
+
+
+def _print_main_table(analysis: "Analysis", table_format: str) -> None:
+    from csplab.report.render import FORMATS, one_line
+
+    table, warnings = analysis.main_table, analysis.cautions
+    if table_format in ("csv", "html"):  # The other formats carry these as notes.
+        warnings = warnings + analysis.results.gaps()
+    if table_format in FORMATS:
+        table = replace(table, notes=table.notes + analysis.conclusions)
+        click.echo(FORMATS[table_format].render(table), nl=False)
+    for warning in warnings:
+        click.echo(one_line(warning), err=True)
 
 
 def remember_latest(directory: Path) -> None:

@@ -114,13 +114,13 @@ def tell_files_apart(arms: list[Arm]) -> list[Arm]:
             namesakes.setdefault(drawn.name, []).append(drawn)
     for group in (group for group in namesakes.values() if len(group) > 1):
         paths = [Path(str(drawn.file)) for drawn in group]
-        for drawn, family in zip(group, _distinct_ends(paths), strict=True):
+        for drawn, family in zip(group, distinct_ends(paths), strict=True):
             name = name_with(family, drawn.parameters)
             classes[drawn.key] = replace(drawn, name=name, family=family)
     return [arm._replace(instances=classes[arm.instances.key]) for arm in arms]
 
 
-def _distinct_ends(paths: list[Path]) -> list[str]:
+def distinct_ends(paths: list[Path]) -> list[str]:
     for length in range(1, max(len(path.parts) for path in paths)):
         ends = ["/".join(path.parts[-length:]) for path in paths]
         if len(set(ends)) == len(paths):

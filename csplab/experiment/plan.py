@@ -32,6 +32,8 @@ class InstanceClass:
     revision: int | None = None
     file: str | None = None
     digest: str | None = None
+    plugin: str | None = None
+    """A hash of the code that the generator comes from, unless it is built in."""
 
     @classmethod
     def of(
@@ -52,6 +54,11 @@ class InstanceClass:
             generator=generator.name,
             revision=generator.revision,
         )
+
+    @property
+    def problem_key(self) -> str:
+        """The same for the same instances, whether or not they are preprocessed."""
+        return f"{self.origin} {self.revision} {self.plugin}"
 
     @property
     def is_numeric(self) -> bool:
@@ -80,6 +87,8 @@ class Setting:
     budget: dict[str, float]
     counters: list[str]
     ends_by_itself: bool = False
+    only_satisfies: bool = False
+    plugin: str | None = None
 
     @classmethod
     def of(cls, algorithm: Algorithm[Any], params: Parameters, budget: Budget) -> "Setting":
@@ -92,6 +101,7 @@ class Setting:
             budget=limits,
             counters=[algorithm.effort, *algorithm.other_counters],
             ends_by_itself=not algorithm.needs_budget,
+            only_satisfies=bool(algorithm.only_satisfies and algorithm.only_satisfies(params)),
         )
 
     @property

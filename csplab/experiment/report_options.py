@@ -1,32 +1,59 @@
 """The `report:` section of a config."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from csplab.experiment.mistakes import Mistakes
 from csplab.experiment.plan import Arm
 from csplab.formats.yaml_document import Location
+from csplab.model.budget import Cost
 from csplab.model.parameters import Parameters
 
 Statistic = Literal["min", "mean", "max"]
 
 GAPS = ("gap", "primal_gap")
 
+_AGAINST_EFFORT = ("convergence", "time-to-target", "cactus")
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
 
 class Plot(Parameters):
-    kind: Literal["convergence", "sweep"] = Field(description="Add convergence or sweep.")
-    x: str = Field(description="Add what the horizontal axis shows.")
+    kind: Literal[
+        "convergence", "sweep", "heat-map", "box", "time-to-target", "cactus", "critical-difference"
+    ] = Field(description="Add the kind of plot, such as convergence, sweep or box.")
+    x: str | None = None
+    by: str | None = None
     y: str = "cost"
     statistic: Statistic = "mean"
     scale: Literal["linear", "log"] = "linear"
     band: Literal["range", "interval"] = "range"
 
+    @model_validator(mode="after")
+    def _have_its_axes(self) -> Self:
+        needed = {"convergence": ["x"], "sweep": ["x"], "heat-map": ["x", "by"]}.get(self.kind, [])
+        allowed = ["x"] if self.kind in _AGAINST_EFFORT else needed
+        for name in ("x", "by"):
+            if name in needed and getattr(self, name) is None:
+                raise ValueError(
+                    f"'{name}' is missing. Add what that axis of the {self.kind} shows"
+                )
+            if name not in allowed and getattr(self, name) is not None:
+                raise ValueError(f"a {self.kind} plot has no '{name}'. Remove it")
+        return self
+
 
 class ReportOptions(Parameters):
-    table: Literal["instances", "classes", "times", "gaps", "solved", "pavings"] | None = None
+    table: (
+        Literal["instances", "classes", "times", "gaps", "solved", "pavings", "targets"] | None
+    ) = None
     plots: list[Plot] = Field(default_factory=list)
     default_plots: bool = True
+    compare: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
+    target: Cost | None = None
 
 
 def verify_report(options: ReportOptions, arms: list[Arm], mistakes: Mistakes) -> None:
@@ -37,17 +64,20 @@ def verify_report(options: ReportOptions, arms: list[Arm], mistakes: Mistakes) -
         )
     if options.table == "pavings" and not any(arm.instances.is_numeric for arm in arms):
         mistakes.add(("report", "table"), "the table of pavings needs a numeric problem.")
+    for metric in options.compare:
+        verify_metric(metric, arms, ("report", "compare"), mistakes)
     for index, plot in enumerate(options.plots):
         location = ("report", "plots", index)
-        if plot.kind == "convergence":
+        if plot.kind in _AGAINST_EFFORT:
             axes = {"seconds", *(arm.setting.effort for arm in arms)}
             if plot.y != "cost":
-                mistakes.wrong((*location, "y"), "cost in a convergence plot", plot.y)
+                mistakes.wrong((*location, "y"), f"cost in a {plot.kind} plot", plot.y)
         else:
             axes = {name for arm in arms for name in parameter_values(arm)}
             verify_metric(plot.y, arms, (*location, "y"), mistakes)
-        if plot.x not in axes:
-            mistakes.unknown((*location, "x"), "axis", plot.x, sorted(axes))
+        for key, name in (("x", plot.x), ("by", plot.by)):
+            if name is not None and name not in axes:
+                mistakes.unknown((*location, key), "axis", name, sorted(axes))
 
 
 def parameter_values(arm: Arm) -> dict[str, object]:

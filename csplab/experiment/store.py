@@ -98,6 +98,18 @@ class Store:
         (arm,) = self._as_arms([(*row[:3], row[3] + 1, row[4] + 1)])
         return Run(arm, *row[3:5]), Record.from_row(row[3:], arm)
 
+    def environments(self, run: Run | None = None) -> list[dict[str, str]]:
+        """What one run was made with, or else those of the present plan."""
+        used = (
+            "runs JOIN arms USING (class, setting) WHERE instance < instances AND repetition < runs"
+        )
+        rows = self._connection.execute(
+            "SELECT json FROM environments WHERE id IN "
+            f"(SELECT environment FROM {'runs WHERE run_id = ?' if run else used})",
+            [run.id] if run else [],
+        )
+        return [json.loads(text) for (text,) in rows]
+
     def attachment(self, run_id: str, name: str) -> bytes | None:
         query = "SELECT content FROM attachments WHERE run_id = ? AND name = ?"
         found = self._connection.execute(query, (run_id, name)).fetchone()

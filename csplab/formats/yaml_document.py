@@ -72,6 +72,27 @@ def flow(value: object) -> str:
     return re.sub(r"[^ -~]+", escaped, json.dumps(value, ensure_ascii=False))
 
 
+def block(mapping: dict[str, Any]) -> str:
+    """YAML as people write a config: a line for each key, or for each entry of a list."""
+    lines = []
+    for key, value in mapping.items():
+        if isinstance(value, list) and any(isinstance(entry, dict) for entry in value):
+            lines += [f"{_inline(key)}:", *(f"  - {_inline(entry)}" for entry in value)]
+        else:
+            lines.append(f"{_inline(key)}: {_inline(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, str) and re.fullmatch(r"[A-Za-z][\w./-]*", value, re.ASCII):
+        return value if _plain_value(value) == value else flow(value)
+    return flow(value)
+
+
 def _without_stray_blanks(text: str) -> str:
     """PyYAML refuses tabs even where they only separate, and a pasted no-break space is unseen."""
     lines = text.replace("\u00a0", " ").split("\n")

@@ -20,6 +20,7 @@ _OPENING = 0.025  # The share of a linear axis whose steep descent may leave the
 
 
 def convergence_chart(results: Results, plot: Plot) -> Chart | None:
+    assert plot.x is not None
     panels: dict[str, dict[str, Sample]] = {}
     for sample in results.samples:
         final_costs = by_instance([sample], "cost", plot.statistic).values()
@@ -30,7 +31,7 @@ def convergence_chart(results: Results, plot: Plot) -> Chart | None:
         return None
     shown, omitted = limited(panels)
     curves = {
-        title: {name: best_cost_curve(results, sample, plot) for name, sample in samples.items()}
+        title: {name: best_cost_curve(sample, plot) for name, sample in samples.items()}
         for title, samples in shown.items()
     }
     banded = plot.statistic == "mean" and max(map(len, curves.values())) <= _MOST_BANDS
@@ -38,17 +39,17 @@ def convergence_chart(results: Results, plot: Plot) -> Chart | None:
     return Chart(title, plot.x, "cost", curves, partial(_draw, plot, banded), omitted)
 
 
-def best_cost_curve(results: Results, sample: Sample, plot: Plot) -> Curve:
+def best_cost_curve(sample: Sample, plot: Plot) -> Curve:
     """A run that has ended keeps its last cost, and one with no cost yet counts as infinite."""
     field = "seconds" if plot.x == "seconds" else "effort"
     start = 1e-5 if field == "seconds" else 1
-    end = max(start, *(record.measure(plot.x) for record in sample.finished))
+    end = max(start, *(record.measure(str(plot.x)) for record in sample.finished))
     x = (
         np.geomspace(start, end, _POINTS)
         if plot.scale == "log"
         else np.linspace(0, end, _POINTS + 1)
     )
-    finished = (r for r in results.store.records(sample.arm, details=True) if not r.failed)
+    finished = (r for r in sample.with_details() if not r.failed)
     sums, instances = np.zeros((3, len(x))), 0
     for _, records in groupby(finished, lambda record: record.instance):
         sums += _spread_of(records, field, x)

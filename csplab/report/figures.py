@@ -1,7 +1,7 @@
 """What all plots share: panels, colors, a legend, and the files."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from math import ceil
 from pathlib import Path
@@ -20,11 +20,10 @@ from csplab.report.render import one_line
 
 T = TypeVar("T")
 
-_MOST_PANELS = 16
+MOST_PANELS = 16
 _MOST_CURVES = 40
+_LONGEST_NAME = 60
 
-# Okabe and Ito's colors, which color-blind readers can tell apart, without the faint yellow.
-_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # A label with dollar signs is text.
     "svg.fonttype": "none",
@@ -50,16 +49,18 @@ class Chart(NamedTuple):
     title: str
     x_label: str
     y_label: str
-    panels: Mapping[str, Mapping[str, Curve]]
+    panels: Mapping[str, Mapping[str, Any]]
     """The curves by name, in each panel by its title."""
-    draw: Callable[[Axes, Mapping[str, Curve], Mapping[str, Any]], None]
+    draw: Callable[[Axes, Mapping[str, Any], Mapping[str, Any]], None]
     """Draws one panel, given each curve's color."""
     omitted: str = ""
+    panel_size: tuple[float, float] | None = None
+    """In inches, for panels that name their own rows, and so need no legend."""
 
 
 def limited(panels: dict[str, dict[str, T]]) -> tuple[dict[str, dict[str, T]], str]:
     """As many panels and curves as one picture can show, and words for what is left out."""
-    first = dict(islice(panels.items(), _MOST_PANELS))
+    first = dict(islice(panels.items(), MOST_PANELS))
     names = list(dict.fromkeys(name for curves in first.values() for name in curves))
     kept = names[:_MOST_CURVES]
     shown = {title: {n: curves[n] for n in kept if n in curves} for title, curves in first.items()}
@@ -70,6 +71,11 @@ def limited(panels: dict[str, dict[str, T]]) -> tuple[dict[str, dict[str, T]], s
         if len(part) < len(whole)
     ]
     return shown, f"({', '.join(cuts)})" if cuts else ""
+
+
+def short(name: str) -> str:
+    name = one_line(name)
+    return name if len(name) <= _LONGEST_NAME else f"{name[:38]}...{name[-19:]}"
 
 
 def describe(statistics: str) -> str:
@@ -86,26 +92,27 @@ def save(draw: Callable[[], Figure], paths: list[Path]) -> list[Path]:
     return paths
 
 
-def draw_chart(chart: Chart) -> Figure:
+def draw_chart(chart: Chart, colors_of: Callable[[Sequence[str]], Mapping[str, Any]]) -> Figure:
     names = list(dict.fromkeys(name for curves in chart.panels.values() for name in curves))
-    colors = dict(zip(names, _palette(len(names)), strict=True))
-    count = len(chart.panels)
+    colors, count = colors_of(names), len(chart.panels)
     columns = count if count <= 3 else min(4, ceil(count**0.5))
-    rows = ceil(count / columns)
+    rows, labels = ceil(count / columns), list(map(short, names))
     width, height = (7.2, 4.2) if count == 1 else (3.8 * columns, 2.9 * rows + 0.5)
-    legend_columns = max(1, min(len(names), int(width * 11 / (max(map(len, names)) + 8))))
+    legend_columns = max(1, min(len(names), int(width * 11 / (max(map(len, labels)) + 8))))
     height += 0.25 * ceil(len(names) / legend_columns) + 0.3
+    if chart.panel_size:
+        width, height = max(6, chart.panel_size[0] * columns), chart.panel_size[1] * rows + 0.7
     figure = Figure(figsize=(width, height), layout="constrained")
     for index, (title, curves) in enumerate(chart.panels.items()):
         axes = figure.add_subplot(rows, columns, index + 1)
-        chart.draw(axes, curves, colors)
-        axes.set_title(one_line(title))
+        axes.set_title(short(title))
         axes.set_xlabel(chart.x_label if index >= count - columns else "")
         axes.set_ylabel(chart.y_label if index % columns == 0 else "")
+        chart.draw(axes, curves, colors)
     figure.suptitle(f"{chart.title} {chart.omitted}".strip(), fontsize="medium")
-    keys = [Line2D([], [], color=colors[name], linewidth=2) for name in names]
-    labels = list(map(one_line, names))
-    figure.legend(keys, labels, loc="outside lower center", ncols=legend_columns, frameon=False)
+    if not chart.panel_size:
+        keys = [Line2D([], [], color=colors[name], linewidth=2) for name in names]
+        figure.legend(keys, labels, loc="outside lower center", ncols=legend_columns, frameon=False)
     return figure
 
 
@@ -123,9 +130,3 @@ def _short_number(value: float, _: object) -> str:
         if abs(value) >= size:
             return f"{value / size:.10g}{suffix}"
     return f"{value:.10g}"
-
-
-def _palette(count: int) -> list[Any]:
-    if count <= len(_COLORS):
-        return list(_COLORS[:count])
-    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))

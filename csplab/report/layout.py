@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from csplab.experiment.plan import InstanceClass
 from csplab.experiment.records import Record
-from csplab.report.results import Results, Sample, group_by, varying
+from csplab.report.criteria import Criterion
+from csplab.report.results import Results, Sample, by_class, group_by, varying, within_test_limit
+from csplab.report.significance import ALPHA, contest
 from csplab.report.table import Cell, Column, Counted, Table, as_cell
 
 
@@ -24,6 +26,7 @@ class Row(NamedTuple):
     name: str
     instances: InstanceClass
     entries: dict[str, Entry]
+    is_one_instance: bool
 
 
 class Measures(NamedTuple):
@@ -32,10 +35,8 @@ class Measures(NamedTuple):
     compared: tuple[int, ...]
     """The columns whose difference is shown, when there are two settings."""
     most_side_by_side: int = 3
-
-
-def by_class(results: Results) -> list[list[Sample]]:
-    return list(group_by(results.samples, lambda sample: sample.arm.instances.key).values())
+    tested: tuple[int, str] | None = None
+    """The column that may be bold, and the metric that decides it."""
 
 
 def class_rows(results: Results) -> list[Row]:
@@ -44,6 +45,7 @@ def class_rows(results: Results) -> list[Row]:
             samples[0].arm.instances.name,
             samples[0].arm.instances,
             {s.name: Entry(s, s.finished, s.arm.size) for s in samples},
+            all(sample.arm.instance_count == 1 for sample in samples),
         )
         for samples in by_class(results)
     ]
@@ -63,7 +65,7 @@ def instance_rows(results: Results) -> list[Row]:
                 for sample, name, records in split
                 if index < sample.arm.instance_count
             }
-            rows.append(Row(drawn.instance_name(index), drawn, entries))
+            rows.append(Row(drawn.instance_name(index), drawn, entries, is_one_instance=True))
     return rows
 
 
@@ -80,6 +82,9 @@ def lay_out(
     every = [entry for row in rows for entry in row.entries.values()]
     by_name = group_by(every, lambda entry: entry.sample.name)
     show_runs = heading == "class" or any(len(entry.records) < entry.planned for entry in every)
+    leaders, method = _leaders(rows, measures)
+    notes = [*notes[:1], *method, *notes[1:]]
+    from_end = measures.tested[0] - len(measures.columns) if measures.tested else 0
 
     if len(by_name) > measures.most_side_by_side:
         adapted = list(dict.fromkeys(n for group in by_name.values() for n in _adapted(group)))
@@ -89,22 +94,51 @@ def lay_out(
             for row, lead in zip(rows, leads, strict=True)
             for name, entry in row.entries.items()
         ]
-        return Table(
-            title, [*columns, Column("algorithm", is_text=True), *block.columns()], body, notes
-        )
+        columns += [Column("algorithm", is_text=True), *block.columns()]
+        marks = (n in best for row, best in zip(rows, leaders, strict=True) for n in row.entries)
+        bold = {(index, len(columns) + from_end) for index, mark in enumerate(marks) if mark}
+        return Table(title, columns, body, notes, frozenset(bold))
 
+    bold = set()
     for name, entries in by_name.items():
         block = _Block(_adapted(entries), show_runs, measures)
         columns += [column._replace(group=name) for column in block.columns()]
         for row, cells in zip(rows, leads, strict=True):
             cells += block.cells(row.entries.get(name))
+        bold |= {(i, len(columns) + from_end) for i, best in enumerate(leaders) if name in best}
     if len(by_name) == 2:
         first, second = by_name
         group = f"{first} - {second}" if len(first + second) <= 20 else "difference"
         columns += [measures.columns[index]._replace(group=group) for index in measures.compared]
         for row, cells in zip(rows, leads, strict=True):
             cells += _differences(row.entries.get(first), row.entries.get(second), measures)
-    return Table(title, columns, leads, notes)
+    return Table(title, columns, leads, notes, frozenset(bold))
+
+
+def _leaders(rows: list[Row], measures: Measures) -> tuple[list[set[str]], list[str]]:
+    """For each row, the settings that are not significantly worse than its best, and a note."""
+    leaders: list[set[str]] = [set() for _ in rows]
+    if not measures.tested or all(len(row.entries) < 2 for row in rows):
+        return leaders, []
+    if not within_test_limit(len(row.entries) for row in rows):
+        return leaders, ["Nothing is marked as best: there are too many rows to test."]
+    criterion, is_tested = Criterion(measures.tested[1]), False
+    marked = []
+    for row in rows:
+        rivals = {
+            name: criterion.scores([(entry.sample, entry.records)])
+            for name, entry in row.entries.items()
+            if entry.records
+        }
+        held = contest(rivals, criterion.summary, row.is_one_instance) if len(rivals) > 1 else None
+        marked.append(rivals.keys() - held.beaten if held else set())
+        is_tested |= bool(held and held.is_tested)
+    if not is_tested:
+        return leaders, ["Nothing is marked as best: there are too few runs or instances to tell."]
+    return marked, [
+        f"Bold, or a * in plain text: not significantly worse than the best (p >= {ALPHA}, with "
+        "Holm's correction)."
+    ]
 
 
 class _Block(NamedTuple):

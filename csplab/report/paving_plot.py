@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from csplab.experiment.plan import Run
 from csplab.experiment.sketch import SKETCH, Sketch
 from csplab.formats.yaml_document import parse
 from csplab.formats.yaml_numeric import NumericReader
@@ -40,8 +39,8 @@ def stored_sketches(results: Results) -> dict[str, Sketch]:
             key=lambda s: (s.finished[0].cost, s.finished[0].measure("boundary_volume")),
         )
         record = best.finished[0]
-        run = Run(best.arm, record.instance, record.repetition)
-        if content := results.store.attachment(run.id, SKETCH):
+        run = best.run_of(record)
+        if content := best.store.attachment(run.id, SKETCH):
             name = best.arm.instances.instance_name(run.instance)
             satisfied = record.counters.get("satisfied")
             sketches[f"{name}, {best.name}: {satisfied} satisfied"] = Sketch.decode(content)

@@ -32,7 +32,7 @@ def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
-def _shown_rows(table: Table) -> list[list[str]]:
+def shown_rows(table: Table) -> list[list[str]]:
     return [
         [
             one_line(show(cell, column.decimals, column.digits))
@@ -42,7 +42,16 @@ def _shown_rows(table: Table) -> list[list[str]]:
     ]
 
 
-def _groups(table: Table) -> list[tuple[str, range]]:
+def _emphasized(
+    table: Table, escape: Callable[[str], str], bold: Callable[[str], str]
+) -> list[list[str]]:
+    rows = [list(map(escape, row)) for row in shown_rows(table)]
+    for row, column in table.bold:
+        rows[row][column] = rows[row][column] and bold(rows[row][column])
+    return rows
+
+
+def column_groups(table: Table) -> list[tuple[str, range]]:
     """Each run of columns under one heading."""
     runs = groupby(range(len(table.columns)), lambda index: table.columns[index].group)
     spans = [(group, list(indices)) for group, indices in runs]
@@ -66,9 +75,9 @@ def _widths(rows: list[list[str]]) -> list[int]:
 
 
 def as_text(table: Table) -> str:
-    rows = [[column.name for column in table.columns], *_shown_rows(table)]
+    rows = [[column.name for column in table.columns], *_emphasized(table, str, "*{}".format)]
     widths, headings, rules = _widths(rows), [], []
-    for group, span in _groups(table):
+    for group, span in column_groups(table):
         room = sum(widths[index] for index in span) + len(_GAP) * (len(span) - 1)
         widths[span[0]] += max(0, len(group) - room)
         headings.append(group.center(room))
@@ -80,12 +89,14 @@ def as_text(table: Table) -> str:
     return "\n".join([one_line(table.title), "", *lines, *([""] if notes else []), *notes, ""])
 
 
-def as_markdown(table: Table) -> str:
-    def escape(text: str) -> str:
-        return re.sub(r"[\\`*_\[\]<>|&$~#]", r"\\\g<0>", one_line(text))
+def markdown_text(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&$~#]", r"\\\g<0>", one_line(text))
 
-    rows = [list(map(_full_name, table.columns)), *_shown_rows(table)]
-    rows = [list(map(escape, row)) for row in rows]
+
+def as_markdown(table: Table) -> str:
+    escape = markdown_text
+    rows = [[escape(_full_name(column)) for column in table.columns]]
+    rows += _emphasized(table, escape, "**{}**".format)
     widths = [max(3, width) for width in _widths(rows)]
     header, *body = _padded(rows, table, widths)
     rule = [
@@ -108,19 +119,20 @@ def as_latex(table: Table) -> str:
     lines = [f"% {one_line(text)}" for text in (table.title, *table.notes)]
     alignment = "".join("l" if column.is_text else "r" for column in table.columns)
     lines += [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-    groups = _groups(table)
+    groups = column_groups(table)
     if any(group for group, _ in groups):
         lines.append(line([rf"\multicolumn{{{len(s)}}}{{c}}{{{escape(g)}}}" for g, s in groups]))
         lines.append(" ".join(rf"\cmidrule(lr){{{s.start + 1}-{s.stop}}}" for g, s in groups if g))
     names = [r"$\kappa$" if c.name == "kappa" else escape(c.name) for c in table.columns]
     lines += [line(names), r"\midrule"]
-    lines += [line(list(map(escape, row))) for row in _shown_rows(table)]
+    lines += map(line, _emphasized(table, escape, r"\textbf{{{}}}".format))
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def as_csv(table: Table) -> str:
     """One number to a field, with more decimals than people get. A count has its own column."""
-    counted = [any(isinstance(cell, Counted) for cell in c) for c in zip(*table.rows, strict=True)]
+    places = range(len(table.columns))
+    counted = [any(isinstance(row[place], Counted) for row in table.rows) for place in places]
     header = []
     for column, has_count in zip(table.columns, counted, strict=True):
         header += [_full_name(column)] + [f"{_full_name(column)} runs"] * has_count

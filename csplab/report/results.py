@@ -1,9 +1,9 @@
 """An experiment's stored runs, grouped and named as reports show them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
+from math import comb, inf
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,12 +14,14 @@ from csplab.experiment.report_options import GAPS, Statistic
 from csplab.experiment.store import Store
 from csplab.model.outcome import StopReason
 from csplab.model.parameters import name_with
+from csplab.report.significance import MOST_PAIRED
 from csplab.report.statistics import summarize
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
 _MOST_LISTED = 5
+_MOST_TESTS = 5000  # For one table. Each takes about a millisecond.
 
 
 class Sample(NamedTuple):
@@ -28,6 +30,18 @@ class Sample(NamedTuple):
     """The values that set this arm apart from others with its label."""
     finished: list[Record]
     failed: list[Record]
+    store: Store
+    stored: Arm
+    """The arm as the store has it. Comparing experiments renames the other."""
+
+    def with_details(self) -> Iterator[Record]:
+        """The same runs again, with their traces. Any that have been stored since are left out."""
+        known = {(*record[:2], record.status) for record in self.finished + self.failed}
+        records = self.store.records(self.stored, details=True)
+        return (record for record in records if (*record[:2], record.status) in known)
+
+    def run_of(self, record: Record) -> Run:
+        return Run(self.stored._replace(label=self.arm.label), record.instance, record.repetition)
 
     @property
     def name(self) -> str:
@@ -60,11 +74,19 @@ class Sample(NamedTuple):
         return 100 if record.cost is None else 100 * (cost - best) / max(1, best, cost)
 
 
+class Origin(NamedTuple):
+    """An experiment that the results come from."""
+
+    name: str
+    config: dict[str, Any]
+    environments: list[dict[str, str]]
+
+
 @dataclass(frozen=True)
 class Results:
     options: Options
     samples: list[Sample]
-    store: Store
+    origins: list[Origin]
 
     @classmethod
     def load(cls, store: Store) -> "Results":
@@ -74,8 +96,10 @@ class Results:
         for arm in experiment.arms:
             values = {k: v for k, v in arm.setting.values.items() if k in swept[arm.label]}
             by_failure = group_by(store.records(arm), lambda record: record.failed)
-            samples.append(Sample(arm, values, by_failure.get(False, []), by_failure.get(True, [])))
-        return cls(experiment.options, samples, store)
+            finished, failed = by_failure.get(False, []), by_failure.get(True, [])
+            samples.append(Sample(arm, values, finished, failed, store, arm))
+        origin = Origin(experiment.options.name, experiment.config, store.environments())
+        return cls(experiment.options, samples, [origin])
 
     def censoring(self) -> list[str]:
         """A sentence on the censored runs, if there are any."""
@@ -85,7 +109,7 @@ class Results:
             if sample.censored
         ]
         ending = "Their budget or a limit cut them off, so their effort and time are lower bounds."
-        return [f"Censored runs: {_some_of(found)}. {ending}"] if found else []
+        return [f"Censored runs: {some_of(found)}. {ending}"] if found else []
 
     def gaps(self) -> list[str]:
         """Sentences on the runs that are missing or failed."""
@@ -97,17 +121,26 @@ class Results:
                     (count, f"{count:,} of {sample.name} on {sample.arm.instances.name}")
                 )
             for record in sample.failed:
-                run = Run(sample.arm, record.instance, record.repetition)
+                run = sample.run_of(record)
                 failed.append((1, f"{run}: {(record.error or '?').splitlines()[0].rstrip('.')}"))
         return [
             f"{sum(count for count, _ in found):,} of {planned:,} runs {state}: "
-            f"{_some_of([text for _, text in found])}. `csplab run` {remedy}."
+            f"{some_of([text for _, text in found])}. `csplab run` {remedy}."
             for found, state, remedy in (
                 (missing, "are missing", "makes them"),
                 (failed, "failed and are left out", "tries them again"),
             )
             if found
         ]
+
+
+def by_class(results: Results) -> list[list[Sample]]:
+    return list(group_by(results.samples, lambda sample: sample.arm.instances.key).values())
+
+
+def within_test_limit(sizes: Iterable[int]) -> bool:
+    """Whether contests of so many settings each can all be tested in a few seconds."""
+    return sum(comb(size, 2) if size <= MOST_PAIRED else size for size in sizes) <= _MOST_TESTS
 
 
 def is_cut_off(record: Record) -> bool:
@@ -172,6 +205,6 @@ def _swept_by_label(arms: list[Arm]) -> dict[str, set[str]]:
     return swept
 
 
-def _some_of(texts: list[str]) -> str:
+def some_of(texts: list[str], separator: str = "; ") -> str:
     more = [f"and {len(texts) - _MOST_LISTED:,} more"] if len(texts) > _MOST_LISTED else []
-    return "; ".join([*texts[:_MOST_LISTED], *more])
+    return separator.join([*texts[:_MOST_LISTED], *more])

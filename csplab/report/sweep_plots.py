@@ -1,6 +1,6 @@
 """Plots of the min, mean and max of the runs, against a swept parameter."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from statistics import fmean
 from typing import Any, get_args
@@ -29,19 +29,24 @@ def swept_numbers(results: Results) -> list[str]:
     classes = {sample.arm.instances.key: sample for sample in results.samples}.values()
     for name in dict.fromkeys(name for s in classes for name in s.arm.instances.parameters):
         having = [s for s in classes if _is_number(s.arm.instances.parameters.get(name))]
-        sizes = [len(line) for line in group_by(having, partial(_panel_of, x=name)).values()]
+        sizes = [len(line) for line in _lines(having, name)]
         # Two classes in a long list may differ in one parameter by chance.
         if sizes and (min(sizes) > 1 or max(sizes) > 2):
             names.append(name)
     return names
 
 
+def _lines(samples: list[Sample], x: str) -> Iterable[list[Sample]]:
+    return group_by(samples, lambda sample: panel_of(sample, x)).values()
+
+
 def sweep_chart(results: Results, plot: Plot) -> Chart | None:
+    assert plot.x is not None
     panels: dict[str, dict[str, list[Sample]]] = {}
     for sample in results.samples:
         if sample.finished and parameter_values(sample.arm).get(plot.x) is not None:
             others = {name: value for name, value in sample.swept.items() if name != plot.x}
-            curves = panels.setdefault(_panel_of(sample, plot.x), {})
+            curves = panels.setdefault(panel_of(sample, plot.x), {})
             curves.setdefault(name_with(sample.arm.label, others), []).append(sample)
     if not panels:
         return None
@@ -76,21 +81,24 @@ def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _panel_of(sample: Sample, x: str) -> str:
+def in_order(values: Iterable[Any]) -> list[Any]:
+    return sorted(values, key=lambda x: (0, x) if _is_number(x) else (1, spell(x)))
+
+
+def panel_of(sample: Sample, *axes: str) -> str:
+    """The class's name, without the parameters that are on the axes."""
     drawn = sample.arm.instances
-    if x in drawn.parameters:
+    if drawn.parameters.keys() & axes:
         # A name that lists parameters leaves out the defaults, and so does the title.
         is_listed = drawn.name.startswith(f"{drawn.family} ")
-        names = [
-            k for k in drawn.parameters if k != x and (f" {k}=" in drawn.name or not is_listed)
-        ]
-        return name_with(drawn.family, {name: drawn.parameters[name] for name in names})
-    return drawn.family if x in drawn.properties else drawn.name
+        shown = (k for k in drawn.parameters if f" {k}=" in drawn.name or not is_listed)
+        return name_with(drawn.family, {k: drawn.parameters[k] for k in shown if k not in axes})
+    return drawn.family if drawn.properties.keys() & axes else drawn.name
 
 
 def _curve(samples: list[Sample], plot: Plot, numeric: bool) -> Curve:
-    at = group_by(samples, lambda sample: as_cell(parameter_values(sample.arm)[plot.x]))
-    xs = sorted(at, key=lambda x: (0, x) if _is_number(x) else (1, spell(x)))
+    at = group_by(samples, lambda sample: as_cell(parameter_values(sample.arm)[str(plot.x)]))
+    xs = in_order(at)
     least, mean, most = np.array([_point(at[x], plot) for x in xs]).T
     censored = [i for i, x in enumerate(xs) if any(s.understates(plot.y) for s in at[x])]
     positions = np.array(xs if numeric else list(map(spell, xs)))

@@ -35,6 +35,8 @@ class Table:
     columns: list[Column]
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
+    bold: frozenset[tuple[int, int]] = frozenset()
+    """The row and column of each cell that is not significantly worse than the best."""
 
 
 def as_cell(value: Any) -> Any:

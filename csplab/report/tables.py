@@ -1,8 +1,8 @@
 """The tables of an experiment, and what each measures."""
 
 from csplab.model.paving import PAVING_MEASURES
-from csplab.report.layout import Entry, Measures, by_class, class_rows, instance_rows, lay_out
-from csplab.report.results import Results, independent_draws, is_cut_off
+from csplab.report.layout import Entry, Measures, class_rows, instance_rows, lay_out
+from csplab.report.results import Results, by_class, independent_draws, is_cut_off
 from csplab.report.statistics import CONFIDENCE, mean, share_interval
 from csplab.report.table import Cell, Column, Counted, Table
 
@@ -33,7 +33,7 @@ def _solved_measures(counters: list[str]) -> Measures:
         return [mean(draws), *share_interval(draws), *efforts]
 
     columns = [Column(name, decimals=1) for name in ("% solved", "from", "to", *counters)]
-    return Measures(columns, cells, (0,), 2)
+    return Measures(columns, cells, (0,), 2, tested=(0, "solved"))
 
 
 def _time_cells(entry: Entry) -> list[Cell]:
@@ -59,17 +59,30 @@ _PAVINGS = Measures(
     (),
     1,
 )
-_COSTS = Measures([Column("min"), Column("mean", decimals=2), Column("max")], _cost_cells, (0, 1))
-_GAPS = Measures([Column("min", decimals=1), Column("mean", decimals=1)], _gap_cells, (0, 1), 10)
+_COSTS = Measures(
+    [Column("min"), Column("mean", decimals=2), Column("max")],
+    _cost_cells,
+    (0, 1),
+    tested=(1, "cost"),
+)
+_GAPS = Measures(
+    [Column("min", decimals=1), Column("mean", decimals=1)],
+    _gap_cells,
+    (0, 1),
+    10,
+    tested=(1, "cost"),
+)
 _COSTS_AND_GAP = Measures(
     [*_COSTS.columns, Column("gap %", decimals=1)],
     lambda entry: _cost_cells(entry) + _gap_cells(entry)[1:],
     _COSTS.compared,
+    tested=_COSTS.tested,
 )
 _TIMES = Measures(
     [Column("seconds", decimals=4), Column("to best", decimals=4), Column("effort", decimals=0)],
     _time_cells,
     (0,),
+    tested=(0, "seconds"),
 )
 
 

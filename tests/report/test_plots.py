@@ -41,8 +41,14 @@ def test_a_sweep_is_drawn_in_order_of_its_parameter(lab):
 def test_plots_are_saved_in_both_formats_with_labels_as_text(lab):
     label = "_$x^$ <b>"
     fill(lab, lambda run: run.repetition, f"algorithms.0.label={label}", "instances.0.n=[20, 30]")
-    assert "sweep-n.png" in lab("report", "out").stderr
-    assert plots(lab) == ["convergence-moves", "convergence-seconds", "sweep-n"]
+    lab("report", "out")
+    assert plots(lab) == [
+        "box",
+        "convergence-moves",
+        "convergence-seconds",
+        "sweep-n",
+        "time-to-target",
+    ]
     assert (lab.folder / "out/report/sweep-n.png").read_bytes().startswith(b"\x89PNG")
     assert label in ElementTree.parse("out/report/sweep-n.svg").getroot().itertext()
 

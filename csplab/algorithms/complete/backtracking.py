@@ -84,6 +84,10 @@ def solve(network: Network, params: Backtracking, budget: Budget, seed: int) -> 
     return new_search(network, params, budget, seed).run(BACKTRACKING.other_counters)
 
 
+def only_satisfies(params: Backtracking) -> bool:
+    return params.goal != "optimize"
+
+
 BACKTRACKING = Algorithm(
     name="backtracking",
     summary="Complete search: proves an optimum or that there is no solution, or counts them.",
@@ -94,4 +98,5 @@ BACKTRACKING = Algorithm(
     needs_budget=False,
     prepare=new_search,
     named_variables=named_variables,
+    only_satisfies=only_satisfies,
 )

@@ -78,4 +78,8 @@ ANNEALING = Algorithm(
     effort="moves",
     other_counters=("proposals",),
     prepare=new_search,
+    tuning_ranges={
+        "t0": {"from": 1, "to": 3, "step": 0.1},
+        "l0": {"from": 1600, "to": 2500, "step": 100},
+    },
 )

@@ -56,4 +56,5 @@ TABU = Algorithm(
     solve=solve,
     effort="moves",
     prepare=new_search,
+    tuning_ranges={"tenure": {"from": 5, "to": 50, "step": 5}},
 )

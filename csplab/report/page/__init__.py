@@ -1,0 +1,97 @@
+"""The whole report as one HTML file, which needs no other file and no network."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from csplab.formats.yaml_document import block
+from csplab.report.analysis import Analysis
+from csplab.report.render import as_latex, as_markdown, column_groups, shown_rows
+from csplab.report.results import Results
+from csplab.report.table import Cell, Column, Counted, Table
+
+_MOST_CELLS = 6000
+_MOST_FAILURES = 200
+_LARGEST_SVG = 250_000
+_PICTURE_BYTES = 4_000_000
+_LONGEST_CONFIG = 100_000
+
+
+def page_of(analysis: Analysis, plots: list[Path]) -> str:
+    results = analysis.results
+    tables = {stem: _prepared(table, f"{stem}.csv") for stem, table in analysis.tables.items()}
+    failures = _failures(results)
+    templates = Environment(
+        loader=PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html").render(
+        name=results.options.name,
+        finished=sum(len(sample.finished) for sample in results.samples),
+        planned=sum(sample.arm.size for sample in results.samples),
+        cautions=analysis.cautions + results.gaps() + results.censoring(),
+        conclusions=analysis.conclusions,
+        check=tables.pop("check", None),
+        tables=tables,
+        pictures=list(_pictures(plots)),
+        failures=failures.rows and _prepared(failures, "`csplab export`", _MOST_FAILURES),
+        configs={origin.name: block(origin.config)[:_LONGEST_CONFIG] for origin in results.origins},
+        machines=[(o.name, described) for o in results.origins for described in o.environments],
+    )
+
+
+def _prepared(table: Table, whole: str, most: int | None = None) -> dict[str, Any]:
+    most = most or max(1, _MOST_CELLS // len(table.columns))
+    if len(table.rows) > most:
+        note = f"These are the first {most:,} of {len(table.rows):,} rows. {whole} has them all."
+        bold = frozenset(cell for cell in table.bold if cell[0] < most)
+        table = replace(table, rows=table.rows[:most], notes=[note, *table.notes], bold=bold)
+    rows = [
+        [(text, _sort_key(cell)) for text, cell in zip(texts, cells, strict=True)]
+        for texts, cells in zip(shown_rows(table), table.rows, strict=True)
+    ]
+    return {
+        "table": table,
+        "groups": column_groups(table) if any(column.group for column in table.columns) else [],
+        "rows": rows,
+        "summary": "".join(table.notes[-1:]),
+        "copies": {"LaTeX": as_latex(table), "Markdown": as_markdown(table)},
+    }
+
+
+def _sort_key(cell: Cell) -> str:
+    """Empty for text, which sorts as it is shown."""
+    if isinstance(cell, str):
+        return ""
+    value = cell.value if isinstance(cell, Counted) else cell
+    return f"{float(value):.12g}" if value is not None and isfinite(value) else "1e308"
+
+
+def _failures(results: Results) -> Table:
+    rows: list[list[Cell]] = []
+    for sample in results.samples:
+        for record in sample.failed:
+            instance = sample.arm.instances.instance_name(record.instance)
+            cause = (record.error or "?").splitlines()[0][:300]
+            rows.append([sample.run_of(record).id, instance, sample.name, cause])
+    columns = [Column(name, is_text=True) for name in ("run", "instance", "algorithm", "error")]
+    return Table("Failed runs", columns, rows)
+
+
+def _pictures(plots: list[Path]) -> Iterator[tuple[str, str | None]]:
+    """Each one's name and its address, as data. Those that would swell the page have none."""
+    room = _PICTURE_BYTES
+    for svg in (path for path in plots if path.suffix == ".svg"):
+        is_small = svg.stat().st_size <= _LARGEST_SVG
+        content = (svg if is_small else svg.with_suffix(".png")).read_bytes()
+        room -= len(content)
+        address = f"data:image/{'svg+xml' if is_small else 'png'};base64,"
+        yield svg.stem, address + b64encode(content).decode() if room >= 0 else None

@@ -1,0 +1,80 @@
+"""Picks the plots that suit an experiment."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from csplab.experiment.report_options import Plot
+from csplab.report.analysis import Analysis
+from csplab.report.comparison_plots import box_chart, critical_difference_chart
+from csplab.report.convergence import convergence_chart
+from csplab.report.criteria import Criterion, shared_unit
+from csplab.report.figures import Chart, draw_chart
+from csplab.report.heat_map import heat_map_chart
+from csplab.report.palette import colors_of
+from csplab.report.paving_plot import paving_figure, stored_sketches
+from csplab.report.results import by_class
+from csplab.report.significance import friedman
+from csplab.report.sweep_plots import sweep_chart, swept_numbers
+from csplab.report.target_plots import cactus_chart, time_to_target_chart
+
+_FEWEST_INSTANCES = 5
+
+
+def drawings(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Figure]]]:
+    """The stem of each plot's files, and what draws it."""
+    results, options = analysis.results, analysis.results.options.report
+    defaults = _suitable(analysis) if options.default_plots else []
+    stems: list[str] = []
+    for plot in dict.fromkeys([*defaults, *options.plots]):
+        parts = [plot.kind, plot.x, plot.by, plot.y.replace("/", "-per-"), plot.statistic]
+        stem = "-".join(part for part in parts if part and part not in ("cost", "mean"))
+        stems.append(stem := re.sub(r"[^\w-]", "_", stem))
+        if chart := _chart(analysis, plot):
+            numbered = f"{stem}-{stems.count(stem)}" if stems.count(stem) > 1 else stem
+            yield numbered, partial(draw_chart, chart, partial(colors_of, results))
+    if sketches := stored_sketches(results):
+        yield "paving", partial(paving_figure, sketches)
+
+
+def _suitable(analysis: Analysis) -> Iterator[Plot]:
+    results = analysis.results
+    efforts = dict.fromkeys(sample.arm.setting.effort for sample in results.samples)
+    yield from (Plot(kind="convergence", x=x, scale="log") for x in (*efforts, "seconds"))
+    swept = swept_numbers(results)
+    yield from (Plot(kind="sweep", x=x) for x in swept)
+    if len(swept) > 1:
+        yield Plot(kind="heat-map", x=swept[0], by=swept[1])
+    names = {sample.name for sample in results.samples}
+    costs = {record.cost for sample in results.samples for record in sample.finished}
+    if len(names) > 1 and len(costs) > 1 and not any(s.swept for s in results.samples if swept):
+        yield Plot(kind="box")
+    instances = sum(max(s.arm.instance_count for s in samples) for samples in by_class(results))
+    if "solved" in analysis.tables or results.options.report.target is not None:
+        yield Plot(kind="time-to-target")
+        if instances >= _FEWEST_INSTANCES:
+            yield Plot(kind="cactus")
+    if instances >= _FEWEST_INSTANCES:
+        yield Plot(kind="critical-difference")
+
+
+def _chart(analysis: Analysis, plot: Plot) -> Chart | None:
+    results = analysis.results
+    match plot.kind:
+        case "convergence":
+            return convergence_chart(results, plot)
+        case "sweep":
+            return sweep_chart(results, plot)
+        case "heat-map":
+            return heat_map_chart(results, plot)
+        case "box":
+            return box_chart(results, plot.y, plot.scale)
+        case "time-to-target":
+            return time_to_target_chart(analysis.attempts, plot.x or shared_unit(results))
+        case "cactus":
+            return cactus_chart(analysis.attempts, plot.x or shared_unit(results))
+    criterion = Criterion(plot.y)
+    ranking = friedman(criterion.rivals(results.samples), criterion.summary)
+    return ranking and critical_difference_chart(ranking, criterion)

@@ -1,0 +1,128 @@
+"""How long the runs took to reach a fixed cost, from their traces."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.experiment.records import Record
+from csplab.model.outcome import StopReason
+from csplab.report.results import Results, Sample, is_cut_off
+from csplab.report.table import Cell, Column, Table
+
+
+class Attempts(NamedTuple):
+    """One sample's runs, up to their target or their end."""
+
+    sample: Sample
+    instance: NDArray[np.int64]
+    reached: NDArray[np.bool_]
+    cut_off: NDArray[np.bool_]
+    seconds: NDArray[np.float64]
+    effort: NDArray[np.float64]
+
+    def spent(self, unit: str) -> NDArray[np.float64]:
+        return self.seconds if unit == "seconds" else self.effort
+
+    def expected(self, unit: str) -> float | None:
+        """The expected running time: all that was spent, for each success."""
+        total = float(self.spent(unit).sum())
+        if np.isnan(total):  # A run that was killed left no count of its effort.
+            return None
+        return total / int(self.reached.sum()) if self.reached.any() else inf
+
+    def distribution(self, unit: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Kaplan and Meier's estimate of the share that has reached the target, at each time."""
+        from scipy.stats import CensoredData, ecdf
+
+        known = ~np.isnan(self.spent(unit))
+        spent, reached = self.spent(unit)[known], self.reached[known]
+        if not reached.any():
+            return np.array([spent.max(initial=0)]), np.zeros(1)
+        # A run that gave up by itself would never have got there, so it stays at risk.
+        times = np.where(reached | self.cut_off[known], spent, spent.max())
+        shares = ecdf(CensoredData(times[reached], right=times[~reached])).cdf
+        return shares.quantiles, shares.probabilities
+
+
+def attempts_of(results: Results) -> list[Attempts]:
+    targets = _targets(results)
+    found = []
+    for sample in results.samples:
+        key = sample.arm.instances.key
+        rows = [
+            (record.instance, *_attempt(sample, record, targets.get((key, record.instance))))
+            for record in sample.with_details()
+            if not record.failed or record.stop_reason == StopReason.LIMIT
+        ]
+        if rows:
+            found.append(Attempts(sample, *map(np.array, zip(*rows, strict=True))))
+    return found
+
+
+def _targets(results: Results) -> dict[tuple[str, int], float]:
+    """One for each instance, so that every setting aims at the same."""
+    stated: dict[str, float] = {}
+    least: dict[tuple[str, int], float] = {}
+    for sample in results.samples:
+        drawn = sample.arm.instances
+        known = drawn.properties.get("best_known")
+        given = results.options.report.target, sample.arm.setting.budget.get("target"), known
+        if (target := next((cost for cost in given if cost is not None), None)) is not None:
+            stated[drawn.key] = max(target, stated.get(drawn.key, 0))
+        for record in sample.finished:
+            if record.cost is not None:
+                instance = drawn.key, record.instance
+                least[instance] = min(record.cost, least.get(instance, inf))
+    return {instance: stated.get(instance[0], cost) for instance, cost in least.items()}
+
+
+def _attempt(
+    sample: Sample, record: Record, target: float | None
+) -> tuple[bool, bool, float, float]:
+    """Where no run found any allowed assignment, the target is the proof that there is none."""
+    trace = record.trace
+    if (
+        trace is not None
+        and record.cost is not None
+        and target is not None
+        and record.cost <= target
+    ):
+        first = trace[np.argmax(trace["cost"] <= target)]
+        return True, False, float(first["seconds"]), float(first["effort"])
+    proved = target is None and record.stop_reason == StopReason.PROOF
+    effort = record.counters.get(sample.arm.setting.effort, np.nan)
+    return proved, is_cut_off(record), record.seconds or 0.0, float(effort)
+
+
+def target_table(results: Results, attempts: list[Attempts]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            *(own.sample.arm.instances.name, own.sample.name, len(own.reached)),
+            *(100 * float(own.reached.mean()), own.expected("seconds"), own.expected("effort")),
+        ]
+        for own in attempts
+    ]
+    columns = [Column("class", is_text=True), Column("algorithm", is_text=True), Column("runs")]
+    columns += [Column("% reached", decimals=1), Column("seconds", "expected", digits=3)]
+    columns.append(Column("effort", "expected", decimals=0))
+    method = (
+        f"The target is {describe_target(results)}. The expected running time is all that the "
+        "runs spent before they reached it or ended, divided by the number that reached it."
+    )
+    return Table(f"{results.options.name}: reaching the target", columns, rows, [method])
+
+
+def describe_target(results: Results) -> str:
+    if (cost := results.options.report.target) is not None:
+        return f"cost {cost}"
+    kinds = (
+        "the budget's target"
+        if "target" in sample.arm.setting.budget
+        else "the best known cost"
+        if "best_known" in sample.arm.instances.properties
+        else "the least cost that any run found on the instance"
+        for sample in results.samples
+    )
+    return ", or ".join(dict.fromkeys(kinds))

@@ -1,0 +1,61 @@
+"""Joins the results of several experiments, so that one report compares them."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from csplab.experiment.config import Options
+from csplab.experiment.files import distinct_ends
+from csplab.experiment.folders import folder_name
+from csplab.experiment.plan import InstanceClass
+from csplab.experiment.store import read_store
+from csplab.model.errors import InputError
+from csplab.report.results import Results
+
+
+@contextmanager
+def open_results(directories: Sequence[Path]) -> Iterator[Results]:
+    if len({directory.resolve() for directory in directories}) < len(directories):
+        raise InputError("a directory is named twice. Name each experiment once.")
+    with ExitStack() as stack:
+        parts = [Results.load(stack.enter_context(read_store(d))) for d in directories]
+        named = dict(zip(_names(directories), parts, strict=True))
+        yield combined(named) if len(parts) > 1 else parts[0]
+
+
+def folder_for(directories: Sequence[Path]) -> Path:
+    """A comparison goes inside the first one's report."""
+    others = "-".join(_names(directories)[1:])
+    return directories[0] / "report" / (others and folder_name(f"vs-{others}"))
+
+
+def _names(directories: Sequence[Path]) -> list[str]:
+    return distinct_ends([directory.resolve() for directory in directories])
+
+
+def combined(parts: Mapping[str, Results]) -> Results:
+    """A label that several of them use, or a name for different instances, gets theirs in front."""
+    uses = Counter(
+        label for part in parts.values() for label in {s.arm.label for s in part.samples}
+    )
+    classes: dict[str, InstanceClass] = {}
+    samples = []
+    for name, part in parts.items():
+        taken = {drawn.name for drawn in classes.values()}
+        for sample in part.samples:
+            drawn, label = sample.arm.instances, sample.arm.label
+            if drawn.name in taken:
+                drawn = replace(drawn, name=f"{name}: {drawn.name}")
+            arm = sample.arm._replace(
+                instances=classes.setdefault(drawn.problem_key, drawn),
+                label=f"{name}: {label}" if uses[label] > 1 else label,
+            )
+            samples.append(sample._replace(arm=arm))
+    first = next(iter(parts.values())).options
+    origins = [part.origins[0]._replace(name=name) for name, part in parts.items()]
+    runs = max(part.options.runs for part in parts.values())
+    return Results(
+        Options(name=" vs ".join(parts), runs=runs, report=first.report), samples, origins
+    )
