@@ -1,7 +1,11 @@
 import csv
 import io
 import textwrap
+import time
+from contextlib import suppress
+from pathlib import Path
 
+import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -18,6 +22,23 @@ algorithms:
   - name: tabu
   - name: annealing
 """
+ROOT = Path(__file__).parents[1]
+WITH_FAULTY = f"plugins: [{ROOT / 'tests/faulty.py'}]\n" + SMALL.replace(
+    "  - name: annealing\n", ""
+)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def has_ended(pid):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 class Lab:

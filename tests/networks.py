@@ -1,17 +1,15 @@
-"""Seeded random networks, and slow but obvious answers about them."""
+"""Slow but obvious answers about networks, beside those of the conformance checks."""
 
-import random
-from itertools import product
-
-import numpy as np
 import pytest
 
 from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.local.state import positions
+from csplab.experiment.conformance.checks import trajectory
+from csplab.experiment.conformance.samples import brute_force, network_of, random_network
 from csplab.model.errors import InputError
-from csplab.model.evaluate import evaluate
-from csplab.model.network import CostFunction, Network, Variable
-from csplab.model.tables import MAX_COST, DenseTable, SparseTable
+from csplab.model.tables import MAX_COST
+
+__all__ = ["brute_force", "network_of", "random_network", "trajectory"]
 
 
 def installed(name):
@@ -23,43 +21,6 @@ def installed(name):
     except InputError as error:
         pytest.skip(str(error))
     return algorithm
-
-
-def network_of(sizes, functions, top=MAX_COST):
-    """`functions` are pairs of a scope and a table, which may be nested lists."""
-    return Network(
-        [Variable(f"x{index}", tuple(range(size))) for index, size in enumerate(sizes)],
-        [
-            CostFunction(scope, table if isinstance(table, SparseTable) else DenseTable(table))
-            for scope, table in functions
-        ],
-        top,
-    )
-
-
-def random_network(seed, sizes=None, weight=3, hard=True, count=9):
-    """Arities 0 to 4, repeated scopes, both kinds of table, and sometimes a top that sums reach."""
-    rng = random.Random(seed)
-    sizes = sizes or [rng.randint(1, 4) for _ in range(rng.randint(2, 6))]
-    top = rng.choice([3 * weight, 1000 * weight]) if hard else MAX_COST
-    costs = [0] * 8 + [1, weight, rng.randint(1, weight)] * 2 + [top] * hard
-    functions = []
-    for _ in range(count):
-        arity = min(len(sizes), rng.choice([0, 1, 2, 2, 2, 2, 3, 3, 4]))
-        scope = tuple(rng.sample(range(len(sizes)), arity))
-        shape = [sizes[x] for x in scope]
-        if rng.random() < 0.3 or np.prod(shape) > 2000:
-            tuples = [tuple(map(rng.randrange, shape)) for _ in range(6)]
-            table = SparseTable(shape, rng.choice(costs), {t: rng.choice(costs) for t in tuples})
-        else:
-            table = np.reshape(rng.choices(costs, k=int(np.prod(shape))), shape)
-        functions.append((scope, table))
-    return network_of(sizes, functions, top)
-
-
-def brute_force(network):
-    costs = (evaluate(network, a) for a in product(*map(range, network.domain_sizes)))
-    return min((cost for cost in costs if cost is not None), default=None)
 
 
 def cost_around(network, assignment, variable, penalty=MAX_COST):
@@ -87,9 +48,3 @@ def neighbors(network, assignment, neighborhood):
 
 def current(search):
     return positions(search.packed, search.state.held)
-
-
-def trajectory(outcome):
-    """All of an outcome but its times."""
-    steps = [(step.effort, step.cost) for step in outcome.trace]
-    return outcome.stop_reason, outcome.cost, outcome.assignment, outcome.counters, steps

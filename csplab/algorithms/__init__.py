@@ -5,6 +5,7 @@ from typing import Any
 from csplab.algorithms.base import Algorithm
 from csplab.algorithms.complete.backtracking import BACKTRACKING
 from csplab.algorithms.evolution.evolution import EVOLUTION
+from csplab.algorithms.external.command import COMMAND
 from csplab.algorithms.external.cp_sat import CP_SAT
 from csplab.algorithms.external.toulbar2 import TOULBAR2
 from csplab.algorithms.interval.max_ncsp import MAX_NCSP
@@ -27,5 +28,8 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
         MAX_NCSP,
         TOULBAR2,
         CP_SAT,
+        COMMAND,
     )
 }
+
+DEFAULT_DISCRETE, DEFAULT_NUMERIC = TABU.name, MAX_NCSP.name

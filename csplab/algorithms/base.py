@@ -4,24 +4,24 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from csplab.model.budget import Budget
+from csplab.model.budget import EFFORTS, Budget
 from csplab.model.errors import InputError
 from csplab.model.outcome import Outcome
-from csplab.model.parameters import Parameters
+from csplab.model.parameters import Parameters, require_model
 from csplab.model.problem import NUMERIC
 
 P = TypeVar("P", bound=Parameters)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Algorithm(Generic[P]):
-    """Validated parameters and a function that solves. Workers import its functions by name."""
+    """Validated parameters and a function that solves."""
 
     name: str
-    summary: str
-    parameters: type[P]
+    summary: str = ""
+    parameters: type[P] = Parameters  # type: ignore[assignment]
     solve: Callable[[Any, P, Budget, int], Outcome]
-    effort: str
+    effort: str = "moves"
     """The counter that its trace records, such as "moves"."""
     limits_effort: bool = True
     """Whether a budget can limit that counter."""
@@ -44,6 +44,11 @@ class Algorithm(Generic[P]):
     """What `csplab tune` searches if the config gives no ranges, written as they would be there."""
     revision: int = 1
     """Raise it whenever the same seed gives another trajectory."""
+
+    def __post_init__(self) -> None:
+        require_model(self.parameters)
+        if self.limits_effort and self.effort not in EFFORTS:
+            raise ValueError(f"`effort` should be one of {', '.join(EFFORTS)}")
 
     @property
     def units(self) -> tuple[str, ...]:

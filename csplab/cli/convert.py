@@ -15,10 +15,11 @@ def convert(source: str, output: Path, colors: str | None, coefficients: str | N
 
     OUT's suffix picks the format. Without one, it is a CELAR folder.
     """
+    from csplab.experiment.files import find_problem
     from csplab.formats.registry import writer_for
 
     write = writer_for(output)
-    if problems.find_problem(source).resolve() == output.resolve():
+    if find_problem(source).resolve() == output.resolve():
         raise InputError(f"{output}: this is the input too. Pick another name.")
     write(network := problems.load_problem(source, colors, coefficients))
     click.echo(f"Wrote {output}: {network.describe()}.", err=True)

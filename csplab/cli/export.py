@@ -10,15 +10,24 @@ from csplab.cli.shared import directory_type
 @click.argument("directory", type=directory_type, metavar="DIR")
 @click.option("--all", "everything", is_flag=True, help="Include the runs of earlier configs.")
 @click.option("--paving", "run_id", metavar="RUN_ID", help="Print that run's boxes instead.")
-def export(directory: Path, everything: bool, run_id: str | None) -> None:
+@click.option("--log", "logged", metavar="RUN_ID", help="Print that command's output instead.")
+def export(directory: Path, everything: bool, run_id: str | None, logged: str | None) -> None:
     """Print one CSV row for each run."""
     from csplab.experiment.replay import paving_of
     from csplab.experiment.store import read_store
     from csplab.formats.paving import paving_lines
+    from csplab.model.errors import InputError
+    from csplab.model.outcome import LOG
     from csplab.report.export import export_runs
     from csplab.report.results import outside_plan
 
     with read_store(directory) as store:
+        if logged is not None:
+            run, _ = store.find(logged)
+            if (log := store.attachment(run.id, LOG)) is None:
+                raise InputError(f"{run} has no log. Only a command keeps one.")
+            click.echo(log, nl=False)
+            return
         if run_id is not None:
             sys.stdout.writelines(
                 f"{line}\n" for line in paving_lines(*paving_of(*store.find(run_id)))

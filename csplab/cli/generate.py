@@ -9,6 +9,7 @@ from csplab.cli import problems
 @click.argument("name")
 @problems.parameter_option
 @problems.seed_option
+@problems.plugin_option
 @click.option(
     "-o",
     "--output",
@@ -17,14 +18,18 @@ from csplab.cli import problems
     metavar="FILE",
     help="Its suffix picks the format. Without one, it is a CELAR folder.",
 )
-def generate(name: str, parameters: tuple[str, ...], seed: int, output: Path) -> None:
+def generate(
+    name: str, parameters: tuple[str, ...], seed: int, plugins: tuple[Path, ...], output: Path
+) -> None:
     """Write an instance from the generator NAME."""
+    from csplab.experiment.plugins import Catalog
     from csplab.formats.registry import writer_for
-    from csplab.generators import GENERATORS
+    from csplab.model.errors import look_up
     from csplab.model.memory import require_memory
 
-    generator, write = problems.look_up("generator", name, GENERATORS), writer_for(output)
+    generator = look_up("generator", name, Catalog.with_plugins(plugins).generators)
+    write = writer_for(output)
     params = problems.from_parameters(generator.parameters, parameters)
     require_memory(generator.footprint(params), "This instance")
-    write(network := generator.generate(params, seed))
+    write(network := generator.draw(params, seed))
     click.echo(f"Wrote {output}: {network.describe()}.", err=True)

@@ -1,27 +1,32 @@
+from pathlib import Path
+
 import click
 
+from csplab.cli.problems import plugin_option
 from csplab.model.errors import InputError, suggest
 
 
 @click.command("list")
 @click.argument("name", required=False)
-def list_(name: str | None) -> None:
+@plugin_option
+def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
     """List the algorithms, generators, formats and bundled configs.
 
     With a NAME, show its parameters, or print that config.
     """
-    from csplab.algorithms import ALGORITHMS
     from csplab.experiment.bundled import bundled_configs
+    from csplab.experiment.plugins import Catalog
     from csplab.formats.registry import FORMATS
-    from csplab.generators import GENERATORS
     from csplab.report.reference import parameter_rows
 
+    catalog = Catalog.with_plugins(plugins)
+    algorithms, generators = catalog.algorithms, catalog.generators
     configs = {key: path.read_text(encoding="utf-8") for key, path in bundled_configs().items()}
     page = click.HelpFormatter(max_width=100)
     if name is None:
         for heading, summaries in (
-            ("Algorithms", {key: entry.summary for key, entry in ALGORITHMS.items()}),
-            ("Generators", {key: entry.summary for key, entry in GENERATORS.items()}),
+            ("Algorithms", {key: entry.summary for key, entry in algorithms.items()}),
+            ("Generators", {key: entry.summary for key, entry in generators.items()}),
             (
                 "Formats",
                 {
@@ -33,7 +38,7 @@ def list_(name: str | None) -> None:
         ):
             with page.section(heading):
                 page.write_dl(list(summaries.items()))
-    elif entry := ALGORITHMS.get(name) or GENERATORS.get(name):
+    elif entry := algorithms.get(name) or generators.get(name):
         page.write_text(f"{name}: {entry.summary}")
         if rows := parameter_rows(entry.parameters):
             with page.section("Parameters"):
@@ -42,6 +47,6 @@ def list_(name: str | None) -> None:
         page.write(configs[name])
     else:
         raise InputError(
-            f"unknown name '{name}'. {suggest(name, [*ALGORITHMS, *GENERATORS, *configs])}"
+            f"unknown name '{name}'. {suggest(name, [*algorithms, *generators, *configs])}"
         )
     click.echo(page.getvalue(), nl=False)

@@ -10,14 +10,17 @@ import click
 
 import csplab
 from csplab.cli.check import check
+from csplab.cli.conform import conform
 from csplab.cli.convert import convert
 from csplab.cli.data import data
 from csplab.cli.export import export
 from csplab.cli.generate import generate
 from csplab.cli.list import list_
+from csplab.cli.replay import replay
 from csplab.cli.report import report
 from csplab.cli.run import run
 from csplab.cli.solve import solve
+from csplab.cli.tune import tune
 from csplab.cli.verify import verify
 from csplab.model.errors import InputError
 
@@ -52,15 +55,24 @@ class _Commands(click.Group):
         except InputError as error:
             click.echo(error, err=True)
             ctx.exit(BAD_INPUT)
+        except BrokenPipeError:
+            raise
+        except OSError as error:  # Such as a full disk, wherever it shows.
+            click.echo(f"{error.filename or 'csplab'}: {error.strerror or error}.", err=True)
+            ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:
-            stored = " Finished runs are stored, and `run` goes on from them."
-            click.echo("\nInterrupted." + stored * (ctx.invoked_subcommand == "run"), err=True)
+            name = ctx.invoked_subcommand
+            stored = f" Finished runs are stored, and `{name}` goes on from them."
+            click.echo("\nInterrupted." + stored * (name in ("run", "tune")), err=True)
             ctx.exit(INTERRUPTED)
 
 
 @click.group(
     cls=_Commands,
-    commands=[run, report, check, export, solve, generate, convert, verify, data, list_],
+    commands=[
+        *(run, report, check, export, replay, tune),
+        *(solve, generate, convert, verify, conform, data, list_),
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(csplab.__version__, prog_name="csplab")

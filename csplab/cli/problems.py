@@ -6,15 +6,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from csplab.model.errors import InputError, suggest
-
 if TYPE_CHECKING:
     from csplab.model.parameters import Parameters
     from csplab.model.problem import Problem
 
 F = TypeVar("F", bound=Callable[..., Any])
 P = TypeVar("P", bound="Parameters")
-T = TypeVar("T")
 
 parameter_option = click.option(
     "-p",
@@ -23,6 +20,14 @@ parameter_option = click.option(
     multiple=True,
     metavar="KEY=VALUE",
     help="A parameter. `csplab list NAME` shows them.",
+)
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    metavar="FILE",
+    help="A Python file with algorithms or generators of your own.",
 )
 seed_option = click.option(
     "--seed",
@@ -41,16 +46,8 @@ def reading_options(command: F) -> F:
     return colors(coefficients(command))
 
 
-def find_problem(name: str) -> Path:
-    from csplab.experiment.files import find_files
-
-    first, *others = find_files(name, Path())
-    if others:
-        raise InputError(f"{name}: matches {1 + len(others)} instances. Name one, as in {first}.")
-    return first
-
-
 def load_problem(name: str, colors: str | None, coefficients: str | None) -> "Problem":
+    from csplab.experiment.files import find_problem
     from csplab.formats.options import ReadOptions
     from csplab.formats.registry import read_instance
 
@@ -70,9 +67,3 @@ def from_parameters(model: type[P], parameters: Sequence[str]) -> P:
     from csplab.experiment.overrides import read_parameters
 
     return read_parameters(model, [(f"-p {text}", text) for text in parameters])
-
-
-def look_up(kind: str, name: str, registry: Mapping[str, T]) -> T:
-    if name not in registry:
-        raise InputError(f"unknown {kind} '{name}'. {suggest(name, registry)}")
-    return registry[name]

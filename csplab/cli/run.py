@@ -2,36 +2,20 @@ from pathlib import Path
 
 import click
 
-from csplab.cli.shared import directory_type, remember_latest, show_report
+from csplab.cli.shared import experiment_options, remember_latest, show_report
 from csplab.experiment.folders import RESULTS, folder_name
 
 
 @click.command()
-@click.argument("config")
-@click.option(
-    "-o",
-    "--output",
-    type=directory_type,
-    metavar="DIR",
-    help="The experiment's directory.  [default: results/<name>]",
-)
-@click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="How many runs to make at once.  [default: one for each core]",
-)
-@click.option(
-    "--set",
-    "overrides",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="Change the config, as in runs=3 or algorithms.tabu.tenure=20.",
-)
+@experiment_options("results/<name>")
 @click.option("--dry-run", is_flag=True, help="Show what would run, and write nothing.")
 def run(
-    config: str, output: Path | None, jobs: int | None, overrides: tuple[str, ...], dry_run: bool
+    config: str,
+    output: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    overrides: tuple[str, ...],
+    dry_run: bool,
 ) -> None:
     """Run what is not yet done, then print the main table.
 
@@ -39,7 +23,7 @@ def run(
     """
     from csplab.experiment.bundled import find_config
     from csplab.experiment.config import load_config
-    from csplab.experiment.environment import usable_cores
+    from csplab.experiment.placement import Placement
     from csplab.experiment.runner import run_experiment
     from csplab.report.plan_table import plan_table
     from csplab.report.render import as_text
@@ -50,10 +34,8 @@ def run(
         click.echo(as_text(plan_table(experiment, directory)), nl=False)
         return
     remember_latest(directory)
-    computed, reused, failed = run_experiment(experiment, directory, jobs or usable_cores())
-    click.echo(
-        f"Runs: {computed:,} computed, {reused:,} already done, {failed:,} failed.\n", err=True
-    )
+    summary = run_experiment(experiment, directory, Placement(jobs, scheduler))
+    click.echo(f"{summary}\n", err=True)
     show_report([directory])
-    if failed:
+    if summary.failed:
         raise SystemExit(1)

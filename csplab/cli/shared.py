@@ -34,6 +34,41 @@ def format_option(*others: str) -> Callable[[F], F]:
     )
 
 
+def experiment_options(default_directory: str) -> Callable[[F], F]:
+    options = [
+        click.argument("config"),
+        click.option(
+            "-o",
+            "--output",
+            type=directory_type,
+            metavar="DIR",
+            help=f"The experiment's directory.  [default: {default_directory}]",
+        ),
+        click.option(
+            "-j",
+            "--jobs",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help="How many runs to make at once on this machine.  [default: one for each core]",
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.option(
+            "--set",
+            "overrides",
+            multiple=True,
+            metavar="KEY=VALUE",
+            help="Change the config, as in runs=3 or algorithms.tabu.tenure=20.",
+        ),
+    ]
+
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def show_report(
     directories: Sequence[Path], table_format: str = "text", folder: Path | None = None
 ) -> None:

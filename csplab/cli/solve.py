@@ -1,11 +1,11 @@
 import json
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import click
 
 from csplab.cli import pavings, problems
-
-_DEFAULT_SECONDS = 10
 
 
 @click.command()
@@ -18,9 +18,8 @@ _DEFAULT_SECONDS = 10
 )
 @problems.parameter_option
 @problems.seed_option
-@click.option(
-    "--seconds", metavar="T", help=f"Stop after T seconds.  [default: {_DEFAULT_SECONDS}]"
-)
+@problems.plugin_option
+@click.option("--seconds", metavar="T", help="Stop after T seconds.  [default: 10]")
 @click.option("--moves", metavar="N", help="Stop after N moves.")
 @click.option("--nodes", metavar="N", help="Stop after N nodes.")
 @click.option("--generations", metavar="N", help="Stop after N generations.")
@@ -40,6 +39,7 @@ def solve(
     name: str | None,
     parameters: tuple[str, ...],
     seed: int,
+    plugins: tuple[Path, ...],
     colors: str | None,
     coefficients: str | None,
     no_preprocess: bool,
@@ -51,40 +51,30 @@ def solve(
 
     FILE is looked for here, and then in the data directory.
     """
-    from csplab.algorithms import ALGORITHMS
-    from csplab.experiment.verified import solve_and_verify
+    from csplab.experiment.plugins import Catalog
+    from csplab.experiment.single import default_algorithm, solve_once
     from csplab.formats.solution import as_lines, record_of
+    from csplab.kernels.slices import interrupts_end_searches
     from csplab.model.budget import Budget
-    from csplab.model.numeric import NumericProblem
+    from csplab.model.errors import look_up
     from csplab.model.outcome import StopReason
-    from csplab.model.preprocess import preprocess
-    from csplab.model.problem import traits_of
 
     network = problems.load_problem(file, colors, coefficients)
-    name = name or ("max-ncsp" if isinstance(network, NumericProblem) else "tabu")
-    algorithm = problems.look_up("algorithm", name, ALGORITHMS)
+    algorithms = Catalog.with_plugins(plugins).algorithms
+    algorithm = look_up("algorithm", name or default_algorithm(network), algorithms)
     params = problems.from_parameters(algorithm.parameters, parameters)
-    if algorithm.require:
-        algorithm.require(params)
-    given = problems.from_flags(Budget, limits)
-    budget = given.restricted_to(algorithm.units)
-    units = " and ".join(algorithm.units)
-    for unit in sorted(given.limits().keys() - budget.limits()):
-        click.echo(f"--{unit} has no effect: {name} heeds {units}.", err=True)
-    algorithm.require_suits(params, traits_of(network))
+    budget = problems.from_flags(Budget, limits)
     for path in paving:
         pavings.check_wanted(path, network)
-    if algorithm.needs_budget and not budget.limits_any(algorithm.units):
-        click.echo(f"Searching for up to {_DEFAULT_SECONDS} s. --seconds changes that.", err=True)
-        budget = budget.model_copy(update={"seconds": _DEFAULT_SECONDS})
-
-    problem = preprocess(network, enabled=not no_preprocess)
-    outcome = solve_and_verify(algorithm, problem, params, budget, seed)
+    with redirect_stdout(sys.stderr), interrupts_end_searches() as interrupted:
+        outcome = solve_once(network, algorithm, params, budget, seed, not no_preprocess, "--")
     record = record_of(network, outcome, seed)
     click.echo(json.dumps(record) if as_json else "\n".join(as_lines(record)))
     if outcome.stop_reason == StopReason.LIMIT and not outcome.error:
         click.echo("Stopped at max_boxes, with a coarser paving than epsilon asks for.", err=True)
     for path in paving:
         pavings.write(path, Path(file).stem, network, outcome)
+    if interrupted.is_set():
+        raise KeyboardInterrupt
     if outcome.error:
         raise SystemExit(1)

@@ -1,30 +1,38 @@
 """Reads a config, and expands it into an experiment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from csplab.experiment.entries import InstanceEntry, read_algorithms, read_budget, read_instances
+from csplab.experiment.executors.batch_systems import BatchSystem
 from csplab.experiment.files import tell_files_apart
 from csplab.experiment.mistakes import Mistakes
 from csplab.experiment.overrides import apply_override
 from csplab.experiment.plan import Arm, distinct
+from csplab.experiment.plugins import Catalog
 from csplab.experiment.published import Source, verify_published
 from csplab.experiment.report_options import ReportOptions, verify_report
+from csplab.experiment.run_limits import Limits
 from csplab.experiment.sweeps import Sweep
+from csplab.experiment.tuning.options import TuneOptions, verify_tune
 from csplab.formats.text import read_text
-from csplab.formats.yaml_document import parse
+from csplab.formats.yaml_document import Document, parse
 from csplab.model.errors import InputError
-from csplab.model.parameters import Count, Integer, Parameters
+from csplab.model.parameters import Count, Integer, Parameters, Texts
 
 MAX_RUNS = 10_000_000
 MAX_ARMS = 250_000
 
 _SECTIONS = ("budget", "instances", "algorithms")
-_TEXT_KEYS = ("name", "label", "file", "source", "instance", "algorithm", "claim", "reason", "note")
+_OPTIONAL_SECTIONS = ("report", "published", "plugins", "limits", "cluster", "tune")
+_TEXT_KEYS = (
+    *("name", "label", "file", "source", "instance", "algorithm", "claim", "reason", "note"),
+    *("plugins", "args", "walltime", "queue", "account"),
+)
 
 
 class Options(Parameters):
@@ -36,6 +44,10 @@ class Options(Parameters):
     preprocess: bool = True
     report: ReportOptions = ReportOptions()
     published: list[Source] = Field(default_factory=list)
+    plugins: Texts = Field(default_factory=list)
+    limits: Limits = Limits()
+    cluster: BatchSystem | None = None
+    tune: TuneOptions | None = None
 
 
 @dataclass(frozen=True)
@@ -44,43 +56,72 @@ class Experiment:
     arms: list[Arm]
     config: dict[str, Any]
     """As it was written, with its anchors and overrides applied."""
+    catalog: Catalog = field(default_factory=Catalog, compare=False)
 
 
 def load_config(path: Path, overrides: Sequence[str] = ()) -> Experiment:
     """Raises an InputError that lists every mistake found."""
-    document = parse(read_text(path), str(path), _TEXT_KEYS)
+    return read_config(parse(read_text(path), str(path), _TEXT_KEYS), path, overrides)
+
+
+def read_config(document: Document, path: Path, overrides: Sequence[str] = ()) -> Experiment:
+    """`path` gives the default name, and the folder in which files are looked for."""
     if not isinstance(document.data, dict):
         problem = "is empty" if document.data is None else "is not a mapping of keys to values"
         raise InputError(
-            f"{path}:1: the config {problem}. It needs instances, algorithms and a budget: "
-            "`csplab list quickstart` prints an example."
+            f"{document.source}:1: the config {problem}. It needs instances, algorithms and a "
+            "budget: `csplab list quickstart` prints an example."
         )
     if "variables" in document.data:
-        raise InputError(f"{path}:1: this is a problem, not a config. Use `csplab solve`.")
+        raise InputError(
+            f"{document.source}:1: this is a problem, not a config. Use `csplab solve`."
+        )
     for override in overrides:
         apply_override(document, override, _TEXT_KEYS)
     config, mistakes = document.data, Mistakes(document)
 
     given = {key: value for key, value in config.items() if key not in _SECTIONS}
-    for section in ("report", "published"):
+    for section in _OPTIONAL_SECTIONS:
         if given.get(section) is None:
             given.pop(section, None)
     options = mistakes.validate(Options, {"name": path.stem} | given, (), other_keys=_SECTIONS)
     # Defaults stand in for bad options, so that the other sections are still examined.
     options = options or Options(name=path.stem, runs=1)
 
+    catalog = _load_plugins(config.get("plugins"), path.parent, mistakes)
     budget = Sweep({}, ())
     if "budget" in config:
         budget = read_budget(config["budget"], ("budget",), mistakes)
-    algorithms = read_algorithms(_entries(config, "algorithms", mistakes), budget, mistakes)
-    instances = read_instances(_entries(config, "instances", mistakes), path, algorithms, mistakes)
+    algorithms = read_algorithms(
+        _entries(config, "algorithms", mistakes), budget, catalog, mistakes
+    )
+    instances = read_instances(
+        _entries(config, "instances", mistakes), path, algorithms, catalog, mistakes
+    )
     arms = _expand(instances, options, mistakes) if _fits(instances, options, mistakes) else []
     mistakes.raise_if_any()
 
     verify_report(options.report, arms, mistakes)
     verify_published(options.published, arms, mistakes)
+    if options.tune:
+        verify_tune(options.tune, arms, catalog, mistakes)
     mistakes.raise_if_any()
-    return Experiment(options, arms, config)
+    return Experiment(options, arms, config, catalog)
+
+
+def _load_plugins(written: Any, folder: Path, mistakes: Mistakes) -> Catalog:
+    """Stops at a fault, after which every name from that file would be another mistake."""
+    catalog, is_whole = Catalog.with_plugins(), True
+    for index, name in enumerate(written if isinstance(written, list) else [written]):
+        if isinstance(name, str):
+            try:
+                catalog.add_file(folder / Path(name).expanduser())
+            except InputError as error:
+                mistakes.add(("plugins", index), str(error))
+                is_whole = False
+    if not is_whole:
+        mistakes.raise_if_any()
+    return catalog
 
 
 def _entries(config: dict[str, Any], section: str, mistakes: Mistakes) -> list[Any]:

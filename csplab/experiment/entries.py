@@ -7,15 +7,14 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
-from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.base import Algorithm
 from csplab.experiment.files import class_of_file, find_files
 from csplab.experiment.mistakes import Mistakes
 from csplab.experiment.plan import InstanceClass, Setting
+from csplab.experiment.plugins import Catalog, Plugin
 from csplab.experiment.sweeps import Axis, Sweep
 from csplab.formats.options import ReadOptions
 from csplab.formats.yaml_document import Location
-from csplab.generators import GENERATORS
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget, Cost
 from csplab.model.memory import require_memory
@@ -30,6 +29,7 @@ class AlgorithmEntry:
     label: str
     parameters: Sweep
     budget: Sweep
+    plugin: Plugin | None
 
     def size(self) -> int:
         """A sweep that a mistake has emptied counts as 1, so that it hides no other's size."""
@@ -60,7 +60,7 @@ class AlgorithmEntry:
             if algorithm.require:
                 with mistakes.catching(self.parameters.location):
                     algorithm.require(params)
-            settings += [Setting.of(algorithm, params, budget) for budget in budgets]
+            settings += [Setting.of(algorithm, params, budget, self.plugin) for budget in budgets]
         return settings
 
     def check_suits(self, drawn: InstanceClass, mistakes: Mistakes) -> None:
@@ -89,6 +89,7 @@ class InstanceEntry:
     best_known: int | None
     algorithms: list[AlgorithmEntry]
     """With this entry's `with:` applied."""
+    plugin: Plugin | None
 
     def size(self) -> int:
         return max(1, self.parameters.size()) * max(
@@ -105,7 +106,8 @@ class InstanceEntry:
                     classes.append(replace(drawn, properties=dict(known)))
             return classes
         for params in self.parameters.expand(self.source.parameters, mistakes):
-            classes.append(drawn := InstanceClass.of(self.source, params, seed, preprocess))
+            drawn = InstanceClass.of(self.source, params, seed, preprocess, self.plugin)
+            classes.append(drawn)
             with mistakes.catching(self.parameters.location, "Make it smaller."):
                 require_memory(drawn.footprint, f"instance {drawn.name}")
         return classes
@@ -127,12 +129,14 @@ def read_budget(values: Any, location: Location, mistakes: Mistakes) -> Sweep:
     return Sweep.invalid(location)
 
 
-def read_algorithms(entries: list[Any], budget: Sweep, mistakes: Mistakes) -> list[AlgorithmEntry]:
+def read_algorithms(
+    entries: list[Any], budget: Sweep, catalog: Catalog, mistakes: Mistakes
+) -> list[AlgorithmEntry]:
     read: list[AlgorithmEntry] = []
     for index, written in enumerate(entries):
         location = ("algorithms", index)
         values = {"name": written} if isinstance(written, str) else written
-        if not (algorithm := _look_up(values, "name", ALGORITHMS, location, mistakes)):
+        if not (algorithm := _look_up(values, "name", catalog.algorithms, location, mistakes)):
             continue
         named = mistakes.validate(_Label, {"label": values.get("label", algorithm.name)}, location)
         label = named.label if named else algorithm.name
@@ -140,13 +144,19 @@ def read_algorithms(entries: list[Any], budget: Sweep, mistakes: Mistakes) -> li
             mistakes.add(
                 location, f"two different algorithms have the label '{label}'. Change one."
             )
-        plain = AlgorithmEntry(algorithm, label, Sweep({}, location), budget)
+        plain = AlgorithmEntry(
+            algorithm, label, Sweep({}, location), budget, catalog.plugin_of(algorithm.name)
+        )
         read.append(plain.overridden_by(values, location, mistakes, "name", "label"))
     return read
 
 
 def read_instances(
-    entries: list[Any], config: Path, algorithms: list[AlgorithmEntry], mistakes: Mistakes
+    entries: list[Any],
+    config: Path,
+    algorithms: list[AlgorithmEntry],
+    catalog: Catalog,
+    mistakes: Mistakes,
 ) -> list[InstanceEntry]:
     read = []
     for index, values in enumerate(entries):
@@ -156,7 +166,7 @@ def read_instances(
             sources = _find_files(values["file"], config, (*location, "file"), mistakes)
             own_keys = ("file", "best_known", "with")
             parameters = Sweep.read(ReadOptions, values, location, mistakes, own_keys)
-        elif generator := _look_up(values, "generator", GENERATORS, location, mistakes):
+        elif generator := _look_up(values, "generator", catalog.generators, location, mistakes):
             sources, own_keys = [generator], ("generator", "count", "with")
             parameters = Sweep.read(generator.parameters, values, location, mistakes, own_keys)
         else:
@@ -166,8 +176,9 @@ def read_instances(
         if facts.best_known is not None and len(sources) > 1:
             mistakes.add((*location, "best_known"), "best_known is for one file. Split the entry.")
         adapted = _apply_with(values.get("with"), algorithms, (*location, "with"), mistakes)
+        plugin = None if "file" in values else catalog.plugin_of(values["generator"])
         read += [
-            InstanceEntry(source, parameters, facts.count, facts.best_known, adapted)
+            InstanceEntry(source, parameters, facts.count, facts.best_known, adapted, plugin)
             for source in sources
         ]
     return read

@@ -45,6 +45,13 @@ def find_files(pattern: str, beside: Path, other_than: Path | None = None) -> li
     )
 
 
+def find_problem(name: str) -> Path:
+    first, *others = find_files(name, Path())
+    if others:
+        raise InputError(f"{name}: matches {1 + len(others)} instances. Name one, as in {first}.")
+    return first
+
+
 def _remedy(missing: Path, beside: Path) -> str:
     nearby = [
         str(missing.parent / path.name)
@@ -80,11 +87,10 @@ def class_of_file(
     )
 
 
-def read_again(instances: InstanceClass) -> Problem:
-    assert instances.file is not None
+def read_again(instances: InstanceClass, path: Path) -> Problem:
     logging.disable(logging.WARNING)  # The reader's warnings came with the plan.
     try:
-        network = read_instance(Path(instances.file), ReadOptions(**instances.parameters))
+        network = read_instance(path, ReadOptions(**instances.parameters))
     finally:
         logging.disable(logging.NOTSET)
     if digest(network) != instances.digest:

@@ -19,7 +19,12 @@ def apply_override(document: Document, override: str, text_keys: Collection[str]
     path = key.strip().split(".")
     if not equals or not all(path):
         raise InputError(f"{source}: write KEY=VALUE, as in runs=3 or algorithms.tabu.tenure=20.")
-    value = text if path[-1] in text_keys else parse(text, source, text_keys).data
+    if path[-1] not in text_keys:
+        value = parse(text, source, text_keys).data
+    elif text.startswith("["):  # Under its key, the entries of the list stay text.
+        value = parse(f"{path[-1]}: {text}", source, text_keys).data[path[-1]]
+    else:
+        value = text
 
     def assign(parent: Any, location: Location, path: list[str]) -> None:
         for name in _children(parent, path[0], source):
@@ -51,7 +56,9 @@ def read_parameters(model: type[P], assignments: Sequence[tuple[str, str]]) -> P
         field = model.model_fields.get(key)
         if field and get_origin(field.annotation) is tuple and not text.startswith("["):
             text = f"[{text}]"
-        values[key], document.places[key,] = parse(text, source).data, (source, 0)
+        is_text = field is not None and field.annotation in (str, str | None)
+        values[key] = text if is_text else parse(text, source).data
+        document.places[key,] = source, 0
     document.places[()] = " ".join(source for source, _ in assignments) or "-p", 0
     mistakes = Mistakes(document)
     params = mistakes.validate(model, values, ())

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from csplab.algorithms.base import Algorithm
 from csplab.experiment.identity import key_of, seed_of
+from csplab.experiment.plugins import Plugin
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget
 from csplab.model.parameters import Parameters, name_with
@@ -34,15 +35,21 @@ class InstanceClass:
     digest: str | None = None
     plugin: str | None = None
     """A hash of the code that the generator comes from, unless it is built in."""
+    plugin_origin: str | None = None
 
     @classmethod
     def of(
-        cls, generator: Generator[Any], params: Parameters, master_seed: int, preprocess: bool
+        cls,
+        generator: Generator[Any],
+        params: Parameters,
+        master_seed: int,
+        preprocess: bool,
+        plugin: Plugin | None = None,
     ) -> "InstanceClass":
         listed = name_with(generator.name, params.model_dump(mode="json", exclude_defaults=True))
         origin = key_of(master_seed, generator.name, params.identity())
         return cls(
-            key=key_of(origin, generator.revision, preprocess),
+            key=key_of(origin, generator.revision, preprocess, *_code_of(plugin)),
             name=generator.class_name(params) if generator.class_name else listed,
             family=generator.name,
             parameters=params.model_dump(mode="json", exclude_none=True),
@@ -53,6 +60,8 @@ class InstanceClass:
             traits=list(generator.traits),
             generator=generator.name,
             revision=generator.revision,
+            plugin=plugin.digest if plugin else None,
+            plugin_origin=plugin.origin if plugin else None,
         )
 
     @property
@@ -89,12 +98,21 @@ class Setting:
     ends_by_itself: bool = False
     only_satisfies: bool = False
     plugin: str | None = None
+    plugin_origin: str | None = None
 
     @classmethod
-    def of(cls, algorithm: Algorithm[Any], params: Parameters, budget: Budget) -> "Setting":
+    def of(
+        cls,
+        algorithm: Algorithm[Any],
+        params: Parameters,
+        budget: Budget,
+        plugin: Plugin | None = None,
+    ) -> "Setting":
         limits = budget.restricted_to(algorithm.units).limits()
         return cls(
-            key=key_of(algorithm.name, algorithm.revision, params.identity(), limits),
+            key=key_of(
+                algorithm.name, algorithm.revision, params.identity(), limits, *_code_of(plugin)
+            ),
             algorithm=algorithm.name,
             revision=algorithm.revision,
             parameters=params.model_dump(mode="json"),
@@ -102,6 +120,8 @@ class Setting:
             counters=[algorithm.effort, *algorithm.other_counters],
             ends_by_itself=not algorithm.needs_budget,
             only_satisfies=bool(algorithm.only_satisfies and algorithm.only_satisfies(params)),
+            plugin=plugin.digest if plugin else None,
+            plugin_origin=plugin.origin if plugin else None,
         )
 
     @property
@@ -112,6 +132,10 @@ class Setting:
     def values(self) -> dict[str, Any]:
         """The parameters and the limits, under the names that reports give them."""
         return self.parameters | {f"budget_{unit}": limit for unit, limit in self.budget.items()}
+
+
+def _code_of(plugin: Plugin | None) -> list[str]:
+    return [plugin.digest] if plugin else []
 
 
 class Arm(NamedTuple):

@@ -1,6 +1,7 @@
 """A stored run, and how it maps to a row of the store."""
 
 import json
+import sqlite3
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Record(NamedTuple):
         *plain, counters, assignment, trace = row
         assignment = None if assignment is None else np.frombuffer(assignment, _item_type(arm))
         trace = None if trace is None else np.frombuffer(trace, _IMPROVEMENT)
-        return cls._make([*plain, json.loads(counters), assignment, trace])
+        return cls._make([*plain, from_json(counters), assignment, trace])
 
     @property
     def failed(self) -> bool:
@@ -55,6 +56,14 @@ class Record(NamedTuple):
         if divisor:
             return value / by if (by := self.measure(divisor)) else float("inf")
         return value
+
+
+def from_json(text: str) -> Any:
+    """SQLite keeps no checksums, so damage within a value shows only here."""
+    try:
+        return json.loads(text)
+    except (TypeError, ValueError):
+        raise sqlite3.DatabaseError("a stored value is garbled") from None
 
 
 def _item_type(arm: Arm) -> np.dtype[Any]:

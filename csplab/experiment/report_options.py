@@ -1,24 +1,20 @@
 """The `report:` section of a config."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from csplab.experiment.mistakes import Mistakes
 from csplab.experiment.plan import Arm
 from csplab.formats.yaml_document import Location
 from csplab.model.budget import Cost
-from csplab.model.parameters import Parameters
+from csplab.model.parameters import Parameters, Texts
 
 Statistic = Literal["min", "mean", "max"]
 
 GAPS = ("gap", "primal_gap")
 
 _AGAINST_EFFORT = ("convergence", "time-to-target", "cactus")
-
-
-def _as_list(value: object) -> object:
-    return [value] if isinstance(value, str) else value
 
 
 class Plot(Parameters):
@@ -52,7 +48,7 @@ class ReportOptions(Parameters):
     ) = None
     plots: list[Plot] = Field(default_factory=list)
     default_plots: bool = True
-    compare: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
+    compare: Texts = Field(default_factory=list)
     target: Cost | None = None
 
 

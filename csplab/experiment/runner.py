@@ -1,28 +1,27 @@
 """Makes the runs of an experiment that its store does not hold yet."""
 
-import logging
 import sys
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
 from csplab.experiment import worker
 from csplab.experiment.config import Experiment
 from csplab.experiment.environment import describe_environment
+from csplab.experiment.executors.base import Death, Executor
+from csplab.experiment.executors.pool import Pool
+from csplab.experiment.placement import Placement, open_executor
 from csplab.experiment.plan import Arm, Run, distinct
-from csplab.experiment.pool import Death, Pool
+from csplab.experiment.run_limits import Limits
 from csplab.experiment.store import Store, StoreWriter, write_store
-from csplab.model.memory import total_memory
-from csplab.model.outcome import Outcome, Status
-
-_log = logging.getLogger(__name__)
+from csplab.model.outcome import LOG, Outcome, Status, StopReason
 
 _BAR = "{percentage:3.0f}% |{bar}| {n:,}/{total:,} runs, {elapsed} so far, {remaining} left"
 _PREPARED_CLASSES = 8
 _FAILURES_SHOWN = 20
-_WORKER_BYTES = 200_000_000
 
 
 class Summary(NamedTuple):
@@ -30,44 +29,89 @@ class Summary(NamedTuple):
     reused: int
     failed: int
 
+    def __str__(self) -> str:
+        computed, reused, failed = self
+        return f"Runs: {computed:,} computed, {reused:,} already done, {failed:,} failed."
 
-def run_experiment(experiment: Experiment, directory: Path, workers: int) -> Summary:
-    with write_store(directory) as store:
+
+class Runner:
+    """Runs one plan after another, with the same workers. They start when they are first needed."""
+
+    def __init__(self, whole: Experiment, placement: Placement, stack: ExitStack) -> None:
+        self._whole, self._placement, self._stack = whole, placement, stack
+        self._limits = whole.options.limits
+        self._executor: Executor | None = None
+        self._failed = 0
+
+    def run(self, experiment: Experiment, store: StoreWriter, quietly: bool = False) -> Summary:
         store.begin(experiment, describe_environment())
         arms = distinct(experiment.arms)
-        left = [arm.size - store.count_finished(arm) for arm in arms]
+        left = [arm.size - store.count_finished(arm, self._limits) for arm in arms]
         to_do, total = sum(left), sum(arm.size for arm in arms)
-        failed = 0
+        failed = sum(store.count_killed(arm, self._limits) for arm in arms)
         if to_do:
             unfinished = [arm for arm, count in zip(arms, left, strict=True) if count]
-            with Pool(_workers_that_fit(unfinished, min(workers, to_do))) as pool:
-                _compile_ahead(pool, unfinished)
-                failed = _compute(pool, store, unfinished, total - to_do, total)
-    return Summary(to_do, total - to_do, failed)
+            executor = self._started(unfinished, None if quietly else to_do)
+            with tqdm(
+                total=total,
+                initial=total - to_do,
+                bar_format=_BAR,
+                smoothing=0,
+                mininterval=0.2 if sys.stderr.isatty() else 30,  # A log file needs few updates.
+                maxinterval=60,
+                miniters=0,
+                disable=quietly,
+            ) as bar:
+                failed += self._compute(executor, store, unfinished, bar)
+            store.commit()
+        return Summary(to_do, total - to_do, failed)
 
+    def _started(self, arms: list[Arm], runs: int | None) -> Executor:
+        if self._executor is None:
+            opened = open_executor(self._whole, self._placement, runs)
+            self._executor = self._stack.enter_context(opened)
+            if isinstance(self._executor, Pool):
+                _compile_ahead(self._executor, arms)
+        return self._executor
 
-def _compute(pool: Pool, store: StoreWriter, arms: list[Arm], done: int, total: int) -> int:
-    """Returns how many runs failed."""
-    failed = 0
-    with tqdm(
-        total=total,
-        initial=done,
-        bar_format=_BAR,
-        smoothing=0,
-        mininterval=0.2 if sys.stderr.isatty() else 30,  # A log file needs few updates.
-        maxinterval=60,
-        miniters=0,
-    ) as bar:
-        for ended in pool.map(worker.execute, _jobs_by_instance(store, arms)):
-            for job, result in ended:
-                outcome = Outcome.failure(str(result)) if isinstance(result, Death) else result
-                store.add(job.run, outcome)
+    def _compute(
+        self, executor: Executor, store: StoreWriter, arms: list[Arm], bar: "tqdm[Any]"
+    ) -> int:
+        """Returns how many runs failed."""
+        before = self._failed
+        for ended in executor.map(worker.execute, _runs_by_instance(store, arms, self._limits)):
+            for run, result, environment in ended:
+                outcome = _failure(result, self._limits) if isinstance(result, Death) else result
+                store.add(run, outcome, environment)
                 if outcome.status == Status.FAILED:
-                    failed += 1
-                    _announce_failure(job.run, outcome, failed)
+                    self._failed += 1
+                    _announce_failure(run, outcome, self._failed)
             store.commit_if_due()
             bar.update(len(ended))
-    return failed
+        return self._failed - before
+
+
+@contextmanager
+def open_runner(whole: Experiment, placement: Placement) -> Iterator[Runner]:
+    """`whole` has every instance and plug-in that the plans will use."""
+    with ExitStack() as stack:
+        yield Runner(whole, placement, stack)
+
+
+def run_experiment(experiment: Experiment, directory: Path, placement: Placement) -> Summary:
+    with write_store(directory) as store, open_runner(experiment, placement) as runner:
+        return runner.run(experiment, store)
+
+
+def _failure(death: Death, limits: Limits) -> Outcome:
+    return Outcome(
+        Status.FAILED,
+        StopReason.LIMIT if death.limit else StopReason.ERROR,
+        seconds=death.seconds,
+        counters=limits.mark(death.limit) if death.limit else {},
+        error=death.cause,
+        attachments={} if death.log is None else {LOG: death.log},
+    )
 
 
 def _announce_failure(run: Run, outcome: Outcome, count: int) -> None:
@@ -85,42 +129,34 @@ def _by_class(arms: list[Arm]) -> list[list[Arm]]:
     return list(classes.values())
 
 
-def _jobs_by_instance(store: Store, arms: list[Arm]) -> Iterator[Iterator[worker.Job]]:
+def _runs_by_instance(store: Store, arms: list[Arm], limits: Limits) -> Iterator[Iterator[Run]]:
     """Takes the classes in turn, which steadies the estimate of time left and fills every row."""
     classes, index = _by_class(arms), 0
     while classes:
         for class_arms in classes:
-            yield _jobs_on(store, class_arms, index)
+            yield _runs_on(store, class_arms, index, limits)
         index += 1
         classes = [
             going for old in classes if (going := [a for a in old if a.instance_count > index])
         ]
 
 
-def _jobs_on(store: Store, arms: list[Arm], instance: int) -> Iterator[worker.Job]:
+def _runs_on(store: Store, arms: list[Arm], instance: int, limits: Limits) -> Iterator[Run]:
     for arm in arms:
-        finished = store.finished_repetitions(arm, instance)
+        finished = store.finished_repetitions(arm, instance, limits)
         for repetition in range(arm.runs):
             if repetition not in finished:
-                yield worker.Job.of(Run(arm, instance, repetition))
+                yield Run(arm, instance, repetition)
 
 
 def _compile_ahead(pool: Pool, arms: list[Arm]) -> None:
     """Compiles for a spread of the classes. A run compiles the rest before its clock starts."""
     classes = _by_class(arms)
     stride = -(-len(classes) // _PREPARED_CLASSES)
-    jobs = [
-        [worker.Job.of(Run(arm, 0, 0))]
+    runs = [
+        [Run(arm, 0, 0)]
         for class_arms in classes[::stride]
         for arm in {arm.setting.algorithm: arm for arm in class_arms}.values()
     ]
-    for _ in pool.map(worker.prepare, jobs):
+    for _ in pool.map(worker.prepare, runs):
         pass
-
-
-def _workers_that_fit(arms: list[Arm], wanted: int) -> int:
-    largest = max(arm.instances.footprint for arm in arms)
-    fitting = max(1, total_memory() // (largest + _WORKER_BYTES))
-    if fitting < wanted:
-        _log.warning(f"Using {fitting} of {wanted} workers: memory holds no more such instances.")
-    return min(wanted, fitting)

@@ -14,7 +14,8 @@ from filelock import FileLock, Timeout
 import csplab
 from csplab.experiment.config import Experiment, Options
 from csplab.experiment.plan import Arm, InstanceClass, Run, Setting
-from csplab.experiment.records import Record, encode
+from csplab.experiment.records import Record, encode, from_json
+from csplab.experiment.run_limits import Limits
 from csplab.model.errors import InputError, quoted
 from csplab.model.outcome import Outcome
 
@@ -49,6 +50,8 @@ _SCHEMA = f"""
     COMMIT;
 """
 _OF_ARM = "class = ? AND setting = ? AND instance < ? AND repetition < ?"
+_AT_LIMIT = "status = 'failed' AND counters IN (?, ?)"  # It would only be killed again.
+_SETTLED = f"(status != 'failed' OR {_AT_LIMIT})"
 
 
 class Store:
@@ -108,24 +111,27 @@ class Store:
             f"(SELECT environment FROM {'runs WHERE run_id = ?' if run else used})",
             [run.id] if run else [],
         )
-        return [json.loads(text) for (text,) in rows]
+        return [from_json(text) for (text,) in rows]
 
     def attachment(self, run_id: str, name: str) -> bytes | None:
         query = "SELECT content FROM attachments WHERE run_id = ? AND name = ?"
         found = self._connection.execute(query, (run_id, name)).fetchone()
         return found[0] if found else None
 
-    def count_finished(self, arm: Arm) -> int:
-        return self._count(f"{_OF_ARM} AND status != 'failed'", _bounds(arm))
+    def count_finished(self, arm: Arm, limits: Limits) -> int:
+        return self._count(f"{_OF_ARM} AND {_SETTLED}", (*_bounds(arm), *limits.stored_marks()))
+
+    def count_killed(self, arm: Arm, limits: Limits) -> int:
+        return self._count(f"{_OF_ARM} AND {_AT_LIMIT}", (*_bounds(arm), *limits.stored_marks()))
 
     def count_stored(self, arm: Arm | None = None) -> int:
         return self._count(_OF_ARM, _bounds(arm)) if arm else self._count("1", ())
 
-    def finished_repetitions(self, arm: Arm, instance: int) -> set[int]:
+    def finished_repetitions(self, arm: Arm, instance: int, limits: Limits) -> set[int]:
         rows = self._connection.execute(
             "SELECT repetition FROM runs "
-            "WHERE class = ? AND setting = ? AND instance = ? AND status != 'failed'",
-            (arm.instances.key, arm.setting.key, instance),
+            f"WHERE class = ? AND setting = ? AND instance = ? AND {_SETTLED}",
+            (arm.instances.key, arm.setting.key, instance, *limits.stored_marks()),
         )
         return {repetition for (repetition,) in rows}
 
@@ -135,7 +141,7 @@ class Store:
 
     def _json_by_key(self, table: str) -> dict[str, Any]:
         rows = self._connection.execute(f"SELECT key, json FROM {table}").fetchall()
-        return {key: json.loads(text) for key, text in rows}
+        return {key: from_json(text) for key, text in rows}
 
     def _arms(self, query: str) -> list[Arm]:
         return self._as_arms(self._connection.execute(query).fetchall())
@@ -158,10 +164,11 @@ class StoreWriter(Store):
         self._attachments: list[tuple[str, str, bytes]] = []
         self._committed = monotonic()
         self._environment = 0
+        self._environments: dict[str, int] = {}
 
     def begin(self, experiment: Experiment, environment: Mapping[str, str]) -> None:
         """Makes this the present plan. Runs that it no longer holds are kept."""
-        arms, described = experiment.arms, json.dumps(environment)
+        arms = experiment.arms
         saved = {
             "written_by": csplab.__version__,
             "options": experiment.options.model_dump(mode="json"),
@@ -182,15 +189,23 @@ class StoreWriter(Store):
                 "INSERT INTO arms VALUES (?, ?, ?, ?, ?)",
                 ((arm.instances.key, arm.setting.key, *arm[2:]) for arm in arms),
             )
-            sql.execute("INSERT OR IGNORE INTO environments (json) VALUES (?)", [described])
-            found = sql.execute("SELECT id FROM environments WHERE json = ?", [described])
-            (self._environment,) = found.fetchone()
+        self._environment = self._id_of(environment)
 
-    def add(self, run: Run, outcome: Outcome) -> None:
-        arm = run.arm
-        owner = (arm.instances.key, arm.setting.key, run.id, arm.label, self._environment)
+    def _id_of(self, environment: Mapping[str, str]) -> int:
+        if (described := json.dumps(environment)) not in self._environments:
+            with self._connection as sql:
+                sql.execute("INSERT OR IGNORE INTO environments (json) VALUES (?)", [described])
+                found = sql.execute("SELECT id FROM environments WHERE json = ?", [described])
+                (self._environments[described],) = found.fetchone()
+        return self._environments[described]
+
+    def add(self, run: Run, outcome: Outcome, elsewhere: Mapping[str, str] | None = None) -> None:
+        """`elsewhere` is the environment of a run that was made on another machine."""
+        arm, run_id = run.arm, run.id
+        environment = self._id_of(elsewhere) if elsewhere else self._environment
+        owner = (arm.instances.key, arm.setting.key, run_id, arm.label, environment)
         self._waiting.append((*owner, *encode(run, outcome)))
-        self._attachments += [(run.id, *named) for named in outcome.attachments.items()]
+        self._attachments += [(run_id, *named) for named in outcome.attachments.items()]
 
     def commit_if_due(self) -> None:
         if monotonic() - self._committed >= _COMMIT_SECONDS:
@@ -218,12 +233,12 @@ def read_store(directory: Path) -> Iterator[Store]:
         yield Store(connection)
 
 
-def count_finished(directory: Path, arms: list[Arm]) -> list[int]:
+def count_finished(directory: Path, arms: list[Arm], limits: Limits) -> list[int]:
     """How many runs of each arm a directory holds, without making a store there."""
     if (directory / FILE_NAME).is_file():
         with _connect(directory / FILE_NAME, "rw") as connection:
             if not _is_blank(connection):
-                return list(map(Store(connection).count_finished, arms))
+                return [Store(connection).count_finished(arm, limits) for arm in arms]
     return [0] * len(arms)
 
 
@@ -246,6 +261,8 @@ def write_store(directory: Path) -> Iterator[StoreWriter]:
         with _connect(directory / FILE_NAME, "rwc") as connection:
             if _is_blank(connection):
                 connection.executescript(_SCHEMA)
+            if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+                raise sqlite3.DatabaseError(verdict.splitlines()[-1])
             writer = StoreWriter(connection)
             try:
                 yield writer
@@ -263,7 +280,20 @@ def _connect(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
             _refuse_strangers(connection, path)
             yield connection
     except sqlite3.DatabaseError as error:
-        raise InputError(f"{path}: {error}. What it holds has been left as it was.") from None
+        raise InputError(f"{path}: {_explain(error)}") from None
+
+
+def _explain(error: sqlite3.DatabaseError) -> str:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        remedy = "Is the disk full? Make room, and `run` goes on from the stored runs."
+    elif code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+        remedy = "It or its directory is read-only. Change that, or work on a copy."
+    elif code == sqlite3.SQLITE_BUSY:
+        remedy = "Another program holds it. Close that, and try again."
+    else:
+        remedy = "It is damaged, and has been left as it was. docs/storage.md says what to do."
+    return f"{str(error).rstrip('.')}. {remedy}"
 
 
 def _is_blank(connection: sqlite3.Connection) -> bool:

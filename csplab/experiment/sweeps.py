@@ -35,10 +35,11 @@ class Range(Parameters):
         return (_exact(self.to) - _exact(self.start)) // _exact(self.step) + 1
 
     def values(self) -> Iterator[float]:
-        start, step = _exact(self.start), _exact(self.step)
-        for index in range(self.size()):
-            value = start + index * step
-            yield int(value) if value.denominator == 1 else float(value)
+        return map(self.value_at, range(self.size()))
+
+    def value_at(self, index: int) -> float:
+        value = _exact(self.start) + index * _exact(self.step)
+        return int(value) if value.denominator == 1 else float(value)
 
 
 def _exact(number: float) -> Fraction:
@@ -79,6 +80,8 @@ class Sweep:
             if name in model.model_fields:
                 takes_list = get_origin(model.model_fields[name].annotation) in (list, tuple)
                 axes[name] = Axis(_choices(value, takes_list, where, mistakes), where)
+            elif name not in other_keys and model.model_config.get("extra") == "allow":
+                axes[name] = Axis(_choices(value, False, where, mistakes), where)
             elif name not in other_keys:
                 mistakes.unknown(where, "key", name, [*model.model_fields, *other_keys])
         return cls(axes, location)

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import index
 from typing import Any
 
 from csplab.algorithms.base import Algorithm
 from csplab.model.budget import Budget
 from csplab.model.errors import InputError, quoted
-from csplab.model.evaluate import evaluate
+from csplab.model.evaluate import evaluate, require_complete
 from csplab.model.evaluate_numeric import violated_at
+from csplab.model.network import Network
 from csplab.model.numeric import NumericProblem
-from csplab.model.outcome import Outcome, Status
+from csplab.model.outcome import UNVERIFIED, Improvement, Outcome, Status, StopReason
 from csplab.model.preprocess import Reduced
 from csplab.model.problem import Problem
 
@@ -23,16 +25,49 @@ def solve_and_verify(
         if strangers := [name for name in named if name not in names]:
             raise InputError(f"The problem has no variable {quoted(strangers[0])}.")
     outcome = algorithm.solve(problem.network, params, budget, seed)
-    if outcome.assignment is not None:
-        outcome = replace(outcome, assignment=problem.restore(outcome.assignment))
-    fault = find_fault(problem.original, outcome)
-    return Outcome.failure(fault) if fault else outcome
+    if not isinstance(outcome, Outcome):
+        return Outcome.failure(f"{algorithm.name} returned no outcome. Use Tracker.outcome().")
+    if outcome.status == Status.FAILED:
+        return outcome
+    try:
+        outcome = _plain(outcome, algorithm)
+        assignment: Sequence[Any] | None = outcome.assignment
+        if assignment is not None:
+            if isinstance(problem.network, Network):
+                require_complete(problem.network, assignment)
+            outcome = replace(outcome, assignment=problem.restore(assignment))
+        fault = find_fault(problem.original, outcome)
+    except (TypeError, ValueError) as error:
+        fault = f"The algorithm's outcome is malformed: {error}."
+    return replace(Outcome.failure(fault), attachments=outcome.attachments) if fault else outcome
+
+
+def _plain(outcome: Outcome, algorithm: Algorithm[Any]) -> Outcome:
+    """With Python's own types, which the store and the parent can take from any plug-in."""
+    expected = [algorithm.effort, *algorithm.other_counters]
+    if set(outcome.counters) != set(expected):
+        raise ValueError(f"its counters are {list(outcome.counters)}, and not {expected}")
+    counters = {name: outcome.counters[name] for name in expected}
+    item: Any = float if algorithm.numeric else index
+    return replace(
+        outcome,
+        status=Status(outcome.status),
+        stop_reason=StopReason(outcome.stop_reason),
+        cost=None if outcome.cost is None else index(outcome.cost),
+        assignment=None if outcome.assignment is None else list(map(item, outcome.assignment)),
+        seconds=float(outcome.seconds or 0),
+        counters={
+            k: index(v) if hasattr(v, "__index__") else float(v) for k, v in counters.items()
+        },
+        trace=[Improvement(index(e), float(s), index(c)) for e, s, c in outcome.trace],
+    )
 
 
 def find_fault(network: Problem, outcome: Outcome) -> str | None:
     """What the plain evaluator has against an outcome, if anything."""
     if outcome.assignment is None:
-        if outcome.cost is not None or outcome.status == Status.OPTIMAL:
+        is_claim = outcome.cost is not None or outcome.status == Status.OPTIMAL
+        if is_claim and not outcome.counters.get(UNVERIFIED):
             return "The algorithm reported a result without an assignment."
         return None
     assignment: Sequence[Any] = outcome.assignment

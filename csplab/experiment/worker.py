@@ -1,19 +1,21 @@
 """What a worker does with one run: builds the instance, solves it, and verifies the answer."""
 
 import traceback
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.base import Algorithm
 from csplab.experiment.files import read_again
-from csplab.experiment.plan import Run
+from csplab.experiment.kit import local_path, plugged_in
+from csplab.experiment.plan import InstanceClass, Run, Setting
 from csplab.experiment.sketch import SKETCH, Sketch
 from csplab.experiment.verified import solve_and_verify
 from csplab.generators import GENERATORS
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget
+from csplab.model.clock import off_the_clock
 from csplab.model.errors import InputError
 from csplab.model.numeric import NumericProblem
 from csplab.model.outcome import Outcome
@@ -24,54 +26,63 @@ from csplab.model.problem import Problem
 _latest: dict[tuple[str, int], Reduced] = {}
 
 
-class Job(NamedTuple):
-    """A run together with its code, so that workers need no registry."""
-
-    run: Run
-    generator: Generator[Any] | None
-    algorithm: Algorithm[Any]
-
-    @classmethod
-    def of(cls, run: Run) -> "Job":
-        name = run.arm.instances.generator
-        return cls(run, GENERATORS[name] if name else None, ALGORITHMS[run.arm.setting.algorithm])
-
-    def arguments(self) -> tuple[Any, Budget, int]:
-        setting = self.run.arm.setting
-        params = self.algorithm.parameters.model_validate(setting.parameters)
-        return params, Budget.model_validate(setting.budget), self.run.seed
-
-    def problem(self) -> Reduced:
-        key = self.run.arm.instances.key, self.run.instance
-        if key not in _latest:
-            _latest.clear()
-            _latest[key] = preprocess(self._instance(), self.run.arm.instances.preprocess)
-        return _latest[key]
-
-    def _instance(self) -> Problem:
-        drawn = self.run.arm.instances
-        if self.generator is None:
-            return read_again(drawn)
-        params = self.generator.parameters.model_validate(drawn.parameters)
-        return self.generator.generate(params, drawn.instance_seed(self.run.instance))
+def algorithm_of(setting: Setting) -> Algorithm[Any]:
+    name, origin = setting.algorithm, setting.plugin_origin
+    return plugged_in(name, origin) if origin else ALGORITHMS[name]
 
 
-def execute(job: Job) -> Outcome:
+def generator_of(drawn: InstanceClass) -> Generator[Any]:
+    name, origin = str(drawn.generator), drawn.plugin_origin
+    return plugged_in(name, origin) if origin else GENERATORS[name]
+
+
+def arguments_of(run: Run, algorithm: Algorithm[Any]) -> tuple[Any, Budget, int]:
+    setting = run.arm.setting
+    params = algorithm.parameters.model_validate(setting.parameters)
+    return params, Budget.model_validate(setting.budget), run.seed
+
+
+def problem_of(run: Run) -> Reduced:
+    drawn = run.arm.instances
+    if (key := (drawn.key, run.instance)) not in _latest:
+        _latest.clear()
+        with nullcontext() if drawn.plugin else off_the_clock():  # A plug-in might never return.
+            _latest[key] = preprocess(_instance(drawn, run.instance), drawn.preprocess)
+    return _latest[key]
+
+
+def _instance(drawn: InstanceClass, index: int) -> Problem:
+    if drawn.file:
+        return read_again(drawn, local_path(drawn.file))
+    generator = generator_of(drawn)
+    params = generator.parameters.model_validate(drawn.parameters)
+    return generator.draw(params, drawn.instance_seed(index))
+
+
+def solve(run: Run) -> Outcome:
+    algorithm = algorithm_of(run.arm.setting)
+    return solve_and_verify(algorithm, problem_of(run), *arguments_of(run, algorithm))
+
+
+def execute(run: Run) -> Outcome:
+    """What the store keeps of a run, whatever goes wrong in it."""
     try:
-        problem = job.problem()
-        outcome = solve_and_verify(job.algorithm, problem, *job.arguments())
-        if outcome.paving is not None and isinstance(problem.original, NumericProblem):
-            sketch = Sketch.of(problem.original, outcome.paving).encode()
+        outcome = solve(run)
+        if outcome.paving is not None:
+            problem = problem_of(run).original
+            assert isinstance(problem, NumericProblem)
+            sketch = Sketch.of(problem, outcome.paving).encode()
             outcome = replace(outcome, paving=None, attachments={SKETCH: sketch})
         return outcome
     except InputError as error:
         return Outcome.failure(str(error))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return Outcome.failure(f"{type(error).__name__}: {error}\n{traceback.format_exc()}")
 
 
-def prepare(job: Job) -> None:
+def prepare(run: Run) -> None:
     """Compiles what a run needs. If that fails, the run will fail too, and say why."""
     with suppress(Exception):
-        if job.algorithm.prepare:
-            job.algorithm.prepare(job.problem().network, *job.arguments())
+        algorithm = algorithm_of(run.arm.setting)
+        if algorithm.prepare:
+            algorithm.prepare(problem_of(run).network, *arguments_of(run, algorithm))

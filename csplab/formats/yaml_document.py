@@ -7,9 +7,10 @@ PyYAML parses, but its YAML 1.1 types are not used: here 1e-3 is a number, and `
 import json
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from os import PathLike, fspath
 from typing import Any
 
 import yaml
@@ -38,9 +39,12 @@ class Document:
     source: str
     places: dict[Location, tuple[str, int]] = field(default_factory=dict)
     """The source and line of each value. The line is 0 for a value from the command line."""
+    has_lines: bool = True
 
     def place(self, location: Location) -> tuple[str, int]:
         """Where a value was written or, if it is missing, where its parent was."""
+        if not self.has_lines:
+            return self.source + "".join(f"[{part!r}]" for part in location), 0
         while location and location not in self.places:
             location = location[:-1]
         return self.places.get(location, (self.source, 1))
@@ -59,6 +63,26 @@ def parse(text: str, source: str, text_keys: Collection[str] = ()) -> Document:
         document.places[()] = source, root.start_mark.line + 1
         document.data = _Builder(document, text_keys).build(root, ())
     return document
+
+
+def from_python(data: object, source: str) -> Document:
+    """A copy of plain values, in which paths are text, and ranges and arrays are lists."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, PathLike):
+            return fspath(value)
+        if isinstance(value, Mapping):
+            return dict(value)
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, range):
+            return list(value)
+        raise TypeError(f"a {type(value).__name__} cannot be written in YAML")
+
+    try:
+        return Document(json.loads(json.dumps(data, default=plain)), source, has_lines=False)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{source}: {error}.") from None
 
 
 def flow(value: object) -> str:
@@ -127,7 +151,8 @@ class _Builder:
     def build(self, node: yaml.Node, location: Location) -> Any:
         self._visit(node, len(location))
         if isinstance(node, yaml.ScalarNode):
-            as_text = bool(location) and location[-1] in self._text_keys and node.value != ""
+            key = next((part for part in reversed(location) if isinstance(part, str)), None)
+            as_text = key in self._text_keys and node.value != ""
             return node.value if node.style or as_text else _plain_value(node.value)
         if isinstance(node, yaml.SequenceNode):
             return [self._child(item, item, (*location, i)) for i, item in enumerate(node.value)]

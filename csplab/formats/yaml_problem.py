@@ -31,7 +31,10 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 
 
 def read(path: Path, _: ReadOptions) -> Problem:
-    document = parse(read_text(path), str(path))
+    return read_document(parse(read_text(path), str(path)))
+
+
+def read_document(document: Document) -> Problem:
     reader = NumericReader(document) if is_numeric(document.data) else _Reader(document)
     with placed(reader.place):
         return reader.read()

@@ -15,7 +15,8 @@ class Sections:
         self._at: Location = ()
 
     def place(self) -> str:
-        return "{}:{}".format(*self._document.place(self._at))
+        source, line = self._document.place(self._at)
+        return f"{source}:{line}" if line else source
 
     def _variables(self, *other_keys: str) -> Iterator[tuple[str, Any]]:
         problem = self._document.data

@@ -15,6 +15,7 @@ from filelock import FileLock
 from numba.core import event
 from numba.extending import overload, register_jitable
 
+from csplab.model.clock import off_the_clock
 from csplab.model.folders import cache_folder
 
 P = ParamSpec("P")
@@ -96,7 +97,8 @@ class Kernel(Generic[P, R]):
             # Processes that write Numba's index at once can mix up two signatures' files.
             lock = self._directory and FileLock(self._directory / f"{self._name}.lock")
             announcement = _Announcement(self._name, cached=self._directory is not None)
-            with lock or nullcontext(), event.install_listener("numba:compile", announcement):
+            listening = event.install_listener("numba:compile", announcement)
+            with off_the_clock(), lock or nullcontext(), listening:
                 self._ready[key] = self._dispatcher.compile(tuple(map(numba.typeof, args)))
         return self._ready[key]
 

@@ -1,10 +1,16 @@
 """Runs a kernel in short slices, so that time limits and interruptions work."""
 
+import signal
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
+from types import FrameType
 
 _SLICE_SECONDS = 0.05
 _FIRST_SLICE = 32
+
+_searching, _interrupted = threading.Event(), threading.Event()
 
 
 class Slices:
@@ -23,11 +29,35 @@ class Slices:
 
     def __iter__(self) -> Iterator[int]:
         work, began = _FIRST_SLICE, self.elapsed()
-        while True:
-            yield work
-            now = self.elapsed()
-            if now >= self._limit:
-                return
-            rate = work / max(now - began, 1e-9)
-            wanted = min(_SLICE_SECONDS, self._limit - now)
-            work, began = max(1, min(4 * work, int(rate * wanted))), now
+        _searching.set()
+        try:
+            while True:
+                yield work
+                now = self.elapsed()
+                if now >= self._limit or _interrupted.is_set():
+                    return
+                rate = work / max(now - began, 1e-9)
+                wanted = min(_SLICE_SECONDS, self._limit - now)
+                work, began = max(1, min(4 * work, int(rate * wanted))), now
+        finally:
+            _searching.clear()
+
+
+@contextmanager
+def interrupts_end_searches() -> Iterator[threading.Event]:
+    """During a search, the first Ctrl-C acts as its time limit, so that its best is not lost."""
+    usual, happened = signal.getsignal(signal.SIGINT), threading.Event()
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        if _searching.is_set() and not happened.is_set():
+            happened.set()
+            _interrupted.set()
+        elif callable(usual):
+            usual(number, frame)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield happened
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        _interrupted.clear()

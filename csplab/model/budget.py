@@ -8,6 +8,8 @@ from pydantic import Field
 from csplab.model.parameters import Count, Integer, Parameters, Real
 from csplab.model.tables import MAX_COST
 
+EFFORTS = ("moves", "generations", "nodes")
+
 Cost = Annotated[Integer, Field(ge=0, le=MAX_COST)]
 
 

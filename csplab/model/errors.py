@@ -1,8 +1,11 @@
 """Errors that are the user's to fix, and that never show a traceback."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(Exception):
@@ -15,6 +18,19 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     if nearest := get_close_matches(name.casefold(), by_folded, n=1):
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     return f"Choose from: {', '.join(by_folded.values())}." if by_folded else "There are none."
+
+
+def look_up(kind: str, name: str, registry: Mapping[str, T]) -> T:
+    if name not in registry:
+        raise InputError(f"unknown {kind} '{name}'. {suggest(name, registry)}")
+    return registry[name]
+
+
+def missing_extra(title: str, extra: str, package: str) -> InputError:
+    return InputError(
+        f"{title} is not installed. Add csplab's {extra} extra, as with `pip install "
+        f"'.[{extra}]'`, or in a checkout run `.venv/bin/pip install {package}`."
+    )
 
 
 class Refusal(InputError):  # noqa: N818

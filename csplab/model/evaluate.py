@@ -11,13 +11,17 @@ def evaluate(network: Network, assignment: Assignment) -> int | None:
 
 def violations(network: Network, assignment: Assignment) -> dict[int, int]:
     """The cost of each function that has one, by the function's position."""
-    if len(assignment) != len(network.variables):
-        raise ValueError(f"{len(assignment)} values for {len(network.variables)} variables")
-    for variable, position in zip(network.variables, assignment, strict=True):
-        if not 0 <= position < len(variable.domain):
-            raise ValueError(f"variable {variable.name} has no value at position {position}")
+    require_complete(network, assignment)
     return {
         index: cost
         for index, (scope, table) in enumerate(network.functions)
         if (cost := table.cost(tuple([assignment[x] for x in scope])))
     }
+
+
+def require_complete(network: Network, assignment: Assignment) -> None:
+    if len(assignment) != len(network.variables):
+        raise ValueError(f"{len(assignment)} values for {len(network.variables)} variables")
+    for variable, position in zip(network.variables, assignment, strict=True):
+        if not 0 <= position < len(variable.domain):
+            raise ValueError(f"variable {variable.name} has no value at position {position}")

@@ -9,6 +9,11 @@ from csplab.model.network import Assignment
 from csplab.model.numeric import Point
 from csplab.model.paving import Paving
 
+LOG = "log"
+"""The attachment with a command's output, and its file while the command runs."""
+UNVERIFIED = "unverified"
+"""The counter that is 1 if a command gave a cost without an assignment."""
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"

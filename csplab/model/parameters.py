@@ -31,6 +31,11 @@ class Parameters(BaseModel):
         }
 
 
+def require_model(parameters: object) -> None:
+    if not (isinstance(parameters, type) and issubclass(parameters, Parameters)):
+        raise TypeError("`parameters` should be a subclass of csplab.Parameters")
+
+
 def name_with(label: str, values: Mapping[str, Any]) -> str:
     return " ".join([label, *(f"{name}={spell(value)}" for name, value in values.items())]).strip()
 
@@ -66,3 +71,11 @@ def described_as(expected: str) -> WrapValidator:
             raise ValueError(f"should be {expected}") from None
 
     return WrapValidator(validate)
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+Texts = Annotated[list[str], BeforeValidator(_as_list)]
+"""A list, which needs no brackets around a single entry."""

@@ -4,13 +4,20 @@ from collections.abc import Iterator
 from math import inf
 
 from csplab.experiment.records import Record
-from csplab.model.outcome import Status
+from csplab.model.outcome import UNVERIFIED, Status
 from csplab.report.results import Results, Sample, some_of
 
 
 def cautions(results: Results) -> Iterator[str]:
     if found := list(contradictions(results)):
         yield f"CONTRADICTION, so an algorithm is wrong: {some_of(found)}."
+    unverified = [
+        f"{count:,} of {sample.name} on {sample.arm.instances.name}"
+        for sample in results.samples
+        if (count := sum(bool(record.counters.get(UNVERIFIED)) for record in sample.finished))
+    ]
+    if unverified:
+        yield f"Unverified costs, which came without an assignment: {some_of(unverified)}."
     machines = dict.fromkeys(
         f"{environment.get('cpu')} ({environment.get('system')})"
         for origin in results.origins

@@ -1,7 +1,7 @@
 """One CSV row for each run."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
 from csplab.experiment.plan import Arm, Run
@@ -15,14 +15,19 @@ _ORIGIN = ("algorithm_name", "revision", "generator", "file", "instance_seed", "
 
 
 def export_runs(store: Store, arms: list[Arm], output: TextIO) -> None:
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerows(map(_field, row) for row in run_rows(store, arms))
+
+
+def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
+    """The header comes first."""
     counters = _union(arm.setting.counters for arm in arms)
     of_instances = _union(_instance_values(arm) for arm in arms)
     of_settings = _union(arm.setting.values for arm in arms)
     header = [*_IDENTITY, *_RECORD, *counters]
     for owner, names in (("instance", of_instances), ("algorithm", of_settings)):
         header += [f"{owner}_{n}" if n in (*header, *_ORIGIN) else n for n in names]
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow([*header, *_ORIGIN])
+    yield [*header, *_ORIGIN]
     for arm in arms:
         drawn, setting = arm.instances, arm.setting
         values = [
@@ -36,7 +41,7 @@ def export_runs(store: Store, arms: list[Arm], output: TextIO) -> None:
             row += [getattr(record, name) for name in _RECORD]
             row += [*map(record.counters.get, counters), *values]
             row.append(None if drawn.file else drawn.instance_seed(run.instance))
-            writer.writerow(map(_field, [*row, record.error]))
+            yield [*row, record.error]
 
 
 def _instance_values(arm: Arm) -> dict[str, Any]:

@@ -114,21 +114,26 @@ class Results:
     def gaps(self) -> list[str]:
         """Sentences on the runs that are missing or failed."""
         planned = sum(sample.arm.size for sample in self.samples)
-        missing, failed = [], []
+        missing: list[tuple[int, str]] = []
+        failed: list[tuple[int, str]] = []
+        killed: list[tuple[int, str]] = []
         for sample in self.samples:
             if count := sample.arm.size - len(sample.finished) - len(sample.failed):
                 missing.append(
                     (count, f"{count:,} of {sample.name} on {sample.arm.instances.name}")
                 )
             for record in sample.failed:
-                run = sample.run_of(record)
-                failed.append((1, f"{run}: {(record.error or '?').splitlines()[0].rstrip('.')}"))
+                cause = (record.error or "?").splitlines()[0].rstrip(".")
+                (killed if is_cut_off(record) else failed).append(
+                    (1, f"{sample.run_of(record)}: {cause}")
+                )
         return [
             f"{sum(count for count, _ in found):,} of {planned:,} runs {state}: "
             f"{some_of([text for _, text in found])}. `csplab run` {remedy}."
             for found, state, remedy in (
                 (missing, "are missing", "makes them"),
                 (failed, "failed and are left out", "tries them again"),
+                (killed, "met a limit and are left out", "tries them again if it changes"),
             )
             if found
         ]

@@ -12,25 +12,13 @@ import psutil
 import pytest
 
 from csplab.experiment.config import load_config
+from csplab.experiment.run_limits import Limits
 from csplab.experiment.store import count_finished
-from tests.conftest import SMALL
+from tests.conftest import SMALL, has_ended, wait_until
 
 LONGER = SMALL.replace("runs: 3", "runs: 15").replace("moves: 300", "moves: 150_000")
 LONGER = LONGER.replace("  - name: annealing\n", "").replace("count: 2", "count: 8")
 ENDLESS = SMALL.replace("moves: 300", "seconds: 600")
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def has_ended(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @contextmanager
@@ -62,7 +50,7 @@ def stop(process, how):
         process.kill()
     assert process.wait(30) == (130 if how == "ctrl-c" else -signal.SIGKILL)
     assert len(children) >= 2
-    wait_until(lambda: all(map(has_ended, children)))
+    wait_until(lambda: all(has_ended(child.pid) for child in children))
     assert "Traceback" not in Path("log").read_text()
 
 
@@ -71,7 +59,7 @@ def test_stopped_experiments_resume_to_the_same_results(lab):
     arms = load_config(config).arms
 
     def finished():
-        return sum(count_finished(Path("out"), arms))
+        return sum(count_finished(Path("out"), arms, Limits()))
 
     for how in ("ctrl-c", "kill -9"):
         before = finished()

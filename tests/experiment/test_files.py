@@ -1,6 +1,7 @@
 """Experiments on instance files."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -28,7 +29,7 @@ def names(lab, *entries):
 
 
 def test_every_format_runs_and_colors_are_swept(lab):
-    lab.run(text=config("file: mine/[!w]*", "{file: mine/wheel.col, colors: [3, 4]}"))
+    lab.run(text=config("file: mine/[!aw]*", "{file: mine/wheel.col, colors: [3, 4]}"))
     expected = {name.split(".")[0]: cost for name, cost in OPTIMA.items() if name != "wheel.col"}
     expected |= {"wheel colors=3": 1, "wheel colors=4": 0}
     assert {(r["instance"], int(r["cost"])) for r in lab.rows()} == set(expected.items())
@@ -62,8 +63,8 @@ def test_preprocess_false_reaches_the_algorithm(lab):
 def test_a_file_that_changes_during_the_experiment_fails_its_runs(lab, instances):
     (arm,) = load_config(lab.config(config("file: mine/pigeons.cnf"))).arms
     (instances / "pigeons.cnf").write_text("p cnf 1 1\n1 0")
-    with pytest.raises(InputError, match="changed while the experiment ran"):
-        read_again(arm.instances)
+    with pytest.raises(InputError, match="changed since the runs were planned"):
+        read_again(arm.instances, Path(arm.instances.file))
 
 
 def test_files_are_found_beside_the_config_and_then_in_the_data(lab, instances, monkeypatch):

@@ -1,7 +1,8 @@
 import os
 import time
 
-from csplab.experiment.pool import Death, Pool
+from csplab.experiment.executors.base import Death, Terms
+from csplab.experiment.executors.pool import Pool
 
 
 def square_or_exit(number):
@@ -16,13 +17,15 @@ def process_after(seconds):
 
 
 def results_of(function, groups):
-    with Pool(2) as pool:
-        return [pair for ended in pool.map(function, groups) for pair in ended]
+    with Pool(2, Terms()) as pool:
+        return [one[:2] for ended in pool.map(function, groups) for one in ended]
 
 
 def test_a_death_within_a_batch_costs_exactly_its_task():
     results = results_of(square_or_exit, [range(start, start + 500) for start in (0, 500, 1000)])
-    assert sorted(results) == [(n, Death(7) if n % 400 == 399 else n**2) for n in range(1500)]
+    assert sorted(results) == [
+        (n, Death.by_exit(7) if n % 400 == 399 else n**2) for n in range(1500)
+    ]
 
 
 def test_slow_tasks_behind_quick_ones_are_shared_out():

@@ -1,4 +1,9 @@
+import ctypes
+import os
+import resource
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -8,6 +13,7 @@ from csplab.experiment.config import load_config
 from csplab.experiment.plan import Run
 from csplab.experiment.store import read_store, write_store
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from tests.conftest import ROOT
 
 
 def execute(path, statement):
@@ -75,3 +81,49 @@ def test_a_file_that_is_no_store_is_left_alone(lab, kind):
 @pytest.mark.parametrize("command", ["report", "check", "export"])
 def test_a_directory_without_an_experiment_is_named(lab, command):
     assert "nowhere: no experiment is stored here" in lab(command, "nowhere", code=2).stderr
+
+
+def test_a_damaged_store_is_reported_and_never_written(lab):
+    lab.run("--set", "runs=30")
+    path = lab.folder / "out/runs.sqlite"
+    whole = path.read_bytes()
+    for damaged in (whole[:-5000], whole[:-8192] + b"\xff" * 8192):
+        path.write_bytes(damaged)
+        assert "It is damaged" in lab.run(code=2).stderr
+        assert path.read_bytes() == damaged
+    path.write_bytes(whole.replace(b'{"moves": 300}', b'{"moves"? 300}'))
+    assert "garbled" in lab("report", "out", code=2).stderr
+
+
+def restricted(restriction, *arguments):
+    return subprocess.run(
+        [sys.executable, "-B", "-m", "csplab", *arguments],
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        preexec_fn=restriction,
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_a_full_disk_stops_the_experiment_and_keeps_its_runs(lab):
+    """A limit on the size of files stands in for the disk."""
+    lab.run()
+    before, size = lab.results(), (lab.folder / "out/runs.sqlite").stat().st_size + 9000
+    more = ["run", "small.yaml", "-o", "out", "-j", "1", "--set", "runs=100"]
+    ended = restricted(lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)), *more)
+    assert (ended.returncode, "Is the disk full?" in ended.stderr) == (2, True)
+    assert before.items() <= lab.results().items()
+    assert "0 failed" in lab(*more).stderr
+
+
+def test_a_read_only_directory_is_refused_but_can_be_read(lab):
+    def give_up_roots_rights():
+        if os.geteuid() == 0:
+            ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)  # PR_CAPBSET_DROP of CAP_DAC_OVERRIDE
+
+    lab.run()
+    for path in (*(lab.folder / "out").glob("runs.*"), lab.folder / "out"):
+        path.chmod(0o555)
+    ended = restricted(give_up_roots_rights, "run", "small.yaml", "-o", "out")
+    assert (ended.returncode, "out: cannot be written" in ended.stderr) == (2, True)
+    assert restricted(give_up_roots_rights, "export", "out").stdout == lab("export", "out").stdout

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from csplab.algorithms.base import Algorithm
 from csplab.model.budget import Budget
-from csplab.model.errors import InputError
+from csplab.model.errors import missing_extra
 from csplab.model.network import Network
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Count, Parameters
@@ -19,10 +19,7 @@ class CpSat(Parameters):
 
 def require_ortools(_: CpSat) -> None:
     if find_spec("ortools") is None:
-        raise InputError(
-            "OR-Tools is not installed. Add csplab's peers extra, as with `pip install "
-            "'.[peers]'`, or in a checkout run `.venv/bin/pip install ortools`."
-        )
+        raise missing_extra("OR-Tools", "peers", "ortools")
 
 
 def solve(network: Network, params: CpSat, budget: Budget, seed: int) -> Outcome:

@@ -19,7 +19,7 @@ class Findings:
     def suffice(self) -> bool:
         return self.cost is not None and self.cost <= self._goal
 
-    def add(self, nodes: int, seconds: float, cost: int, assignment: Assignment) -> None:
+    def add(self, nodes: int, seconds: float, cost: int, assignment: Assignment | None) -> None:
         if self.cost is None or cost < self.cost:
             self._trace.append(Improvement(nodes, seconds, cost))
             self._assignment = assignment

@@ -1,64 +1,99 @@
 """Runs a solver's command, and gives each line that it prints with the time of its arrival."""
 
-import ctypes
+import os
+import shutil
 import signal
 import subprocess
-import sys
 from collections.abc import Sequence
-from queue import Empty, SimpleQueue
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, Full, Queue
 from threading import Thread
 from time import perf_counter
 from typing import IO, Self
 
-_SET_PARENT_DEATH_SIGNAL = 1
+from csplab.model.processes import dying_with_parent
+
+_MOST_WAITING = 10_000
+_LONGEST_LINE = 50_000_000
 _LONGEST_WAIT = 3600
 
 
 class Process:
-    """It ends with the `with` block and, on Linux, with this process, however that dies."""
+    """Its group ends with the `with` block. On Linux, it also ends however this process dies."""
 
-    def __init__(self, arguments: Sequence[str], stdin: IO[str], folder: str) -> None:
-        prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+    def __init__(self, arguments: Sequence[str], stdin: IO[str] | None, folder: str | None) -> None:
         self._process = subprocess.Popen(
             arguments,
-            stdin=stdin,
+            stdin=stdin or subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             cwd=folder,
             encoding="utf-8",
             errors="replace",
             start_new_session=True,  # Else Ctrl-C would look like a solver that has finished.
-            preexec_fn=prctl and (lambda: prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)),
+            preexec_fn=dying_with_parent(),
         )
-        self._lines: SimpleQueue[tuple[float, str | None]] = SimpleQueue()
-        self._reader = Thread(target=self._read, daemon=True)
-        self._reader.start()
+        self._lines: Queue[tuple[float, str | None]] = Queue(_MOST_WAITING)
+        self._next: tuple[float, str | None] | None = None
+        self._is_open = True
+        Thread(target=self._read, daemon=True).start()
 
     def _read(self) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as lines:
-            for line in lines:
-                self._lines.put((perf_counter(), line.strip()))
-        self._lines.put((perf_counter(), None))
+            while self._is_open and (line := lines.readline(_LONGEST_LINE)):
+                self._put(line.strip())
+        self._put(None)
+
+    def _put(self, line: str | None) -> None:
+        arrival = perf_counter()
+        while self._is_open:
+            with suppress(Full):
+                return self._lines.put((arrival, line), timeout=0.1)
+        return None
 
     def next_line(self, deadline: float) -> tuple[float, str | None]:
         """No line means that the output has ended, or that the deadline has come."""
-        while True:
+        while self._next is None:
             try:
                 wait = min(_LONGEST_WAIT, max(0, deadline - perf_counter()))
-                arrival, line = self._lines.get(timeout=wait)
+                self._next = self._lines.get(timeout=wait)
             except Empty:
-                arrival, line = perf_counter(), None
-                if arrival < deadline:
-                    continue
-            return (arrival, line) if arrival < deadline else (deadline, None)
+                if perf_counter() >= deadline:
+                    break
+        if self._next is None or self._next[0] >= deadline:
+            return deadline, None  # A line that came too late waits for a later deadline.
+        found, self._next = self._next, None
+        return found
 
-    def exit_code(self) -> int:
-        return self._process.wait()
+    def exit_code(self, patience: float | None = None) -> int | None:
+        """None if it is still running after `patience` seconds."""
+        try:
+            return self._process.wait(patience)
+        except subprocess.TimeoutExpired:
+            return None
+
+    def ask_to_stop(self) -> None:
+        self._signal(signal.SIGTERM)
+
+    def _signal(self, number: int) -> None:
+        if not hasattr(os, "killpg"):
+            self._process.kill()
+            return
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, number)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.kill()
+        self._is_open = False
+        self._signal(getattr(signal, "SIGKILL", signal.SIGTERM))
         self._process.wait()
+
+
+def find_program(name: str) -> str | None:
+    """The absolute path of a program that is named by a path, or is on PATH."""
+    found = shutil.which(Path(name).expanduser() if name.startswith("~/") else name)
+    return found and str(Path(found).absolute())

@@ -1,11 +1,9 @@
 """toulbar2, through its command line."""
 
 import re
-import shutil
 import tempfile
 from collections import deque
 from math import ceil, inf
-from pathlib import Path
 from time import perf_counter
 from typing import Literal
 
@@ -13,7 +11,7 @@ from pydantic import Field
 
 from csplab.algorithms.base import Algorithm
 from csplab.algorithms.external.findings import Findings
-from csplab.algorithms.external.process import Process
+from csplab.algorithms.external.process import Process, find_program
 from csplab.formats import wcsp
 from csplab.model.budget import Budget
 from csplab.model.errors import InputError
@@ -33,10 +31,9 @@ class Toulbar2(Parameters):
     path: str = Field("toulbar2", description="The program: a name on PATH, or a path.")
 
 
-def find_program(params: Toulbar2) -> str:
-    name = str(Path(params.path).expanduser()) if params.path.startswith("~/") else params.path
-    if program := shutil.which(name):
-        return str(Path(program).absolute())
+def find_toulbar2(params: Toulbar2) -> str:
+    if program := find_program(params.path):
+        return program
     raise InputError(
         f"the program '{params.path}' was not found. Install it, as with `apt install toulbar2`, "
         "or give the parameter path."
@@ -50,7 +47,7 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
             findings.add(0, 0.0, cost, [])
         return findings.outcome(0, 0.0, proved=True, out_of_time=False)
 
-    arguments = [find_program(params), "--stdin=wcsp", "-s", f"-seed={seed % 2**31}"]
+    arguments = [find_toulbar2(params), "--stdin=wcsp", "-s", f"-seed={seed % 2**31}"]
     arguments += _MODES[params.mode]
     if budget.seconds:  # It counts whole seconds of CPU time, so our own clock ends the run.
         arguments.append(f"-timer={min(10**9, ceil(budget.seconds) + _SPARE_SECONDS)}")
@@ -104,5 +101,5 @@ TOULBAR2 = Algorithm(
     solve=solve,
     effort="nodes",
     limits_effort=False,
-    require=find_program,
+    require=find_toulbar2,
 )

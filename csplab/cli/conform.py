@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import click
+
+from csplab.cli import problems
+
+
+@click.command()
+@click.argument("name")
+@problems.plugin_option
+@problems.parameter_option
+def conform(name: str, plugins: tuple[Path, ...], parameters: tuple[str, ...]) -> None:
+    """Put the algorithm NAME through the conformance checks. Exit 1 if one fails."""
+    from csplab.experiment.conformance.checks import verdicts
+    from csplab.experiment.plugins import Catalog
+    from csplab.model.errors import look_up
+
+    algorithm = look_up("algorithm", name, Catalog.with_plugins(plugins).algorithms)
+    params, failed = problems.from_parameters(algorithm.parameters, parameters), False
+    for expected, fault in verdicts(algorithm, params):
+        click.echo(f"FAILED  {expected}: {fault}" if fault else f"ok      {expected}")
+        failed = failed or bool(fault)
+    if failed:
+        raise SystemExit(1)

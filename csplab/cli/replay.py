@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import click
+
+from csplab.cli.shared import directory_type
+
+
+@click.command()
+@click.argument("directory", type=directory_type, metavar="DIR")
+@click.argument("run_id")
+def replay(directory: Path, run_id: str) -> None:
+    """Make a stored run again, and compare. Exit 1 if it differs.
+
+    RUN_ID is from `export`. Its first few letters are enough.
+    """
+    from csplab.experiment.replay import replay as make_again
+    from csplab.experiment.store import read_store
+
+    with read_store(directory) as store:
+        run, record = store.find(run_id)
+        (environment,) = store.environments(run)
+    outcome, differences, changes = make_again(run, record, environment)
+    click.echo(run)
+    if differences:
+        click.echo("\n  ".join(["It differs:", *differences]))
+    elif outcome.error:
+        click.echo(f"It fails in the same way: {outcome.error}")
+    else:
+        shared = min(len(outcome.trace), 0 if record.trace is None else len(record.trace))
+        click.echo(f"It is the same, over {shared:,} improvements to cost {outcome.cost}.")
+    if changes:
+        click.echo("\n  ".join(["Changed since it was stored:", *changes]))
+    if differences:
+        raise SystemExit(1)

@@ -1,0 +1,39 @@
+from pathlib import Path
+
+import click
+
+from csplab.cli.shared import experiment_options, remember_latest, show_report
+from csplab.experiment.folders import RESULTS, folder_name
+
+
+@click.command()
+@experiment_options("results/<name>-tuning")
+def tune(
+    config: str,
+    output: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    overrides: tuple[str, ...],
+) -> None:
+    """Tune the algorithms of CONFIG, and write it again with the winners.
+
+    The winners then meet the defaults on instances and seeds that the tuning never saw.
+    """
+    from csplab.experiment.bundled import find_config
+    from csplab.experiment.placement import Placement
+    from csplab.experiment.tuning import tuner
+    from csplab.experiment.tuning.tuned_config import FILE_NAME, tuned_config
+    from csplab.model.parameters import name_with
+
+    tuning = tuner.plan_tuning(path := find_config(config), overrides)
+    directory = output or RESULTS / folder_name(f"{tuning.validation.options.name}-tuning")
+    remember_latest(directory)
+    winners, summary = tuner.tune(tuning, directory, Placement(jobs, scheduler))
+    text = tuned_config(tuning.validation.config, winners, path, directory)
+    (directory / FILE_NAME).write_text(text, encoding="utf-8")
+    click.echo(f"{summary}\n", err=True)
+    click.echo("".join(f"Winner: {name_with(*winner)}\n" for winner in winners.items()))
+    show_report([directory])
+    click.echo(f"To use the winners: csplab run {directory / FILE_NAME}", err=True)
+    if summary.failed:
+        raise SystemExit(1)

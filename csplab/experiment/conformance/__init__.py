@@ -1,0 +1,1 @@
+"""What every algorithm has to do, built in or not."""

@@ -1,0 +1,54 @@
+"""Small seeded networks, and their optima by brute force."""
+
+import random
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from csplab.model.evaluate import evaluate
+from csplab.model.network import CostFunction, Network, Variable
+from csplab.model.tables import MAX_COST, DenseTable, SparseTable
+
+
+def network_of(
+    sizes: Sequence[int], functions: Iterable[tuple[Any, Any]], top: int = MAX_COST
+) -> Network:
+    """`functions` are pairs of a scope and a table, which may be nested lists."""
+    return Network(
+        [Variable(f"x{index}", tuple(range(size))) for index, size in enumerate(sizes)],
+        [
+            CostFunction(scope, table if isinstance(table, SparseTable) else DenseTable(table))
+            for scope, table in functions
+        ],
+        top,
+    )
+
+
+def random_network(
+    seed: int, sizes: Sequence[int] = (), weight: int = 3, hard: bool = True, count: int = 9
+) -> Network:
+    """Arities 0 to 4, repeated scopes, both kinds of table, and sometimes a top that sums reach."""
+    rng = random.Random(seed)
+    sizes = sizes or [rng.randint(1, 4) for _ in range(rng.randint(2, 6))]
+    top = rng.choice([3 * weight, 1000 * weight]) if hard else MAX_COST
+    costs = [0] * 8 + [1, weight, rng.randint(1, weight)] * 2 + [top] * hard
+    functions = []
+    table: Any
+    for _ in range(count):
+        arity = min(len(sizes), rng.choice([0, 1, 2, 2, 2, 2, 3, 3, 4]))
+        scope = tuple(rng.sample(range(len(sizes)), arity))
+        shape = [sizes[x] for x in scope]
+        if rng.random() < 0.3 or np.prod(shape) > 2000:
+            tuples = [tuple(map(rng.randrange, shape)) for _ in range(6)]
+            table = SparseTable(shape, rng.choice(costs), {t: rng.choice(costs) for t in tuples})
+        else:
+            table = np.reshape(rng.choices(costs, k=int(np.prod(shape))), shape)
+        functions.append((scope, table))
+    return network_of(sizes, functions, top)
+
+
+def brute_force(network: Network) -> int | None:
+    costs = (evaluate(network, a) for a in product(*map(range, network.domain_sizes)))
+    return min((cost for cost in costs if cost is not None), default=None)

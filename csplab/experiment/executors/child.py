@@ -1,0 +1,69 @@
+"""The loop of a worker process."""
+
+import importlib
+import logging
+import multiprocessing
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from time import monotonic
+from typing import NamedTuple
+
+from csplab.model import clock
+from csplab.model.processes import adopt_orphans, clear_children, kill_descendants
+
+
+class Clock(NamedTuple):
+    running: bool
+
+
+class BatchEnd(NamedTuple):
+    seconds: float
+
+
+def serve(pipe: Connection, scratch: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C does.
+    threading.Thread(target=_exit_with_parent, args=(scratch,), daemon=True).start()
+    adopt_orphans()
+    multiprocessing.current_process().daemon = False  # A plug-in may start processes.
+    tempfile.tempdir = scratch
+    os.dup2(2, 1)  # What a plug-in prints is not among the results.
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("csplab").setLevel(logging.INFO)
+    with suppress(EOFError, ConnectionError):
+        terms = pipe.recv()
+        if terms.set_up:
+            terms.set_up()
+        if is_timed := terms.limits.seconds is not None:
+            importlib.import_module("csplab.kernels.compiler")  # It is slow, and no run's fault.
+            clock.listeners.append(lambda running: pipe.send(Clock(running)))
+        while True:
+            function, tasks, seconds = pipe.recv()
+            began = monotonic()
+            for task in tasks:
+                if is_timed:
+                    pipe.send(Clock(running=True))
+                result = function(task)
+                clear_children()
+                pipe.send(result)
+                if monotonic() - began > seconds:
+                    break  # The rest go back, so that long tasks do not queue behind one worker.
+            pipe.send(BatchEnd(monotonic() - began))
+    _exit(scratch)
+
+
+def _exit_with_parent(scratch: str) -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    _exit(scratch)
+
+
+def _exit(scratch: str) -> None:
+    kill_descendants(os.getpid())
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(1)
