@@ -151,7 +151,9 @@ def test_job_scripts(system, lines):
 
 def test_jobs_are_submitted_used_and_canceled(lab, monkeypatch):
     """With stand-ins for Slurm's two commands."""
-    submit = 'setsid sh "$1" >job.log 2>&1 &\necho $! >>jobs\necho "Submitted batch job $!"'
+    submit = (
+        'cp "$1" job\nsetsid sh job >job.log 2>&1 &\necho $! >>jobs\necho "Submitted batch job $!"'
+    )
     for name, code in (
         ("sbatch", "echo 'no such queue' >&2; exit 1"),
         ("scancel", 'kill -9 -"$1"'),
