@@ -8,6 +8,7 @@ from csplab.algorithms.evolution.evolution import EVOLUTION
 from csplab.algorithms.external.command import COMMAND
 from csplab.algorithms.external.cp_sat import CP_SAT
 from csplab.algorithms.external.toulbar2 import TOULBAR2
+from csplab.algorithms.hybrid.hybrid import HYBRID
 from csplab.algorithms.interval.max_ncsp import MAX_NCSP
 from csplab.algorithms.local.annealing import ANNEALING
 from csplab.algorithms.local.gsat import GSAT
@@ -18,6 +19,7 @@ from csplab.algorithms.vns.vns import VNS
 ALGORITHMS: dict[str, Algorithm[Any]] = {
     algorithm.name: algorithm
     for algorithm in (
+        HYBRID,
         TABU,
         ANNEALING,
         MIN_CONFLICTS,
@@ -32,4 +34,4 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
     )
 }
 
-DEFAULT_DISCRETE, DEFAULT_NUMERIC = TABU.name, MAX_NCSP.name
+DEFAULT_DISCRETE, DEFAULT_NUMERIC = HYBRID.name, MAX_NCSP.name

@@ -9,6 +9,7 @@ from types import FrameType
 
 _SLICE_SECONDS = 0.05
 _FIRST_SLICE = 32
+_LARGEST_SLICE = 2**40  # For a search that does less than it is asked to.
 
 _searching, _interrupted = threading.Event(), threading.Event()
 
@@ -38,7 +39,7 @@ class Slices:
                     return
                 rate = work / max(now - began, 1e-9)
                 wanted = min(_SLICE_SECONDS, self._limit - now)
-                work, began = max(1, min(4 * work, int(rate * wanted))), now
+                work, began = max(1, min(4 * work, int(rate * wanted), _LARGEST_SLICE)), now
         finally:
             _searching.clear()
 

@@ -1,7 +1,8 @@
-"""Vectors of signed integers as values in compiled code.
+"""Vectors of signed integers or 32-bit floats as values in compiled code.
 
 Numba's own loops over short rows only tie with C. These operations are generic LLVM vector code,
-which LLVM maps to what the CPU has, so nothing here depends on an instruction set.
+which LLVM maps to what the CPU has, so nothing here depends on an instruction set. No float
+may be NaN.
 """
 
 import operator
@@ -36,8 +37,13 @@ class VectorType(types.Type):
         super().__init__(name=f"Vector({element}, {width})")
 
     @property
+    def is_float(self) -> bool:
+        return bool(self.element == types.float32)
+
+    @property
     def llvm(self) -> Any:
-        return ir.VectorType(ir.IntType(self.element.bitwidth), self.width)
+        lane = ir.FloatType() if self.is_float else ir.IntType(self.element.bitwidth)
+        return ir.VectorType(lane, self.width)
 
 
 @register_model(VectorType)
@@ -50,13 +56,18 @@ def _address(builder: Any, pointer: Any, start: Any, vector: VectorType) -> Any:
     return builder.bitcast(builder.gep(pointer, [start]), vector.llvm.as_pointer())
 
 
-def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
+def _call(builder: Any, name: str, result: Any, *args: Any, fastmath: Any = ()) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+    function = cgutils.get_or_insert_function(builder.module, kind, name)
+    return builder.call(function, args, fastmath=fastmath)
+
+
+def _compare(builder: Any, vector: VectorType, symbol: str, left: Any, right: Any) -> Any:
+    return (builder.fcmp_ordered if vector.is_float else builder.icmp_signed)(symbol, left, right)
 
 
 def _suffix(vector: VectorType) -> str:
-    return f"v{vector.width}i{vector.element.bitwidth}"
+    return f"v{vector.width}{'f' if vector.is_float else 'i'}{vector.element.bitwidth}"
 
 
 @intrinsic
@@ -94,7 +105,7 @@ def spread(_: Any, number: Any, lanes: Any) -> Any:
 
 @intrinsic
 def filled(_: Any, vector: Any, number: Any) -> Any:
-    """A vector like the given one, with the low bits of `number` in every lane."""
+    """A vector like the given one, with `number`, or its low bits, in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _broadcast(builder, context.cast(builder, args[1], number, vector.element), vector)
@@ -113,14 +124,16 @@ def where_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any
     """Lane by lane: then if left < right else otherwise."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.icmp_signed("<", *args[:2]), *args[2:])
+        return builder.select(_compare(builder, left, "<", *args[:2]), *args[2:])
 
     return left(left, left, left, left), emit
 
 
-def _lanewise(name: str) -> Any:
+def _lanewise(name: str, symbol: str) -> Any:
     def operation(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            if left.is_float:
+                return builder.select(_compare(builder, left, symbol, *args), *args)
             return _call(builder, f"llvm.{name}.{_suffix(left)}", left.llvm, *args)
 
         return left(left, left), emit
@@ -128,8 +141,8 @@ def _lanewise(name: str) -> Any:
     return intrinsic(operation)
 
 
-minimum = _lanewise("smin")
-maximum = _lanewise("smax")
+minimum = _lanewise("smin", "<")
+maximum = _lanewise("smax", ">")
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
@@ -139,11 +152,12 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
 
     @lower_builtin(symbol, VectorType, VectorType)
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return getattr(builder, instruction)(*args)
+        return getattr(builder, "f" * signature.return_type.is_float + instruction)(*args)
 
 
 _define_operator(operator.add, "add")
 _define_operator(operator.sub, "sub")
+_define_operator(operator.mul, "mul")
 _define_operator(operator.or_, "or_")
 
 
@@ -152,8 +166,9 @@ def smallest(_: Any, vector: Any) -> Any:
     """The least lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        name = f"llvm.vector.reduce.smin.{_suffix(vector)}"
-        return _call(builder, name, vector.llvm.element, args[0])
+        kind, flags = ("fmin", ["nnan", "nsz"]) if vector.is_float else ("smin", [])
+        name = f"llvm.vector.reduce.{kind}.{_suffix(vector)}"
+        return _call(builder, name, vector.llvm.element, args[0], fastmath=flags)
 
     return vector.element(vector), emit
 
@@ -163,7 +178,7 @@ def _comparison(symbol: str) -> Any:
 
     def operation(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            bits = builder.bitcast(builder.icmp_signed(symbol, *args), ir.IntType(left.width))
+            bits = builder.bitcast(_compare(builder, left, symbol, *args), ir.IntType(left.width))
             return builder.zext(bits, _WORD)
 
         return types.int64(left, left), emit

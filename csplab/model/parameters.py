@@ -79,3 +79,8 @@ def _as_list(value: object) -> object:
 
 Texts = Annotated[list[str], BeforeValidator(_as_list)]
 """A list, which needs no brackets around a single entry."""
+
+
+def listed(value: Any) -> Any:
+    """Lets one item stand for a list of it."""
+    return value if isinstance(value, list | tuple) else [value]

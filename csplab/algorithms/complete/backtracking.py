@@ -8,7 +8,7 @@ from csplab.algorithms.base import Algorithm
 from csplab.model.budget import Budget
 from csplab.model.network import Network
 from csplab.model.outcome import Outcome
-from csplab.model.parameters import Count, Integer, Parameters, Real, described_as
+from csplab.model.parameters import Count, Integer, Parameters, Real, described_as, listed
 
 if TYPE_CHECKING:
     from csplab.algorithms.complete.search import Search
@@ -19,10 +19,6 @@ Criterion = Literal[
 ValueOrder = Literal["smallest", "largest", "given", "random", "least-constraining", "cheapest"]
 Propagation = Literal["none", "forward", "arc"]
 Restarts = Literal["none", "geometric", "luby"]
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _as_name(value: Any) -> Any:
@@ -36,13 +32,13 @@ class Backtracking(Parameters):
     propagation: Propagation = Field(
         "arc", description="none, forward checking or arc consistency."
     )
-    variable_order: Annotated[tuple[Criterion, ...], BeforeValidator(_listed)] = Field(
+    variable_order: Annotated[tuple[Criterion, ...], BeforeValidator(listed)] = Field(
         ("dom/wdeg", "random"),
         description="Criteria that each break the ties of the one before: static, named, degree, "
         "cutset, domain, failures, dom/wdeg or random.",
     )
     variables: Annotated[
-        tuple[Annotated[str, BeforeValidator(_as_name)], ...], BeforeValidator(_listed)
+        tuple[Annotated[str, BeforeValidator(_as_name)], ...], BeforeValidator(listed)
     ] = Field((), description="The names that static and named put first.")
     probes: Annotated[Integer, Field(ge=0, le=2**62)] = Field(
         0, description="Random dives, each to its first dead end, that warm up the weights."
@@ -51,7 +47,7 @@ class Backtracking(Parameters):
         "cheapest", description="smallest, largest, given, random, least-constraining or cheapest."
     )
     values: Annotated[
-        tuple[Annotated[str | Integer, described_as("a value")], ...], BeforeValidator(_listed)
+        tuple[Annotated[str | Integer, described_as("a value")], ...], BeforeValidator(listed)
     ] = Field((), description="The values that given puts first, in that order.")
     search: Literal["dfs", "lds"] = Field(
         "dfs", description="Depth first (dfs), or by ever more discrepancies (lds)."

@@ -74,6 +74,15 @@ class Search(AnytimeSearch):
         self._engine = next(self._phases, None)
         self.progress.tally.proved = self._engine is None
 
+    @property
+    def is_bounding(self) -> bool:
+        return self._engine is not self.domains
+
+    def look_below(self, cost: int) -> None:
+        """Takes a cost that another search has reached. A proof then says that none is lower."""
+        self.progress.tally.best = min(cost, self.progress.tally.best)
+        self.bounds.sub.tally.upper = min(cost, self.bounds.sub.tally.upper)
+
     def advance(self, work: int) -> None:
         if self._engine:
             self._kernels[type(self._engine)](self._engine, *self._parts, work)

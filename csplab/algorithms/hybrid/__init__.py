@@ -1,0 +1,1 @@
+"""The default solver: message passing, tabu search and backtracking, in turns."""

@@ -1,0 +1,143 @@
+"""Large neighborhood search by message passing, one variable's update at a time.
+
+An *episode* draws an assignment by passing messages over the whole network, and repairs regions of
+it until that stops gaining. Its result is crossed with that of the episodes before it.
+"""
+
+from typing import NamedTuple
+
+from csplab.algorithms.hybrid.crossover import take_the_better
+from csplab.algorithms.hybrid.messages import Messages, reset, update
+from csplab.algorithms.hybrid.regions import Region, clear, free_all, grow
+from csplab.algorithms.progress import Progress, may_continue, record_best
+from csplab.algorithms.solution import Solution, update_costs
+from csplab.kernels.compiler import Kernel, step
+from csplab.kernels.constraints import Constraints, Numbers
+from csplab.kernels.pointers import Tally, new_tally, pointers
+from csplab.kernels.random import Stream, below, fraction
+
+_GREEDY_SWEEPS = 2
+_GREEDY = 2.0**20  # So sharp a belief that only the proposed value counts.
+_LONGEST_EPISODE = 2**10  # In multiples of a region's sweeps.
+
+
+class Plan(NamedTuple):
+    sweeps: int
+    reinforcement: float
+    noise: float
+    largest_region: int
+    typical_cost: float  # of an arc
+    patience: int  # how many repairs in a row may gain nothing
+    crosses: bool
+    stream: Stream
+    tally: Tally
+    elite: Numbers  # what the earlier episodes came to
+    best_values: Numbers
+
+
+def new_plan_tally() -> Tally:
+    return new_tally(
+        {
+            "episodes": 0,
+            "regions": 0,
+            "failures": -1,  # in a row, or -1 while an episode draws its start
+            "sweeps": 0,  # that the present region gets
+            "sweep": 0,
+            "position": 0,  # in the region
+        }
+    )
+
+
+@Kernel
+def message_passing(
+    constraints: Constraints,
+    solution: Solution,
+    messages: Messages,
+    region: Region,
+    plan: Plan,
+    progress: Progress,
+    work: int,
+) -> None:
+    constraints, solution, messages = pointers(constraints), pointers(solution), pointers(messages)
+    region, plan, progress = pointers(region), pointers(plan), pointers(progress)
+    tally = plan.tally
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        if region.tally.size == 0:
+            _open_region(constraints, solution, messages, region, plan)
+        progress.tally.effort += 1
+        update(messages, constraints, region.variable[tally.position], _sharpness(plan))
+        tally.position += 1
+        if tally.position == region.tally.size:
+            tally.position, tally.sweep = 0, tally.sweep + 1
+        if tally.sweep == tally.sweeps + _GREEDY_SWEEPS:
+            _close_region(constraints, solution, messages.proposal, region, plan)
+            if solution.tally.cost < progress.tally.best:
+                record_best(progress, solution.tally.cost)
+                _copy(constraints, solution.values, plan.best_values)
+
+
+@step
+def _sharpness(plan: Plan) -> float:
+    """It rises in a line, and the longer it may take, the less far it has to."""
+    tally = plan.tally
+    final = plan.reinforcement * plan.sweeps / tally.sweeps
+    return 1 + final * tally.sweep / tally.sweeps if tally.sweep < tally.sweeps else _GREEDY
+
+
+@step
+def _some_of(most: float, octaves: int, stream: Stream) -> float:
+    """Roughly log-uniform, and without `exp`, which differs between systems."""
+    return most * (1 + fraction(stream)) / (2 << below(stream, octaves))
+
+
+@step
+def _open_region(
+    constraints: Constraints, solution: Solution, messages: Messages, region: Region, plan: Plan
+) -> None:
+    tally, stream = plan.tally, plan.stream
+    if tally.failures < 0:
+        tally.episodes += 1
+        # 1, 2, 1, 4, 1, 2, 1, 8, ...: every length gets the same share of the time.
+        tally.sweeps = plan.sweeps * min(tally.episodes & -tally.episodes, _LONGEST_EPISODE)
+        scale = plan.typical_cost
+        free_all(constraints, region, stream)
+    else:
+        tally.regions += 1
+        tally.sweeps, scale = plan.sweeps, 0.0
+        center = solution.order[below(stream, solution.tally.conflicts)]
+        for use in range(constraints.first_use[center], constraints.first_use[center + 1]):
+            scale += solution.costs[constraints.use[use]]
+        grow(constraints, region, center, 1 + int(_some_of(plan.largest_region, 4, stream)), stream)
+    noise = _some_of(plan.noise * scale, 7, stream)
+    for index in range(region.tally.size):
+        reset(messages, region, region.variable[index], noise, stream)
+    tally.sweep = 0
+
+
+@step
+def _close_region(
+    constraints: Constraints, solution: Solution, proposal: Numbers, region: Region, plan: Plan
+) -> None:
+    tally, before = plan.tally, solution.tally.cost
+    if tally.failures < 0:
+        _copy(constraints, proposal, solution.values)
+        for x in range(constraints.variables):
+            update_costs(constraints, solution, x)
+    else:
+        take_the_better(constraints, solution, region, proposal)
+    tally.failures = 0 if solution.tally.cost < before else tally.failures + 1
+    clear(region)
+    if tally.failures >= plan.patience:
+        tally.failures = -1
+        if plan.crosses:
+            free_all(constraints, region, plan.stream)
+            take_the_better(constraints, solution, region, plan.elite)
+            clear(region)
+
+
+@step
+def _copy(constraints: Constraints, source: Numbers, target: Numbers) -> None:
+    for x in range(constraints.variables):
+        target[x] = source[x]

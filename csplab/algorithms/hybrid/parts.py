@@ -1,0 +1,71 @@
+"""The searches that take turns, and how much of each makes a turn.
+
+A clock would make runs unrepeatable, so the time of a step is estimated from the problem's size.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from csplab.algorithms.anytime import AnytimeSearch
+from csplab.algorithms.complete.backtracking import Backtracking
+from csplab.algorithms.complete.search import Search as CompleteSearch
+from csplab.algorithms.hybrid.hybrid import Hybrid
+from csplab.algorithms.hybrid.repair import Repair
+from csplab.algorithms.local import tabu
+from csplab.kernels.arcs import tree_form
+from csplab.model.budget import Budget
+from csplab.model.network import Network
+
+_LARGEST_TO_PROVE = 10**8  # Pairs of values on arcs. Beyond this, even a dive takes seconds.
+
+
+class Part(NamedTuple):
+    search: AnytimeSearch
+    nanoseconds: Callable[[], float]
+    """What its next steps will take, each."""
+
+
+class _Size(NamedTuple):
+    variables: int
+    cells: int  # values, with their padding
+    arc_cells: int  # the neighbors' cells, summed over the variables
+    pairs: int  # of values on arcs
+    wide_cells: int  # values, summed over the variables of each wide function
+
+
+def new_parts(network: Network, params: Hybrid, budget: Budget, seed: int) -> list[Part]:
+    """The most promising one comes first."""
+    size, parts = _measure(network), []
+    if "messages" not in params.without:
+        each = 100 + (0.02 * size.pairs + 0.5 * size.arc_cells + 8 * size.wide_cells) / size.variables
+        parts.append(Part(Repair(network, params, budget, seed), lambda: each))
+    if "tabu" not in params.without:
+        move = 60 + 0.03 * size.cells + (0.15 * size.arc_cells + 2 * size.wide_cells) / size.variables
+        part = Part(tabu.new_search(network, tabu.Tabu(), budget, seed), lambda: move)
+        parts.insert(len(parts) * _is_weighted(network), part)
+    if "proof" not in params.without and (size.pairs <= _LARGEST_TO_PROVE or not parts):
+        proof = CompleteSearch(network, Backtracking(), budget, seed)
+        filtering = 200 + 20 * size.variables + 2 * size.wide_cells
+        bounding = filtering + 0.04 * size.pairs
+        parts.append(Part(proof, lambda: bounding if proof.is_bounding else filtering))
+    return parts
+
+
+def _measure(network: Network) -> _Size:
+    arcs, constraints, _ = tree_form(network)
+    cells, sizes = np.diff(arcs.first_cell), constraints.domain_size
+    return _Size(
+        variables=max(1, constraints.variables),
+        cells=int(cells.sum()),
+        arc_cells=int(cells[arcs.target].sum()),
+        pairs=int(np.repeat(sizes, np.diff(arcs.first_arc)) @ cells[arcs.target]),
+        wide_cells=int((constraints.first_use[1:] - constraints.first_wide_use) @ sizes),
+    )
+
+
+def _is_weighted(network: Network) -> bool:
+    """Whether some constraints weigh more than others."""
+    largest = tree_form(network)[1].largest
+    return len(np.unique(largest[largest > 0])) > 1

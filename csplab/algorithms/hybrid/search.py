@@ -1,0 +1,58 @@
+"""One run of the hybrid: its parts take turns, and the last to have gained gets the longest."""
+
+from csplab.algorithms.anytime import AnytimeSearch
+from csplab.algorithms.complete.search import Search as CompleteSearch
+from csplab.algorithms.hybrid.hybrid import Hybrid
+from csplab.algorithms.hybrid.parts import Part, new_parts
+from csplab.algorithms.progress import record_best
+from csplab.model.budget import Budget
+from csplab.model.network import Assignment, Network
+
+_TURN_NANOSECONDS = 2_000_000
+_LEADERS_TURNS = 8
+
+
+class Search(AnytimeSearch):
+    def __init__(self, network: Network, params: Hybrid, budget: Budget, seed: int) -> None:
+        self._parts = new_parts(network, params, Budget(target=budget.target), seed)
+        self._leader = self._holder = self._parts[0]
+        super().__init__(self._leader.search.prices, budget, "moves")
+        self._steps_left = 0
+
+    def start(self) -> None:
+        for part in self._parts:
+            part.search.start()
+        self._holder = min(self._parts, key=lambda part: part.search.progress.tally.best)
+        self.progress.tally.best = self._holder.search.progress.tally.best
+        self._begin_turn()
+
+    def advance(self, work: int) -> None:
+        if self.stop_reason():
+            return
+        part, tally = self._parts[0], self.progress.tally
+        own = part.search.progress.tally
+        first, offset, own.traced = int(own.effort), int(tally.effort - own.effort), 0
+        part.search.advance(min(work, self._steps_left, self.progress.max_effort - tally.effort))
+        for index in range(own.traced):
+            if (cost := part.search.progress.trace_cost[index]) < tally.best:
+                tally.effort = offset + part.search.progress.trace_effort[index]
+                record_best(self.progress, cost)
+                self._leader = self._holder = part
+        tally.effort, tally.proved = offset + own.effort, own.proved
+        self._steps_left -= int(own.effort) - first
+        if own.stalled or self._steps_left == 0:
+            self._parts = self._parts[1:] + [part] * (not own.stalled)
+            self._begin_turn()
+
+    def _begin_turn(self) -> None:
+        if not self._parts:
+            self.progress.tally.stalled = 1
+            return
+        part: Part = self._parts[0]
+        turns = _LEADERS_TURNS if part is self._leader else 1
+        self._steps_left = 1 + int(turns * _TURN_NANOSECONDS / part.nanoseconds())
+        if isinstance(part.search, CompleteSearch):
+            part.search.look_below(int(self.progress.tally.best))
+
+    def best_assignment(self) -> Assignment:
+        return list(self._holder.search.best_assignment())  # type: ignore[arg-type]
