@@ -1,4 +1,4 @@
-"""The command line from outside: start-up, many tiny runs, two workers, and Ctrl-C."""
+"""The command line from outside: start-up, many tiny runs and their report, two workers, and Ctrl-C."""
 
 import os
 import signal
@@ -90,7 +90,11 @@ def main() -> None:
     large, megabytes = seconds_and_megabytes("run", "tiny.yaml", "--set", "runs=500")
     targets.at_most("10,000 tiny runs and their report, s", small, 20)
     targets.at_most("100,000 tiny runs, over that time", large / small, 11)
-    targets.at_most("100,000 tiny runs, parent's MB", megabytes, 500)
+    targets.at_most("100,000 tiny runs and their report, parent's MB", megabytes, 500)
+    reporting, megabytes = seconds_and_megabytes("report", "-o", "report")
+    targets.at_most("their report alone, s", reporting, 30)
+    targets.at_most("their report alone, MB", megabytes, 1000)
+    targets.at_most("its page, MB", Path("report/report.html").stat().st_size / 1e6, 10)
 
     ratio = median(two_workers_over_two_processes() for _ in range(5))
     targets.at_most("time of two workers, over two processes", ratio, 1.1)

@@ -1,0 +1,69 @@
+"""Dask with two workers beside the local pool, and what a result costs the parent."""
+
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import psutil
+from targets import Targets
+
+from csplab.experiment.config import read_config
+from csplab.experiment.placement import Placement
+from csplab.experiment.runner import run_experiment
+from csplab.formats.yaml_document import from_python
+from tests.clusters import Cluster
+
+RANDOM = {"generator": "random", "n": 100, "d": 15, "p1": 0.3, "p2": 0.2, "count": 10}
+SHORT = {"runs": 40, "budget": {"moves": 330_000}, "instances": [RANDOM]}  # About 0.1 s each.
+TINY = {"runs": 2000, "budget": {"moves": 100}, "instances": [RANDOM]}
+
+
+class Rates(NamedTuple):
+    """Runs for each second: of the clock, and of the parent's and the scheduler's CPU."""
+
+    clock: float
+    parent: float
+    scheduler: float
+
+
+def measure(config: dict, placement: Placement, cluster: Cluster) -> Rates:
+    scheduler = psutil.Process(cluster.processes["scheduler"].pid)
+
+    def clocks() -> list[float]:
+        return [time.perf_counter(), time.process_time(), sum(scheduler.cpu_times()[:2])]
+
+    experiment = read_config(from_python(config | {"algorithms": ["tabu"]}, "config"), Path("runs"))
+    before = clocks()
+    summary = run_experiment(experiment, Path(tempfile.mkdtemp(dir=cluster.folder)), placement)
+    if summary.failed:
+        raise SystemExit("A run failed.")
+    spent = (max(end - start, 1e-3) for start, end in zip(before, clocks(), strict=True))
+    return Rates(*(summary.computed / seconds for seconds in spent))
+
+
+def main(cluster: Cluster) -> None:
+    cluster.start_scheduler()
+    for name in ("first", "second"):
+        cluster.start_worker(name)
+    pool, dask = Placement(jobs=2), Placement(scheduler=cluster.address)
+    for placement in (pool, dask):  # Fills the compile cache, and lets the workers join.
+        measure(SHORT | {"runs": 2}, placement, cluster)
+    pairs = [[measure(SHORT, placement, cluster) for placement in (pool, dask)] for _ in range(3)]
+    print(f"The pool makes {median(local.clock for local, _ in pairs):.1f} short runs a second.")
+    short = Rates(*map(median, zip(*(remote for _, remote in pairs), strict=True)))
+    for name, rates in (("short", short), ("tiny", measure(TINY, dask, cluster))):
+        print(
+            f"In a second of CPU, the parent takes in {rates.parent:,.0f} {name} runs, "
+            f"and the scheduler {rates.scheduler:,.0f}."
+        )
+    targets = Targets()
+    share = median(remote.clock / local.clock for local, remote in pairs)
+    targets.at_least("Dask's throughput on short runs, over the pool's", share, 0.85)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, Cluster(folder) as running:
+        main(running)
