@@ -1,6 +1,8 @@
 """The manual stays true to the code."""
 
 import re
+import runpy
+import shlex
 from pathlib import Path
 
 import pytest
@@ -12,9 +14,19 @@ from csplab.report.reference import parameter_rows
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-EXAMPLES = [
-    block for text in PAGES.values() for block in re.findall(r"```yaml\n(.*?)```", text, re.S)
-]
+
+
+def blocks(language, pages=PAGES):
+    pattern = rf"```{language}\n(.*?)```"
+    return [block for page in pages for block in re.findall(pattern, PAGES[ROOT / page], re.S)]
+
+
+@pytest.fixture
+def lab(lab):
+    """With the files that the examples name."""
+    for path in (ROOT / "instances", ROOT / "examples/walk.py"):
+        (lab.folder / path.name).symlink_to(path)
+    return lab
 
 
 @pytest.mark.parametrize("name", [*ALGORITHMS, *GENERATORS])
@@ -25,15 +37,54 @@ def test_every_parameter_is_in_the_manual(name):
     assert table in PAGES[ROOT / f"docs/{page}.md"].split(f"# {name}\n")[1].split("\n#")[0] + "\n"
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.split()[0])
+@pytest.mark.parametrize("example", blocks("yaml"), ids=lambda example: example.split()[0])
 def test_every_example_is_valid(lab, example):
-    (lab.folder / "instances").symlink_to(ROOT / "instances")
     if example.startswith("variables:"):
         assert "cost: " in lab("solve", lab.config(example), "--seconds", 0.1).stdout
         return
     if "algorithms:" not in example:  # One section, which the quickstart can take.
         example = bundled_configs()["quickstart"].read_text() + example
     assert "to do" in lab.run("--dry-run", text=example).stdout
+
+
+@pytest.mark.parametrize("number", range(len(blocks("python"))))
+def test_every_python_example_runs(lab, number):
+    assert "csplab" in runpy.run_path(str(lab.config(blocks("python")[number], "example.py")))
+
+
+def test_the_examples_that_are_files_are_quoted_whole():
+    assert (ROOT / "examples/walk.py").read_text() in blocks("python")
+    assert (ROOT / "examples/walk.yaml").read_text() in blocks("yaml")
+    assert bundled_configs()["quickstart"].read_text() in blocks("yaml", ["README.md"])
+
+
+@pytest.mark.parametrize("name", ["tutorial", "extending", "commands", "config"])
+def test_the_commands_of_a_page_work_and_print_what_it_shows(lab, name):
+    page, printed = f"docs/{name}.md", ""
+    for file, text in re.findall(
+        r"Save this as `(.+?)`.*?```yaml\n(.*?)```", PAGES[ROOT / page], re.S
+    ):
+        lab.config(text, file)
+    for line in "".join(b for b in blocks("sh", [page]) if "data add" not in b).splitlines():
+        command, _, file = line.partition(" > ")
+        output = lab(*shlex.split(command, comments=True)[1:]).stdout
+        printed += output
+        if file:
+            lab.config(output, file)
+    assert printed
+    assert name != "tutorial" or all(shown in printed for shown in blocks("text", [page]))
+
+
+def test_the_readme_shows_the_real_table(lab):
+    (shown,) = blocks("text", ["README.md"])
+    assert shown in lab("run", "quickstart", "-j", 1).stdout
+
+
+def test_the_reproductions_page_has_the_present_verdicts_of_every_config():
+    page = PAGES[ROOT / "docs/reproductions.md"]
+    assert runpy.run_path(str(ROOT / "scripts/list_checks.py"))["filled"](page) == page
+    for name, path in bundled_configs().items():
+        assert "\npublished:" not in path.read_text("utf-8") or f"### {name}\n" in page
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -14,7 +14,7 @@ from csplab.cli import pavings, problems
     "-a",
     "--algorithm",
     "name",
-    help="Which to run.  [default: tabu, or max-ncsp on a numeric problem]",
+    help="Which to run.  [default: hybrid, or max-ncsp on a numeric problem]",
 )
 @problems.parameter_option
 @problems.seed_option

@@ -73,14 +73,9 @@ def described_as(expected: str) -> WrapValidator:
     return WrapValidator(validate)
 
 
-def _as_list(value: object) -> object:
-    return [value] if isinstance(value, str) else value
-
-
-Texts = Annotated[list[str], BeforeValidator(_as_list)]
-"""A list, which needs no brackets around a single entry."""
-
-
 def listed(value: Any) -> Any:
     """Lets one item stand for a list of it."""
     return value if isinstance(value, list | tuple) else [value]
+
+
+Texts = Annotated[list[str], BeforeValidator(listed)]

@@ -69,7 +69,7 @@ def write_copies(source: Path, copies: int, path: Path) -> Path:
 
 def color(graph: str, colors: int, seed: int) -> tuple[float, float]:
     """The seconds and megabytes of the whole command."""
-    solved = solve(f"col/{graph}.col --colors {colors} --seed {seed} --seconds 100")
+    solved = solve(f"col/{graph}.col -a tabu --colors {colors} --seed {seed} --seconds 100")
     return float("inf") if solved.record["cost"] else solved.seconds, solved.megabytes
 
 

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from csplab.cli.main import cli
 from tests.problems import INSTANCES, OPTIMA
 
+TABU = ["-a", "tabu"]
 MEETINGS = INSTANCES / "meetings.yaml"
 BEST = {"budget": 4, "design": 2, "hiring": 1, "review": 3, "retro": 5, "room": "large"}
 
@@ -25,7 +26,7 @@ def test_verify_confirms_what_solve_prints(lab, name, form):
 
 
 def test_the_record_has_the_names_and_values_of_the_file(lab):
-    record = json.loads(lab("solve", MEETINGS, "--moves", 500, "--seed", 7, "--json").stdout)
+    record = json.loads(lab("solve", MEETINGS, *TABU, "--moves", 500, "--seed", 7, "--json").stdout)
     assert 0 <= record.pop("seconds_to_best") <= record.pop("seconds")
     assert record == {
         "status": "stopped",
@@ -35,6 +36,11 @@ def test_the_record_has_the_names_and_values_of_the_file(lab):
         "moves": 500,
         "assignment": BEST,
     }
+
+
+def test_the_default_solver_proves_a_small_problem(lab):
+    record = json.loads(lab("solve", MEETINGS, "--json").stdout)
+    assert (record["status"], record["assignment"]) == ("optimal", BEST)
 
 
 def test_a_target_alone_gets_the_default_time_limit(lab):
@@ -47,7 +53,7 @@ def test_a_target_alone_gets_the_default_time_limit(lab):
 def test_preprocessing_proves_what_search_alone_cannot(lab):
     lab.config("variables: {x: [1, 2]}\nconstraints: [{expr: x > 2, weight: hard}]", "a.yaml")
     records = [
-        json.loads(lab("solve", "a.yaml", "--moves", 9, "--json", *flag).stdout)
+        json.loads(lab("solve", "a.yaml", *TABU, "--moves", 9, "--json", *flag).stdout)
         for flag in ([], ["--no-preprocess"])
     ]
     assert [(r["status"], r["cost"], r["assignment"]) for r in records] == [
@@ -89,7 +95,7 @@ def test_generate_and_solve_repeat_a_run_of_an_experiment(lab):
     parameters = [word for key in ("n", "d", "p1", "p2") for word in ("-p", f"{key}={row[key]}")]
     lab("generate", "random", *parameters, "--seed", row["instance_seed"], "-o", "a.wcsp")
     record = json.loads(
-        lab("solve", "a.wcsp", "--moves", 300, "--seed", row["seed"], "--json").stdout
+        lab("solve", "a.wcsp", *TABU, "--moves", 300, "--seed", row["seed"], "--json").stdout
     )
     assert record["cost"] == int(row["cost"])
 
@@ -110,7 +116,10 @@ def test_convert_keeps_the_optimum(lab):
         (["solve", INSTANCES / "wheel.col"], "Add --colors K"),
         (["solve", MEETINGS, "--colors", 3], "only a .col takes colors"),
         (["solve", MEETINGS, "-a", "taboo"], "Did you mean 'tabu'?"),
-        (["solve", MEETINGS, "-p", "tenur=3"], "-p tenur=3: unknown key 'tenur'. Did you mean"),
+        (
+            ["solve", MEETINGS, *TABU, "-p", "tenur=3"],
+            "-p tenur=3: unknown key 'tenur'. Did you mean",
+        ),
         (["solve", MEETINGS, "-p", "tenure"], "write KEY=VALUE"),
         (["solve", MEETINGS, "--moves", "many"], "--moves many: moves should be a whole number"),
         (["solve", MEETINGS, "--seconds", "nan"], "--seconds nan: "),

@@ -18,6 +18,7 @@ from csplab.kernels.arcs import tree_form
 from csplab.model.budget import Budget
 from csplab.model.network import Network
 
+_FEW_BITS = 20  # So few assignments need no heuristic, and none has to be compiled.
 _LARGEST_TO_PROVE = 10**8  # Pairs of values on arcs. Beyond this, even a dive takes seconds.
 
 
@@ -37,15 +38,21 @@ class _Size(NamedTuple):
 
 def new_parts(network: Network, params: Hybrid, budget: Budget, seed: int) -> list[Part]:
     """The most promising one comes first."""
-    size, parts = _measure(network), []
-    if "messages" not in params.without:
-        each = 100 + (0.02 * size.pairs + 0.5 * size.arc_cells + 8 * size.wide_cells) / size.variables
+    size, parts, without = _measure(network), [], set(params.without)
+    if "proof" not in without and np.log2(network.domain_sizes).sum() <= _FEW_BITS:
+        without |= {"messages", "tabu"}
+    if "messages" not in without:
+        each = (
+            100 + (0.02 * size.pairs + 0.5 * size.arc_cells + 8 * size.wide_cells) / size.variables
+        )
         parts.append(Part(Repair(network, params, budget, seed), lambda: each))
-    if "tabu" not in params.without:
-        move = 60 + 0.03 * size.cells + (0.15 * size.arc_cells + 2 * size.wide_cells) / size.variables
+    if "tabu" not in without:
+        move = (
+            60 + 0.03 * size.cells + (0.15 * size.arc_cells + 2 * size.wide_cells) / size.variables
+        )
         part = Part(tabu.new_search(network, tabu.Tabu(), budget, seed), lambda: move)
         parts.insert(len(parts) * _is_weighted(network), part)
-    if "proof" not in params.without and (size.pairs <= _LARGEST_TO_PROVE or not parts):
+    if "proof" not in without and (size.pairs <= _LARGEST_TO_PROVE or not parts):
         proof = CompleteSearch(network, Backtracking(), budget, seed)
         filtering = 200 + 20 * size.variables + 2 * size.wide_cells
         bounding = filtering + 0.04 * size.pairs
