@@ -14,4 +14,9 @@ instances:
   - {file: celar/graph12, best_known: 11827}
   - {file: celar/graph13, best_known: 10110}
 algorithms:
+  - hybrid
   - toulbar2
+report:
+  table: targets
+  default_plots: false
+  plots: [{kind: time-to-target}, {kind: cactus}]

@@ -1,4 +1,4 @@
-# The hybrid beside toulbar2's VNS and CP-SAT after 10 s, on instances that it was not tuned on.
+# The hybrid beside toulbar2's VNS and CP-SAT after 10 s, on fresh and on public instances.
 runs: 1
 budget: {seconds: 10}
 instances:
@@ -24,5 +24,9 @@ instances:
   - {file: "celar/graph0[5-7]"}
   - {file: "celar/graph1[1-3]"}
 algorithms:
+  - hybrid
   - toulbar2
   - cp-sat
+report:
+  default_plots: false
+  plots: [{kind: critical-difference}]

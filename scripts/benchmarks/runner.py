@@ -1,4 +1,4 @@
-"""The command line from outside: start-up, many tiny runs and their report, two workers, and Ctrl-C."""
+"""The command from outside: start-up, many tiny runs, their report, two workers, and Ctrl-C."""
 
 import os
 import signal

@@ -18,16 +18,16 @@ Ingredient = Literal["messages", "regions", "restarts", "crossover", "tabu", "pr
 
 class Hybrid(Parameters):
     sweeps: Annotated[Count, Field(le=1_000_000)] = Field(
-        30, description="How often each variable of a region sends its messages."
+        60, description="How often each variable of a region sends its messages."
     )
     reinforcement: Annotated[Real, Field(ge=0, le=100)] = Field(
-        0.3, description="By what share a belief is sharpened in the last of those sweeps."
+        0.6, description="By what share a belief is sharpened in the last of those sweeps."
     )
     noise: Annotated[Real, Field(ge=0, le=100)] = Field(
-        0.1, description="The most that is added to a value's cost, as a share of those around it."
+        0.3, description="The most that is added to a value's cost, as a share of those around it."
     )
     region: Annotated[Count, Field(le=10**9)] = Field(
-        64, description="The most variables to repair at once."
+        128, description="The most variables to repair at once."
     )
     without: Annotated[
         tuple[Ingredient, ...],
@@ -66,9 +66,9 @@ HYBRID = Algorithm(
     effort="moves",
     prepare=new_search,
     tuning_ranges={
-        "sweeps": [8, 15, 30, 60],
-        "reinforcement": [0.15, 0.3, 0.6, 1.2],
-        "noise": [0.03, 0.1, 0.3],
-        "region": [16, 32, 64, 128],
+        "sweeps": [15, 30, 60, 120],
+        "reinforcement": [0.3, 0.6, 1.2],
+        "noise": [0.1, 0.3, 1],
+        "region": [64, 128, 256],
     },
 )

@@ -14,6 +14,7 @@ from csplab.algorithms.complete.search import Search as CompleteSearch
 from csplab.algorithms.hybrid.hybrid import Hybrid
 from csplab.algorithms.hybrid.repair import Repair
 from csplab.algorithms.local import tabu
+from csplab.algorithms.local.search import Search as LocalSearch
 from csplab.kernels.arcs import tree_form
 from csplab.model.budget import Budget
 from csplab.model.network import Network
@@ -42,22 +43,29 @@ def new_parts(network: Network, params: Hybrid, budget: Budget, seed: int) -> li
     if "proof" not in without and np.log2(network.domain_sizes).sum() <= _FEW_BITS:
         without |= {"messages", "tabu"}
     if "messages" not in without:
-        each = (
-            100 + (0.02 * size.pairs + 0.5 * size.arc_cells + 8 * size.wide_cells) / size.variables
-        )
-        parts.append(Part(Repair(network, params, budget, seed), lambda: each))
+        parts.append(_message_part(size, Repair(network, params, budget, seed)))
     if "tabu" not in without:
-        move = (
-            60 + 0.03 * size.cells + (0.15 * size.arc_cells + 2 * size.wide_cells) / size.variables
-        )
-        part = Part(tabu.new_search(network, tabu.Tabu(), budget, seed), lambda: move)
-        parts.insert(len(parts) * _is_weighted(network), part)
+        part = _tabu_part(size, tabu.new_search(network, tabu.Tabu(), budget, seed))
+        parts.insert(len(parts) if _is_weighted(network) else 0, part)
     if "proof" not in without and (size.pairs <= _LARGEST_TO_PROVE or not parts):
-        proof = CompleteSearch(network, Backtracking(), budget, seed)
-        filtering = 200 + 20 * size.variables + 2 * size.wide_cells
-        bounding = filtering + 0.04 * size.pairs
-        parts.append(Part(proof, lambda: bounding if proof.is_bounding else filtering))
+        parts.append(_proof_part(size, CompleteSearch(network, Backtracking(), budget, seed)))
     return parts
+
+
+def _message_part(size: _Size, search: Repair) -> Part:
+    sweep = 0.03 * size.pairs + 0.7 * size.arc_cells + 8 * size.wide_cells
+    return Part(search, lambda: 100 + sweep / size.variables)
+
+
+def _tabu_part(size: _Size, search: LocalSearch) -> Part:
+    cells = 0.02 * size.cells + 0.1 * size.arc_cells / size.variables
+    move = 80 + cells * search.packed.tables.itemsize + 2 * size.wide_cells / size.variables
+    return Part(search, lambda: move)
+
+
+def _proof_part(size: _Size, search: CompleteSearch) -> Part:
+    filtering = 200 + 50 * size.variables + 2 * size.wide_cells
+    return Part(search, lambda: filtering + 0.1 * size.pairs * search.is_bounding)
 
 
 def _measure(network: Network) -> _Size:
