@@ -29,6 +29,9 @@ class Hybrid(Parameters):
     region: Annotated[Count, Field(le=10**9)] = Field(
         128, description="The most variables to repair at once."
     )
+    patience: Annotated[Count, Field(le=1_000_000)] = Field(
+        8, description="Start anew once each variable has been repaired so often without a gain."
+    )
     without: Annotated[
         tuple[Ingredient, ...],
         BeforeValidator(listed),
@@ -70,5 +73,6 @@ HYBRID = Algorithm(
         "reinforcement": [0.3, 0.6, 1.2],
         "noise": [0.1, 0.3, 1],
         "region": [64, 128, 256],
+        "patience": [1, 2, 4, 8, 32],
     },
 )

@@ -27,7 +27,7 @@ class Plan(NamedTuple):
     noise: float
     largest_region: int
     typical_cost: float  # of an arc
-    patience: int  # how many repairs in a row may gain nothing
+    patience: int  # how many variables in a row may be repaired without a gain
     crosses: bool
     stream: Stream
     tally: Tally
@@ -39,8 +39,7 @@ def new_plan_tally() -> Tally:
     return new_tally(
         {
             "episodes": 0,
-            "regions": 0,
-            "failures": -1,  # in a row, or -1 while an episode draws its start
+            "in_vain": -1,  # variables repaired since the last gain, or -1 before an episode
             "sweeps": 0,  # that the present region gets
             "sweep": 0,
             "position": 0,  # in the region
@@ -97,14 +96,13 @@ def _open_region(
     constraints: Constraints, solution: Solution, messages: Messages, region: Region, plan: Plan
 ) -> None:
     tally, stream = plan.tally, plan.stream
-    if tally.failures < 0:
+    if tally.in_vain < 0:
         tally.episodes += 1
         # 1, 2, 1, 4, 1, 2, 1, 8, ...: every length gets the same share of the time.
         tally.sweeps = plan.sweeps * min(tally.episodes & -tally.episodes, _LONGEST_EPISODE)
         scale = plan.typical_cost
         free_all(constraints, region, stream)
     else:
-        tally.regions += 1
         tally.sweeps, scale = plan.sweeps, 0.0
         center = solution.order[below(stream, solution.tally.conflicts)]
         for use in range(constraints.first_use[center], constraints.first_use[center + 1]):
@@ -121,16 +119,17 @@ def _close_region(
     constraints: Constraints, solution: Solution, proposal: Numbers, region: Region, plan: Plan
 ) -> None:
     tally, before = plan.tally, solution.tally.cost
-    if tally.failures < 0:
+    if tally.in_vain < 0:
         _copy(constraints, proposal, solution.values)
         for x in range(constraints.variables):
             update_costs(constraints, solution, x)
+        tally.in_vain = 0
     else:
         take_the_better(constraints, solution, region, proposal)
-    tally.failures = 0 if solution.tally.cost < before else tally.failures + 1
+        tally.in_vain = 0 if solution.tally.cost < before else tally.in_vain + region.tally.size
     clear(region)
-    if tally.failures >= plan.patience:
-        tally.failures = -1
+    if tally.in_vain >= plan.patience:
+        tally.in_vain = -1
         if plan.crosses:
             free_all(constraints, region, plan.stream)
             take_the_better(constraints, solution, region, plan.elite)

@@ -21,7 +21,9 @@ class Repair(AnytimeSearch):
         constraints, prices = stated_form(network)
         super().__init__(prices, budget, "moves")
         self.solution, self.messages = new_solution(constraints), new_messages(network)
-        patience = _NEVER if "restarts" in params.without else constraints.variables
+        patience = (
+            _NEVER if "restarts" in params.without else params.patience * constraints.variables
+        )
         self.plan = kernel.Plan(
             sweeps=params.sweeps,
             reinforcement=float(params.reinforcement),
@@ -54,9 +56,6 @@ class Repair(AnytimeSearch):
 
     def best_assignment(self) -> Assignment:
         return list(self.plan.best_values.tolist())
-
-    def counter(self, name: str) -> int:
-        return int(self.plan.tally[name])
 
 
 def _order_of_magnitude(costs: np.ndarray) -> float:
