@@ -20,6 +20,7 @@ from csplab.model.budget import Budget
 from csplab.model.network import Network
 
 _FEW_BITS = 20  # So few assignments need no heuristic, and none has to be compiled.
+_LARGEST_MESSAGES = 25 * 10**7  # Floats, so 1 GB. Fixed, so that a run is the same on any machine.
 _LARGEST_TO_PROVE = 10**8  # Pairs of values on arcs. Beyond this, even a dive takes seconds.
 
 
@@ -42,7 +43,7 @@ def new_parts(network: Network, params: Hybrid, budget: Budget, seed: int) -> li
     size, parts, without = _measure(network), [], set(params.without)
     if "proof" not in without and np.log2(network.domain_sizes).sum() <= _FEW_BITS:
         without |= {"messages", "tabu"}
-    if "messages" not in without:
+    if "messages" not in without and (size.arc_cells <= _LARGEST_MESSAGES or "tabu" in without):
         parts.append(_message_part(size, Repair(network, params, budget, seed)))
     if "tabu" not in without:
         part = _tabu_part(size, tabu.new_search(network, tabu.Tabu(), budget, seed))

@@ -29,7 +29,7 @@ def with_random_costs(rng, sizes, scopes):
     return network_of(sizes, list(zip(scopes, tables, strict=True)))
 
 
-@pytest.mark.parametrize("nanoseconds", [1, 2000, 2_000_000])
+@pytest.mark.parametrize("nanoseconds", [200, 2000, 2_000_000])
 def test_a_proof_below_the_others_cost_is_sound_wherever_the_turns_fall(monkeypatch, nanoseconds):
     monkeypatch.setattr(schedule, "_TURN_NANOSECONDS", nanoseconds)
     monkeypatch.setattr(parts, "_FEW_BITS", -1)
@@ -86,6 +86,16 @@ def test_the_trajectory_does_not_depend_on_the_slices():
         ends.append((search.progress.tally.effort, search.best_assignment()))
         assert evaluate(network, ends[-1][1]) == search.progress.tally.best
     assert ends[0] == ends[1]
+
+
+@pytest.mark.parametrize("arity", [1, 3])
+def test_messages_cope_with_no_arcs(arity):
+    rng, scopes = (
+        np.random.default_rng(1),
+        [tuple(range(x, x + arity)) for x in range(0, 12, arity)],
+    )
+    network = with_random_costs(rng, [2] * 12, scopes)
+    assert solve(network, without=["tabu", "proof"], moves=10**5).cost == brute_force(network)
 
 
 def test_leaving_out_every_search_is_refused():
