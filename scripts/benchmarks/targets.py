@@ -10,10 +10,10 @@ class Targets:
         self._rows: list[list] = []
 
     def at_least(self, name: str, value: float, target: float) -> None:
-        self._rows.append([name, value, f"{target:g} or more", value >= target])
+        self._rows.append([name, float(value), f"{target:g} or more", value >= target])
 
     def at_most(self, name: str, value: float, target: float) -> None:
-        self._rows.append([name, value, f"{target:g} or less", value <= target])
+        self._rows.append([name, float(value), f"{target:g} or less", value <= target])
 
     def finish(self) -> None:
         """Exits with 1 if a target was missed."""

@@ -1,6 +1,8 @@
+import csv
 import ctypes
 import os
 import resource
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -127,3 +129,16 @@ def test_a_read_only_directory_is_refused_but_can_be_read(lab):
     ended = restricted(give_up_roots_rights, "run", "small.yaml", "-o", "out")
     assert (ended.returncode, "out: cannot be written" in ended.stderr) == (2, True)
     assert restricted(give_up_roots_rights, "export", "out").stdout == lab("export", "out").stdout
+
+
+def test_a_store_of_format_1_opens_whole_and_goes_on(lab):
+    kept = ROOT / "tests/experiment/stores/format-1"
+    (lab.folder / "out").mkdir()
+    shutil.copy(kept.with_suffix(".sqlite"), "out/runs.sqlite")
+    with kept.with_suffix(".csv").open(encoding="utf-8") as file:
+        then = list(csv.DictReader(file))
+    assert all(old.items() <= new.items() for old, new in zip(then, lab.rows(), strict=True))
+    assert "tabü <1>" in lab("report", "out").stdout
+    assert "It is the same" in lab("replay", "out", then[0]["run_id"]).stdout
+    more = lab.run("--set", "runs=3", text=kept.with_suffix(".yaml").read_text("utf-8"))
+    assert "6 computed, 12 already done" in more.stderr

@@ -1,4 +1,4 @@
-# format-1.sqlite was made from this, by the first release. Neither file may change.
+# The first release made format-1.sqlite from this, and exported format-1.csv. None may change.
 runs: 2
 budget: {moves: 200, nodes: 200}
 instances:
