@@ -1,5 +1,5 @@
 # What the parts of the hybrid's message passing earn, on the five hardest CELAR and GRAPH instances.
-runs: 10
+runs: 30
 budget: {seconds: 3, target: best_known}
 instances:
   - {file: celar/scen06, best_known: 3389}

@@ -75,7 +75,8 @@ def _draw(
     lines = {}
     for name, curve in curves.items():
         lines[name] = {"min": curve.least, "mean": curve.mean, "max": curve.most}[plot.statistic]
-        axes.plot(curve.x, lines[name], color=colors[name])
+        marker = "o" if np.isfinite(lines[name]).sum() == 1 else ""  # One point makes no line.
+        axes.plot(curve.x, lines[name], color=colors[name], marker=marker)
         if banded:
             axes.fill_between(
                 curve.x, curve.least, curve.most, color=colors[name], alpha=0.15, lw=0

@@ -43,11 +43,12 @@ def test_the_default_solver_proves_a_small_problem(lab):
     assert (record["status"], record["assignment"]) == ("optimal", BEST)
 
 
-def test_a_target_alone_gets_the_default_time_limit(lab):
+def test_a_target_alone_gets_the_default_time_limit(lab, caplog):
+    caplog.set_level("INFO", "csplab")
     result = lab("solve", MEETINGS, "-a", "annealing", "-p", "t0=3", "--target", 9, "--nodes", 5)
     assert "stop_reason: target" in result.stdout
-    assert "up to 10 s" in result.stderr
-    assert "--nodes has no effect" in result.stderr
+    assert "up to 10 s" in caplog.text
+    assert "--nodes has no effect" in caplog.text
 
 
 def test_preprocessing_proves_what_search_alone_cannot(lab):
@@ -110,7 +111,7 @@ def test_convert_keeps_the_optimum(lab):
     ("args", "message"),
     [
         (["solve", "nothing.wcsp"], "nothing.wcsp: no such instance"),
-        (["solve", INSTANCES / "*.*"], "matches 7 instances"),
+        (["solve", INSTANCES / "*.*"], "matches 8 instances"),
         (["solve", INSTANCES], "this one has no dom.txt"),
         (["solve", INSTANCES / "relays/ctr.txt"], "Name its folder instead"),
         (["solve", INSTANCES / "wheel.col"], "Add --colors K"),

@@ -1,9 +1,11 @@
 """Real processes, interrupted and killed."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,7 +16,8 @@ import pytest
 from csplab.experiment.config import load_config
 from csplab.experiment.run_limits import Limits
 from csplab.experiment.store import count_finished
-from tests.conftest import SMALL, has_ended, wait_until
+from csplab.kernels import slices
+from tests.conftest import ROOT, SMALL, has_ended, wait_until
 
 LONGER = SMALL.replace("runs: 3", "runs: 15").replace("moves: 300", "moves: 150_000")
 LONGER = LONGER.replace("  - name: annealing\n", "").replace("count: 2", "count: 8")
@@ -83,3 +86,14 @@ def test_no_worker_is_left_behind(lab, how, moment):
             wait_until(lambda: "0/12 runs" in Path("log").read_text())
             time.sleep(0.5)
         stop(process, how)
+
+
+def test_ctrl_c_ends_a_single_search_and_keeps_its_best(lab):
+    def interrupt():
+        wait_until(slices._searching.is_set)
+        signal.raise_signal(signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    wheel = [ROOT / "instances/wheel.col", "--colors", 3]
+    printed = lab("solve", *wheel, "-a", "tabu", "--seconds", 600, "--json", code=130).stdout
+    assert len(json.loads(printed)["assignment"]) == 6

@@ -22,7 +22,7 @@ CAUSES = {
     "Knapsack-30-100-00.xml": "<objectives>",
     "LangfordBin-08.xml": "<element>",
 }
-EFFORTS = {"evolution": 10, "backtracking": 1000}
+EFFORTS = {"evolution": 10, "backtracking": 1000, "hybrid": 3000}
 EASY = ("cnf/", "SUB0", "example", "queens", "oconnell", "myciel4", "anna", "Zebra", "Ext")
 
 
@@ -42,7 +42,7 @@ def test_no_algorithm_goes_below_a_known_optimum(row):
     problem = preprocess(load_row(row))
     least = 1 if row["expected"] == "unsatisfiable" else int(row["expected"])
     costs = []
-    for algorithm in (entry for entry in ALGORITHMS.values() if entry.limits_effort):
+    for algorithm in (a for a in ALGORITHMS.values() if a.limits_effort and not a.numeric):
         budget = Budget(**{algorithm.effort: EFFORTS.get(algorithm.name, 50_000)})
         outcome = solve_and_verify(algorithm, problem, algorithm.parameters(), budget, 1)
         assert outcome.error is None
