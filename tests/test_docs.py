@@ -3,6 +3,8 @@
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -73,6 +75,19 @@ def test_the_commands_of_a_page_work_and_print_what_it_shows(lab, name):
             lab.config(output, file)
     assert printed
     assert name != "tutorial" or all(shown in printed for shown in blocks("text", [page]))
+
+
+@pytest.mark.skipif(not shutil.which("sqlite3"), reason="needs SQLite's shell")
+def test_a_damaged_store_can_be_rescued_as_the_manual_says(lab):
+    lab.run("--set", "runs=30")
+    table = (lab.folder / "out/report/instances.csv").read_text()
+    store = (lab.folder / "out").rename(lab.folder / "damaged") / "runs.sqlite"
+    store.write_bytes(store.read_bytes()[:-4096] + b"\xff" * 4096)
+    (recipe,) = [block for block in blocks("sh", ["docs/storage.md"]) if "rescued" in block]
+    subprocess.run(["sh", "-ec", recipe], cwd=lab.folder, check=True)
+    (lab.folder / "rescued").rename(lab.folder / "out")
+    assert re.search(r" [1-9]\d* already done", lab.run("--set", "runs=30").stderr)
+    assert (lab.folder / "out/report/instances.csv").read_text() == table
 
 
 def test_the_readme_shows_the_real_table(lab):
