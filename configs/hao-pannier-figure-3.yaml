@@ -1,6 +1,7 @@
 # The least cost that tabu search and annealing have found after each number of moves.
 runs: 10
 budget: {moves: 200_000}
+tune: {budget: {moves: 50_000}}  # For `csplab tune`, as in the paper's section 5.3.
 instances:
   - {generator: random, n: 100, d: 15, p1: 0.30, p2: 0.20, count: 20}
 algorithms:

@@ -2,6 +2,7 @@
 # The text names no instance, so this takes every class of Table 1 with 100 variables.
 runs: 10
 budget: {moves: 200_000}
+tune: {budget: {moves: 50_000}}  # For `csplab tune`, as in the paper's section 5.3.
 instances:
   - {generator: random, n: 100, d: 10, p1: 0.15, p2: 0.25, count: 20,
      with: {N1: {tenure: 30}, N2: {tenure: 30}}}

@@ -2,6 +2,7 @@
 # A class's target is annealing's greatest cost in that table, which all the paper's runs reached.
 runs: 3
 budget: {moves: 200_000}
+tune: {budget: {moves: 50_000}}  # For `csplab tune`, as in the paper's section 5.3.
 instances:
   - {generator: random, n: 100, d: 10, p1: 0.15, p2: 0.25, count: 5,
      with: {tabu: {tenure: 30, budget: {moves: 200_000, target: 2}},

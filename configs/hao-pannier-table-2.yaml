@@ -2,6 +2,7 @@
 # Run it with -j 1, on a machine that is otherwise idle.
 runs: 10
 budget: {moves: 200_000}
+tune: {budget: {moves: 50_000}}  # For `csplab tune`, as in the paper's section 5.3.
 instances:
   - {generator: random, n: 100, d: 10, p1: 0.15, p2: 0.25, count: 5,
      with: {tabu: {tenure: 30}, annealing: {t0: 2, l0: 2000}}}

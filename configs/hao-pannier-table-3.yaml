@@ -1,6 +1,7 @@
 # Tabu search and annealing on several instances of one class. The paper has six.
 runs: 10
 budget: {moves: 200_000}
+tune: {budget: {moves: 50_000}}  # For `csplab tune`, as in the paper's section 5.3.
 instances:
   - {generator: random, n: 100, d: 15, p1: 0.10, p2: 0.45, count: 20}
 algorithms:

@@ -26,7 +26,7 @@ instances:
   - {file: "celar/graph1[1-3]", with: {toulbar2 tuned: {local_search: none, options: [-A]}}}
 algorithms:
   - hybrid
-  - toulbar2
+  - {name: toulbar2, local_search: none}
   - {name: toulbar2, label: toulbar2 tuned, local_search: incop}
   - cp-sat
   - {name: cp-sat, label: cp-sat local, use_ls_only: true, cp_model_presolve: false}

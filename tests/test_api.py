@@ -83,7 +83,7 @@ def test_a_script_needs_no_main_guard(lab):
             lambda: csplab.build({"variables": {"x": [1]}, "constraints": ["z"]}),
             "['constraints'][0]",
         ),
-        (lambda: csplab.build({"variables": {"x": {1, 2}}}), "a set cannot be written"),
+        (lambda: csplab.build({"variables": {"x": b"12"}}), "a bytes cannot be written"),
         (lambda: csplab.solve(ROOT / "instances/pigeons.cnf", second=1), "Did you mean 'seconds'"),
         (lambda: csplab.generate("queens"), "'n' is missing"),
         (lambda: csplab.results("nowhere"), "no experiment is stored"),

@@ -45,11 +45,13 @@ class Algorithm(Generic[P]):
         needs_budget: Whether it might never stop without a limit on effort or time.
         numeric: Whether it takes a problem over real intervals, and not a `Network`.
         takes: The problems that it is limited to, as one word or several that all have to hold:
-            "binary", "boolean", "coloring", "unweighted", "no hard constraints" and "no sums". They
-            are about the preprocessed problem, and `solve` is never given another.
+            "binary", "boolean", "coloring", "unweighted", "no hard constraints", "no sums" and
+            "exact in floats". They are about the preprocessed problem, which `solve` is given.
         prepare: Takes the arguments of `solve`, and compiles what that needs, ahead of the runs.
         require: Takes `params`, and raises an `InputError` that says what to install, if something
             is missing.
+        installed: Takes `params`, and gives the version of each outside program or library that
+            makes its runs, by name. Stored runs count only while these stay the same.
         check_suits: Takes `params` and a problem's traits, and raises an `InputError` if they do
             not go together. The traits are "coloring", "sums", "objective" and "decimals".
         named_variables: Takes `params`, and gives the variables that they name, which a problem has
@@ -60,6 +62,7 @@ class Algorithm(Generic[P]):
             would be there.
         revision: Part of each run's identity. Raise it whenever the same seed gives another run, so
             that stored runs are not reused.
+        revision_on_sums: The same, for a change that shows only on problems with sums.
 
     Raises:
         TypeError: If `parameters` is not a subclass of `Parameters`.
@@ -79,11 +82,13 @@ class Algorithm(Generic[P]):
     takes: str | Collection[str] = ()
     prepare: Callable[[Any, P, Budget, int], object] | None = None
     require: Callable[[P], object] | None = None
+    installed: Callable[[P], Mapping[str, str]] | None = None
     check_suits: Callable[[P, Collection[str]], None] | None = None
     named_variables: Callable[[P], Collection[str]] | None = None
     only_satisfies: Callable[[P], bool] | None = None
     tuning_ranges: Mapping[str, Any] = field(default_factory=dict)
     revision: int = 1
+    revision_on_sums: int = 1
 
     def __post_init__(self) -> None:
         require_model(self.parameters)

@@ -44,6 +44,11 @@ def search_algorithm(
     )
 
 
+def is_prepared_first(algorithm: Algorithm[Any]) -> bool:
+    """Whether its clock starts where those of the built-in searches do, with the problem packed."""
+    return isinstance(algorithm.solve, partial) and algorithm.solve.func is _build_and_run
+
+
 def _build_and_run(
     new_search: SearchBuilder[P],
     counters: tuple[str, ...],

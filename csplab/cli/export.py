@@ -20,7 +20,7 @@ def export(
     from csplab.model.outcome import LOG
     from csplab.report.export import export_runs, export_traces
     from csplab.report.results import outside_plan
-    from csplab.runner.replay import paving_of
+    from csplab.runner.replay import paving_of, runs_own_code
     from csplab.store.database import read_store
     from csplab.system.errors import InputError
 
@@ -34,9 +34,13 @@ def export(
             click.echo(log, nl=False)
             return
         if run_id is not None:
-            sys.stdout.writelines(
-                f"{line}\n" for line in paving_lines(*paving_of(*store.find(run_id), store))
-            )
+            run, record = store.find(run_id)
+            if runs_own_code(run) and run.arm.instances.is_numeric:
+                raise InputError(
+                    f"{run} needs its plug-in for that, and `export` runs no code. "
+                    "Use `csplab replay --paving`."
+                )
+            click.echo("\n".join(paving_lines(*paving_of(run, record, store))))
             return
         arms = store.stored_arms() if everything else store.experiment().arms
         write = export_traces if traces else export_runs

@@ -24,7 +24,7 @@ from csplab.cli.solve import solve
 from csplab.cli.status import status
 from csplab.cli.tune import tune
 from csplab.cli.verify import verify
-from csplab.system.errors import InputError
+from csplab.system.errors import InputError, out_of_memory
 from csplab.system.version import __version__
 
 BAD_INPUT = 2
@@ -66,6 +66,9 @@ class _Commands(click.Group):
         except InputError as error:
             click.echo(error, err=True)
             ctx.exit(BAD_INPUT)
+        except MemoryError:
+            click.echo(out_of_memory(), err=True)
+            ctx.exit(BAD_INPUT)
         except BrokenPipeError:
             raise
         except OSError as error:  # Such as a full disk, wherever it shows.
@@ -103,8 +106,9 @@ def main() -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger().handlers[0].addFilter(_WithoutRepeats())
     logging.getLogger("csplab").setLevel(logging.INFO)
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # A redirected table is a file, in any locale.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"  # A redirected table is a file.
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         cli(prog_name="csplab")
     finally:

@@ -8,18 +8,24 @@ from csplab.cli.shared import directory_type
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
 @click.argument("run_id")
-def replay(directory: Path, run_id: str) -> None:
+@click.option("--paving", is_flag=True, help="Print its boxes instead.")
+def replay(directory: Path, run_id: str, paving: bool) -> None:
     """Make a stored run again, and compare. Exit 1 if it differs.
 
     RUN_ID is from `export`. Its first few letters are enough. A file of the run's that is missing
     or has changed is exit code 2.
     """
+    from csplab.formats.paving import paving_lines
     from csplab.model.amounts import in_own_units
+    from csplab.runner.replay import paving_of
     from csplab.runner.replay import replay as make_again
     from csplab.store.database import read_store
 
     with read_store(directory) as store:
         run, record = store.find(run_id)
+        if paving:
+            click.echo("\n".join(paving_lines(*paving_of(run, record, store))))
+            return
         outcome, differences, changes = make_again(run, record, store)
     click.echo(run)
     if differences:

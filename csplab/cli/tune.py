@@ -30,7 +30,7 @@ def tune(
     directory = output or RESULTS / folder_name(f"{tuning.validation.options.name}-tuning")
     remember_latest(directory)
     winners, summary = tuner.tune(tuning, directory, ExecutorChoice(jobs, scheduler))
-    text = tuned_config(tuning.validation.config, winners, path, directory)
+    text = tuned_config(tuning.validation.config, winners, path, directory, tuning.training_files)
     (directory / FILE_NAME).write_text(text, encoding="utf-8")
     click.echo(f"{summary}\n", err=True)
     click.echo("".join(f"Winner: {name_with(*winner)}\n" for winner in winners.items()))

@@ -16,7 +16,7 @@ from csplab.formats.registry import read_instance
 from csplab.formats.yaml.document import Location
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget
-from csplab.plan.command_files import working_folder, working_in
+from csplab.plan.inputs import working_folder, working_in
 from csplab.plan.instance_files import class_of_file
 from csplab.plan.plugins import Plugin
 from csplab.plan.runs import InstanceClass, Setting
@@ -33,6 +33,8 @@ class AlgorithmEntry:
     plugin: Plugin | None
     beside: Path
     """The config's folder."""
+    setup_by_default: bool = False
+    """Whether its clock includes the setup, if its budget does not say."""
 
     def size(self) -> int:
         """How many settings it has. An invalid sweep counts as 1, so the others still count."""
@@ -52,7 +54,9 @@ class AlgorithmEntry:
             budget = read_budget(values["budget"], (*location, "budget"), diagnostics)
         return replace(self, parameters=self.parameters.overridden_by(changes), budget=budget)
 
-    def settings(self, best_known: float | None, diagnostics: Diagnostics) -> list[Setting]:
+    def settings(
+        self, best_known: float | None, on_sums: bool, diagnostics: Diagnostics
+    ) -> list[Setting]:
         algorithm, units = self.algorithm, self.algorithm.units
         budgets = self._with_target(best_known).expand(Budget, diagnostics)
         if algorithm.needs_budget and not all(budget.limits_any(units) for budget in budgets):
@@ -68,7 +72,8 @@ class AlgorithmEntry:
             if algorithm.require:
                 with diagnostics.catching(self.parameters.location), working_in(folder):
                     algorithm.require(params)
-            settings += [Setting.of(algorithm, params, b, self.plugin, folder) for b in budgets]
+            details = self.plugin, folder, on_sums, self.setup_by_default
+            settings += [Setting.of(algorithm, params, budget, *details) for budget in budgets]
         return settings
 
     def check_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
@@ -119,13 +124,13 @@ class InstanceEntry:
         )
 
     def settings(
-        self, best_known: float | None, diagnostics: Diagnostics
+        self, best_known: float | None, on_sums: bool, diagnostics: Diagnostics
     ) -> list[tuple[Setting, str]]:
         """Every setting that runs on these instances, with its label."""
         return [
             (setting, algorithm.label)
             for algorithm in self.algorithms
-            for setting in algorithm.settings(best_known, diagnostics)
+            for setting in algorithm.settings(best_known, on_sums, diagnostics)
         ]
 
     def classes(self, seed: int, preprocess: bool, diagnostics: Diagnostics) -> list[InstanceClass]:

@@ -1,11 +1,13 @@
 """Reads the entries under `instances:` and `algorithms:`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError
 
+from csplab.algorithms.registration import is_prepared_first
 from csplab.config.best_known import BestKnownFile, find_cost_file
 from csplab.config.diagnostics import Diagnostics
 from csplab.config.entries import AlgorithmEntry, InstanceEntry
@@ -16,6 +18,7 @@ from csplab.formats.registry import format_of
 from csplab.formats.yaml.document import Location
 from csplab.generators.base import Generator
 from csplab.model.amounts import Amount
+from csplab.model.budget import INCLUDE_SETUP
 from csplab.model.parameters import Count, Parameters
 from csplab.plan.instance_files import find_files
 from csplab.plan.plugins import Catalog
@@ -52,7 +55,11 @@ def read_algorithms(
         plugin = catalog.plugin_of(algorithm.name)
         plain = AlgorithmEntry(algorithm, label, Sweep({}, location), budget, plugin, config.parent)
         read.append(plain.overridden_by(values, location, diagnostics, "name", "label"))
-    return read
+    # Beside a search that does its own setup, only a clock that includes everyone's is fair.
+    stated = [own.axes.get(INCLUDE_SETUP) for own in (budget, *(entry.budget for entry in read))]
+    is_mixed = not all(is_prepared_first(entry.algorithm) for entry in read)
+    setup_by_default = is_mixed and not any(axis and axis.choices == [False] for axis in stated)
+    return [replace(entry, setup_by_default=setup_by_default) for entry in read]
 
 
 def read_instances(

@@ -26,7 +26,7 @@ from csplab.model.parameters import Count, Integer, Parameters, Texts
 from csplab.plan.instance_files import tell_files_apart
 from csplab.plan.plugins import Catalog
 from csplab.plan.runs import Arm, distinct
-from csplab.system.errors import InputError
+from csplab.system.errors import InputError, printable
 
 MAX_RUNS = 10_000_000
 MAX_ARMS = 250_000
@@ -66,6 +66,10 @@ class Experiment:
     path: Path = field(default=Path("experiment"), compare=False)
     """The config's file. The files that it names are looked for beside it."""
 
+    @property
+    def is_timed(self) -> bool:
+        return any("seconds" in arm.setting.budget for arm in self.arms)
+
 
 def load_config(path: Path, overrides: Sequence[str] = ()) -> Experiment:
     """Raises an InputError that lists every mistake found."""
@@ -88,14 +92,19 @@ def read_config(document: Document, path: Path, overrides: Sequence[str] = ()) -
         apply_override(document, override, _TEXT_KEYS)
     keep_all_digits(document)
     config, diagnostics = document.data, Diagnostics(document)
+    for location, typed in document.typed.items():
+        if typed.in_thousands:
+            diagnostics.add(location, typed.misread_thousands())
+    diagnostics.raise_if_any()
 
+    name = printable(path.stem)
     given = {key: value for key, value in config.items() if key not in _SECTIONS}
     for section in _OPTIONAL_SECTIONS:
         if given.get(section) is None:
             given.pop(section, None)
-    options = diagnostics.validate(Options, {"name": path.stem} | given, (), other_keys=_SECTIONS)
+    options = diagnostics.validate(Options, {"name": name} | given, (), other_keys=_SECTIONS)
     # Defaults stand in for bad options, so that the other sections are still examined.
-    options = options or Options(name=path.stem, runs=1)
+    options = options or Options(name=name, runs=1)
 
     catalog = _load_plugins(config.get("plugins"), path.parent, diagnostics)
     budget = Sweep({}, ())
@@ -215,8 +224,8 @@ def _expand(
     for entry in instances:
         classes = entry.classes(options.seed, options.preprocess, diagnostics)
         # If a mistake has left no class, the settings are still checked for mistakes of their own.
-        costs = [drawn.best_known for drawn in classes] or [0]
-        settings = {cost: entry.settings(cost, diagnostics) for cost in dict.fromkeys(costs)}
+        kinds = [(drawn.best_known, drawn.may_have_sums) for drawn in classes] or [(0, False)]
+        settings = {kind: entry.settings(*kind, diagnostics) for kind in dict.fromkeys(kinds)}
         for drawn in {tuple(drawn.traits): drawn for drawn in classes}.values():
             for algorithm in entry.algorithms:
                 algorithm.check_suits(drawn, diagnostics)
@@ -224,7 +233,7 @@ def _expand(
             for algorithm in entry.algorithms:
                 algorithm.check_target_suits(plain, diagnostics)
         for drawn in classes:
-            own = settings[drawn.best_known]
+            own = settings[drawn.best_known, drawn.may_have_sums]
             arms += (Arm(drawn, *labeled, entry.count, options.runs) for labeled in own)
     for known in dict.fromkeys(entry.best_known for entry in instances):
         if isinstance(known, BestKnownFile):

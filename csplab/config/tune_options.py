@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from csplab.algorithms.base import Algorithm
 from csplab.config.diagnostics import Diagnostics
@@ -101,7 +101,17 @@ def verify_tune(
                 continue
             for value in _ends(written, options, location, diagnostics):
                 values = setting.parameters | {name: value}
-                diagnostics.validate(algorithm.parameters, values, location, {name: location})
+                if len(ranges) == 1 or _is_wrong_by_itself(algorithm, values):
+                    diagnostics.validate(algorithm.parameters, values, location, {name: location})
+
+
+def _is_wrong_by_itself(algorithm: Algorithm[Any], values: Mapping[str, Any]) -> bool:
+    """Values that merely do not go together may be right with other draws."""
+    try:
+        algorithm.parameters.model_validate(values)
+    except ValidationError as failure:
+        return any(error["loc"] for error in failure.errors())
+    return False
 
 
 def _ends(

@@ -8,10 +8,10 @@ from time import perf_counter
 from types import FrameType
 
 from csplab.kernels.compiling.batch import compile_gathered
+from csplab.model.budget import last_moment
 from csplab.system.clock import end_setup
 
 _SLICE_SECONDS = 0.05
-_FIRST_SLICE = 32
 _LARGEST_SLICE = 2**40  # For a search that does less than it is asked to.
 
 _searching, _interrupted = threading.Event(), threading.Event()
@@ -26,15 +26,21 @@ class Slices:
 
     def __init__(self, seconds: float | None) -> None:
         compile_gathered()
-        self._limit = seconds or float("inf")
-        self._limit -= end_setup()
+        spent = end_setup()
+        self._limit = (seconds or float("inf")) - spent
+        self.last_moment = last_moment(seconds) - spent
+        self._starts_over = False
         self._start = perf_counter()
+
+    def start_over(self) -> None:
+        """Says that the next steps are of another kind, whose pace is unknown."""
+        self._starts_over = True
 
     def elapsed(self) -> float:
         return perf_counter() - self._start
 
     def __iter__(self) -> Generator[int, None, None]:
-        work, began = _FIRST_SLICE, self.elapsed()
+        work, began = 1, self.elapsed()
         _searching.set()
         try:
             while True:
@@ -45,6 +51,8 @@ class Slices:
                 rate = work / max(now - began, 1e-9)
                 wanted = min(_SLICE_SECONDS, self._limit - now)
                 work, began = max(1, min(4 * work, int(rate * wanted), _LARGEST_SLICE)), now
+                if self._starts_over:
+                    work, self._starts_over = 1, False
         finally:
             _searching.clear()
 

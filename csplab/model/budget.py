@@ -1,6 +1,7 @@
 """When a run has to stop."""
 
 from collections.abc import Collection
+from math import inf
 from typing import TYPE_CHECKING, Annotated
 
 from pydantic import ConfigDict, Field, StrictBool
@@ -26,7 +27,7 @@ class Budget(Parameters):
         moves: A limit on effort, for the algorithms that count moves, such as local search.
         generations: The same, for evolution.
         nodes: The same, for tree search.
-        seconds: A limit on the search's wall-clock time.
+        seconds: A limit on the search's wall-clock time. An answer after it does not count.
         target: A cost that is good enough. The run stops at that cost or less. On a problem
             with an objective, you give a value of that, which may be negative or a decimal. An
             algorithm always gets the whole cost that reaches it, or None if no cost does.
@@ -64,3 +65,13 @@ class Budget(Parameters):
         """This budget without its limits on effort, apart from those in `units`."""
         kept = {*units, "seconds", "target", INCLUDE_SETUP}
         return Budget.model_validate({k: v for k, v in self.limits().items() if k in kept})
+
+
+def leeway(seconds: float) -> float:
+    """How long after this time limit an answer still counts, since no search stops on the dot."""
+    return min(0.1, max(0.01, seconds / 3))
+
+
+def last_moment(seconds: float | None) -> float:
+    """What a run finds or proves after this time does not count."""
+    return seconds + leeway(seconds) if seconds else inf

@@ -75,8 +75,9 @@ class Outcome:
         paving: The boxes of a numeric problem.
         attachments: What else the store should keep of the run, as bytes by name.
         setup_seconds: The time for preprocessing and packing. csplab fills it in.
-        solver_version: The version of an outside solver that made the run. Reports warn if an
-            algorithm's runs have several.
+        solver_version: The version of an outside solver that made the run. When it changes, the
+            stored runs are made again.
+        waited_seconds: How long the run was kept from a core. csplab fills it in.
     """
 
     status: Status
@@ -91,6 +92,7 @@ class Outcome:
     attachments: Mapping[str, bytes] = field(default_factory=dict)
     setup_seconds: float | None = None
     solver_version: str | None = None
+    waited_seconds: float | None = None
 
     @classmethod
     def failure(cls, error: str) -> "Outcome":

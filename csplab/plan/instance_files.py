@@ -19,7 +19,7 @@ from csplab.model.parameters import name_with
 from csplab.model.problem import Problem, objective_of, traits_of
 from csplab.plan.identity import key_of
 from csplab.plan.runs import Arm, InstanceClass
-from csplab.system.errors import InputError, suggest
+from csplab.system.errors import InputError, printable, suggest
 from csplab.system.folders import data_folder
 
 _log = logging.getLogger(__name__)
@@ -80,7 +80,7 @@ def class_of_file(
     """Reads the file, so that a fault in it shows before any run starts."""
     network = already_read or read_instance(path, options)
     content, values = digest(network), options.model_dump(mode="json", exclude_defaults=True)
-    family = path.resolve().name if path.is_dir() else Path(plain_name(path)).stem
+    family = printable(path.resolve().name if path.is_dir() else Path(plain_name(path)).stem)
     origin = key_of(master_seed, "file", content)
     return InstanceClass(
         key=key_of(origin, preprocess),
@@ -146,7 +146,7 @@ def tell_files_apart(arms: list[Arm]) -> list[Arm]:
 def distinct_ends(paths: list[Path]) -> list[str]:
     """The last parts of each path, as few as tell them all apart."""
     for length in range(1, max(len(path.parts) for path in paths)):
-        ends = ["/".join(path.parts[-length:]) for path in paths]
+        ends = [printable("/".join(path.parts[-length:])) for path in paths]
         if len(set(ends)) == len(paths):
             return ends
-    return list(map(str, paths))
+    return list(map(printable, paths))

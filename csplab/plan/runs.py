@@ -11,6 +11,7 @@ from csplab.algorithms.base import Algorithm
 from csplab.generators.base import Generator
 from csplab.model.budget import INCLUDE_SETUP, Budget
 from csplab.model.discrete.objective import Objective
+from csplab.model.discrete.sums import SUMS
 from csplab.model.parameters import Parameters, name_with
 from csplab.model.problem import NUMERIC
 from csplab.plan.identity import key_of, seed_of
@@ -42,6 +43,8 @@ class InstanceClass:
     plugin_origin: str | None = None
     objective: Objective | None = None
     """The objective of a file. That of a generated instance is known only from its runs."""
+    inputs: str | None = field(default=None, compare=False)
+    """A hash of the data files that its generator has read. A store fills it in."""
 
     def __post_init__(self) -> None:
         if self.objective:  # The store has it as a list.
@@ -77,7 +80,7 @@ class InstanceClass:
     @property
     def problem_key(self) -> str:
         """The same for the same instances, whether or not they are preprocessed."""
-        return f"{self.origin} {self.revision} {self.plugin}"
+        return f"{self.origin} {self.revision} {self.plugin} {self.inputs}"
 
     @property
     def is_numeric(self) -> bool:
@@ -87,6 +90,10 @@ class InstanceClass:
     def may_have_objective(self) -> bool:
         """A plug-in's generator may give its instances one, but no built-in generator does."""
         return bool(self.objective or self.plugin)
+
+    @property
+    def may_have_sums(self) -> bool:
+        return SUMS in self.traits or bool(self.plugin)
 
     @property
     def best_known(self) -> float | None:
@@ -124,6 +131,11 @@ class Setting:
     plugin_origin: str | None = None
     folder: str | None = None
     """The working folder of an algorithm that has a command line."""
+    adds_setup: bool = False
+    """Whether its stored times get their setup added as they are read. Without a time limit, the
+    clock changes nothing else about a run, so it is no part of the key."""
+    inputs: str | None = field(default=None, compare=False)
+    """A hash of the files and programs that its runs have used. A store fills it in."""
 
     @classmethod
     def of(
@@ -133,12 +145,18 @@ class Setting:
         budget: Budget,
         plugin: Plugin | None = None,
         folder: str | None = None,
+        on_sums: bool = False,
+        setup_by_default: bool = False,
     ) -> "Setting":
         limits = budget.restricted_to(algorithm.units).limits()
+        adds_setup = setup_by_default and INCLUDE_SETUP not in budget.model_fields_set
+        if adds_setup and budget.seconds:
+            limits, adds_setup = limits | {INCLUDE_SETUP: True}, False
+        revision: object = algorithm.revision
+        if on_sums and algorithm.revision_on_sums > 1:
+            revision = algorithm.revision, algorithm.revision_on_sums
         return cls(
-            key=key_of(
-                algorithm.name, algorithm.revision, params.identity(), limits, *_code_of(plugin)
-            ),
+            key=key_of(algorithm.name, revision, params.identity(), limits, *_code_of(plugin)),
             algorithm=algorithm.name,
             revision=algorithm.revision,
             parameters=params.model_dump(mode="json"),
@@ -149,6 +167,7 @@ class Setting:
             plugin=plugin.digest if plugin else None,
             plugin_origin=plugin.origin if plugin else None,
             folder=folder,
+            adds_setup=adds_setup,
         )
 
     @property
@@ -157,13 +176,19 @@ class Setting:
 
     @property
     def includes_setup(self) -> bool:
-        """Whether the times of its runs include their setup."""
+        """Whether the times of its runs include their setup, once they are read."""
+        return self.stores_setup or self.adds_setup
+
+    @property
+    def stores_setup(self) -> bool:
+        """Whether they do so from the start."""
         return INCLUDE_SETUP in self.budget
 
     @property
     def values(self) -> dict[str, Any]:
         """The parameters and the limits, under the names that reports give them."""
-        return self.parameters | {f"budget_{unit}": limit for unit, limit in self.budget.items()}
+        limits = self.budget | ({INCLUDE_SETUP: True} if self.adds_setup else {})
+        return self.parameters | {f"budget_{unit}": limit for unit, limit in limits.items()}
 
 
 def _code_of(plugin: Plugin | None) -> list[str]:

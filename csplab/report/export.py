@@ -30,6 +30,7 @@ from csplab.plan.setting_names import setting_names
 from csplab.report.gaps import References, answer_of
 from csplab.store.database import Store
 from csplab.store.records import Record
+from csplab.system.errors import printable
 
 TRACE_FIELDS = ("effort", "seconds", "cost")
 
@@ -62,7 +63,10 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
     with_bound = with_objective and any(has_bound(arm.setting.counters) for arm in arms)
     if with_bound:
         header.append(free_name(OBJECTIVE_BOUND, header))
-    yield [*header, free_name(OBJECTIVE, header)] if with_objective else header
+    if with_objective:
+        header.append(free_name(OBJECTIVE, header))
+    with_inputs = any(arm.instances.inputs or arm.setting.inputs for arm in arms)
+    yield [*header, free_name("inputs_hash", header)] if with_inputs else header
     references = _references_by_class(store, arms)
     for arm, setting_name in zip(arms, setting_names(arms), strict=True):
         drawn, setting = arm.instances, arm.setting
@@ -89,7 +93,10 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
             row += [*map(own.get, later_counters), *later]
             if with_bound:
                 row.append(bound)
-            yield [*row, _value(cost, record.objective)] if with_objective else row
+            if with_objective:
+                row.append(_value(cost, record.objective))
+            inputs = "-".join(filter(None, (drawn.inputs, setting.inputs))) or None
+            yield [*row, inputs] if with_inputs else row
 
 
 def has_objectives(store: Store, arms: list[Arm]) -> bool:
@@ -168,4 +175,4 @@ def _field(value: Any) -> str:
         return ""
     if isinstance(value, Fraction):
         return in_digits(value)
-    return spreadsheet_safe(value) if isinstance(value, str) else spell(value)
+    return spreadsheet_safe(printable(value)) if isinstance(value, str) else spell(value)

@@ -21,7 +21,10 @@ def open_results(directories: Sequence[Path], overrides: Sequence[str] = ()) -> 
     if len({directory.resolve() for directory in directories}) < len(directories):
         raise InputError("a directory is named twice. Name each experiment once.")
     with ExitStack() as stack:
-        parts = [Results.load(stack.enter_context(read_store(d))) for d in directories]
+        stores = [stack.enter_context(read_store(directory)) for directory in directories]
+        for store in stores:
+            store.rivals = stores
+        parts = [Results.load(store) for store in stores]
         named = dict(zip(_names(directories), parts, strict=True))
         results = combined(named) if len(parts) > 1 else parts[0]
         yield _overridden(results, overrides) if overrides else results

@@ -14,6 +14,7 @@ from csplab.runner.rebuilding import rebuild
 from csplab.store.database import Store
 from csplab.store.records import Record
 from csplab.store.variables import Variables
+from csplab.store.writer import StoreWriter
 from csplab.system.errors import InputError
 
 
@@ -84,9 +85,25 @@ class AssignmentReader:
         drawn = run.arm.instances
         if (key := (drawn.key, run.instance)) not in self._rebuilt:
             try:
+                if drawn.plugin_origin:
+                    raise InputError(
+                        "only its plug-in can tell them, and reading runs no code. "
+                        "`csplab run` of its config adds them to the store."
+                    )
                 self._rebuilt[key] = _Lookup(Variables.of(rebuild(drawn, record, self._store)))
             except InputError as error:
                 self._rebuilt[key] = None
                 if (cause := f"{drawn.name}: {error}") not in self.causes:
                     self.causes.append(cause)
         return self._rebuilt[key]
+
+
+def add_missing_variables(store: StoreWriter, arms: list[Arm]) -> None:
+    """To the runs of format 1 on a plug-in's instances, which a reader may not draw again."""
+    for arm in (arm for arm in arms if arm.instances.plugin_origin):
+        for instance in store.instances_without_variables(arm):
+            records = store.records(arm._replace(instance_count=instance + 1), details=True)
+            found = (r for r in records if r.instance == instance and r.assignment is not None)
+            with suppress(InputError, StopIteration):
+                problem = rebuild(arm.instances, next(found), store)
+                store.add_variables(arm.instances, instance, Variables.of(problem).encode())

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import NamedTuple
 
 from csplab.config.reader import Experiment
-from csplab.runner.environment import usable_cores
+from csplab.runner.environment import physical_cores, usable_cores
 from csplab.runner.executors.base import Executor, WorkerSettings
 from csplab.runner.executors.pool import Pool
 from csplab.runner.payload import WorkerPayload
@@ -33,7 +33,7 @@ def open_executor(
     """A scheduler's address comes first, then a number of local jobs, then the config's cluster."""
     options, plugins = experiment.options, experiment.catalog.plugins()
     if choice.scheduler is None and (choice.jobs or not options.cluster):
-        wanted = choice.jobs or usable_cores()
+        wanted = choice.jobs or _default_jobs(experiment)
         size = _workers_that_fit(experiment, min(wanted, runs or wanted))
         with Pool(size, WorkerSettings(options.limits, WorkerPayload(plugins).install)) as pool:
             yield pool
@@ -53,13 +53,24 @@ def open_executor(
     with dask_silenced(), ExitStack() as stack:
         if choice.scheduler is None and options.cluster:
             from csplab.runner.executors.batch.launch import launched
+            from csplab.runner.executors.batch.script import on_whole_cores
 
-            jobs = stack.enter_context(launched(options.cluster))
+            system = on_whole_cores(options.cluster) if experiment.is_timed else options.cluster
+            jobs = stack.enter_context(launched(system))
             connection = stack.enter_context(connected(jobs.address, jobs.security))
             cluster = Cluster(connection, settings, jobs.raise_failure)
         else:
             cluster = Cluster(stack.enter_context(connected(str(choice.scheduler))), settings)
         yield stack.enter_context(closing(cluster))
+
+
+def _default_jobs(experiment: Experiment) -> int:
+    """Under a time limit, each thread of a run gets a physical core to itself."""
+    if not experiment.is_timed:
+        return usable_cores()
+    settings = (arm.setting for arm in experiment.arms)
+    threads = [own.parameters["workers"] for own in settings if own.algorithm == "cp-sat"]
+    return max(1, physical_cores() // max(threads, default=1))
 
 
 def _workers_that_fit(experiment: Experiment, wanted: int) -> int:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,10 +18,12 @@ from csplab.kernels.compiling.processes import Job
 from csplab.model.outcome import LOG, Outcome, Status, StopReason
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner import worker
+from csplab.runner.assignments import add_missing_variables
 from csplab.runner.environment import describe_environment, usable_cores
 from csplab.runner.executor_choice import ExecutorChoice, open_executor
 from csplab.runner.executors.base import Death, Executor
 from csplab.runner.executors.pool import Pool
+from csplab.runner.reasons import reasons_to_repeat
 from csplab.store.database import Store
 from csplab.store.writer import StoreWriter, write_store
 
@@ -50,6 +53,11 @@ class Runner:
         self._failed = 0
 
     def run(self, experiment: Experiment, store: StoreWriter, quietly: bool = False) -> Summary:
+        experiment = replace(
+            experiment, arms=store.editions.current(experiment.arms, experiment.catalog)
+        )
+        for reason in reasons_to_repeat(store, experiment.arms):
+            tqdm.write(reason, sys.stderr)
         store.begin(experiment, describe_environment())
         arms = distinct(experiment.arms)
         left = [arm.size - store.count_finished(arm, self._limits) for arm in arms]
@@ -71,7 +79,7 @@ class Runner:
             ) as bar:
                 failed += self._compute(executor, store, unfinished, bar)
             store.commit()
-        return Summary(to_do, total - to_do, failed)
+        return Summary(to_do, total - to_do, failed + sum(map(store.count_refuted, arms)))
 
     def _started(self, arms: list[Arm], runs: int | None) -> Executor:
         if self._executor is None:
@@ -91,7 +99,7 @@ class Runner:
         for ended in executor.map(worker.execute, _runs_by_instance(store, arms, self._limits)):
             for run, result, environment in ended:
                 outcome = _failure(result, self._limits) if isinstance(result, Death) else result
-                store.add(run, outcome, environment)
+                outcome = store.add(run, outcome, environment)
                 if outcome.status == Status.FAILED:
                     self._failed += 1
                     _announce_failure(run, outcome, self._failed)
@@ -108,8 +116,14 @@ def open_runner(whole: Experiment, choice: ExecutorChoice) -> Iterator[Runner]:
 
 
 def run_experiment(experiment: Experiment, directory: Path, choice: ExecutorChoice) -> Summary:
-    with write_store(directory) as store, open_runner(experiment, choice) as runner:
-        return runner.run(experiment, store)
+    with write_store(directory) as store:
+        with open_runner(experiment, choice) as runner:
+            summary = runner.run(experiment, store)
+        if store.editions.ended:  # With new workers, since a plug-in may keep what it has read.
+            with open_runner(experiment, choice) as runner:
+                summary = runner.run(experiment, store)
+        add_missing_variables(store, store.planned_arms())
+        return summary
 
 
 def _failure(death: Death, limits: Limits) -> Outcome:

@@ -12,6 +12,7 @@ from csplab.formats.celar.reader import files_in
 from csplab.formats.uai.evidence import evidence_beside
 from csplab.plan.plugins import Plugin
 from csplab.plan.runs import InstanceClass
+from csplab.runner.input_watch import watching
 from csplab.system.clock import off_the_clock
 from csplab.system.errors import InputError
 
@@ -75,11 +76,14 @@ def local_path(file: str) -> Path:
     return WorkerPayload.installed.path_of(file) if WorkerPayload.installed else Path(file)
 
 
+def plugin_at(origin: str) -> Plugin:
+    return WorkerPayload.installed.plugins[origin] if WorkerPayload.installed else Plugin.at(origin)
+
+
 def plugged_in(name: str, origin: str) -> Any:
     """The algorithm or generator of that name."""
-    payload = WorkerPayload.installed
-    plugin = payload.plugins[origin] if payload else Plugin.at(origin)
-    with off_the_clock():
+    payload, plugin = WorkerPayload.installed, plugin_at(origin)
+    with off_the_clock(), watching(origin):
         if payload and plugin.text is None and plugin not in _confirmed:
             if Plugin.at(origin) != plugin:
                 raise InputError(f"The worker has other code for {origin}. Install the same.")

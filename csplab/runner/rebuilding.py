@@ -1,5 +1,6 @@
 """Brings back what a stored run had: its instance, its plug-ins and its command's files."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,11 +10,12 @@ from csplab.model.discrete.evaluate import evaluate, require_complete
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
-from csplab.plan.command_files import COMMAND_FILES, working_in
+from csplab.plan.inputs import FILE, working_in
 from csplab.plan.runs import InstanceClass, Run
 from csplab.runner import worker
 from csplab.runner.payload import WorkerPayload
 from csplab.store.database import Store
+from csplab.store.file_finder import Hashes
 from csplab.store.records import Record, from_json
 from csplab.system.errors import InputError
 
@@ -35,14 +37,28 @@ def with_own_files(stored: Run, store: Store) -> Iterator[Run]:
         algorithm = worker.algorithm_of(setting)
         params, _, _ = worker.arguments_of(stored, algorithm)
         if isinstance(params, CommandLine):
-            noted = store.attachment(stored.id, COMMAND_FILES)
-            hashes = None if noted is None else from_json(noted)
-            folder = store.files.working_folder(setting, params, hashes)
+            folder = store.files.working_folder(setting, params, _command_files(stored, store))
             setting = replace(setting, folder=str(folder))
         if algorithm.require:
             with working_in(setting.folder):
                 algorithm.require(params)
         yield stored._replace(arm=stored.arm._replace(instances=drawn, setting=setting))
+
+
+def _command_files(run: Run, store: Store) -> Hashes | None:
+    """The hashes of its own files. Format 2 has them in an attachment, and format 1 has none."""
+    if noted := store.attachment(run.id, "command_files"):
+        return dict(from_json(noted))
+    if (key := run.arm.setting.key) not in store.editions.inputs:
+        return None
+    used = store.editions.used_by(key)
+    paths = {name.removeprefix(FILE): used[name] for name in used if name.startswith(FILE)}
+    # A program with an absolute path is an installed one, which each machine has for itself.
+    return {
+        path: own
+        for path, own in paths.items()
+        if not (path[0] == "/" and os.access(path, os.X_OK))
+    }
 
 
 def rebuild(drawn: InstanceClass, record: Record, store: Store) -> Problem:

@@ -6,10 +6,12 @@ from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
+from csplab.algorithms import DEFAULT_NUMERIC
 from csplab.model.amounts import in_own_units
 from csplab.model.numeric.paving import Paving
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import Outcome, Status, StopReason
+from csplab.plan.inputs import declared_inputs
 from csplab.plan.plugins import Plugin
 from csplab.plan.runs import Run
 from csplab.runner import worker
@@ -17,7 +19,7 @@ from csplab.runner.environment import describe_environment
 from csplab.runner.rebuilding import with_own_files
 from csplab.store.database import Store
 from csplab.store.records import Record
-from csplab.system.errors import InputError
+from csplab.system.errors import InputError, printable
 
 
 class Replay(NamedTuple):
@@ -34,7 +36,7 @@ def replay(stored: Run, record: Record, store: Store) -> Replay:
         raise InputError(f"{stored} left nothing to compare. {record.error}")
     (environment,) = store.environments(stored)
     with with_own_files(stored, store) as run:
-        changes = list(_changes(run, environment))
+        changes = [*_changes(run, environment), *_changed_inputs(run, store)]
         outcome = worker.execute(_to_same_effort(run, record))
         if record.failed or outcome.status == Status.FAILED:
             before, after = _ending(stored, record.error), _ending(run, outcome.error)
@@ -60,7 +62,7 @@ def _to_same_effort(run: Run, record: Record) -> Run:
     setting = run.arm.setting
     if not (_is_timed(run) and worker.algorithm_of(setting).limits_effort) or record.failed:
         return run
-    if setting.includes_setup and (record.setup_seconds or 0) >= setting.budget["seconds"]:
+    if setting.stores_setup and (record.setup_seconds or 0) >= setting.budget["seconds"]:
         return run  # Its time was up before any effort.
     limits = {unit: limit for unit, limit in setting.budget.items() if unit != "seconds"}
     effort = int(record.counters[setting.effort])
@@ -89,6 +91,15 @@ def _changes(run: Run, then: Mapping[str, str]) -> Iterator[str]:
             yield f"{name} was {then[name]}, and is {present_value}."
 
 
+def _changed_inputs(run: Run, store: Store) -> Iterator[str]:
+    drawn, setting = run.arm.instances, run.arm.setting
+    declared = declared_inputs(setting, worker.algorithm_of(setting))
+    for part in (drawn, setting):
+        for name, present in store.editions.changed(part.key, part, declared):
+            if present:
+                yield f"{printable(name)} is not the same."
+
+
 def _differences(run: Run, record: Record, outcome: Outcome) -> Iterator[str]:
     assert record.trace is not None
     stored = list(zip(record.trace["effort"].tolist(), record.trace["cost"].tolist(), strict=True))
@@ -99,6 +110,7 @@ def _differences(run: Run, record: Record, outcome: Outcome) -> Iterator[str]:
     is_partial = not worker.algorithm_of(run.arm.setting).limits_effort and (
         StopReason.BUDGET in (record.stop_reason, outcome.stop_reason)
     )
+    is_partial |= record.overran(run.arm.setting)  # What it found too late was dropped.
     pairs = zip(stored, fresh, strict=False) if is_partial else zip_longest(stored, fresh)
     for number, steps in enumerate(pairs, 1):
         if steps[0] != steps[1]:
@@ -120,6 +132,14 @@ def _differences(run: Run, record: Record, outcome: Outcome) -> Iterator[str]:
     assignment = None if record.assignment is None else record.assignment.tolist()
     if assignment != outcome.assignment:
         yield "The best assignment is a different one."
+
+
+def runs_own_code(run: Run) -> bool:
+    """Whether it takes more than csplab's own paving to make a numeric run again."""
+    drawn, setting = run.arm.instances, run.arm.setting
+    return bool(
+        drawn.plugin_origin or setting.plugin_origin or setting.algorithm != DEFAULT_NUMERIC
+    )
 
 
 def paving_of(stored: Run, record: Record, store: Store) -> tuple[NumericProblem, Paving]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from csplab.algorithms.base import Algorithm
 from csplab.kernels.compiling import user_functions
-from csplab.model.budget import Budget
+from csplab.model.budget import Budget, last_moment
 from csplab.model.discrete.evaluate import evaluate, require_complete
 from csplab.model.discrete.network import Network
 from csplab.model.discrete.preprocess import Reduced, preprocess
@@ -15,9 +15,9 @@ from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import UNVERIFIED, Improvement, Outcome, Status, StopReason
 from csplab.model.problem import Problem
-from csplab.runner.shifting import budget_as_searched, in_true_costs
+from csplab.runner.true_costs import budget_as_searched, in_true_costs
 from csplab.system.clock import SetupTimer, timing_setup
-from csplab.system.errors import InputError, quoted
+from csplab.system.errors import InputError, printable, quoted
 
 
 def timed_preprocess(original: Problem, enabled: bool) -> tuple[Reduced, SetupTimer]:
@@ -53,38 +53,58 @@ def solve_and_verify(
         outcome = algorithm.solve(problem.network, params, budget, seed)
     if not isinstance(outcome, Outcome):
         return Outcome.failure(f"{algorithm.name} returned no outcome. Use Tracker.outcome().")
-    version = None if outcome.solver_version is None else str(outcome.solver_version)
-    outcome = replace(outcome, solver_version=version)
+    version = None if outcome.solver_version is None else printable(outcome.solver_version)
+    attachments = {printable(name): bytes(own) for name, own in outcome.attachments.items()}
+    outcome = replace(outcome, solver_version=version, attachments=attachments)
     if outcome.status == Status.FAILED:
-        return outcome
+        failure = Outcome.failure(str(outcome.error or "No cause was given."))
+        return replace(failure, attachments=attachments, solver_version=version)
     try:
         outcome = replace(_with_plain_types(outcome, algorithm), setup_seconds=setup.seconds)
-        outcome = in_true_costs(outcome, problem.shift)
         assignment: Sequence[Any] | None = outcome.assignment
         if assignment is not None:
             if isinstance(problem.network, Network):
                 require_complete(problem.network, assignment)
             outcome = replace(outcome, assignment=problem.restore(assignment))
+        outcome = in_true_costs(outcome, problem)
         fault = find_fault(problem.original, outcome)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         fault = f"The algorithm's outcome is malformed: {error}."
     if fault:
         failure = Outcome.failure(fault)
         return replace(failure, attachments=outcome.attachments, solver_version=version)
-    return _with_setup_on_the_clock(outcome, budget) if budget.include_setup else outcome
+    if budget.include_setup:
+        outcome = _with_setup_on_the_clock(outcome)
+    return _within_time(outcome, budget) if budget.seconds else outcome
 
 
-def _with_setup_on_the_clock(outcome: Outcome, budget: Budget) -> Outcome:
+def _with_setup_on_the_clock(outcome: Outcome) -> Outcome:
     setup = outcome.setup_seconds or 0.0
-    outcome = replace(
+    return replace(
         outcome,
         seconds=setup + (outcome.seconds or 0.0),
         trace=[step._replace(seconds=setup + step.seconds) for step in outcome.trace],
     )
-    if budget.seconds and setup >= budget.seconds:  # Even its first assignment came too late.
+
+
+def _within_time(outcome: Outcome, budget: Budget) -> Outcome:
+    """Drops a late proof and a late answer. An answer within the leeway counts as at the limit."""
+    limit, latest = budget.seconds or 0.0, last_moment(budget.seconds)
+    never_began = budget.include_setup and (outcome.setup_seconds or 0.0) >= limit
+    is_late = never_began or (outcome.seconds_to_best or 0.0) > latest
+    if is_late:
+        outcome = replace(outcome, cost=None, assignment=None, trace=[], paving=None)
+    if is_late or ((outcome.seconds or 0.0) > latest and not _is_enough(outcome)):
         outcome = replace(outcome, status=Status.STOPPED, stop_reason=StopReason.BUDGET)
-        return replace(outcome, cost=None, assignment=None, trace=[], paving=None)
-    return outcome
+    trace = [
+        step._replace(seconds=limit) if step.seconds > limit else step for step in outcome.trace
+    ]
+    return replace(outcome, trace=trace)
+
+
+def _is_enough(outcome: Outcome) -> bool:
+    """Whether the answer alone settles the run, however long the algorithm took to end."""
+    return outcome.stop_reason == StopReason.TARGET or (outcome.cost == 0 and not outcome.paving)
 
 
 def _with_plain_types(outcome: Outcome, algorithm: Algorithm[Any]) -> Outcome:
@@ -98,14 +118,20 @@ def _with_plain_types(outcome: Outcome, algorithm: Algorithm[Any]) -> Outcome:
         outcome,
         status=Status(outcome.status),
         stop_reason=StopReason(outcome.stop_reason),
-        cost=None if outcome.cost is None else index(outcome.cost),
+        cost=None if outcome.cost is None else _in_64_bits(outcome.cost),
         assignment=None if outcome.assignment is None else list(map(item, outcome.assignment)),
         seconds=float(outcome.seconds or 0),
         counters={
             k: index(v) if hasattr(v, "__index__") else float(v) for k, v in counters.items()
         },
-        trace=[Improvement(index(e), float(s), index(c)) for e, s, c in outcome.trace],
+        trace=[Improvement(_in_64_bits(e), float(s), _in_64_bits(c)) for e, s, c in outcome.trace],
     )
+
+
+def _in_64_bits(number: int) -> int:
+    if index(number).bit_length() > 63:
+        raise OverflowError("it has a number that 64 bits cannot hold")
+    return index(number)
 
 
 def find_fault(network: Problem, outcome: Outcome) -> str | None:

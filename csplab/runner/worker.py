@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.base import Algorithm, CommandLine
+from csplab.algorithms.base import Algorithm
 from csplab.algorithms.compiled.errors import CompileError
 from csplab.generators import GENERATORS
 from csplab.generators.base import Generator
@@ -19,17 +19,21 @@ from csplab.model.discrete.preprocess import Reduced
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import Outcome
 from csplab.model.problem import Problem, objective_of
-from csplab.plan.command_files import COMMAND_FILES, noting_inputs, working_in
+from csplab.plan.inputs import VERSION, working_in
 from csplab.plan.instance_files import read_again
 from csplab.plan.runs import InstanceClass, Run, Setting
-from csplab.runner.payload import local_path, plugged_in
-from csplab.runner.shifting import budget_as_searched
+from csplab.runner.environment import measuring_wait
+from csplab.runner.input_watch import files_opened, noting_declared, watching
+from csplab.runner.payload import local_path, plugged_in, plugin_at
+from csplab.runner.true_costs import budget_as_searched
 from csplab.runner.verification import solve_and_verify, timed_preprocess
 from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
-from csplab.store.records import OF_OBJECTIVE
+from csplab.store.records import INPUTS, OF_OBJECTIVE
 from csplab.store.variables import VARIABLES, Variables
 from csplab.system.clock import SetupTimer, off_the_clock
-from csplab.system.errors import InputError
+from csplab.system.errors import InputError, out_of_memory, printable
+
+_LONGEST_ERROR = 100_000
 
 
 class _Instance(NamedTuple):
@@ -79,18 +83,30 @@ def build_instance(drawn: InstanceClass, index: int) -> Problem:
         return read_again(drawn, local_path(drawn.file))
     generator = generator_of(drawn)
     params = generator.parameters.model_validate(drawn.parameters)
-    return generator.draw(params, drawn.instance_seed(index))
+    with watching(drawn.plugin_origin):
+        return generator.draw(params, drawn.instance_seed(index))
 
 
 def solve(run: Run) -> Outcome:
-    algorithm = algorithm_of(run.arm.setting)
+    drawn, setting = run.arm.instances, run.arm.setting
+    algorithm = algorithm_of(setting)
     problem, preprocessing, _ = _instance_of(run)
-    params, budget, seed = arguments_of(run, algorithm)
-    if not isinstance(params, CommandLine):
-        return solve_and_verify(algorithm, problem, params, budget, seed, preprocessing)
-    with working_in(run.arm.setting.folder), noting_inputs(params) as hashes:
-        outcome = solve_and_verify(algorithm, problem, params, budget, seed, preprocessing)
-    return _with_attachment(outcome, COMMAND_FILES, json.dumps(hashes).encode())
+    with noting_declared(setting, algorithm) as declared, working_in(setting.folder):
+        with watching(setting.plugin_origin), measuring_wait() as waited:
+            arguments = arguments_of(run, algorithm)
+            outcome = solve_and_verify(algorithm, problem, *arguments, preprocessing)
+        if "seconds" in setting.budget:
+            outcome = replace(outcome, waited_seconds=waited())
+    if outcome.solver_version:
+        declared[VERSION] = outcome.solver_version
+    inputs = [_data_files(drawn), _data_files(setting) | declared]
+    return (
+        _with_attachment(outcome, INPUTS, json.dumps(inputs).encode()) if any(inputs) else outcome
+    )
+
+
+def _data_files(part: InstanceClass | Setting) -> dict[str, str]:
+    return files_opened(part, plugin_at(part.plugin_origin)) if part.plugin_origin else {}
 
 
 def _with_attachment(outcome: Outcome, name: str, content: bytes) -> Outcome:
@@ -99,13 +115,20 @@ def _with_attachment(outcome: Outcome, name: str, content: bytes) -> Outcome:
 
 def execute(run: Run) -> Outcome:
     """What the store keeps of a run, whatever goes wrong in it."""
+    outcome = _attempt(run)
+    if outcome.error is None:
+        return outcome
+    return replace(outcome, error=printable(outcome.error)[:_LONGEST_ERROR])
+
+
+def _attempt(run: Run) -> Outcome:
     try:
         outcome = solve(run)
         if outcome.paving is not None:
             problem = problem_of(run).original
             assert isinstance(problem, NumericProblem)
             thumbnail = PavingThumbnail.of(problem, outcome.paving).encode()
-            outcome = replace(outcome, paving=None, attachments={THUMBNAIL: thumbnail})
+            outcome = _with_attachment(replace(outcome, paving=None), THUMBNAIL, thumbnail)
         if outcome.assignment is not None:
             outcome = _with_attachment(outcome, VARIABLES, _instance_of(run).variables)
         if objective := objective_of(problem_of(run).original):
@@ -113,6 +136,8 @@ def execute(run: Run) -> Outcome:
         return outcome
     except InputError as error:
         return Outcome.failure(str(error))
+    except MemoryError:
+        return Outcome.failure(out_of_memory())
     except (Exception, SystemExit) as error:
         cause = f"{_place_in_helper(error, run)}{type(error).__name__}: {error}"
         return Outcome.failure(f"{cause}\n{traceback.format_exc()}")
@@ -135,7 +160,7 @@ def missing_kernels(run: Run) -> list[Job] | CompileError:
         if algorithm.prepare:
             problem, (params, budget, seed) = problem_of(run), arguments_of(run, algorithm)
             budget = budget_as_searched(problem, budget)
-            with gathering() as batch:
+            with gathering() as batch, watching(run.arm.setting.plugin_origin):
                 algorithm.prepare(problem.network, params, budget, seed)
             return batch.jobs()
     except CompileError as error:

@@ -7,15 +7,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from csplab.config.reader import Experiment, Options
 from csplab.config.run_limits import Limits
 from csplab.model.discrete.objective import Objective
+from csplab.plan.identity import key_of
 from csplab.plan.runs import Arm, InstanceClass, Run, Setting
 from csplab.store.connection import PATIENCE_SECONDS, connect, is_blank
+from csplab.store.editions import Editions
 from csplab.store.file_finder import FileFinder
 from csplab.store.migrations import missing_columns
 from csplab.store.places import Place
 from csplab.store.progress import ArmProgress, Pace
+from csplab.store.proofs import Answer, proved_bound, refuted
 from csplab.store.records import DETAILS, JoinedTraces, Record, from_json, objective_from
 from csplab.store.variables import Variables
 from csplab.system.errors import InputError, quoted
@@ -37,6 +42,14 @@ class Store:
     def __init__(self, connection: sqlite3.Connection, directory: Path) -> None:
         self._connection, self._directory = connection, directory
         self._missing_columns = missing_columns(connection)
+        self.rivals = [self]
+        """The stores whose answers can refute a proof in this one."""
+        self._best_answers: dict[str, dict[int, Answer]] = {}
+
+    @cached_property
+    def editions(self) -> Editions:
+        has_inputs = self._connection.execute("PRAGMA table_info(inputs)").fetchall()
+        return Editions(self._json_by_key("inputs") if has_inputs else {})
 
     @cached_property
     def files(self) -> FileFinder:
@@ -49,9 +62,11 @@ class Store:
         """The experiment as its latest `run` planned it."""
         with self._connection:
             self._connection.execute("BEGIN")
-            saved = self._json_by_key("experiment")
-            arms = self._arms("SELECT * FROM arms ORDER BY rowid")
+            saved, arms = self._json_by_key("experiment"), self.planned_arms()
         return Experiment(Options.model_validate(saved["options"]), arms, saved["config"])
+
+    def planned_arms(self) -> list[Arm]:
+        return self._arms("SELECT * FROM arms ORDER BY rowid")
 
     def stored_arms(self) -> list[Arm]:
         """Arms that cover every stored run, of whichever config."""
@@ -61,7 +76,10 @@ class Store:
         )
 
     def records(self, arm: Arm, details: bool = False) -> Iterator[Record]:
-        """An arm's runs in order, failed ones included. `details` adds assignments and traces."""
+        """An arm's runs in order, failed ones included. `details` adds assignments and traces.
+
+        A run whose proof is refuted comes as a failed one.
+        """
         columns = self._record_columns(details)
         query = (
             f"SELECT {columns} FROM runs WHERE {_OF_ARM} AND (instance, repetition) > (?, ?) "
@@ -69,15 +87,56 @@ class Store:
         )
         last = (0, -1)
         while rows := self._connection.execute(query, (*_bounds(arm), *last)).fetchall():
-            yield from (Record.from_row(row, arm) for row in rows)
+            for record in (Record.from_row(row, arm) for row in rows):
+                answer = self._refutation(arm, record.instance, record.status, record.cost)
+                yield refuted(record, Run(arm, *record[:2]), answer) if answer else record
             last = rows[-1][:2]
+
+    def _refutation(self, arm: Arm, instance: int, status: str, cost: int | None) -> Answer | None:
+        """A verified answer that is better than a run has proved possible."""
+        if bound := proved_bound(arm.setting, status, cost):
+            for store in self.rivals:
+                answer = store.best_answers(self._definitions[arm.instances.key]).get(instance)
+                if answer and answer.cost < bound:
+                    return answer
+        return None
+
+    def best_answers(self, drawn: InstanceClass) -> dict[int, Answer]:
+        """By instance, the least verified cost among the runs of every config."""
+        if (problem := drawn.problem_key) not in self._best_answers:
+            best = self._best_answers[problem] = {}
+            for same in self._classes_by_problem.get(problem, []):
+                rows = self._connection.execute(
+                    "SELECT instance, min(cost), repetition, setting, label FROM runs "
+                    "WHERE class = ? AND assignment IS NOT NULL GROUP BY instance",
+                    [same.key],
+                )
+                for instance, cost, repetition, key, label in rows:
+                    is_known = key in self._definitions  # Not if a later config has made it.
+                    if is_known and (instance not in best or cost < best[instance].cost):
+                        arm = Arm(same, self._definitions[key], label, instance + 1, repetition + 1)
+                        best[instance] = Answer(cost, Run(arm, instance, repetition))
+        return self._best_answers[problem]
+
+    def count_refuted(self, arm: Arm) -> int:
+        proofs = self._connection.execute(
+            f"SELECT instance, status, cost FROM runs WHERE {_OF_ARM} "
+            "AND (status = 'unsatisfiable' OR (status = 'optimal' AND cost > 0))",
+            _bounds(arm),
+        )
+        return sum(self._refutation(arm, *proof) is not None for proof in proofs.fetchall())
 
     def traces(self, arm: Arm, runs: list[Record]) -> JoinedTraces:
         """Those of some of an arm's runs. It is much quicker than reading all their details."""
         query = f"SELECT instance, repetition, trace FROM runs WHERE {_OF_ARM}"
         rows = self._connection.execute(query, _bounds(arm)).fetchall()
         stored = {(instance, repetition): trace for instance, repetition, trace in rows}
-        return JoinedTraces.of([b"" if run.failed else stored[run[:2]] for run in runs])
+        joined = JoinedTraces.of([b"" if run.failed else stored[run[:2]] for run in runs])
+        if arm.setting.adds_setup:
+            joined = joined._replace(steps=joined.steps.copy())
+            setups = [run.setup_seconds or 0.0 for run in runs]
+            joined.steps["seconds"] += np.repeat(setups, joined.lengths)
+        return joined
 
     def find(self, run_id: str) -> tuple[Run, Record]:
         """The run whose id starts like this, of whichever config."""
@@ -136,13 +195,14 @@ class Store:
         return self._count(_OF_ARM, _bounds(arm)) if arm else self._count("1", ())
 
     def progress(self, arm: Arm) -> ArmProgress:
-        adds_setup = not ("setup_seconds" in self._missing_columns or arm.setting.includes_setup)
+        adds_setup = not ("setup_seconds" in self._missing_columns or arm.setting.stores_setup)
         setup = "total(setup_seconds)" if adds_setup else "0"
         query = (
             "SELECT count(*), count(CASE status WHEN 'failed' THEN 1 END), "
             f"total(seconds) + {setup} FROM runs WHERE {_OF_ARM}"
         )
         stored, failed, seconds = self._connection.execute(query, _bounds(arm)).fetchone()
+        failed += self.count_refuted(arm)
         return ArmProgress(stored - failed, failed, seconds)
 
     def least_costs(self, arm: Arm) -> list[tuple[int, Objective, int | None]]:
@@ -186,12 +246,33 @@ class Store:
         return self._as_arms(self._connection.execute(query).fetchall())
 
     def _as_arms(self, rows: list[tuple[Any, ...]]) -> list[Arm]:
-        defined = self._json_by_key("definitions")
-        for part in defined.values():
-            part.pop(PLACE, None)
-        classes = {key: InstanceClass(**defined[key]) for key in {row[0] for row in rows}}
-        settings = {key: Setting(**defined[key]) for key in {row[1] for row in rows}}
-        return [Arm(classes[row[0]], settings[row[1]], *row[2:]) for row in rows]
+        self._forget()  # A running experiment may have defined more by now.
+        defined = self._definitions
+        return [Arm(defined[row[0]], defined[row[1]], *row[2:]) for row in rows]
+
+    @cached_property
+    def _definitions(self) -> dict[str, Any]:
+        """Every class and setting, by its key."""
+        parts = {}
+        for key, fields in self._json_by_key("definitions").items():
+            fields.pop(PLACE, None)
+            if used := self.editions.used_by(key):
+                fields["inputs"] = key_of(used)
+            parts[key] = (Setting if "algorithm" in fields else InstanceClass)(**fields)
+        return parts
+
+    @cached_property
+    def _classes_by_problem(self) -> dict[str, list[InstanceClass]]:
+        classes: dict[str, list[InstanceClass]] = {}
+        for part in self._definitions.values():
+            if isinstance(part, InstanceClass):
+                classes.setdefault(part.problem_key, []).append(part)
+        return classes
+
+    def _forget(self) -> None:
+        self._best_answers.clear()
+        for name in ("_definitions", "_classes_by_problem"):
+            vars(self).pop(name, None)
 
 
 def _bounds(arm: Arm) -> tuple[str, str, int, int]:
@@ -211,11 +292,12 @@ def read_store(directory: Path, patience: float = PATIENCE_SECONDS) -> Iterator[
         yield Store(connection, directory)
 
 
-def count_finished(directory: Path, arms: list[Arm], limits: Limits) -> list[int]:
+def count_finished(directory: Path, arms: list[Arm], experiment: Experiment) -> list[int]:
     """How many runs of each arm a directory holds, without making a store there."""
     if (directory / FILE_NAME).is_file():
         with connect(directory / FILE_NAME, "rw") as connection:
             if not is_blank(connection):
                 store = Store(connection, directory)
-                return [store.count_finished(arm, limits) for arm in arms]
+                current = store.editions.current(arms, experiment.catalog)
+                return [store.count_finished(arm, experiment.options.limits) for arm in current]
     return [0] * len(arms)

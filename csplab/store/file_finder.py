@@ -13,14 +13,17 @@ from csplab.formats.registry import is_instance
 from csplab.formats.text import read_text
 from csplab.formats.uai.evidence import is_uai
 from csplab.model.problem import Problem
-from csplab.plan.command_files import Hashes, files_named, hash_of_file, possible_paths
+from csplab.plan.inputs import SCRIPT_SUFFIXES, files_named, path_in, possible_paths
 from csplab.plan.instance_files import read_again
 from csplab.plan.plugins.plugin import Plugin, hash_of_code
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.store.places import Place, Whereabouts, exists
 from csplab.system.errors import InputError
+from csplab.system.fingerprints import fingerprint_of
 
-_SCRIPT_SUFFIXES = (".py", ".sh", ".pl", ".rb", ".jl", ".js", ".jar")
+Hashes = Mapping[str, str | None]
+"""By paths as a command has them."""
+
 _CHANGED = "has changed since the run was stored"
 
 
@@ -84,7 +87,7 @@ class FileFinder:
         folders = list(filter(Path.is_dir, where.candidates(shortest_end=0)))
         if hashes is None:
             folders.sort(key=lambda folder: -len(files_named(params, folder)))
-            hashes = {w: None for w in possible_paths(params) if w.endswith(_SCRIPT_SUFFIXES)}
+            hashes = {w: None for w in possible_paths(params) if w.endswith(SCRIPT_SUFFIXES)}
         elif not hashes:  # Then nothing would confirm a guess.
             folders = [*filter(exists, where.expected()), Path.cwd()]
         for folder in folders:
@@ -116,11 +119,9 @@ def _fault_of_plugin(path: Path, place: Place | None) -> str:
 
 def _fault_of_command(folder: Path, hashes: Hashes) -> str | None:
     for name, stored in hashes.items():
-        if not exists(path := folder / name):
+        if not exists(path := path_in(name, folder)):
             return f"{path} is missing"
-        try:
-            if stored and hash_of_file(path) != stored:
-                return f"{path} {_CHANGED}"
-        except OSError as error:
-            return f"{path} cannot be read: {error.strerror}"
+        # A link may lead to each machine's own.
+        if stored and not path.is_symlink() and fingerprint_of(path) != stored:
+            return f"{path} {_CHANGED}"
     return None

@@ -5,10 +5,11 @@ Only a writer upgrades a store. A reader leaves it as it is, and reads a missing
 
 import sqlite3
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"cspl")
 
 _VARIABLES = "CREATE TABLE IF NOT EXISTS variables (id INTEGER PRIMARY KEY, content BLOB NOT NULL)"
+_INPUTS = "CREATE TABLE IF NOT EXISTS inputs (key TEXT PRIMARY KEY, json TEXT NOT NULL)"
 _SCHEMA = f"""
     BEGIN;
     PRAGMA application_id = {APPLICATION_ID};
@@ -26,13 +27,14 @@ _SCHEMA = f"""
         seed INTEGER NOT NULL, status TEXT NOT NULL, stop_reason TEXT NOT NULL, cost INTEGER,
         seconds REAL, seconds_to_best REAL, error TEXT, counters TEXT NOT NULL,
         assignment BLOB, trace BLOB NOT NULL, setup_seconds REAL, variables INTEGER,
-        objective TEXT, solver_version TEXT,
+        objective TEXT, solver_version TEXT, waited_seconds REAL,
         UNIQUE (class, setting, instance, repetition)
     );
     CREATE TABLE attachments (
         run_id TEXT NOT NULL, name TEXT NOT NULL, content BLOB NOT NULL, UNIQUE (run_id, name)
     );
     {_VARIABLES};
+    {_INPUTS};
     COMMIT;
 """
 _ADDED_COLUMNS = {
@@ -40,6 +42,7 @@ _ADDED_COLUMNS = {
     "variables": "INTEGER",  # In format 2.
     "objective": "TEXT",  # In format 2.
     "solver_version": "TEXT",  # In format 2.
+    "waited_seconds": "REAL",  # In format 3, with the table of inputs.
 }
 
 
@@ -70,4 +73,5 @@ def upgrade(connection: sqlite3.Connection) -> None:
         for name in missing:
             connection.execute(f"ALTER TABLE runs ADD COLUMN {name} {_ADDED_COLUMNS[name]}")
         connection.execute(_VARIABLES)
+        connection.execute(_INPUTS)
         connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

@@ -9,16 +9,19 @@ import numpy as np
 import pydantic_core
 from numpy.typing import NDArray
 
+from csplab.model.budget import last_moment
 from csplab.model.discrete.objective import Objective
 from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES
 from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, Outcome, Status, StopReason
-from csplab.plan.runs import Arm, Run
+from csplab.plan.runs import Arm, Run, Setting
 
 DETAILS = ("assignment", "trace")
 """The large fields of a Record, which are read only on request."""
 
 OF_OBJECTIVE = "csplab.objective"
 """The attachment in which an instance's sense, scale and offset travel from a worker."""
+INPUTS = "csplab.inputs"
+"""The one for the fingerprints of a run's inputs: first its class's, and then its setting's."""
 
 _POSITION = np.dtype("<u4")
 _COORDINATE = np.dtype("<f8")
@@ -44,18 +47,34 @@ class Record(NamedTuple):
     objective: Objective | None = None
     """What the costs on its instance mean, if that has an objective."""
     solver_version: str | None = None
+    waited_seconds: float | None = None
 
     @classmethod
     def from_row(cls, row: tuple[Any, ...], arm: Arm) -> "Record":
-        *plain, counters, assignment, trace, objective, version = row
+        *plain, counters, assignment, trace, objective, version, waited = row
         assignment = None if assignment is None else np.frombuffer(assignment, _item_type(arm))
         trace = None if trace is None else np.frombuffer(trace, IMPROVEMENT)
         objective = objective and objective_from(objective)
-        return cls._make([*plain, _counters_from(counters), assignment, trace, objective, version])
+        record = cls._make(
+            [*plain, _counters_from(counters), assignment, trace, objective, version, waited]
+        )
+        return record._with_setup() if arm.setting.adds_setup else record
+
+    def _with_setup(self) -> "Record":
+        setup, trace = self.setup_seconds or 0.0, None if self.trace is None else self.trace.copy()
+        if trace is not None:
+            trace["seconds"] += setup
+        seconds, to_best = (
+            t if t is None else t + setup for t in (self.seconds, self.seconds_to_best)
+        )
+        return self._replace(seconds=seconds, seconds_to_best=to_best, trace=trace)
 
     @property
     def failed(self) -> bool:
         return self.status == Status.FAILED
+
+    def overran(self, setting: Setting) -> bool:
+        return not self.failed and (self.seconds or 0) > last_moment(setting.budget.get("seconds"))
 
     def predates(self, metric: str) -> bool:
         """Whether the run was stored before csplab recorded this metric, or a part of it."""
@@ -146,4 +165,5 @@ def encode(run: Run, outcome: Outcome) -> tuple[Any, ...]:
         np.array(list(outcome.trace), IMPROVEMENT).tobytes(),
         objective or None,
         outcome.solver_version,
+        outcome.waited_seconds,
     )

@@ -11,15 +11,16 @@ from typing import Any
 
 from csplab.config.reader import Experiment
 from csplab.model.outcome import Outcome
-from csplab.plan.runs import InstanceClass, Run, Setting
+from csplab.plan.runs import Arm, InstanceClass, Run, Setting
 from csplab.store.connection import connect, is_blank
 from csplab.store.database import FILE_NAME, PLACE, Store
 from csplab.store.lock import locked
 from csplab.store.migrations import create_tables, upgrade
 from csplab.store.places import Place
 from csplab.store.progress import PaceMeter
-from csplab.store.records import OF_OBJECTIVE, Record, encode
+from csplab.store.records import INPUTS, OF_OBJECTIVE, Record, encode
 from csplab.store.variables import VARIABLES, id_of
+from csplab.system.errors import printable
 from csplab.system.version import __version__
 
 _COMMIT_SECONDS = 0.5
@@ -67,7 +68,15 @@ class StoreWriter(Store):
                 "INSERT INTO arms VALUES (?, ?, ?, ?, ?)",
                 ((arm.instances.key, arm.setting.key, *arm[2:]) for arm in arms),
             )
+            self._save_inputs()
+        self._forget()
         self._environment = self._id_of(environment)
+
+    def _save_inputs(self) -> None:
+        editions = self.editions
+        rows = [(key, json.dumps(editions.inputs[key])) for key in editions.unsaved]
+        self._connection.executemany("REPLACE INTO inputs VALUES (?, ?)", rows)
+        editions.unsaved.clear()
 
     def _definition(self, part: InstanceClass | Setting, experiment: Experiment) -> str:
         """With the place of its plug-in, its instance file or its working folder."""
@@ -102,20 +111,54 @@ class StoreWriter(Store):
                 (self._environments[described],) = found.fetchone()
         return self._environments[described]
 
-    def add(self, run: Run, outcome: Outcome, elsewhere: Mapping[str, str] | None = None) -> None:
-        """`elsewhere` is the environment of a run that was made on another machine."""
+    def add(
+        self, run: Run, outcome: Outcome, elsewhere: Mapping[str, str] | None = None
+    ) -> Outcome:
+        """Returns what is stored: a failure, if the run had other inputs than those before it.
+
+        `elsewhere` is the environment of a run that was made on another machine.
+        """
         arm, run_id = run.arm, run.id
+        if inputs := outcome.attachments.get(INPUTS):
+            of_class, of_setting = json.loads(inputs)
+            changed = self.editions.note(arm.instances, of_class, is_local=not elsewhere)
+            if changed := changed + self.editions.note(arm.setting, of_setting, not elsewhere):
+                outcome = Outcome.failure(
+                    f"It cannot be compared with earlier runs, since {printable(changed[0])} is "
+                    "not the same. Keep it unchanged during the runs, and alike on all machines."
+                )
         environment = self._id_of(elsewhere) if elsewhere else self._environment
         attachments, variables_id = dict(outcome.attachments), None
         if variables := attachments.pop(VARIABLES, None):
             variables_id = id_of(variables)
             self._variables[variables_id] = variables
-        attachments.pop(OF_OBJECTIVE, None)  # It has a column.
+        for name in (OF_OBJECTIVE, INPUTS):  # These have places of their own.
+            attachments.pop(name, None)
         owner = (arm.instances.key, arm.setting.key, run_id, arm.label, environment, variables_id)
         self._waiting.append((*owner, *encode(run, outcome)))
         self._attachments += [(run_id, *named) for named in attachments.items()]
         if self._meter:
-            self._meter.count(outcome, arm.setting.includes_setup)
+            self._meter.count(outcome, arm.setting.stores_setup)
+        return outcome
+
+    def instances_without_variables(self, arm: Arm) -> list[int]:
+        rows = self._connection.execute(
+            "SELECT DISTINCT instance FROM runs WHERE class = ? AND setting = ? "
+            "AND variables IS NULL AND assignment IS NOT NULL",
+            (arm.instances.key, arm.setting.key),
+        )
+        return [instance for (instance,) in rows]
+
+    def add_variables(self, drawn: InstanceClass, instance: int, variables: bytes) -> None:
+        with self._connection as sql:
+            sql.execute(
+                "INSERT OR IGNORE INTO variables VALUES (?, ?)", (id_of(variables), variables)
+            )
+            sql.execute(
+                "UPDATE runs SET variables = ? "
+                "WHERE class = ? AND instance = ? AND variables IS NULL",
+                (id_of(variables), drawn.key, instance),
+            )
 
     def commit_if_due(self) -> None:
         if monotonic() - self._committed >= _COMMIT_SECONDS:
@@ -130,6 +173,8 @@ class StoreWriter(Store):
                     "INSERT OR IGNORE INTO variables VALUES (?, ?)", self._variables.items()
                 )
                 self._save_pace()
+                self._save_inputs()
+            self._forget()
         self._waiting, self._attachments, self._variables = [], [], {}
         self._committed = monotonic()
 

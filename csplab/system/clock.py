@@ -107,9 +107,9 @@ class SetupTimer:
         self._unshared, self._is_tracked = max(0.0, self._until_solve), True
         # A limit that the plug-in has set itself, as for one phase, counts from this moment.
         start = self._solve_seconds()
-        if time_limit == self._time_limit:
+        if is_of_run := time_limit == self._time_limit:
             start = -self.seconds if self.is_on_the_clock else 0.0
-        return TrackerClock(self._solve_seconds, start + (time_limit or inf))
+        return TrackerClock(self._solve_seconds, start + (time_limit or inf), is_of_run)
 
     def _own_seconds(self) -> float:
         compiling = _compile_seconds - self._compiled_before
@@ -124,6 +124,8 @@ class TrackerClock(NamedTuple):
 
     elapsed: Callable[[], float]
     deadline: float
+    is_of_run: bool
+    """Whether that is the run's deadline, and not one that the plug-in has set itself."""
 
 
 _setup_timer: ContextVar[SetupTimer | None] = ContextVar("setup_timer", default=None)

@@ -56,3 +56,12 @@ def quoted(text: object) -> str:
     """A piece of the user's input, short enough for a message."""
     shown = str(text)
     return repr(shown if len(shown) <= 40 else f"{shown[:37]}...")
+
+
+def printable(text: object) -> str:
+    """With escapes for what UTF-8 cannot hold, such as the bytes of a file name in Latin-1."""
+    return str(text).encode(errors="backslashreplace").decode()
+
+
+def out_of_memory() -> str:
+    return "csplab ran out of memory. Make the problem smaller, or allow it more memory."

@@ -15,9 +15,18 @@ def total_memory() -> int:
     return min(installed, memory_limit() or installed)
 
 
+def process_memory() -> int:
+    """The most that one process can have, which `ulimit -v` may lower."""
+    if not hasattr(psutil, "RLIMIT_AS"):
+        return total_memory()
+    limit = int(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
+    return total_memory() if limit == psutil.RLIM_INFINITY else min(limit, total_memory())
+
+
 def require_memory(size: int, subject: str) -> None:
-    if size > total_memory():
+    if size > (available := process_memory()):
+        owner = "this machine has" if available == total_memory() else "a process may have"
         raise InputError(
             f"{subject} needs about {size / 1e9:,.1f} GB of memory, "
-            f"and this machine has {total_memory() / 1e9:,.1f} GB."
+            f"and {owner} {available / 1e9:,.1f} GB."
         )

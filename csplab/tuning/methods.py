@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from importlib.util import find_spec
+from math import inf
 from typing import Any, NamedTuple
 
 from csplab.config.tune_options import Dimension
@@ -16,9 +17,15 @@ class Score(NamedTuple):
 
     mean: float
     least: float
+    elsewhere: float = 0.0
+    """The mean on the classes where the defaults have no answer."""
 
 
-Scorer = Callable[[Values], Score]
+Scorer = Callable[[Values], Score | None]
+"""None is for values that do not go together."""
+
+_INVALID = Score(inf, inf, inf)
+_MOST_DRAWS_PER_TRIAL = 20
 
 
 def hao_pannier(space: Mapping[str, Dimension], score_of: Scorer) -> Values:
@@ -31,7 +38,7 @@ def hao_pannier(space: Mapping[str, Dimension], score_of: Scorer) -> Values:
     axes = {name: dimension.values() for name, dimension in space.items()}
     if len(axes) == 1:
         ((name, values),) = axes.items()
-        scores = [score_of({name: value}) for value in values]
+        scores = [score_of({name: value}) or _INVALID for value in values]
         least = min(scores)
         tied = [value for value, score in zip(values, scores, strict=True) if score == least]
         return {name: tied[(len(tied) - 1) // 2]}
@@ -39,14 +46,20 @@ def hao_pannier(space: Mapping[str, Dimension], score_of: Scorer) -> Values:
     for name, values in axes.items():
         middle = (len(values) - 1) // 2
         sides = values[:middle][::-1], values[middle + 1 :]
-        best = min([_walk(best, name, side, score_of) for side in sides], key=score_of)
+        best = _best_of([_walk(best, name, side, score_of) for side in sides], score_of)
     return best
+
+
+def _best_of(candidates: list[Values], score_of: Scorer) -> Values:
+    return min(candidates, key=lambda values: score_of(values) or _INVALID)
 
 
 def _walk(start: Values, name: str, values: list[Any], score_of: Scorer) -> Values:
     """Gives one parameter these values in turn, and stops before the first that is no better."""
     for value in values:
-        before, after = score_of(start), score_of(start | {name: value})
+        before, after = score_of(start) or _INVALID, score_of(start | {name: value})
+        if after is None:
+            continue
         if not (after.mean < before.mean and after.least <= before.least):
             break
         start = start | {name: value}
@@ -63,12 +76,15 @@ def with_optuna(space: Mapping[str, Dimension], score_of: Scorer, trials: int, s
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed % 2**32))
-    tried = []
-    for _ in range(trials):
+    tried: list[Values] = []
+    left = trials
+    while left and len(tried) < _MOST_DRAWS_PER_TRIAL * trials:
         trial = study.ask()
         tried.append({name: _suggest(trial, name, dimension) for name, dimension in space.items()})
-        study.tell(trial, score_of(tried[-1]).mean)
-    return min(tried, key=score_of)
+        score = score_of(tried[-1])
+        study.tell(trial, (score or _INVALID).mean)
+        left -= score is not None
+    return _best_of(tried, score_of)
 
 
 def _suggest(trial: Any, name: str, dimension: Dimension) -> Any:

@@ -1,19 +1,27 @@
 """Writes a config again, with the winners in place."""
 
 import os
+from collections.abc import Collection
 from copy import deepcopy
 from glob import escape, glob
 from pathlib import Path
 from typing import Any
 
 from csplab.formats.yaml.document import block
+from csplab.model.parameters import listed
+from csplab.plan.instance_files import find_files
+from csplab.system.folders import data_folder
 from csplab.tuning.methods import Values
 
 FILE_NAME = "tuned.yaml"
 
 
 def tuned_config(
-    written: dict[str, Any], winners: dict[str, Values], source: Path, directory: Path
+    written: dict[str, Any],
+    winners: dict[str, Values],
+    source: Path,
+    directory: Path,
+    training_files: Collection[str] = (),
 ) -> str:
     """The text of a config for `directory`. Paths that were relative to `source` are adjusted."""
     config = deepcopy(written)
@@ -26,6 +34,10 @@ def tuned_config(
     if config.get("plugins"):
         config["plugins"] = _moved(config["plugins"], source.parent, way_back)
     for entry in config["instances"]:
+        if "file" in entry:
+            entry["file"] = _without(training_files, entry["file"], source)
+    config["instances"] = [entry for entry in config["instances"] if entry.get("file") != []]
+    for entry in config["instances"]:
         for key in ("file", "best_known"):
             if isinstance(entry.get(key), str | list):
                 entry[key] = _moved(entry[key], source.parent, way_back)
@@ -33,6 +45,23 @@ def tuned_config(
             for name in winners.get(label, {}):
                 values.pop(name, None)
     return "# Written by `csplab tune`.\n" + block(config)
+
+
+def _without(left_out: Collection[str], written: str | list[str], source: Path) -> str | list[str]:
+    """A glob that matches one of these files gives way to its other matches."""
+    kept = []
+    for pattern in listed(written):
+        paths = find_files(pattern, source.parent, other_than=source)
+        others = [path for path in paths if str(path.absolute()) not in left_out]
+        kept += [pattern] if others == paths else [_named(path, pattern, source) for path in others]
+    return written if kept == [written] else kept
+
+
+def _named(path: Path, pattern: str, source: Path) -> str:
+    """From the folder in which the glob has matched it."""
+    folders = [] if Path(pattern).is_absolute() else [source.parent, data_folder()]
+    folder = next((folder for folder in folders if path.is_relative_to(folder)), None)
+    return (path.relative_to(folder) if folder else path.absolute()).as_posix()
 
 
 def _moved(pattern: str | list[str], folder: Path, way_back: str) -> Any:

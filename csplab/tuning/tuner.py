@@ -12,20 +12,17 @@ from typing import NamedTuple
 from csplab.config.reader import Experiment, load_config
 from csplab.config.report_options import ReportOptions, objective_name
 from csplab.config.tune_options import Dimension, TuneOptions, dimensions, written_ranges
-from csplab.model.budget import Budget
 from csplab.plan.identity import seed_of
 from csplab.plan.runs import Arm
 from csplab.runner.executor_choice import ExecutorChoice
 from csplab.runner.experiment import Runner, Summary, open_runner
-from csplab.store.database import Store
+from csplab.store.records import Record
 from csplab.store.writer import StoreWriter, write_store
 from csplab.system.errors import InputError
 from csplab.tuning.methods import Values, hao_pannier, require_optuna, with_optuna
 from csplab.tuning.trials import Trials, varied
 
 _log = logging.getLogger(__name__)
-
-_PAPER_BUDGET = Budget(moves=50_000)
 
 
 class Tuning(NamedTuple):
@@ -36,6 +33,12 @@ class Tuning(NamedTuple):
     """For each label, the values of each parameter."""
     training: Experiment
     validation: Experiment
+
+    @property
+    def training_files(self) -> set[str]:
+        """Without the only file, which has to serve for the validation too."""
+        seen, kept = ({str(a.instances.file) for a in own.arms} for own in self[2:])
+        return seen - kept
 
 
 def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
@@ -109,11 +112,13 @@ class _ParameterSearch:
         method = hao_pannier
         if options.method == "optuna":
             method = partial(with_optuna, trials=options.trials, seed=training.options.seed)
-        if not isfinite(score_of(winner := method(spaces[label], score_of)).mean):
+        if (best := score_of(winner := method(spaces[label], score_of))) is None:
+            raise InputError(f"{label} cannot be tuned: no values from its ranges go together.")
+        if not isfinite(best.mean):
             raise InputError(
                 f"{label} cannot be tuned: in every trial, a run failed or had no {options.metric}."
             )
-        score_of.warn_about(winner)
+        score_of.warn_about(best)
         return winner
 
     def keep_all(self) -> None:
@@ -121,15 +126,15 @@ class _ParameterSearch:
         self._run(list(self._tried.values()))
 
     def _with_trial_budget(self, arm: Arm) -> Arm:
-        options, budget = self._tuning.options, self._tuning.options.budget
-        if budget is None and options.method == "hao-pannier" and arm.setting.effort == "moves":
-            budget = _PAPER_BUDGET
-        return varied(arm, {}, self._tuning.training.catalog, budget)._replace(runs=options.runs)
+        options, catalog = self._tuning.options, self._tuning.training.catalog
+        return varied(arm, {}, catalog, options.budget)._replace(runs=options.runs)
 
-    def _run(self, arms: list[Arm]) -> Store:
+    def _run(self, arms: list[Arm]) -> list[list[Record]]:
         self._tried |= {(arm.instances.key, arm.setting.key): arm for arm in arms}
         self._runner.run(_with_arms(self._tuning.training, arms, "cost"), self._store, quietly=True)
-        return self._store
+        if self._store.editions.ended:
+            raise InputError("A file or a program has changed during the trials. Tune again.")
+        return [list(self._store.records(arm)) for arm in self._store.planned_arms()]
 
 
 def _defaults_against_winners(tuning: Tuning, winners: dict[str, Values]) -> Experiment:

@@ -21,6 +21,7 @@ from csplab.system.folders import data_folder
 
 ONLY_ARC_CONSISTENCY = ["-k=1", "-hbfs:", "-dee:", "-e:", "-f:", "-nopre"]
 ONLY_SEARCH = {
+    "structured": False,
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "linearization_level": 0,
@@ -32,7 +33,7 @@ SOLVERS = {
     "toulbar2": ("toulbar2", {"mode": "exact"}),
     "toulbar2 incop": ("toulbar2", {"mode": "exact", "local_search": "incop"}),
     "cp-sat lean": ("cp-sat", ONLY_SEARCH),
-    "cp-sat": ("cp-sat", {}),
+    "cp-sat": ("cp-sat", {"structured": False}),
     "cp-sat structured": ("cp-sat", {"structured": True}),
 }
 FRB = sized(["frb30-15-1", "frb35-17-1"], tiny=["frb30-15-1"])

@@ -53,7 +53,7 @@ def missing_data(config: Path) -> str | None:
 
 def make_results(config: Path, jobs: int | None) -> None:
     jobs = 1 if config.stem in _TIMED else jobs
-    command = "tune" if has_section(config, "tune") else "run"
+    command = "tune" if config.stem.endswith("-tuning") else "run"
     folder = RESULTS / config.stem
     if csplab(command, config, "-o", folder, *(["-j", jobs] if jobs else [])).returncode:
         raise FailedError("Some runs failed.")

@@ -14,7 +14,6 @@ import psutil
 import pytest
 
 from csplab.config.reader import load_config
-from csplab.config.run_limits import Limits
 from csplab.kernels import slices
 from csplab.store.database import count_finished
 from tests.conftest import ROOT, SMALL, has_ended, wait_until
@@ -59,10 +58,10 @@ def stop(process, how):
 
 def test_stopped_experiments_resume_to_the_same_results(lab):
     config = lab.config(LONGER)
-    arms = load_config(config).arms
+    experiment = load_config(config)
 
     def finished():
-        return sum(count_finished(Path("out"), arms, Limits()))
+        return sum(count_finished(Path("out"), experiment.arms, experiment))
 
     for how in ("ctrl-c", "kill -9"):
         before = finished()

@@ -37,6 +37,7 @@ def plain_kinds(network):
         "unweighted": is_soft and largest <= 1,
         "no hard constraints": is_soft,
         "no sums": no_sums,
+        "exact in floats": True,
     }
 
 

@@ -235,14 +235,12 @@ def test_a_trials_score_is_relative_to_the_defaults_objective(lab, name, score):
     experiment = fill(lab)
     tabu, annealing = (arm for arm in experiment.arms if arm.instances.name == name)
 
-    class Stored:
+    def stored(arms):
         """Any other parameters do as annealing did."""
+        with read_store(lab.folder / "out") as store:
+            return [list(store.records(tabu if arm == tabu else annealing)) for arm in arms]
 
-        def records(self, arm):
-            with read_store(lab.folder / "out") as store:
-                return list(store.records(tabu if arm == tabu else annealing))
-
-    trials = Trials([tabu], experiment.catalog, "cost", lambda _: Stored())
+    trials = Trials([tabu], experiment.catalog, "cost", stored)
     assert trials({}).mean == 1
     assert trials({"tenure": 7}).mean == pytest.approx(score)
 

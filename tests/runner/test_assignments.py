@@ -2,6 +2,8 @@
 
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -80,6 +82,9 @@ def test_format_1_rebuilds_what_it_can_confirm_and_warns_of_the_rest(lab, expect
         return {run: own for run, own in expected.items() if not min(own).startswith(prefixes)}
 
     forget_variables()
+    with pytest.warns(UserWarning, match="4 runs are left out.*reading runs no code"):
+        assert by_run() == without("v")
+    csplab.run(CONFIG, "out", jobs=1)
     assert by_run() == expected
     Path("words.yaml").rename("out/words.yaml")
     lab.config(FILES["words.yaml"].replace("mon, tue", "tue, mon"), "words.yaml")
@@ -88,13 +93,19 @@ def test_format_1_rebuilds_what_it_can_confirm_and_warns_of_the_rest(lab, expect
     Path("out/words.yaml").unlink()
     with pytest.warns(UserWarning, match="2 runs are left out.*words.yaml has changed"):
         assert by_run() == without("day")
-    lab.config("1", "shift")
-    with pytest.warns(UserWarning, match="6 runs are left out.*own draws another instance"):
-        assert by_run() == without("day", "v")
+
+
+def test_no_reader_runs_a_plug_in(lab, expected):
+    forget_variables()
     Path("loaded").unlink()
-    lab.config(GENERATOR + "EDITED = True", "own.py")
-    with pytest.warns(UserWarning, match="own.py has changed"):
-        assert by_run() == without("day", "v")
+    reading = (
+        "import csplab, csplab.cli.main as main\n"
+        "csplab.assignments('out'), csplab.results('out'), csplab.traces('out')\n"
+        "report = 'report out --set report.default_plots=false'\n"
+        "for words in ('export out --all', 'status out', report):\n"
+        "    main.cli(words.split(), standalone_mode=False)"
+    )
+    subprocess.run([sys.executable, "-c", reading], check=True, capture_output=True)
     assert not Path("loaded").exists()
 
 

@@ -76,5 +76,6 @@ def test_a_report_says_which_clock_it_has_and_replay_confirms_a_run(lab):
     assert float(row["seconds_to_best"]) >= float(row["setup_seconds"]) > 0
     assert "It is the same" in lab("replay", "out", row["run_id"]).stdout
     other = "{name: walk, label: other, budget: {moves: 300, include_setup: true}}"
-    ran = lab.run("--set", f"algorithms=[walk, {other}]", text=WALKING)
+    both = f"algorithms=[walk, {other}]"
+    ran = lab.run("--set", both, "--set", "budget.include_setup=false", text=WALKING)
     assert "300 moves with setup on the clock for other" in " ".join(ran.stdout.split())

@@ -81,7 +81,7 @@ def test_optuna_finds_a_minimum_resumes_and_leaves_a_config_that_runs(lab):
     assert {row["instance"] for row in trials} == {"meetings", "depots"}
     assert {row["instance"] for row in lab.rows()} == {"cover"}
     arms = load_config(lab.folder / "out/tuned.yaml").arms
-    assert (len(arms), arms[0].setting.parameters["kind"]) == (3, "good")
+    assert [(a.instances.name, a.setting.parameters["kind"]) for a in arms] == [("cover", "good")]
     assert abs(arms[0].setting.parameters["a"] - 7) < 1
 
 
@@ -153,3 +153,49 @@ def test_files_go_in_turn_to_training_and_to_validation(lab, files, training, va
     tuning = plan_tuning(lab.config(config_with_files(*entries)), [])
     assert [arm.instances.name for arm in tuning.training.arms] == training
     assert [arm.instances.name for arm in tuning.validation.arms] == validation
+
+
+DIAL = """
+    import csplab
+    ANSWERS = {1: [100, 90, 10], 1000: [None, 1000, 1002]}
+    class Ladder(csplab.Parameters):
+        low: int = 1
+    class Dial(csplab.Parameters):
+        level: int = 0
+    def draw(params, seed):
+        rungs = range(params.low, params.low + 200)
+        return csplab.build({"variables": {"x": rungs}, "minimize": "x"})
+    def solve(problem, params, budget, seed):
+        tracker, low = csplab.Tracker(problem, budget), problem.variables[0].domain[0]
+        if (answer := ANSWERS[low][params.level]) is not None:
+            tracker.offer(answer - low, [answer - low])
+        return tracker.outcome()
+    LADDER = csplab.Generator(name="ladder", parameters=Ladder, generate=draw)
+    DIAL = csplab.Algorithm(name="dial", parameters=Dial, solve=solve)
+"""
+
+
+def test_a_class_without_a_baseline_does_not_decide_and_trials_have_the_configs_budget(lab):
+    lab.config(DIAL, "dial.py")
+    text = """
+        plugins: [dial.py]
+        runs: 1
+        budget: {moves: 7}
+        instances: [{generator: ladder, low: [1, 1000]}]
+        algorithms: [dial]
+        tune: {runs: 1, ranges: {dial: {level: [1, 2]}}}
+    """
+    assert "Winner: dial level=2" in lab("tune", lab.config(text), "-o", "out", "-j", 1).stdout
+    assert {row["budget_moves"] for row in lab.rows("out/trials")} == {"7"}
+
+
+def test_values_that_do_not_go_together_are_skipped(lab):
+    text = """
+        runs: 1
+        budget: {generations: 2}
+        instances: [{generator: queens, n: 6}]
+        algorithms: [evolution]
+        tune: {runs: 1, ranges: {evolution: {alpha: [0.1, 0.9, 0.95], beta: [0.3, 0.5, 1.0]}}}
+    """
+    lab("tune", lab.config(text), "-o", "out", "-j", 1)
+    assert all(float(row["alpha"]) <= float(row["beta"]) for row in lab.rows("out/trials"))

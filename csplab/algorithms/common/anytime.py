@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from csplab.algorithms.common.outcomes import (
-    outcome_of,
+    Improvements,
     progress_within,
     reason_to_stop,
     timed_trace,
@@ -27,6 +27,7 @@ class AnytimeSearch(ABC):
     def __init__(self, prices: Prices, budget: Budget, effort: str) -> None:
         self.prices, self._effort, self._seconds = prices, effort, budget.seconds
         self.progress = progress_within(budget, prices, effort)
+        self.slices: Slices | None = None  # None too while it takes its turns in another search.
 
     @abstractmethod
     def start(self) -> None:
@@ -48,20 +49,16 @@ class AnytimeSearch(ABC):
         if self.prices.forbidden_from == 0:
             return without_search((self._effort, *counters))
         tally = self.progress.tally
-        slices = Slices(self._seconds)
+        self.slices = slices = Slices(self._seconds)
         self.start()
-        trace = [Improvement(0, slices.elapsed(), int(tally.best))]
+        found = Improvements(slices, self.prices, int(tally.best), self.best_assignment)
         for work in slices:
-            trace += self._run_slice(slices, work)
+            found.add(self._run_slice(slices, work))
             if self.stop_reason():
                 break
-        return outcome_of(
-            trace,
-            self.prices,
+        return found.outcome(
             self.stop_reason() or StopReason.BUDGET,
-            slices.elapsed(),
             {self._effort: int(tally.effort)} | {c: self.counter(c) for c in counters},
-            self.best_assignment,
         )
 
     def _run_slice(self, slices: Slices, work: int) -> list[Improvement]:

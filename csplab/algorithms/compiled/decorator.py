@@ -85,6 +85,7 @@ def compiled(
             require=builder.require,
             tuning_ranges=tuning_ranges or {},
             revision=revision,
+            revision_on_sums=2,
         )
 
     return decorate

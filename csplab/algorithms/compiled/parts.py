@@ -17,7 +17,7 @@ class RunTally(Tally):
     time_is_up: int = 0
     is_over: int = 0  # whether `next_step` has said to stop. Nothing is recorded after that.
     end_slice: int = 0  # the `id` of the Python function to call when either runs out
-    least_cost: int = 0  # as the user sees costs, which is with surcharges
+    least_cost: int = 0  # unlike the progress's best, it follows moves after the end too
     listings: int = 0  # how many lists of neighbors have been made
 
     # The numbers in the message of a `MisuseError`.

@@ -66,11 +66,6 @@ class PlainSetup:
 
 
 @step
-def cost(engine: PlainEngine) -> int:
-    return engine.state.tally.cost
-
-
-@step
 def delta(engine: PlainEngine, parts: Parts, x: int, value: int) -> int:
     costs, first = engine.state.costs, constant_at(parts.first_cell, x)
     return int(np.int64(costs[first + value]) - costs[first + parts.values[x]])

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
 from csplab.algorithms.common.outcomes import (
-    outcome_of,
+    Improvements,
     progress_within,
     reason_to_stop,
     timed_trace,
     without_search,
 )
-from csplab.algorithms.compiled import lines, mistakes, steps
+from csplab.algorithms.compiled import lines, mistakes
 from csplab.algorithms.compiled.arguments import new_counters
 from csplab.algorithms.compiled.errors import MisuseError
 from csplab.algorithms.compiled.parts import Parts, RunTally
@@ -24,7 +25,7 @@ from csplab.kernels.layouts.incidence import NO_INCIDENCE, incidence_of
 from csplab.kernels.slices import Slices
 from csplab.model.budget import Budget
 from csplab.model.discrete.network import Network, arrays_of, has_sums
-from csplab.model.outcome import Improvement, Outcome, StopReason
+from csplab.model.outcome import Outcome, StopReason
 from csplab.model.parameters import Parameters
 from csplab.system.errors import InputError
 
@@ -78,24 +79,19 @@ class PlugInRun:
             return without_search(("moves", *counters))
         self._slices = Slices(self._seconds)
         self._setup.start()
-        tally.best = self.parts.engine.state.tally.cost
-        self.parts.tally.least_cost = steps.cost(self.parts.engine)
+        tally.best = self.parts.tally.least_cost = self.parts.engine.state.tally.cost
         self._began, self._first_effort = self._slices.elapsed(), 0
-        self._trace = [Improvement(0, self._began, int(tally.best))]
+        self._found = Improvements(self._slices, prices, int(tally.best), self._setup.best_values)
         self._stopped_at: float | None = None
         if self.parts.variables:
             self._search()
         self._take_trace()
         has_ended = StopReason.BUDGET if self.parts.tally.time_is_up else StopReason.STALLED
         own = {name: int(self.parts.counters[name]) for name in counters}
-        return outcome_of(
-            self._trace,
-            prices,
-            reason_to_stop(self.parts.progress) or has_ended,
-            self._slices.elapsed(),
-            {"moves": int(tally.effort), **own},
-            self._setup.best_values,
-        )
+        reason = reason_to_stop(self.parts.progress) or has_ended
+        outcome = self._found.outcome(reason, {"moves": int(tally.effort), **own})
+        # One step may have improved in two slices.
+        return replace(outcome, trace=[*{step.effort: step for step in outcome.trace}.values()])
 
     def _search(self) -> None:
         tally, end_slice = self.parts.tally, self._end_slice  # Kept alive while its id is in use.
@@ -141,9 +137,6 @@ class PlugInRun:
 
     def _take_trace(self) -> None:
         progress, ended = self.parts.progress, self._slices.elapsed()
-        found = timed_trace(progress, self._first_effort, self._began, ended)
-        if found and found[0].effort == self._trace[-1].effort:
-            self._trace.pop()  # One step has improved in two slices.
-        self._trace += found
+        self._found.add(timed_trace(progress, self._first_effort, self._began, ended))
         progress.tally.traced = 0
         self._began, self._first_effort = ended, int(progress.tally.effort)

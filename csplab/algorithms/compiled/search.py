@@ -26,7 +26,8 @@ class Search:
     `csplab.compiled`. It remembers the best assignment that is ever reached.
 
     Variables, values and constraints are positions, from 0. A violated hard constraint costs more
-    than all the soft ones together, and a violated hard sum more still, the further off it is.
+    than all the soft ones together. On a problem with sums, `delta` and `best_move` go by the
+    score that the built-in searches follow, in which a sum counts for more the further off it is.
     """
 
     def __init__(self, parts: Parts) -> None:
@@ -102,7 +103,7 @@ class Search:
     @property
     def cost(self) -> int:
         """The present cost, without weights, and less any constant that every assignment pays."""
-        return whole(steps.cost(held_by(self).engine))
+        return whole(held_by(self).engine.state.tally.cost)
 
     @property
     def best_cost(self) -> int:
@@ -116,7 +117,7 @@ class Search:
         return whole(parts.values[x])
 
     def delta(self, variable: int, value: int) -> int:
-        """By how much the weighted cost would change with this value. Below 0 is a gain."""
+        """The change of the weighted cost, or with sums of the score. Below 0 is a gain."""
         parts, x, position = held_by(self), whole(variable), whole(value)
         guards.require_value(parts, x, position)
         return whole(steps.delta(parts.engine, parts, x, position))
@@ -144,9 +145,9 @@ class Search:
     def best_move(self, aspiration: bool = True) -> tuple[int, int]:
         """The variable in conflict and the new value with the least `delta`, if not forbidden.
 
-        Ties are broken at random. With `aspiration`, a forbidden move counts too if its `delta`
-        is a greater gain than it takes to equal `best_cost`. If all the moves are forbidden, it is
-        a random one, and if there are none, it is variable 0 and its present value.
+        Ties are broken at random. With `aspiration`, a forbidden move counts too if it gains
+        more than it takes to equal `best_cost`. If all the moves are forbidden, it is a random
+        one, and if there are none, it is variable 0 and its present value.
         """
         parts = held_by(self)
         cell = in_kernels.best_cell(parts, bool(aspiration))

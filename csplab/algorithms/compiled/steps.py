@@ -7,16 +7,14 @@ from csplab.algorithms.common.progress import TRACE_LENGTH, may_continue, record
 from csplab.algorithms.compiled import plain_engine as plain
 from csplab.algorithms.compiled import weighted_engine as weighted
 from csplab.algorithms.compiled.parts import Parts
+from csplab.algorithms.weighted.scores import NO_ASPIRATION
 from csplab.kernels.compiler import step, step_by_type
-
-_NO_ASPIRATION = -(2**63) + 1
 
 
 def _either(of_plain: Callable[..., Any], of_weighted: Callable[..., Any]) -> Callable[..., Any]:
     return step_by_type({plain.PlainEngine: of_plain, weighted.WeightedEngine: of_weighted})
 
 
-cost = _either(plain.cost, weighted.cost)
 delta = _either(plain.delta, weighted.delta)
 list_conflicts = _either(plain.list_conflicts, weighted.list_conflicts)
 _draw_conflict = _either(plain.draw_conflict, weighted.draw_conflict)
@@ -63,7 +61,7 @@ def assign(parts: Parts, x: int, value: int) -> None:
     _move(parts.engine, parts, x, value)
     if parts.engine.state.tally.cost >= parts.tally.least_cost:
         return
-    parts.tally.least_cost = min(parts.tally.least_cost, cost(parts.engine))
+    parts.tally.least_cost = parts.engine.state.tally.cost
     if parts.engine.state.tally.cost < tally.best and not parts.tally.is_over:
         if tally.traced and progress.trace_effort[tally.traced - 1] == tally.effort:
             tally.traced -= 1
@@ -73,8 +71,8 @@ def assign(parts: Parts, x: int, value: int) -> None:
 
 @step
 def best_cell(parts: Parts, aspiration: bool) -> int:
-    record_change = parts.tally.least_cost - cost(parts.engine)
-    return int(_best_cell(parts.engine, parts, record_change if aspiration else _NO_ASPIRATION))
+    record_change = parts.tally.least_cost - parts.engine.state.tally.cost
+    return int(_best_cell(parts.engine, parts, record_change if aspiration else NO_ASPIRATION))
 
 
 @step

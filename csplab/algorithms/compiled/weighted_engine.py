@@ -1,6 +1,6 @@
 """The engine for a search that uses weights or constraints, and for any problem with sums.
 
-A violated hard sum pays a *surcharge* for how far off it is, which gives the search a slope.
+With sums, moves have the scores of the built-in searches, and hard constraints their moving price.
 """
 
 from typing import NamedTuple
@@ -9,27 +9,24 @@ import numpy as np
 
 from csplab.algorithms.compiled.parts import Parts
 from csplab.algorithms.weighted.counting import add_weight, recount
-from csplab.algorithms.weighted.moves import apply_move, excess
-from csplab.algorithms.weighted.scores import change_of_cost
+from csplab.algorithms.weighted.moves import apply_move
+from csplab.algorithms.weighted.oscillation import Oscillation, new_oscillation, oscillate
+from csplab.algorithms.weighted.scores import best_scored_cell, change_of_cost, score_move
 from csplab.algorithms.weighted.state import WeightedState, new_weighted_state, save_best
 from csplab.kernels.compiler import step
 from csplab.kernels.index_set import draw_item, item_at
 from csplab.kernels.layouts.weighted import WeightedLayout, weighted_form
 from csplab.kernels.random import below
-from csplab.model.discrete import ragged
-from csplab.model.discrete.network import Network, arrays_of
-from csplab.model.discrete.ragged import Numbers
+from csplab.model.discrete.network import Network
 
 _LARGEST = 2**62  # No variable's weighted costs pass this, so their differences fit 64 bits.
-_ROOM_FOR_WEIGHTS = 2**12  # Surcharges take no more than this share of that.
 _NO_MOVE_YET = 2**63 - 1
 
 
 class WeightedEngine(NamedTuple):
     layout: WeightedLayout
     state: WeightedState
-    slope: Numbers  # by sum: the surcharge for each unit of excess
-    most_excess: Numbers  # by sum: any more than this is free
+    oscillation: Oscillation
     most_weight: int
 
 
@@ -39,10 +36,10 @@ class WeightedSetup:
     def __init__(self, network: Network, seed: int) -> None:
         layout, self.prices = weighted_form(network)
         state = new_weighted_state(layout, seed, follows_conflicts=True)
-        slope, most_excess = _surcharges(network, layout, self.prices.heaviest_total)
-        heaviest = self.prices.heaviest_variable + int(slope @ most_excess)
-        most_weight = max(1, _LARGEST // max(1, heaviest))
-        self.engine = WeightedEngine(layout, state, slope, most_excess, most_weight)
+        oscillation = new_oscillation(self.prices, layout.variables)
+        state.tally.hard_price = oscillation.first
+        most_weight = max(1, _LARGEST // max(1, self.prices.heaviest_variable))
+        self.engine = WeightedEngine(layout, state, oscillation, most_weight)
         self.cells, self.first_cell = len(layout.variable_of), layout.first_cell
         self.values = state.values
         self._recount = recount.compiled_for(layout, state, True)
@@ -55,46 +52,19 @@ class WeightedSetup:
         return list(self.engine.state.best_values.tolist())
 
 
-def _surcharges(network: Network, layout: WeightedLayout, total: int) -> tuple[Numbers, Numbers]:
-    """A typical step of excess costs as much again as the violation, as far as 64 bits allow."""
-    sums, is_hard = arrays_of(network).sum_functions, layout.sums.cost == layout.penalty
-    least, most = sums.term_range
-    span = 1 + ragged.sums(most - least, sums.first_term)
-    room = max(0, _LARGEST - total) // _ROOM_FOR_WEIGHTS // max(1, int(is_hard.sum()))
-    wanted = np.ceil(np.minimum(layout.penalty / layout.sums.step, room / span)).astype(np.int64)
-    slope = np.where(is_hard, wanted, 0)
-    return slope, np.minimum(span, room // np.maximum(1, slope))
-
-
 @step
-def _surcharge(engine: WeightedEngine, index: int, total: int) -> int:
-    off_by = max(0, excess(engine.layout.sums, index, total))
-    return int(engine.slope[index] * min(off_by, engine.most_excess[index]))
-
-
-@step
-def cost(engine: WeightedEngine) -> int:
-    layout, state = engine.layout, engine.state
-    total = state.tally.cost
-    if layout.first_sum < layout.constraints:
-        for place in range(state.hard_violated.tally.count):
-            index = item_at(state.hard_violated, place) - layout.first_sum
-            if index >= 0:
-                total += _surcharge(engine, index, state.totals[index])
-    return total
+def _has_sums(engine: WeightedEngine) -> bool:
+    return bool(engine.layout.first_sum < engine.layout.constraints)
 
 
 @step
 def delta(engine: WeightedEngine, parts: Parts, x: int, value: int) -> int:
-    layout, state, sums = engine.layout, engine.state, engine.layout.sums
-    change = change_of_cost(layout, state, x, value)
-    for use in range(sums.first_use[x], sums.first_use[x + 1]):
-        index, share = int(np.int64(sums.use_sum[use])), sums.use_share[use]
-        now = state.totals[index]
-        then = now + state.shares[share + value] - state.shares[share + state.values[x]]
-        surcharge = _surcharge(engine, index, then) - _surcharge(engine, index, now)
-        change += state.hard_weight[layout.first_sum + index] * surcharge
-    return change
+    """A score is rounded away from 0, so that a gentle slope still shows."""
+    if not _has_sums(engine):
+        return change_of_cost(engine.layout, engine.state, x, value)
+    score = score_move(engine.layout, engine.state, x, value)
+    size = int(np.ceil(min(abs(score), float(_LARGEST))))
+    return size if score > 0 else -size
 
 
 @step
@@ -115,12 +85,14 @@ def secure_best(engine: WeightedEngine) -> None:
 @step
 def best_cell(engine: WeightedEngine, parts: Parts, record_change: int) -> int:
     """A random one if all are forbidden, and -1 if no variable in conflict has a choice."""
-    conflicts, now = engine.state.conflicts, parts.progress.tally.effort
+    layout, state, now = engine.layout, engine.state, parts.progress.tally.effort
+    if _has_sums(engine):
+        return best_scored_cell(layout, state, parts.released_at, now, record_change, False)
     least, best, ties = _NO_MOVE_YET, -1, 0
-    for place in range(conflicts.tally.count):
-        x = item_at(conflicts, place)
+    for place in range(state.conflicts.tally.count):
+        x = item_at(state.conflicts, place)
         for value in range(parts.size[x]):
-            cell, change = parts.first_cell[x] + value, delta(engine, parts, x, value)
+            cell, change = parts.first_cell[x] + value, change_of_cost(layout, state, x, value)
             if change > least or value == parts.values[x]:
                 continue
             if parts.released_at[cell] > now and change >= record_change:
@@ -144,7 +116,9 @@ def shut(engine: WeightedEngine, parts: Parts, cell: int) -> None:
 
 @step
 def release(engine: WeightedEngine, parts: Parts) -> None:
-    """Nothing was shut."""
+    """Nothing was shut. The price of hard constraints answers the last step."""
+    if _has_sums(engine) and parts.progress.tally.effort > 1:
+        oscillate(engine.oscillation, engine.state)
 
 
 @step

@@ -119,6 +119,8 @@ class BacktrackingSearch(MeteredSearch):
     def _next_phase(self) -> None:
         self._engine = next(self._phases, None)
         self.progress.tally.proved = self._engine is None
+        if self.slices:
+            self.slices.start_over()
 
     @property
     def is_bounding(self) -> bool:

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, inf
+from math import floor, inf
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated, ClassVar, Literal, Self
@@ -19,7 +19,7 @@ from csplab.algorithms.external.transcript import Patterns, Transcript, Unreadab
 from csplab.formats.registry import writer_for
 from csplab.formats.text import write_text
 from csplab.formats.wcsp import writer as wcsp_writer
-from csplab.model.budget import Budget
+from csplab.model.budget import Budget, leeway
 from csplab.model.discrete.network import Network
 from csplab.model.discrete.sums import SUMS
 from csplab.model.outcome import LOG, UNVERIFIED, Outcome
@@ -27,9 +27,11 @@ from csplab.model.parameters import Integer, Real, spell
 from csplab.model.problem import DECIMALS
 from csplab.system.clock import end_setup
 from csplab.system.errors import InputError, suggest
+from csplab.system.fingerprints import fingerprint_of
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([A-Za-z_][\w-]*)\}")
 _GIVEN = ("instance", "seed", "seconds")
+_NEARLY_ALL = 0.9  # Of its time. A solver that knows its limit may stop a little ahead of it.
 
 
 def _compiles(pattern: str) -> str:
@@ -77,7 +79,7 @@ class Command(CommandLine):
         (0, 10, 20, 30), description="The exit codes that are no failure."
     )
     grace: Annotated[Real, Field(ge=0)] = Field(
-        1, description="Seconds that it gets to stop by itself, and again after SIGTERM."
+        1, description="Seconds after SIGTERM to print the values of a cost that it gave in time."
     )
     solver_version: Capture | None = Field(
         None, description="A pattern whose group is the solver's version, to store with each run."
@@ -124,6 +126,12 @@ def program_of(params: Command) -> str:
     raise InputError(f"the program '{name}' was not found, or is not executable.{hint}")
 
 
+def _installed(params: Command) -> dict[str, str]:
+    """A program that is named by its path counts among the command's files."""
+    name = params.command_line()[0]
+    return {} if "/" in name else {f"the program {name}": fingerprint_of(Path(program_of(params)))}
+
+
 def _require_plain_first_line(program: Path) -> None:
     """The system would take the carriage return for a part of the interpreter's name."""
     with suppress(OSError), program.open("rb") as file:
@@ -162,7 +170,8 @@ def solve(network: Network, params: Command, budget: Budget, seed: int) -> Outco
             try:
                 stdin = None if "instance" in params.placeholders else text
                 with Process([program_of(params), *given[1:]], stdin, None) as process:
-                    outcome = _follow(process, params, seconds, transcript, log)
+                    run = _Run(process, params, transcript, log)
+                    outcome = run.follow(seconds, leeway(budget.seconds or 0))
             except (UnreadableError, OSError) as error:
                 outcome = Outcome.failure(f"{given[0]}: {error}")
         printed = log.path.read_bytes()
@@ -174,7 +183,7 @@ def _as_told(left: float, limit: float) -> float:
     """A whole limit stays whole when the setup is taken off, since a solver may read no other."""
     if left <= 0:
         return limit
-    return float(ceil(left)) if limit % 1 == 0 else left
+    return float(max(1, floor(left + leeway(limit) / 2))) if limit % 1 == 0 else left
 
 
 def _version_in(printed: str, pattern: str | None) -> str | None:
@@ -182,32 +191,61 @@ def _version_in(printed: str, pattern: str | None) -> str | None:
     return next((found[1] for found in matches if found), None)
 
 
-def _follow(
-    process: Process, params: Command, seconds: float, transcript: Transcript, log: Log
-) -> Outcome:
-    """Reads the solver's output until it ends, reaches the target, or runs out of time."""
-    began, was_asked = perf_counter(), False
-    deadline = began + seconds
-    if "seconds" in params.placeholders:  # It knows its limit, so it gets time to stop by itself.
-        deadline += params.grace
-    while not transcript.is_enough:
-        now, line = process.next_line(deadline)
-        if line is not None:
-            log.add(line)
-            transcript.read(line, now - began)
-        elif now < deadline or was_asked:
-            break
-        else:
-            process.ask_to_stop()
-            deadline, was_asked = deadline + params.grace, True
-    elapsed = perf_counter() - began
-    if not (was_asked or transcript.is_enough):
-        code = process.exit_code(params.grace)
-        if code is not None and code not in params.exit_codes:
-            raise UnreadableError(f"it ended with exit code {code}, after: {log.last_words()}")
-    if not transcript.has_answer:
-        raise UnreadableError(f"no line matches a pattern. It ended with: {log.last_words()}")
-    return transcript.outcome(elapsed, out_of_time=elapsed >= seconds)
+class _Run:
+    """Reads a solver's output until it ends, reaches the target, or runs out of time."""
+
+    def __init__(self, process: Process, params: Command, transcript: Transcript, log: Log) -> None:
+        self._process, self._params, self._transcript, self._log = process, params, transcript, log
+        self._began, self._was_asked = perf_counter(), False
+
+    def follow(self, seconds: float, leeway: float) -> Outcome:
+        transcript, deadline = self._transcript, self._began + seconds
+        is_told = "seconds" in self._params.placeholders
+        has_ended = self._read_until(deadline)
+        if not has_ended and is_told and not transcript.is_complete:
+            has_ended = self._read_until(deadline + leeway)  # Its own clock started after ours.
+        elapsed = perf_counter() - self._began
+        if not has_ended:
+            self._stop(leeway)
+        elif not transcript.is_enough:
+            self._require_clean_exit()
+        out_of_time = not has_ended or elapsed >= seconds * (_NEARLY_ALL if is_told else 1)
+        if not (transcript.has_answer or out_of_time):
+            last_words = self._log.last_words()
+            raise UnreadableError(f"no line matches a pattern. It ended with: {last_words}")
+        return transcript.outcome(elapsed, max(0.0, seconds), out_of_time)
+
+    def _stop(self, leeway: float) -> None:
+        """Takes what it says at once, and then only the values of a cost that it has given."""
+        self._process.ask_to_stop()
+        self._was_asked, asked_at = True, perf_counter()
+        if not self._read_until(asked_at + leeway) and self._transcript.lacks_values:
+            self._transcript.takes_only_values = True
+            self._read_until(asked_at + self._params.grace)
+
+    def _read_until(self, deadline: float) -> bool:
+        """Returns whether there is nothing more to wait for."""
+        while not self._transcript.is_enough:
+            now, line = self._process.next_line(deadline)
+            if line is None:
+                return now < deadline
+            self._log.add(line)
+            if not self._was_asked:
+                self._transcript.read(line, now - self._began)
+            elif not self._was_cut_off():
+                with suppress(UnreadableError):  # Its last words may land within another line.
+                    self._transcript.read(line, now - self._began)
+        return True
+
+    def _was_cut_off(self) -> bool:
+        process, params = self._process, self._params
+        return process.is_line_open and process.exit_code(params.grace) not in params.exit_codes
+
+    def _require_clean_exit(self) -> None:
+        code = self._process.exit_code(self._params.grace)
+        if code is not None and code not in self._params.exit_codes:
+            last_words = self._log.last_words()
+            raise UnreadableError(f"it ended with exit code {code}, after: {last_words}")
 
 
 COMMAND = Algorithm(
@@ -219,5 +257,7 @@ COMMAND = Algorithm(
     limits_effort=False,
     other_counters=(UNVERIFIED,),
     require=program_of,
+    installed=_installed,
     check_suits=check_suits,
+    revision=2,
 )

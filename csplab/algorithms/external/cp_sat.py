@@ -11,7 +11,7 @@ from csplab.algorithms.base import Algorithm
 from csplab.model.budget import Budget
 from csplab.model.discrete.network import Network
 from csplab.model.outcome import Outcome
-from csplab.model.parameters import Count, Parameters
+from csplab.model.parameters import Auto, Count, Parameters, described_as
 from csplab.system.clock import counted_as_compiling
 from csplab.system.errors import missing_extra
 
@@ -23,8 +23,8 @@ class CpSat(Parameters):
     added_later: ClassVar[dict[str, object]] = {"structured": False}
 
     workers: Annotated[Count, Field(le=1024)] = Field(1, description="Threads for each run.")
-    structured: bool = Field(
-        False, description="Use the structured model even without sums or an objective."
+    structured: Annotated[Auto | bool, described_as("auto, true or false")] = Field(
+        "auto", description="Whether a problem of tables alone gets the structured model."
     )
 
 
@@ -42,7 +42,8 @@ def solve(network: Network, params: CpSat, budget: Budget, seed: int) -> Outcome
         from csplab.algorithms.external.cp_sat_search import search
 
     given = params.model_extra or {}
-    outcome = search(network, params.workers, params.structured, given, budget, seed)
+    structured = None if params.structured == "auto" else params.structured
+    outcome = search(network, params.workers, structured, given, budget, seed)
     return replace(outcome, solver_version=version("ortools"))
 
 
@@ -54,4 +55,6 @@ CP_SAT = Algorithm(
     effort="nodes",
     limits_effort=False,
     require=require_ortools,
+    installed=lambda _: {"OR-Tools": version("ortools")},
+    revision=2,
 )

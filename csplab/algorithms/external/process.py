@@ -40,13 +40,15 @@ class Process:
         self._lines: Queue[tuple[float, str | None]] = Queue(_MOST_WAITING)
         self._next: tuple[float, str | None] | None = None
         self._is_open = True
+        self.is_line_open = False
+        """Whether the last line had no end."""
         Thread(target=self._read, daemon=True).start()
 
     def _read(self) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as lines:
             while self._is_open and (line := lines.readline(_LONGEST_LINE)):
-                self._put(line.strip())
+                self._put(line)
         self._put(None)
 
     def _put(self, line: str | None) -> None:
@@ -67,8 +69,12 @@ class Process:
                     break
         if self._next is None or self._next[0] >= deadline:
             return deadline, None  # A line that came too late waits for a later deadline.
-        found, self._next = self._next, None
-        return found
+        (arrival, line), self._next = self._next, None
+        if line is None:
+            self._next = arrival, None  # The end stays the end.
+            return arrival, None
+        self.is_line_open = not line.endswith("\n")
+        return arrival, line.strip()
 
     def exit_code(self, patience: float | None = None) -> int | None:
         """None if it is still running after `patience` seconds."""

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Collection
 from dataclasses import replace
 from math import ceil, inf
+from pathlib import Path
 from time import perf_counter
 from typing import Annotated, ClassVar, Literal
 
@@ -23,15 +24,21 @@ from csplab.algorithms.external.toulbar2_options import (
 from csplab.formats.wcsp import writer as wcsp_writer
 from csplab.model.budget import Budget
 from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.network import Network
+from csplab.model.discrete.kinds import BINARY, EXACT_IN_FLOATS, UNWEIGHTED, misfit
+from csplab.model.discrete.network import Network, arrays_of
 from csplab.model.discrete.sums import SUMS
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters, listed
 from csplab.system.clock import end_setup
 from csplab.system.errors import InputError
+from csplab.system.fingerprints import fingerprint_of
 
 _MODES = {"vns": ["-vns", "-O=-3", "-E"], "exact": []}
-_LOCAL_SEARCHES = {"none": [], "incop": ["-i"], "pils": ["-pils"]}
+_LOCAL_SEARCHES = {"auto": [], "none": [], "incop": ["-i"], "pils": ["-pils"]}
+_INCOP_MOVES = 100_000  # Its default, for each of three tries.
+_INCOP_MOVES_PER_VALUE = 200
+_INCOP_MOVES_PER_SECOND, _INCOP_VALUES = 50_000, 2000  # It is slower with more values.
+_INCOP_TUPLES_PER_SECOND = 4 * 10**6  # As it builds its own tables.
 _HEADING_LINES = 5
 _READING_SECONDS = 30  # How long it may take to read even a small file.
 _READING_BYTES_PER_SECOND = 10**6
@@ -44,8 +51,8 @@ class Toulbar2(Parameters):
         "vns", description="vns is its -vns -O=-3 -E. exact is its default search, made to prove."
     )
     path: str = Field("toulbar2", description="The program: a name on PATH, or a path.")
-    local_search: Literal["none", "incop", "pils"] = Field(
-        "none", description="What it runs first: incop is its -i, and pils its -pils."
+    local_search: Literal["auto", "none", "incop", "pils"] = Field(
+        "auto", description="What it runs first: incop is its -i, and pils its -pils."
     )
     options: Annotated[tuple[Option, ...], BeforeValidator(listed)] = Field(
         (), description="Further options of its command line, as in [-A, -k=3]."
@@ -71,6 +78,26 @@ def require_toulbar2(params: Toulbar2) -> None:
         require_accepted(program, (*_MODES[params.mode], *params.further_options))
 
 
+def _installed(params: Toulbar2) -> dict[str, str]:
+    program = find_toulbar2(params)
+    return {"the program toulbar2": fingerprint_of(Path(program))}
+
+
+def _automatic_options(network: Network, params: Toulbar2, seconds: float) -> list[str]:
+    """INCOP, on Max-CSP. It answers only after a whole try, so a short run gets shorter ones."""
+    has_own = any(re.match(r"-(i|pils)($|[=:])", option) for option in params.options)
+    if params.local_search != "auto" or params.mode != "vns" or has_own:
+        return []
+    functions = arrays_of(network).table_functions
+    to_start = functions.tables.cells[functions.table_of].sum() / _INCOP_TUPLES_PER_SECOND
+    if misfit(network, [BINARY, UNWEIGHTED]) or to_start > seconds / 2:
+        return []
+    values = sum(network.domain_sizes)
+    pace = _INCOP_MOVES_PER_SECOND * min(1, _INCOP_VALUES / values)
+    moves = min(_INCOP_MOVES_PER_VALUE * values, pace * seconds)
+    return ["-i" if moves >= _INCOP_MOVES else f"-i=0 1 3 idwa {ceil(moves)} cv v 0 200 1 0 0"]
+
+
 def check_suits(_: Toulbar2, traits: Collection[str]) -> None:
     if SUMS in traits:
         raise InputError(
@@ -89,6 +116,7 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
 
     arguments = [find_toulbar2(params), "--stdin=wcsp", "-s", f"-seed={seed % 2**31}"]
     arguments += [*_MODES[params.mode], *params.further_options]
+    arguments += _automatic_options(network, params, budget.seconds or inf)
     if budget.target is not None and params.mode == "vns":
         arguments.append(f"-best={budget.target}")
     with tempfile.TemporaryFile("w+") as problem:
@@ -155,5 +183,8 @@ TOULBAR2 = Algorithm(
     effort="nodes",
     limits_effort=False,
     require=require_toulbar2,
+    installed=_installed,
     check_suits=check_suits,
+    takes=EXACT_IN_FLOATS,  # It reads costs through a double.
+    revision=2,
 )

@@ -16,6 +16,9 @@ from csplab.model.discrete.tables import MAX_COST
 from csplab.model.outcome import UNVERIFIED, Outcome
 from csplab.system.errors import quoted
 
+_GIVES_UP = re.compile(r"No solution found in \d+ backtracks")
+"""toulbar2 at one of its own limits. A pattern for its proof, "No solution in", may match this."""
+
 
 class UnreadableError(Exception):
     """The solver's output fails the run."""
@@ -44,49 +47,66 @@ class Transcript:
             if all(isinstance(value, str) for value in domain):  # XCSP3 may have numbered them.
                 for place in range(len(domain)):
                     known.setdefault(str(place), place)
-        for known, (_, domain) in zip(self._positions, network.variables, strict=True):
-            if format == "xml" and all(isinstance(value, str) for value in domain):
-                # XCSP3 cannot compute with symbols, so the writer may have numbered them.
-                for place in range(len(domain)):
-                    known.setdefault(str(place), place)
-        self._first_seen: dict[int, float] = {}
-        """The time of each cost that was the least so far."""
+            known.setdefault("*", 0)  # Any value, for a variable that nothing constrains.
+        self._announced: dict[int, float] = {}
+        """When each ever better cost was first given, by itself or through its values."""
+        self._least = MAX_COST
+        self._reported: int | None = None
+        """The least cost that was given by itself."""
+        self._priced: set[int] = set()
+        """The costs of its assignments."""
         self._best: tuple[int, Assignment] | None = None
         self._matched: set[str] = set()
+        self.takes_only_values = False
+        """Whether time is up for all but the values of a cost that it has already given."""
 
     @property
     def has_answer(self) -> bool:
         return bool(self._matched)
 
     @property
-    def is_enough(self) -> bool:
-        """Whether the target is reached, with all that the solver has to say about it."""
-        if (target := self._budget.target) is None or (least := self._least()) is None:
-            return False
-        has_values = not self._patterns.assignment or (self._best and self._best[0] == least)
-        return least <= target and bool(has_values)
+    def lacks_values(self) -> bool:
+        """Whether it has given its least cost, and not yet the values."""
+        is_due = self._patterns.assignment and self._announced
+        return bool(is_due and self._least not in self._priced)
 
-    def _least(self) -> int | None:
-        return next(reversed(self._first_seen), None)
+    @property
+    def is_complete(self) -> bool:
+        return bool(self._announced) and not self.lacks_values
+
+    @property
+    def is_enough(self) -> bool:
+        """Whether the target or the time limit is reached, with all that it has to say about it."""
+        if (target := self._budget.target) is None and not self.takes_only_values:
+            return False
+        return self.is_complete and (self.takes_only_values or self._least <= (target or 0))
 
     def read(self, line: str, seconds: float) -> None:
         for name, pattern in self._patterns._asdict().items():
             if not (pattern and (found := re.search(pattern, line))):
                 continue
-            self._matched.add(name)
-            if name == "cost":
+            if name == "assignment":
+                self._note_values(*self._as_solution(found[1] or ""), seconds)
+            elif self.takes_only_values:
+                continue
+            elif name == "cost":
                 text, objective = found[1], self._objective
-                self._note(_cost_at(text, objective) if objective else _as_cost(text), seconds)
-            elif name == "assignment":
-                cost, values = self._as_solution(found[1] or "")
-                if self._best is None or cost < self._best[0]:
-                    self._best = cost, values
-                if not self._patterns.cost:
-                    self._note(cost, seconds)
+                cost = _cost_at(text, objective) if objective else _as_cost(text)
+                self._reported = cost if self._reported is None else min(cost, self._reported)
+                self._note(cost, seconds)
+            self._matched.add("unknown" if _GIVES_UP.match(line) else name)
 
     def _note(self, cost: int, seconds: float) -> None:
-        if (least := self._least()) is None or cost < least:
-            self._first_seen[cost] = seconds
+        if cost < self._least:
+            self._announced[cost], self._least = seconds, cost
+
+    def _note_values(self, cost: int, values: Assignment, seconds: float) -> None:
+        if self.takes_only_values and cost not in self._announced:
+            return
+        self._priced.add(cost)
+        self._note(cost, seconds)
+        if self._best is None or cost < self._best[0]:
+            self._best = cost, values
 
     def _as_solution(self, text: str) -> tuple[int, Assignment]:
         words, count = text.replace(",", " ").split(), len(self._positions)
@@ -104,7 +124,7 @@ class Transcript:
         return cost, values
 
     def _disagreement(self, actual: int) -> str:
-        reported = self._least()
+        reported = self._reported
         if (objective := self._objective) and reported is not None:
             return (
                 f"it reported the objective {objective.of(reported)}, "
@@ -112,12 +132,13 @@ class Transcript:
             )
         return f"it reported cost {reported}, but its best assignment costs {actual}."
 
-    def outcome(self, seconds: float, out_of_time: bool) -> Outcome:
-        costs, values = self._first_seen, None
+    def outcome(self, seconds: float, limit: float, out_of_time: bool) -> Outcome:
+        costs, values = self._announced, None
         if self._best:
             least, values = self._best
-            # Cut off, it may have announced a cost and not yet its values.
-            if least != self._least() and not (out_of_time and least in costs):
+            is_borne_out = self._reported is None or self._reported in self._priced
+            # Cut off, it may have given a cost and not yet its values, or the other way around.
+            if not (is_borne_out or (out_of_time and least in costs)):
                 raise UnreadableError(self._disagreement(least))
             costs = {cost: time for cost, time in costs.items() if cost >= least}
         if "unsatisfiable" in self._matched and costs:
@@ -126,8 +147,9 @@ class Transcript:
             raise UnreadableError("it reported an optimum, but no line has a cost.")
         findings = Findings(self._budget)
         for number, (cost, time) in enumerate(costs.items(), 1):
-            findings.add(number, time, cost, values)
+            findings.add(number, min(time, limit), cost, values)
         proved = not self._matched.isdisjoint(("optimal", "unsatisfiable"))
+        proved = proved and not (self._best and self.lacks_values)
         counters = {"solutions": len(costs), UNVERIFIED: int(bool(costs) and values is None)}
         return replace(findings.outcome(0, seconds, proved, out_of_time), counters=counters)
 

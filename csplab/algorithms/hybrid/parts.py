@@ -30,8 +30,10 @@ from csplab.kernels.layouts.penalties import price
 from csplab.model.budget import Budget
 from csplab.model.discrete.coloring import is_coloring
 from csplab.model.discrete.network import Network, arrays_of, has_sums
+from csplab.system.memory import require_memory
 
 _LARGEST_MESSAGES = 25 * 10**7  # Floats, so 1 GB. Fixed, so that a run is the same on any machine.
+_MESSAGE_BYTES = 16  # For a pair of values: an integer and a float, in both directions.
 _LARGEST_TO_PROVE = 10**8  # Pairs of values on arcs. Beyond this, even a dive takes seconds.
 
 # How many plain turns a part gets even while it gains nothing.
@@ -44,6 +46,7 @@ class _ProblemSize(NamedTuple):
     variables: int
     arc_cells: int  # the neighbors' values with their padding, summed over the variables
     pairs: int  # of values on arcs
+    own_pairs: int  # of values, over the distinct tables
     wide_cells: int  # values, summed over the variables of each wide function
 
 
@@ -56,6 +59,9 @@ def new_parts(network: Network, params: Hybrid, budget: Budget, seed: int) -> li
     names = [name for name in dict.fromkeys(names) if name not in params.without]
     if not names:
         names = [next(name for name in GENERAL_SEARCHES if name not in params.without)]
+    # The parts pack one after another, and the first can take long before the last is refused.
+    if "messages" in names:
+        require_memory(_MESSAGE_BYTES * size.own_pairs, "Message passing on this instance")
     return [_new_part(name, network, size, params, budget, seed) for name in names]
 
 
@@ -135,6 +141,7 @@ def _measure(network: Network) -> _ProblemSize:
         variables=max(1, len(sizes)),
         arc_cells=int(cells[graph.target].sum()),
         pairs=int(sizes[graph.source] @ cells[graph.target]),
+        own_pairs=int(functions.tables.cells[functions.tables.arity == 2].sum()),
         wide_cells=int(np.bincount(wide_members, minlength=len(sizes)) @ sizes),
     )
 

@@ -102,7 +102,7 @@ class PavingSearch(AnytimeSearch):
             if outcome.stop_reason == StopReason.STALLED:
                 outcome = replace(outcome, stop_reason=StopReason.PROOF)
         counted = {**outcome.counters, **dict(zip(PAVING_MEASURES, measures, strict=True))}
-        counted[NODES_TO_BEST] = outcome.trace[-1].effort
+        counted[NODES_TO_BEST] = outcome.trace[-1].effort if outcome.trace else 0
         return replace(outcome, counters=counted, paving=paving)
 
     def _paving(self) -> Paving:

@@ -9,11 +9,10 @@ from csplab.algorithms.local.parameters import Tabu
 from csplab.algorithms.local.tabu_kernel import AUTO, RANDOM_TENURES
 from csplab.algorithms.weighted.moves import apply_move
 from csplab.algorithms.weighted.oscillation import Oscillation, new_oscillation, oscillate
-from csplab.algorithms.weighted.scores import change_of_cost, score_values
+from csplab.algorithms.weighted.scores import NO_ASPIRATION, best_scored_cell
 from csplab.algorithms.weighted.search import WeightedSearch
-from csplab.algorithms.weighted.state import WeightedState, count_move, size_of
+from csplab.algorithms.weighted.state import WeightedState, count_move
 from csplab.kernels.compiler import Kernel, step
-from csplab.kernels.index_set import item_at
 from csplab.kernels.layouts.weighted import WeightedLayout
 from csplab.kernels.pointers import pointers
 from csplab.kernels.random import below
@@ -43,7 +42,9 @@ def tabu_with_sums(
     for _ in range(work):
         if not may_continue(progress):
             break
-        cell = _best_move(layout, state, tabu, progress)
+        now, record_change = progress.tally.effort, progress.tally.best - state.tally.cost
+        aspired = record_change if tabu.aspiration else NO_ASPIRATION
+        cell = best_scored_cell(layout, state, tabu.released_at, now, aspired, tabu.moves_any)
         if cell < 0:
             progress.tally.stalled = 1
             break
@@ -61,31 +62,6 @@ def tabu_with_sums(
 def _draw_tenure(state: WeightedState) -> int:
     share = _TENURE_PER_CONFLICT * state.conflicts.tally.count
     return below(state.stream, RANDOM_TENURES) + int(share)
-
-
-@step
-def _best_move(
-    layout: WeightedLayout, state: WeightedState, tabu: TabuMemory, progress: Progress
-) -> int:
-    """The cell to move to: a random one if all are tabu, and -1 if no variable may move."""
-    record_change = progress.tally.best - state.tally.cost
-    least, best, ties = np.inf, -1, 0
-    for index in range(layout.variables if tabu.moves_any else state.conflicts.tally.count):
-        x = index if tabu.moves_any else item_at(state.conflicts, index)
-        score_values(layout, state, x)
-        for value in range(size_of(layout, x)):
-            score, cell = state.scores[value], layout.first_cell[x] + value
-            if score > least or value == state.values[x]:
-                continue
-            if tabu.released_at[cell] > progress.tally.effort and not (
-                tabu.aspiration and change_of_cost(layout, state, x, value) < record_change
-            ):
-                score = np.inf
-            if score <= least:
-                ties = ties + 1 if score == least else 1
-                if ties == 1 or below(state.stream, ties) == 0:
-                    least, best = score, cell
-    return best
 
 
 class TabuSearchWithSums(WeightedSearch):

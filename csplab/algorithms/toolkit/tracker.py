@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 from operator import index
 
-from csplab.model.budget import EFFORTS, Budget
+from csplab.model.budget import EFFORTS, Budget, leeway
 from csplab.model.discrete.network import Network
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 from csplab.system.clock import tracker_clock
@@ -36,7 +36,8 @@ class Tracker:
         self._trace: list[Improvement] = []
         self._best: list[int] | None = None
         self._is_at_target = False
-        self._elapsed, self._deadline = tracker_clock(budget.seconds)
+        self._elapsed, self._deadline, is_of_run = tracker_clock(budget.seconds)
+        self._last_moment = self._deadline + leeway(budget.seconds or 0) if is_of_run else inf
 
     def next_step(self) -> bool:
         """Counts one unit of effort and returns True, or returns False if the run has to stop.
@@ -76,19 +77,19 @@ class Tracker:
         self._effort += steps
 
     def offer(self, cost: int, assignment: Sequence[int]) -> bool:
-        """Keeps an assignment if it is allowed and the best so far, and returns whether it did.
+        """Keeps an assignment that is allowed, in time and the best so far, and says if it did.
 
         Args:
             cost: What the assignment costs. From the problem's `top` up, it is forbidden.
             assignment: The position of each variable's value. It is copied.
         """
-        if cost >= self._cost_to_beat:
+        if cost >= self._cost_to_beat or (now := self._elapsed()) > self._last_moment:
             return False
         if self._trace and self._trace[-1].effort == self._effort:
             self._trace.pop()  # The trace keeps only the best of one step.
         self._cost_to_beat, self._best = cost, list(assignment)
         self._is_at_target = cost <= (self._budget.target or 0)
-        self._trace.append(Improvement(self._effort, self._elapsed(), cost))
+        self._trace.append(Improvement(self._effort, now, cost))
         return True
 
     def outcome(self, *, proved: bool = False, **counters: float) -> Outcome:

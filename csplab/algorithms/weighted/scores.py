@@ -4,10 +4,17 @@ A violated sum costs the same however far off it is, which leaves a search no sl
 move is chosen by its *score*, in which such a sum counts for more the further off it is.
 """
 
+import numpy as np
+
 from csplab.algorithms.weighted.moves import excess
 from csplab.algorithms.weighted.state import WeightedState, size_of
 from csplab.kernels.compiler import step
+from csplab.kernels.index_set import item_at
 from csplab.kernels.layouts.weighted import WeightedLayout
+from csplab.kernels.random import below
+from csplab.model.discrete.ragged import Numbers
+
+NO_ASPIRATION = -(2**63) + 1
 
 # The share of a violated sum's price that is due at once. The rest is due for each step of excess.
 HARD_FLAT = 0.1
@@ -88,3 +95,33 @@ def change_of_cost(layout: WeightedLayout, state: WeightedState, x: int, value: 
         after = cost if excess(sums, index, total) > 0 else 0
         change += weights[constraint] * (after - state.costs[constraint])
     return change
+
+
+@step
+def best_scored_cell(
+    layout: WeightedLayout,
+    state: WeightedState,
+    released_at: Numbers,
+    now: int,
+    record_change: int,
+    moves_any: bool,
+) -> int:
+    """Tabu search's move: a random one if all are tabu, and -1 if no variable may move.
+
+    A tabu move counts too if it changes the cost by less than `record_change`.
+    """
+    least, best, ties = np.inf, -1, 0
+    for index in range(layout.variables if moves_any else state.conflicts.tally.count):
+        x = index if moves_any else item_at(state.conflicts, index)
+        score_values(layout, state, x)
+        for value in range(size_of(layout, x)):
+            score, cell = state.scores[value], layout.first_cell[x] + value
+            if score > least or value == state.values[x]:
+                continue
+            if released_at[cell] > now and change_of_cost(layout, state, x, value) >= record_change:
+                score = np.inf
+            if score <= least:
+                ties = ties + 1 if score == least else 1
+                if ties == 1 or below(state.stream, ties) == 0:
+                    least, best = score, cell
+    return best

@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
+from csplab.formats.bulk.signed_costs import LARGEST_COST
 from csplab.formats.capacity import refuse_sums
 from csplab.formats.cfn.syntax import MOST_DECIMALS
 from csplab.formats.text import write_text
-from csplab.formats.wcsp.writer import least_top
 from csplab.model.amounts import decimal_places, with_decimals
-from csplab.model.discrete.network import Domain, Network, arrays_of, labels_of
+from csplab.model.discrete.network import Domain, Network, arrays_of, labels_of, least_top
 from csplab.model.discrete.objective import Objective
 from csplab.model.discrete.tables import DenseTable, Table
 from csplab.system.errors import Refusal
@@ -33,6 +33,9 @@ def _lines_of(network: Network) -> Iterator[str]:
 
     def number(cost: int) -> str:
         steps = objective.sign * cost * 10**decimals // objective.scale
+        if abs(steps) > LARGEST_COST:
+            shown = with_decimals(steps, decimals)
+            raise Refusal(f"this format needs {shown} to fit 62 bits. Write a .yaml file.")
         return with_decimals(steps, decimals)
 
     @cache

@@ -1,5 +1,6 @@
 """DIMACS `.cnf`, and `.wcnf` with either kind of header or none."""
 
+from operator import mul
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,9 +18,12 @@ from csplab.model.discrete import ragged
 from csplab.model.discrete.builder import HARD
 from csplab.model.discrete.density import are_dense
 from csplab.model.discrete.network import Network, network_from_arrays
-from csplab.model.discrete.ragged import Array, Numbers
+from csplab.model.discrete.ragged import Array, Flags, Numbers
+from csplab.model.discrete.scaling import require_total
 from csplab.model.discrete.table_set import TableSet
 from csplab.system.errors import Refusal, quoted
+
+VARIABLE_ZERO = "a 0 ends the clause before its line ends. Variables count from 1."
 
 _LARGEST_TOP = 2**64
 _LONGEST_SHARED = 30
@@ -85,6 +89,8 @@ class _Formula:
                 f"the file ends after {count:,} of its {promised:,} clauses. Is it cut off?"
             )
         sizes.check_not_empty(clauses.variables, count)
+        soft, uses = clauses.weights[clauses.first_user], np.bincount(clauses.table_of)
+        require_total(sum(map(mul, np.where(soft < HARD, soft, 0).tolist(), uses.tolist())), [])
         return clauses
 
     def _clauses_before(self, end: int) -> tuple[_Clauses, int]:
@@ -99,6 +105,8 @@ class _Formula:
             weights, first_places = np.ones(len(zeros), np.int64), starts
         lengths = np.maximum(np.append(zeros, end) - first_places, 0)
         literals = self._literals(first_places, lengths)
+        if header.clauses is None:
+            self._refuse_variable_zero(zeros, lengths[:-1] == 0)
         variables = header.variables or int(np.abs(literals).max(initial=0))
 
         if header.clauses is not None and len(zeros) > header.clauses:
@@ -114,6 +122,16 @@ class _Formula:
         check_count(limits.FUNCTIONS, zeros)
         clauses = _Clauses(variables, first_literal, literals, weights, table_of, first_user)
         return clauses, int(starts[-1])
+
+    def _refuse_variable_zero(self, zeros: Numbers, is_empty: Flags) -> None:
+        """Without a count of the clauses, `3 0 1 0` would pass for two empty ones."""
+        first_word, values = self._words.first_word, self._words.values
+        line_ends = first_word[first_word.searchsorted(zeros.astype(first_word.dtype), "right")]
+        inside = np.flatnonzero(line_ends > zeros + 1)
+        places, last = zeros[inside], line_ends[inside] - 1
+        has_another = (values[places + 1] == 0) | (values[np.minimum(places + 2, last)] == 0)
+        if (index := first(is_empty[inside] | has_another)) is not None:
+            raise Mistake(places[index], VARIABLE_ZERO)
 
     def _weights(self, places: Numbers) -> Numbers:
         words = self._words

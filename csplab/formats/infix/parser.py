@@ -208,6 +208,8 @@ class Parser:
         if name in ("sum", "min", "max") and self._tokens[self._at] == "[":
             operands = self._list()
             self._expect(")")
+            if name != "sum" and len(operands) == 1:
+                return call(name, operands * 2)  # A program that writes lists may have only one.
         else:
             operands = self._items(")")
         if name == "sum":

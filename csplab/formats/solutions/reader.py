@@ -9,7 +9,7 @@ from csplab.formats.solutions.instantiation import read_instantiation
 from csplab.formats.solutions.mapping import read_mapping
 from csplab.formats.solutions.words import read_words
 from csplab.model.problem import Problem
-from csplab.system.errors import InputError, placed, quoted
+from csplab.system.errors import InputError, Refusal, placed, quoted
 
 _log = logging.getLogger(__name__)
 
@@ -27,6 +27,8 @@ def read_solution(
 ) -> Solution:
     """`instance` is the problem's file. `by_position` says how to read a line of values."""
     lines = list(enumerate(_COLOR.sub("", text).split("\n"), 1))
+    if text.split(maxsplit=1)[:1] == ["MPE"] and not _starts_with_a_symbol(text, problem):
+        return _from_uai_result(lines, source, problem)
     tagged: dict[str, list[_Line]] = {"v": [], "o": [], "s": []}
     if not _starts_with_a_symbol(text, problem):
         for number, line in lines:
@@ -54,6 +56,25 @@ def _starts_with_a_symbol(text: str, problem: Problem) -> bool:
     """Whether it is a line of values, even if one is called v, o or s."""
     variables, words = declared_variables(problem), text.split()
     return 0 < len(words) == len(variables) and find_value(words[0], variables[0]) is not None
+
+
+def _from_uai_result(lines: list[_Line], source: str, problem: Problem) -> Solution:
+    """Each solution is a count and the positions. A better one follows the word -BEGIN-."""
+    blocks: list[list[_Line]] = [[]]
+    for number, word in [(number, word) for number, line in lines for word in line.split()][1:]:
+        if word == "-BEGIN-":
+            blocks.append([])
+        elif word != "MPE":
+            blocks[-1].append((number, word))
+    if not (last := next(filter(None, reversed(blocks)), None)):
+        raise InputError(f"{source}: it holds no assignment after MPE.")
+    words, count = [word for _, word in last], len(declared_variables(problem))
+    if words[:2] == ["1", str(count)] and len(words) == count + 2:  # The number of samples.
+        words = words[1:]
+    with placed(lambda: f"{source}:{last[0][0]}"):
+        if words[0] != str(count):
+            raise Refusal(f"it is for {quoted(words[0])} variables, and there are {count:,}.")
+        return Solution(read_words(words[1:], source, problem, by_position=True))
 
 
 def _from_element(lines: list[_Line], source: str, problem: Problem, instance: Path) -> Solution:

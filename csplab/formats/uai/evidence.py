@@ -11,6 +11,15 @@ from csplab.system.errors import InputError, Refusal
 _COMPRESSION = f"(?:{'|'.join(map(re.escape, COMPRESSIONS))})?"
 
 
+class UaiScanner(Scanner):
+    """Without comments, which start with # or are lines that start with c."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        if "#" in self.text or "c" in self.text:
+            self.text = re.sub(r"#.*|^[^\S\n]*c(?!\S).*", "", self.text, flags=re.MULTILINE)
+
+
 def is_uai(path: Path) -> bool:
     return Path(plain_name(path)).suffix.lower() == ".uai" and not path.is_dir()
 
@@ -34,7 +43,7 @@ def evidence_beside(path: Path) -> Path | None:
 
 def read_evidence(path: Path, sizes: Sequence[int]) -> dict[int, int]:
     """The value of each observed variable."""
-    scanner = Scanner(path)
+    scanner = UaiScanner(path)
     observed: dict[int, int] = {}
     with scanner.placing():
         for _ in range(_count(scanner)):

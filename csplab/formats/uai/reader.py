@@ -13,7 +13,7 @@ from csplab.formats import progress
 from csplab.formats.bulk.scanner import Converted, Scanner
 from csplab.formats.bulk.signed_costs import FORBIDDEN, SignedCosts, cells_of
 from csplab.formats.options import ReadOptions
-from csplab.formats.uai.evidence import evidence_beside, read_evidence
+from csplab.formats.uai.evidence import UaiScanner, evidence_beside, read_evidence
 from csplab.model import limits
 from csplab.model.discrete.network import Network
 from csplab.system.errors import Refusal, quoted
@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"[-+]?(?=\.?\d)\d*\.?\d*(?:[eE][-+]?\d{1,6})?", re.A)
 
 
 def read(path: Path, _: ReadOptions) -> Network:
-    scanner, problem = Scanner(path), SignedCosts()
+    scanner, problem = UaiScanner(path), SignedCosts()
     with scanner.placing():
         if (kind := scanner.take("MARKOV or BAYES")).upper() not in ("MARKOV", "BAYES"):
             raise Refusal(f"the file should start with MARKOV or BAYES, not with {quoted(kind)}.")

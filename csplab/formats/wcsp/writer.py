@@ -9,7 +9,7 @@ import numpy as np
 
 from csplab.formats.capacity import refuse_sums
 from csplab.formats.text import write_text
-from csplab.model.discrete.network import Network, arrays_of
+from csplab.model.discrete.network import Network, arrays_of, least_top
 from csplab.model.discrete.objective import Objective
 from csplab.model.discrete.tables import Table
 
@@ -34,16 +34,9 @@ def _formula(objective: Objective) -> str:
     return steps if scale == 1 else f"({steps}) / {scale}"
 
 
-def least_top(network: Network) -> int:
-    """The least top that forbids the same, since toulbar2's sums overflow near 2^63."""
-    functions = arrays_of(network).table_functions
-    largest = functions.tables.largest_below(network.top)[functions.table_of]
-    return min(network.top, 1 + int(sum(largest.tolist())))
-
-
 def lines_of(network: Network) -> Iterator[str]:
     refuse_sums(network)
-    top = least_top(network)
+    top = least_top(network)  # toulbar2's sums overflow near 2^63.
 
     @cache
     def tuples_of(table: Table) -> str:

@@ -7,17 +7,19 @@ PyYAML parses, but its YAML 1.1 types are not used: here 1e-3 is a number, and `
 import json
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, ItemsView, Iterable, KeysView, Mapping, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice, pairwise
 from os import PathLike, fspath
 from typing import Any, NamedTuple
 
 import yaml
 
 from csplab.formats.yaml.syntax import compose, without_stray_blanks
+from csplab.model.limits import FUNCTIONS
 from csplab.system.errors import InputError
 from csplab.system.garbage import collector_paused
 
@@ -34,7 +36,8 @@ _INTEGER = re.compile(rf"[-+]?{_DIGITS}")
 _REAL = re.compile(rf"[-+]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]{{1,3}})?")
 _LONGEST_NUMBER = 100
 _KEYWORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
-_PADDED, _BEFORE_THOUSANDS = re.compile("0[0-9]{2}"), re.compile(r"(?<![\w.])[1-9][0-9]{0,2},$")
+_PADDED = re.compile("0[0-9]{2}")
+_IN_THOUSANDS = re.compile("-?[1-9][0-9]{0,2},[0-9]{3}")
 _COMMA = re.compile(" *,")
 _TAG_ADVICE = "Remove it, or quote a text that starts with '!'. A condition is negated with 'not'."
 _ORDINARY_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map")}
@@ -46,7 +49,14 @@ class Typed(NamedTuple):
     text: str  # With all its digits, and the line breaks that YAML folds into spaces.
     is_quoted: bool = False
     ends_at_comma: bool = False
-    is_thousands: bool = False  # As the 000 of 1,000.
+    in_thousands: str | None = None  # For the 000 of 1,000: that whole number.
+
+    def misread_thousands(self) -> str:
+        whole = self.in_thousands or ""
+        return (
+            f"the comma before {self.text} starts a new value, so {whole} is two numbers. Write "
+            f"{whole.replace(',', '')} or {whole.replace(',', '_')}, or a space after the comma."
+        )
 
 
 @dataclass
@@ -84,7 +94,7 @@ def parse(text: str, source: str, text_keys: Collection[str] = ()) -> Document:
 
 
 def from_python(data: object, source: str) -> Document:
-    """A copy of plain values, in which paths are text, and ranges and arrays are lists."""
+    """A copy of plain values, in which paths are text, and other iterables are lists."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, PathLike):
@@ -100,6 +110,15 @@ def from_python(data: object, source: str) -> Document:
             return list(value)
         if isinstance(value, Decimal | Fraction):
             return int(value) if value % 1 == 0 else str(value)
+        if isinstance(value, Set) and not isinstance(value, KeysView | ItemsView):
+            return sorted(value, key=lambda item: (type(item).__name__, item))  # Runs repeat.
+        # A data frame would give only the names of its columns.
+        if isinstance(value, Iterable) and not (
+            isinstance(value, bytes) or hasattr(value, "columns")
+        ):
+            if len(items := list(islice(value, FUNCTIONS.most + 1))) > FUNCTIONS.most:
+                raise ValueError(f"a {type(value).__name__} has over {FUNCTIONS.most:,} items")
+            return items
         raise TypeError(f"a {type(value).__name__} cannot be written in YAML")
 
     try:
@@ -159,9 +178,22 @@ class _NodeConverter:
                 self._document.typed[location] = self._typed(node)
             return node.value if self._is_text(node, location) else _plain_value(node.value)
         if isinstance(node, yaml.SequenceNode):
-            return [self._child(item, item, (*location, i)) for i, item in enumerate(node.value)]
+            items = [self._child(item, item, (*location, i)) for i, item in enumerate(node.value)]
+            self._mark_thousands(node.value, location)
+            return items
         entries = self._entries(node, len(location))
         return {name: self._child(*nodes, (*location, name)) for name, nodes in entries.items()}
+
+    def _mark_thousands(self, nodes: list[yaml.Node], location: Location) -> None:
+        """[2,500] may be two numbers, but not in a list that has spaces after its other commas."""
+        gaps = [b.start_mark.index - a.end_mark.index for a, b in pairwise(nodes)]
+        has_spaces = any(gap > 1 for gap in gaps)
+        for index in (index for index, gap in enumerate(gaps) if gap == 1):
+            pair = nodes[index : index + 2]
+            if all(isinstance(node, yaml.ScalarNode) and not node.style for node in pair):
+                text, group = f"{pair[0].value},{pair[1].value}", pair[1].value
+                if _IN_THOUSANDS.fullmatch(text) and (has_spaces or group[0] == "0"):
+                    self._document.typed[(*location, index + 1)] = Typed(group, in_thousands=text)
 
     def _is_text(self, node: yaml.ScalarNode, location: Location) -> bool:
         if node.style or not self._text_keys or not node.value:
@@ -174,13 +206,11 @@ class _NodeConverter:
         lines = self._lines[start.line : end.line + 1] or [""]  # libyaml adds a last line.
         is_quoted = bool(node.style)
         ends_at_comma = not is_quoted and _COMMA.match(lines[-1], end.column) is not None
-        before = lines[0][max(0, start.column - 5) : start.column]
-        is_thousands = bool(_PADDED.fullmatch(text) and _BEFORE_THOUSANDS.search(before))
         if len(lines) > 1 and node.style != "|":
             lines[-1] = lines[-1][: end.column]
             lines[0] = lines[0][start.column :]
             text = _unfolded(text, lines[1:] if node.style == ">" else lines, node.style)
-        return Typed(text, is_quoted, ends_at_comma, is_thousands)
+        return Typed(text, is_quoted, ends_at_comma)
 
     def _child(self, start: yaml.Node, node: yaml.Node, location: Location) -> Any:
         self._document.places[location] = self._document.source, start.start_mark.line + 1

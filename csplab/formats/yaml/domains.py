@@ -63,10 +63,8 @@ class DomainReader(SectionReader):
         domain = list(map(values.value, written))
         for index, value in enumerate(domain):
             typed = self._document.typed.get((*self._location, index))
-            if typed and typed.is_thousands:
-                raise Refusal(
-                    f"the comma before {typed.text} starts a new value. Write 1000 or 1_000."
-                )
+            if typed and typed.in_thousands:
+                raise Refusal(typed.misread_thousands())
             if isinstance(value, str) and not value.isalnum() and not (typed and typed.is_quoted):
                 self._symbols.check(value, domain, self._document.has_lines)
         return domain

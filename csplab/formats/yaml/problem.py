@@ -1,6 +1,7 @@
 """Reads our own `.yaml`, the format for people to type."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 from math import ceil, prod
@@ -23,9 +24,9 @@ from csplab.model.discrete.builder import HARD
 from csplab.model.discrete.formulation import add_all_different, add_constraint, add_objective
 from csplab.model.discrete.network import IN_OBJECTIVE, Network, arrays_of
 from csplab.model.discrete.objective import Sense
-from csplab.model.discrete.scaling import Weight
+from csplab.model.discrete.scaling import TooManyDigits, Weight
 from csplab.model.discrete.tables import MAX_COST, SparseTable
-from csplab.model.expressions import Expression, Reference, is_condition
+from csplab.model.expressions import CONDITIONS, Call, Expression, Reference, is_condition
 from csplab.model.problem import Problem
 from csplab.system.errors import Refusal, placed, quoted
 from csplab.system.garbage import collector_paused
@@ -39,6 +40,7 @@ _KINDS = {
     "costs": ("scope", "default"),
     "terms": ("from", "to", "outside", "weight"),
 }
+_FEWER_DECIMALS = (18, 15, 12, 9)
 _SENSES: tuple[Sense, ...] = ("minimize", "maximize")
 
 # What version 0.1 took as one table. Beyond either, a file has no earlier hash to keep.
@@ -53,7 +55,13 @@ def read(path: Path, _: ReadOptions) -> Problem:
 def read_document(document: Document) -> Problem:
     reader = NumericReader(document) if is_numeric(document.data) else _NetworkReader(document)
     with placed(reader.place), collector_paused():
-        return reader.read()
+        try:
+            return reader.read()
+        except TooManyDigits:
+            for decimals in _FEWER_DECIMALS:
+                with suppress(Refusal):
+                    return _NetworkReader(document, decimals).read_rounded()
+            raise
 
 
 class _NetworkReader(TableReader):
@@ -72,9 +80,22 @@ class _NetworkReader(TableReader):
             self._add_objective(sense, self._document.data[sense])
         return self._network()
 
+    def read_rounded(self) -> Network:
+        self._builder.is_rounded = True
+        network = self.read()
+        self._warn(
+            f"the objective's numbers are rounded to {self._decimals} decimals, since 64 bits "
+            "cannot hold their total. No run will claim an optimum."
+        )
+        return network
+
     @cached_property
     def _parser(self) -> Parser:
         return Parser(self._vocabulary)
+
+    @cached_property
+    def _has_numbered_names(self) -> bool:
+        return any(name.lstrip("-").isdigit() for name in self._vocabulary.names)
 
     def _sense(self) -> Sense | None:
         senses = [sense for sense in _SENSES if sense in self._document.data]
@@ -134,7 +155,14 @@ class _NetworkReader(TableReader):
 
     def _distinct_terms(self, written: Any) -> list[Expression]:
         listed = values.listed(written, "alldifferent")
-        terms = [self._expression(term, "alldifferent", i) for i, term in enumerate(listed)]
+        # Where variables are called by numbers, another number is more likely a wrong name.
+        takes_numbers = any(type(term) is int for term in listed) and not self._has_numbered_names
+        terms: list[Expression] = [
+            term
+            if takes_numbers and type(term) is int
+            else self._expression(term, "alldifferent", i)
+            for i, term in enumerate(listed)
+        ]
         self._parser.equalities.check_all(terms)
         if len(terms) == 1 and not isinstance(terms[0], Reference):
             self._warn("alldifferent has one term, so it always holds. Is a comma missing?")
@@ -207,7 +235,13 @@ class _NetworkReader(TableReader):
                 "an objective should be a number, as in 3*x + y, and this is a condition. Put it "
                 "under constraints, or in parentheses if it should count as 0 or 1."
             )
-        return objective
+        return objective if self._decimals is None else self._rounded_in(objective)
+
+    def _rounded_in(self, part: Expression) -> Expression:
+        """Conditions stay exact."""
+        if isinstance(part, Call) and part.operator not in (*CONDITIONS, "//", "%"):
+            return Call(part.operator, tuple(map(self._rounded_in, part.operands)))
+        return self._rounded(part) if isinstance(part, Fraction) else part
 
     def _network(self) -> Network:
         builder, data = self._builder, self._document.data

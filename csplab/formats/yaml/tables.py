@@ -14,7 +14,7 @@ from csplab.formats.yaml.document import Document
 from csplab.formats.yaml.domains import DomainReader
 from csplab.model.discrete.builder import HARD
 from csplab.model.discrete.network import Domain, Value
-from csplab.model.discrete.scaling import Unit, Weight, common_scale
+from csplab.model.discrete.scaling import TooManyDigits, Unit, Weight, common_scale
 from csplab.model.discrete.sums import Term
 from csplab.model.discrete.tables import MAX_COST, Table
 from csplab.system.errors import Refusal, quoted
@@ -33,8 +33,10 @@ class _Scaled(NamedTuple):
 
 
 class TableReader(DomainReader):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, decimals: int | None = None) -> None:
+        """With `decimals`, the objective's numbers are rounded to so many."""
         super().__init__(document)
+        self._decimals = decimals
         self._tables: dict[Hashable, _Scaled] = {}
 
     @cached_property
@@ -48,7 +50,10 @@ class TableReader(DomainReader):
         typed = self._document.typed.get((*self._location, *inner))
         if typed and type(written) is float:
             written = typed.text
-        return values.exact(written, meaning)
+        return self._rounded(values.exact(written, meaning))
+
+    def _rounded(self, number: Fraction) -> Fraction:
+        return number if self._decimals is None else round(number, self._decimals)
 
     def _cost(self, written: Any, meaning: str, *inner: str | int) -> Weight:
         if written == "hard":
@@ -118,7 +123,7 @@ class TableReader(DomainReader):
             unit, least = Fraction(1, common_scale(soft)), min([0, *soft])
             steps = {sign * cost: int((cost - least) / unit) for cost in soft}
             if max(steps.values(), default=0) >= MAX_COST:
-                raise Refusal("these costs need more than 64 bits. Use fewer digits.")
+                raise TooManyDigits("these costs need more than 64 bits. Use fewer digits.")
             default = steps.get(default, HARD)
             cells = {cell: steps.get(cost, HARD) for cell, cost in cells.items()}
         table = self._builder.table(shape, int(default), cells)  # type: ignore[arg-type]

@@ -43,6 +43,7 @@ class Builder(VariableNames):
         self.sense: Sense | None = None  # A reader sets it before it adds any constraint.
         self.offset = Fraction(0)  # A constant cost, which may be negative or a decimal.
         self.label = UNNAMED  # What the next functions get: see `name_next`, or IN_OBJECTIVE.
+        self.is_rounded = False  # A reader sets it, if it has rounded the costs.
         self.prefers_sums = False
         """Whether to make sums of expressions that could be tabulated. That changes a problem's
         hash, so a reader sets it only on meeting what version 0.1 refused."""
@@ -179,6 +180,13 @@ class Builder(VariableNames):
         self._sums.append((stated, weight))
         self._sum_labels.append(self.label)
 
+    def has_hard_constraint_on(self, variables: set[int]) -> bool:
+        tables = [table for table, _ in self._number_of]
+        functions = zip(self._scopes, self._table_of, strict=True)
+        scopes = [scope for scope, table in functions if tables[table].largest == HARD]
+        scopes += [t.scope for stated, weight in self._sums if weight == HARD for t in stated.terms]
+        return not variables.isdisjoint(chain.from_iterable(scopes))
+
     def expect_functions(self, count: int) -> None:
         limits.FUNCTIONS.check(len(self._scopes) + len(self._sums) + count)
 
@@ -219,7 +227,7 @@ class Builder(VariableNames):
             for stated, weight in self._sums
         ]
         table_of = np.array(self._table_of, np.int64)
-        if self.sense or sums:
+        if self.sense or sums or top == HARD:
             require_room(tables, table_of, [stated.weight for stated in sums], scale)
         name_of = np.array(self._table_labels + self._sum_labels, np.int64)
         return network_from_arrays(
@@ -236,4 +244,5 @@ class Builder(VariableNames):
             objective=self.sense and Objective(self.sense, scale, int(self.offset * scale)),
             labels=Labels(self._constraint_names, name_of) if (name_of != UNNAMED).any() else None,
             definitions=tuple(self._definitions),
+            is_rounded=self.is_rounded,
         )

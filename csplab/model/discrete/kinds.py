@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from csplab.model.discrete.coloring import COLORING, is_coloring
-from csplab.model.discrete.network import Network, arrays_of, has_sums
+from csplab.model.discrete.network import Network, arrays_of, has_sums, least_top
 from csplab.system.errors import quoted, suggest
 
 BINARY, BOOLEAN, UNWEIGHTED = "binary", "boolean", "unweighted"
 NO_SUMS, NO_HARD_CONSTRAINTS = "no sums", "no hard constraints"
+EXACT_IN_FLOATS = "exact in floats"
 
 
 class Kind(NamedTuple):
@@ -58,6 +59,11 @@ def _other_than_edges(network: Network) -> str | None:
     return _wide_constraint(network) or _hard_constraint(network) or "other constraints"
 
 
+def _huge_total(network: Network) -> str | None:
+    total = least_top(network) - 1
+    return f"costs that add up to {total:,}" if total + 1 >= 2**53 else None
+
+
 KINDS = {
     BINARY: Kind("tables of at most two variables", _wide_constraint),
     BOOLEAN: Kind("variables with two values", _other_domain),
@@ -65,6 +71,7 @@ KINDS = {
     UNWEIGHTED: Kind("soft constraints that cost 1", _weight),
     NO_HARD_CONSTRAINTS: Kind("problems without hard constraints", _hard_constraint),
     NO_SUMS: Kind("problems without sums", _sums),
+    EXACT_IN_FLOATS: Kind("costs that add up to less than 2^53 - 1", _huge_total),
 }
 
 

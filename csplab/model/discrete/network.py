@@ -66,6 +66,7 @@ class NetworkArrays:
     objective: Objective | None = None
     labels: Labels | None = None
     definitions: Sequence[Expression] = ()  # of the last variables, which are auxiliary
+    is_rounded: bool = False  # whether its costs are only near those that were written
 
     @property
     def declared(self) -> int:
@@ -179,6 +180,7 @@ def network_from_arrays(
     objective: Objective | None = None,
     labels: Labels | None = None,
     definitions: Sequence[Expression] = (),
+    is_rounded: bool = False,
 ) -> Network:
     """For csplab's readers, which vouch for the parts. A scope may repeat a variable."""
     domains, domain_of = _distinct_domains(domains, np.asarray(domain_of, np.int64))
@@ -197,7 +199,7 @@ def network_from_arrays(
     )
     network = object.__new__(Network)
     arrays = NetworkArrays(
-        names, domains, domain_of, functions, top, sums, objective, labels, definitions
+        names, domains, domain_of, functions, top, sums, objective, labels, definitions, is_rounded
     )
     object.__setattr__(network, "_arrays", arrays)
     return network
@@ -231,3 +233,11 @@ def _distinct_domains(
         for index in domain_of[example].tolist()
     ]
     return list(number_of), np.array(numbers, np.int64)[object_of]
+
+
+def least_top(network: Network) -> int:
+    """The least top that forbids the same: at most one more than all the soft costs together."""
+    arrays, top = arrays_of(network), network.top
+    functions, weights = arrays.table_functions, arrays.sum_functions.weight
+    largest = functions.tables.largest_below(top)[functions.table_of]
+    return min(top, 1 + int(sum(largest.tolist())) + int(sum(weights[weights < top].tolist())))

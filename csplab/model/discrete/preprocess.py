@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from csplab.model.discrete.network import Network, arrays_of
+from csplab.model.discrete.preprocessing.coarsening import coarsened
 from csplab.model.discrete.preprocessing.dependents import without_dependents
 from csplab.model.discrete.preprocessing.expansion import expanded
 from csplab.model.discrete.preprocessing.names import find_names
@@ -41,6 +42,8 @@ class Reduced:
     network: Problem
     _steps: Sequence[Step] = ()
     shift: int = 0
+    unit: int = 1
+    """Above 1, `network` has each of its costs divided by this, and rounded down."""
 
     def restore(self, assignment: Sequence[Any]) -> Sequence[Any]:
         """The same assignment in the original variables."""
@@ -53,8 +56,15 @@ class Reduced:
 
 
 def preprocess(original: Problem, enabled: bool = True) -> Reduced:
-    if not enabled or not isinstance(original, Network):
+    if not isinstance(original, Network):
         return Reduced(original, original)
+    reduced = _reduced(original) if enabled else Reduced(original, original)
+    assert isinstance(reduced.network, Network)
+    network, unit = coarsened(reduced.network)
+    return replace(reduced, network=network, unit=unit)
+
+
+def _reduced(original: Network) -> Reduced:
     arrays = arrays_of(original)
     if not len(arrays.sum_functions) and not arrays.objective:
         return Reduced(original, *narrowed(original))

@@ -3,6 +3,9 @@
 A *cell* is one value of one variable. The functions are revised in waves: each wave takes all those
 on a variable that lost a value in the wave before. A chain of implications makes a great many small
 waves, which NumPy cannot speed up, so their functions are taken one by one.
+
+If the waves stay large, it sweeps once toward a root and back, which settles any tree. The work is
+bounded, and if it runs out, some values stay that could go.
 """
 
 from collections.abc import Iterator
@@ -18,21 +21,35 @@ from csplab.model.discrete.table_functions import TableFunctions
 
 _SMALL_WAVE = 16
 
+# Work is in tuples of dense tables, which take about a nanosecond each.
+_WORK_PER_LISTED_VALUE = 20
+_WORK_PER_WAVE = 50_000
+_FREE_WORK = 10**9
+_MOST_PASSES = 6  # Over all the functions, beyond the free work.
+
 _Losses = Iterator[tuple[Numbers, Numbers]]
 """Functions, each beside a live cell that is in none of its allowed tuples of live values."""
 
 
-def live_cells(network: NetworkArrays) -> Flags | None:
-    """The values that every function allows. None if some variable is left with none."""
+def live_cells(network: NetworkArrays) -> tuple[Flags | None, bool]:
+    """The values that every function allows, and whether the work was enough to settle that.
+
+    They are None if some variable is left with none.
+    """
     functions = network.table_functions
     hard = functions.take(np.flatnonzero(functions.largest >= network.top))
     if (hard.arity == 0).any():
-        return None
+        return None, True
     domains = _Domains(network.sizes, hard, network.top)
-    wave = domains.first_wave()
-    while len(wave) and not domains.is_wiped_out:
-        wave = domains.revise(wave) if len(wave) > _SMALL_WAVE else domains.revise_in_turn(wave)
-    return None if domains.is_wiped_out else domains.is_live
+    wave, has_swept = domains.first_wave(), False
+    while len(wave) and domains.may_go_on:
+        if not has_swept and domains.work > domains.one_pass + _FREE_WORK / 10:
+            wave, has_swept = domains.sweep(wave), True
+        elif len(wave) > _SMALL_WAVE:
+            wave = domains.revise(wave)
+        else:
+            wave = domains.revise_in_turn(wave)
+    return None if domains.is_wiped_out else domains.is_live, len(wave) == 0
 
 
 class _Domains:
@@ -44,6 +61,14 @@ class _Domains:
         self.live_count = sizes.copy()
         self.is_wiped_out = False
         self._known_losses: dict[tuple[object, ...], list[tuple[int, Numbers]]] = {}
+        tables = hard.tables
+        listed = _WORK_PER_LISTED_VALUE * (tables.rows * tables.arity + 1)
+        self._work_of = np.where(tables.is_dense, tables.cells, listed)[hard.table_of]
+        self.work, self.one_pass = 0.0, float(self._work_of.sum())
+
+    @property
+    def may_go_on(self) -> bool:
+        return not self.is_wiped_out and self.work < _FREE_WORK + _MOST_PASSES * self.one_pass
 
     @cached_property
     def _users(self) -> tuple[Numbers, Numbers]:
@@ -67,10 +92,38 @@ class _Domains:
         self.is_wiped_out = not self.live_count[variables].all()
         return ragged.ascending_set(ragged.take(*self._users, ragged.ascending_set(variables))[1])
 
+    def sweep(self, wave: Numbers) -> Numbers:
+        """Revises the layers around a root, inward and then outward. Returns the next wave."""
+        is_waiting = np.zeros(len(self._hard), np.bool_)
+        is_waiting[wave] = True
+        layers = self._layers()
+        for layer in (*reversed(layers), *layers):
+            if len(due := layer[is_waiting[layer]]) and self.may_go_on:
+                is_waiting[due] = False
+                is_waiting[self.revise(due)] = True
+        return np.flatnonzero(is_waiting)
+
+    def _layers(self) -> list[Numbers]:
+        """The functions by their distance from the first that they are connected to."""
+        first_member, member = self._hard.first_member.tolist(), self._hard.member.tolist()
+        first_user, user = (part.tolist() for part in self._users)
+        depth, is_reached = [-1] * len(self._hard), [False] * len(self._sizes)
+        for root in (function for function in range(len(depth)) if depth[function] < 0):
+            depth[root], reached = 0, [root]
+            for function in reached:
+                for x in member[first_member[function] : first_member[function + 1]]:
+                    others = [] if is_reached[x] else user[first_user[x] : first_user[x + 1]]
+                    is_reached[x] = True
+                    for other in (other for other in others if depth[other] < 0):
+                        depth[other] = depth[function] + 1
+                        reached.append(other)
+        first, functions = ragged.group_by(np.array(depth), max(depth) + 1)
+        return np.split(functions, first[1:-1])
+
     def revise_in_turn(self, wave: Numbers) -> Numbers:
         """Goes on for as long as few functions are waiting, and returns those that are."""
         waiting, (first_user, user) = dict.fromkeys(wave.tolist()), self._users
-        while 0 < len(waiting) <= _SMALL_WAVE and not self.is_wiped_out:
+        while 0 < len(waiting) <= _SMALL_WAVE and self.may_go_on:
             # The narrowest first, or a wide one would be revised for each link of a chain.
             function = min(waiting, key=self._hard.arity.item)
             for x, values in self._losses_of(function):
@@ -96,6 +149,7 @@ class _Domains:
         return [(scope[place], values) for place, values in self._known_losses[case]]
 
     def _lost_cells(self, wave: Numbers) -> Numbers:
+        self.work += _WORK_PER_WAVE + self._work_of[wave].sum()
         return ragged.ascending_set(np.concatenate([cells for _, cells in self._losses(wave)]))
 
     def _losses(self, wave: Numbers) -> _Losses:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import lcm
+from operator import mul
 
 import numpy as np
 
@@ -16,6 +17,10 @@ Weight = int | Fraction
 """What a violated constraint costs. `MAX_COST` is hard."""
 
 
+class TooManyDigits(Refusal):
+    """Costs that 64 bits cannot hold, though they might with fewer decimals."""
+
+
 def cost_and_unit(weight: Weight) -> tuple[int, Unit]:
     """The weight as a table's entry, and what that counts for."""
     return (int(weight), 1) if weight.denominator == 1 else (1, weight)
@@ -25,7 +30,9 @@ def common_scale(numbers: Iterable[Unit]) -> int:
     """The least factor that makes them all whole."""
     scale = lcm(*{number.denominator for number in numbers})
     if scale >= MAX_COST:
-        raise Refusal("the objective needs more decimals than 64 bits can hold. Round its numbers.")
+        raise TooManyDigits(
+            "the objective needs more decimals than 64 bits can hold. Round its numbers."
+        )
     return scale
 
 
@@ -38,7 +45,7 @@ def scaled_table(table: Table, factor: Unit) -> Table:
         if cost == MAX_COST:
             return cost
         if (result := int(cost * factor)) >= MAX_COST:
-            raise Refusal(_too_large(f"a cost reaches {result:,}"))
+            raise TooManyDigits(_too_large(f"a cost reaches {result:,}"))
         return result
 
     if isinstance(table, SparseTable):
@@ -53,7 +60,10 @@ def scaled_table(table: Table, factor: Unit) -> Table:
 def require_room(tables: TableSet, table_of: Numbers, weights: Sequence[int], scale: int) -> None:
     """Refuses soft costs whose total could be taken for a hard one. `weights` are the sums'."""
     largest = tables.largest_below(MAX_COST)
-    total = sum(largest[table_of].tolist()) + sum(w for w in weights if w != MAX_COST)
+    uses = np.bincount(table_of, minlength=len(largest))
+    total = sum(map(mul, largest.tolist(), uses.tolist())) + sum(
+        w for w in weights if w != MAX_COST
+    )
     _require_steps(total, scale)
 
 
@@ -66,7 +76,7 @@ def require_total(total: Unit, units: Iterable[Unit]) -> None:
 def _require_steps(total: int, scale: int) -> None:
     if total >= MAX_COST:
         steps = f" steps of 1/{scale:,}" if scale > 1 else ""
-        raise Refusal(_too_large(f"the costs can add up to {total:,}{steps}"))
+        raise TooManyDigits(_too_large(f"the costs can add up to {total:,}{steps}"))
 
 
 def _too_large(cause: str) -> str:

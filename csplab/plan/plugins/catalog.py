@@ -56,8 +56,8 @@ class Catalog:
             )
         for module in plugin.uncounted_imports():
             _log.warning(
-                f"{plugin.origin} imports {module}, which is not found in its folder. Editing "
-                f"{module} makes no new runs, and it does not travel to a cluster."
+                f"{plugin.origin} imports {module}, which is not found in its folder, "
+                "so it does not travel to a cluster."
             )
         for entry in contents:
             if not self._claims(plugin, entry):

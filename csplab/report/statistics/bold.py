@@ -1,7 +1,9 @@
 """Which of a table's figures are bold."""
 
 from collections.abc import Iterable, Sequence
+from math import inf
 
+from csplab.model.outcome import TIMES
 from csplab.report.results import Sample, group_by
 from csplab.report.statistics.contest import Contest, fewest_draws
 from csplab.report.statistics.criteria import Criterion, has_one_instance
@@ -26,7 +28,7 @@ def bold_settings(scopes: Iterable[Scope], metric: str) -> tuple[list[set[str]],
     for samples, instance in scopes:
         has_rivals |= len(samples) > 1
         if instance is None:
-            held = Contest(criterion.rivals(samples), has_one_instance(samples))
+            rivals, by_runs = criterion.rivals(samples), has_one_instance(samples)
         elif max(sample.arm.runs for sample in samples) < fewest_draws(2, by_runs=True):
             marked.append(set())
             continue
@@ -34,10 +36,17 @@ def bold_settings(scopes: Iterable[Scope], metric: str) -> tuple[list[set[str]],
             for sample in samples:
                 if id(sample) not in split:
                     split[id(sample)] = _by_instance(criterion, sample)
-            held = Contest({s.name: split[id(s)].get(instance, {}) for s in samples}, by_runs=True)
-        marked.append(held.bold)
+            rivals, by_runs = {s.name: split[id(s)].get(instance, {}) for s in samples}, True
+        unbeaten = Contest(rivals, by_runs).bold
+        if metric in TIMES:  # It takes a time that counts.
+            unbeaten = {name for name in unbeaten if {*rivals[name].values()} - {None, inf}}
+        marked.append(unbeaten)
     if not has_rivals:
         return marked, []
+    if not any(marked) and metric in TIMES:
+        return marked, [
+            f"Nothing is marked as best: no run's time counts, or there are {_TOO_FEW}."
+        ]
     if not any(marked):
         return marked, [f"Nothing is marked as best: there are {_TOO_FEW}."]
     note = (

@@ -6,9 +6,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from csplab.config.report_options import GAPS
-from csplab.model.outcome import LOWER_BOUND, OBJECTIVE_BOUND
+from csplab.model.numeric.paving import PAVING_MEASURES
+from csplab.model.outcome import LOWER_BOUND, OBJECTIVE_BOUND, StopReason
+from csplab.plan.runs import Setting
 from csplab.report.primal_integral import unit_shared_by
-from csplab.report.results import Results, Sample, has_answer, is_cut_off
+from csplab.report.results import Results, Sample, has_answer
 from csplab.report.statistics.scores import Runs, Score
 from csplab.store.records import Record
 
@@ -36,9 +38,9 @@ class Criterion(NamedTuple):
             return None
         if self.to_solve and not record.measure("solved"):
             return inf
-        setting = sample.arm.setting
-        is_effort = self.metric in ("seconds", setting.effort)
-        if is_effort and setting.ends_by_itself and is_cut_off(record):
+        if gave_up(record, sample.arm.setting, self.metric):
+            return inf
+        if self.metric == "seconds_to_best" and _fell_short(sample, record):
             return inf
         # On one instance, these are in the order of the costs, and only the costs are exact.
         if self.metric in ("cost", sample.objective_name, *GAPS):
@@ -62,6 +64,27 @@ class Criterion(NamedTuple):
         for sample in samples:
             rivals.setdefault(sample.name, {}).update(self.runs(sample, sample.made))
         return dict(rivals)
+
+
+def gave_up(record: Record, setting: Setting, metric: str) -> bool:
+    """Whether a run's time or effort says only when it stopped trying, which earns it nothing."""
+    if metric not in ("seconds", "seconds_to_best", setting.effort) or record.measure("solved"):
+        return False
+    if record.stop_reason == StopReason.STALLED:
+        return PAVING_MEASURES[0] not in record.counters  # A paving then has all its boxes.
+    if metric == "seconds_to_best":
+        return False
+    # A fixed amount of effort is a task, and the time for it tells the speed.
+    is_fixed_work = record.counters.get(setting.effort, 0) >= setting.budget.get(
+        setting.effort, inf
+    )
+    return setting.ends_by_itself or metric != "seconds" or not is_fixed_work
+
+
+def _fell_short(sample: Sample, record: Record) -> bool:
+    """A poor answer is soon found."""
+    best = sample.reference(record.instance).least_found
+    return not record.measure("solved") and best is not None and record.measure("cost") > best
 
 
 def has_one_instance(samples: Sequence[Sample]) -> bool:

@@ -2,11 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from math import inf
 
-from csplab.model.amounts import in_own_units
 from csplab.model.budget import INCLUDE_SETUP
-from csplab.model.outcome import UNVERIFIED, Status
+from csplab.model.outcome import UNVERIFIED
 from csplab.model.parameters import spell
 from csplab.report.results import (
     Results,
@@ -17,9 +15,11 @@ from csplab.report.results import (
     is_cut_off,
     some_of,
 )
+from csplab.store.proofs import REFUTED, Answer, contradiction, is_refuted, proved_bound
 from csplab.store.records import Record
 
 _LONGEST_CAUSE = 200
+_HARMLESS_WAIT = 0.2  # Of a run's time limit.
 
 
 def caveats_about(results: Results) -> Iterator[str]:
@@ -39,7 +39,9 @@ def caveats_about(results: Results) -> Iterator[str]:
     if text := counted("are missing", lambda sample: sample.arm.size - len(sample.made)):
         yield f"{text} Pairs are compared on the runs that both have. `csplab run` makes them."
     if text := counted("failed", lambda sample: sum(not is_cut_off(r) for r in sample.failed)):
-        yield f"{text} {last} {_example(samples, killed=False)} `csplab run` tries them again."
+        errors = [r for sample in samples for r in sample.failed if not is_cut_off(r)]
+        remedy = "" if all(map(is_refuted, errors)) else " `csplab run` tries them again."
+        yield f"{text} {last} {_example(samples, killed=False)}{remedy}"
     if text := counted("met a limit and were killed", lambda s: sum(map(is_cut_off, s.failed))):
         remedy = "`csplab run` tries them again if it changes."
         yield f"{text} {last} {_example(samples, killed=True)} {remedy}"
@@ -49,7 +51,17 @@ def caveats_about(results: Results) -> Iterator[str]:
         yield f"{text} They found no allowed assignment. {last}"
     if text := counted("are censored", lambda sample: sample.censored):
         yield f"{text} A budget or a limit cut them off, so their effort and time are lower bounds."
+    if text := counted("overran", lambda s: sum(r.overran(s.arm.setting) for r in s.finished)):
+        yield f"{text} One step lasted past their time limit. What they found then does not count."
+    if text := counted("did not get their core", lambda s: sum(_waited(s, r) for r in s.finished)):
+        yield f"{text} They searched less than their time allows. Use fewer jobs, or an idle host."
     yield from _unequal_budgets(results)
+
+
+def _waited(sample: Sample, record: Record) -> bool:
+    return (record.waited_seconds or 0) > _HARMLESS_WAIT * sample.arm.setting.budget.get(
+        "seconds", 0
+    )
 
 
 def _example(samples: list[Sample], killed: bool) -> str:
@@ -148,33 +160,19 @@ def alarms_about(results: Results) -> Iterator[str]:
 
 
 def contradictions(results: Results) -> Iterator[str]:
-    """For each instance, a cost below what another run has proved to be the least."""
-    least: dict[tuple[str, int], tuple[float, Sample, Record]] = {}
-    proved: dict[tuple[str, int], tuple[float, Sample, Record]] = {}
+    """Each refuted proof, and each proof above a cost that came without an assignment."""
+    least: dict[tuple[str, int], Answer] = {}
     for sample in results.samples:
-        drawn = sample.arm.instances
+        for error in (str(record.error) for record in sample.failed if is_refuted(record)):
+            said = error.removeprefix(REFUTED).removesuffix(".")
+            yield said.replace(f"but {sample.stored.label} proved", f"but {sample.name} proved")
         for record in sample.finished:
-            instance = drawn.problem_key, record.instance
-            if record.cost is not None and record.cost < least.get(instance, [inf])[0]:
-                least[instance] = record.cost, sample, record
-            if (bound := _proved_bound(sample, record)) > proved.get(instance, [0])[0]:
-                proved[instance] = bound, sample, record
-    for instance, (bound, prover, proof) in proved.items():
-        if instance in least and least[instance][0] < bound:
-            cost, finder, found = least[instance]
-            claim = "the optimum " + str(proof.cost) if proof.cost else "it unsatisfiable"
-            has = f"cost {cost}"
-            if objective := found.objective:
-                has = f"objective {in_own_units(found.cost, objective)}"
-                if proof.status == Status.OPTIMAL:
-                    claim = f"the optimum {in_own_units(proof.cost, objective)}"
-            yield (
-                f"{finder.run_of(found)} has {has}, but {prover.name} proved {claim} "
-                f"(run {prover.run_of(proof).id})"
-            )
-
-
-def _proved_bound(sample: Sample, record: Record) -> float:
-    if record.status == Status.UNSATISFIABLE:
-        return 1 if sample.arm.setting.only_satisfies else inf
-    return record.cost or 0 if record.status == Status.OPTIMAL else 0
+            if record.counters.get(UNVERIFIED) and record.cost is not None:
+                instance = sample.arm.instances.problem_key, record.instance
+                if instance not in least or record.cost < least[instance].cost:
+                    least[instance] = Answer(record.cost, sample.run_of(record))
+    for sample in results.samples if least else []:
+        for proof in sample.finished:
+            answer = least.get((sample.arm.instances.problem_key, proof.instance))
+            if answer and answer.cost < proved_bound(sample.arm.setting, proof.status, proof.cost):
+                yield contradiction(answer, sample.run_of(proof), proof)

@@ -13,7 +13,7 @@ _MOST_ROWS = 100
 
 def plan_table(experiment: Experiment, directory: Path) -> Table:
     arms = distinct(experiment.arms)
-    done = count_finished(directory, arms, experiment.options.limits)
+    done = count_finished(directory, arms, experiment)
     rows: list[list[Cell]] = [
         [
             arm.instances.name,

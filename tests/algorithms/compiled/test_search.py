@@ -5,6 +5,7 @@ import random
 import pytest
 
 import csplab
+from csplab.algorithms import ALGORITHMS
 from csplab.kernels.layouts.penalties import price
 from csplab.model.budget import Budget
 from csplab.runner.verification import find_fault
@@ -84,18 +85,15 @@ def test_costs_follow_moves_and_weights_however_large(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_with_sums_a_delta_is_the_change_of_cost_which_is_true_when_allowed(seed):
+def test_with_sums_the_cost_is_true_when_allowed(seed):
     network = random_sum_network(seed)
 
     def walk(search, params):
         least = search.cost
         while search.next_step():
-            x = search.random_below(search.variables)
-            value = search.random_below(search.size(x))
-            expected = search.cost + search.delta(x, value)
-            search.assign(x, value)
-            least = min(least, expected)
-            assert (search.cost, search.best_cost) == (expected, least)
+            move_at_random(search)
+            least = min(least, search.cost)
+            assert search.best_cost == least
             true = sum(t.cost(tuple(map(search.value, scope))) for scope, t in network.functions)
             constant = sum(
                 t.largest for s, t in network.functions if not s and not hasattr(t, "terms")
@@ -103,6 +101,29 @@ def test_with_sums_a_delta_is_the_change_of_cost_which_is_true_when_allowed(seed
             assert true >= network.top or search.cost == true - constant
 
     run_checked(walk, network, moves=40)
+
+
+def test_with_sums_tabu_search_as_a_plug_in_makes_the_moves_of_the_built_in_one():
+    draw, names = random.Random(1), [f"x{i}" for i in range(40)]
+    weight, profit = (" + ".join(f"{draw.randint(10, 99)}*{x}" for x in names) for _ in "wp")
+    soft = {"expr": f"sum([{', '.join(names)}]) <= 9", "weight": 60}
+    variables = {name: [0, 1] for name in names}
+    network = csplab.build(
+        {"variables": variables, "constraints": [f"{weight} <= 700", soft], "maximize": profit}
+    )
+
+    def tabu(search, params):
+        while search.next_step():
+            variable, value = search.best_move()
+            left = search.value(variable)
+            search.assign(variable, value)
+            search.forbid(variable, left, 5)
+
+    built_in = ALGORITHMS["tabu"]
+    theirs = built_in.solve(network, built_in.parameters(tenure=5), Budget(moves=400), 1)
+    ours = run_checked(tabu, network, moves=400)
+    assert len(theirs.trace) > 3
+    assert [step[::2] for step in ours.trace] == [step[::2] for step in theirs.trace]
 
 
 def test_a_hard_sum_costs_more_the_further_off_it_is():

@@ -122,3 +122,39 @@ def test_the_memory_limit_holds_for_the_whole_tree(lab):
     pids = list(map(int, lab("export", "out", "--log", row["run_id"]).stdout.split()))
     assert (row["stop_reason"], len(pids)) == ("limit", 4)
     wait_until(lambda: all(map(has_ended, pids)))
+
+
+def in_shell(text, *args, seconds=0.5, **parameters):
+    return solver("", seconds=seconds, **({"args": ["sh", "-c", text, *args]} | parameters))
+
+
+@pytest.mark.parametrize("told", [[], ["{seconds}"]])
+def test_what_comes_after_the_limit_does_not_count(told):
+    text = "trap '' TERM; echo o 3; echo v 0 0; sleep 1.2; echo o 1; echo v 0 1; echo best"
+    result = in_shell(text, *told, grace=9)
+    assert (result.status, result.cost) == ("stopped", 3)
+
+
+def test_the_values_of_a_timely_cost_may_come_within_the_grace():
+    result = in_shell("trap '' TERM; echo o 1; sleep 1; echo v 0 1; echo best; sleep 9", grace=9)
+    assert (result.status, result.assignment) == ("stopped", {"x": 5, "y": 7})
+
+
+@pytest.mark.parametrize("end", ["o 1\\nv 0", "o 1\\nbest\\n", "o 0"])
+def test_an_answer_that_is_cut_off_leaves_the_one_before_and_no_proof(end):
+    result = in_shell(f"printf 'o 3\\nv 0 0\\n{end}'; sleep 9")
+    assert (result.status, result.cost) == ("stopped", 3)
+
+
+def test_silence_until_the_limit_is_a_result():
+    result = in_shell("sleep 9", seconds=0.1)
+    assert (result.status, result.stop_reason, result.cost) == ("stopped", "budget", None)
+
+
+def test_values_without_a_cost_are_priced_and_a_star_is_any_value():
+    assert (printing("v * 1", "best").status, printing("v * 1").cost) == ("optimal", 1)
+
+
+def test_toulbar2_giving_up_is_no_proof():
+    line = "No solution found in 2 backtracks and 3 nodes"
+    assert printing(line, unsatisfiable="^No solution").status == "stopped"

@@ -95,7 +95,7 @@ def test_the_peers_versions_are_exported(lab):
     assert (second, third) == (pytest.importorskip("ortools").__version__, "7")
 
 
-def test_a_table_that_mixes_versions_says_so(lab):
+def test_no_label_mixes_versions_and_a_comparison_of_two_says_so(lab):
     def run(version, runs):
         path = stand_in(lab.folder, f"echo 'c version : {version} (1)'", READ, "echo end.")
         ran = lab.run(text=config(f"{{name: toulbar2, path: {path}}}", runs))
@@ -105,8 +105,10 @@ def test_a_table_that_mixes_versions_says_so(lab):
     (lab.folder / "out").rename("earlier")
     assert "versions" not in run("1.1", 2)
     assert "versions of toulbar2 differ" in " ".join(lab("report", "out", "earlier").output.split())
-    assert "mix versions of the solver: 2 of 1.1; 1 of 1.2" in run("1.2", 3)
-    replayed = lab("replay", "out", lab.rows()[0]["run_id"]).stdout
+    earlier = lab.rows()[0]["run_id"]
+    assert "3 computed, 0 already done" in run("1.2", 3)
+    assert [row["solver_version"] for row in lab.rows()] == ["1.2"] * 3
+    replayed = lab("replay", "out", earlier).stdout
     assert "toulbar2 was at version 1.1, and is at 1.2" in replayed
 
 

@@ -127,3 +127,11 @@ def test_it_does_not_outlive_a_killed_csplab(tmp_path):
         ours.kill()
     _, alive = psutil.wait_procs(peers, timeout=3)
     assert all(peer.status() == psutil.STATUS_ZOMBIE for peer in alive)
+
+
+@pytest.mark.parametrize(("weight", "has_incop"), [(1, True), (2, False)])
+def test_toulbar2_starts_with_its_local_search_on_max_csp(tmp_path, weight, has_incop):
+    path = stand_in(tmp_path, f'echo "$@" > {tmp_path}/given', READ, "echo end.")
+    problem = preprocess(network_of([2, 2], [((0, 1), [[weight, 0], [0, 1]])]))
+    solve_and_verify(TOULBAR2, problem, Toulbar2(path=path), Budget(seconds=60), 1)
+    assert (" -i" in (tmp_path / "given").read_text()) == has_incop

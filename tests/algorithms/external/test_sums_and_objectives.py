@@ -122,10 +122,10 @@ def test_cp_sat_goes_on_from_the_solution_of_a_stage_that_ran_out_of_time(monkey
 
     status_from, hints = _Run._status_from, []
 
-    def cut_short(run, solver, model):
+    def cut_short(run, solver, model, is_over):
         hints.append(len(model.proto.solution_hint.vars))
         solver.parameters.stop_after_first_solution = len(hints) == 1
-        return status_from(run, solver, model)
+        return status_from(run, solver, model, is_over)
 
     monkeypatch.setattr(_Run, "_status_from", cut_short)
     draw, builder = random.Random(1), Builder()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from csplab.formats.dimacs.cnf import VARIABLE_ZERO
 from csplab.formats.lines import LARGEST, Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
@@ -22,6 +23,13 @@ def read_wcnf(path: Path, _: ReadOptions) -> Network:
         return _Formula(weighted=True).read(lines)
 
 
+def _is_zero(word: str) -> bool:
+    try:
+        return integer(word, "a word", -1, 1) == 0
+    except Refusal:
+        return False
+
+
 class _Formula:
     def __init__(self, weighted: bool) -> None:
         self._builder = Builder()
@@ -33,12 +41,14 @@ class _Formula:
     def read(self, lines: Lines) -> Network:
         clause: list[int] = []
         weight = None
-        for word in self._words(lines):
+        for word, *ahead in self._words(lines):
             if self._weighted and weight is None:
                 weight = self._weight(word)
             elif literal := self._literal(word):
                 clause.append(literal)
             else:
+                if self._promised is None and ahead and (not clause or any(map(_is_zero, ahead))):
+                    raise Refusal(VARIABLE_ZERO)
                 self._add(clause, 1 if weight is None else weight)
                 clause, weight = [], None
         if clause or weight is not None:
@@ -50,7 +60,8 @@ class _Formula:
             )
         return self._builder.network()
 
-    def _words(self, lines: Lines) -> Iterator[str]:
+    def _words(self, lines: Lines) -> Iterator[list[str]]:
+        """Each with the next two of its line."""
         begun = ended = False
         for line in lines:
             if line[0] in "cC" or (ended and line == "0"):
@@ -64,7 +75,8 @@ class _Formula:
             elif self._promised is None and not self._weighted:
                 raise Refusal("the header `p cnf VARIABLES CLAUSES` should come before this line.")
             else:
-                yield from line.split()
+                words = line.split()
+                yield from (words[place : place + 3] for place in range(len(words)))
             begun = True
 
     def _read_header(self, words: list[str]) -> None:

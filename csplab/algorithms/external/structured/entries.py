@@ -12,6 +12,9 @@ from csplab.algorithms.external.structured.variables import LARGEST_TOTAL, Linea
 from csplab.model.discrete.ragged import Numbers
 from csplab.system.errors import InputError
 
+_LARGEST_VARIABLE = 2**20
+"""CP-SAT 9.15 proves false optima once a variable that stands for a cost nears 2^30."""
+
 
 class Entries:
     def __init__(self, model: cp_model.CpModel, variables: Variables, relations: Relations) -> None:
@@ -32,6 +35,8 @@ class Entries:
             return Linear(least, [(most - least, self._relations.literal(scope, entries == most))])
         if len(scope) == 1:
             return self._of_one(scope[0], entries)
+        if max(-least, most) >= _LARGEST_VARIABLE:
+            return self._by_digits(scope, entries - least, least)
         return (
             (self._named_function(*scope, entries) if len(scope) == 2 else None)
             or self._sum_and_product(scope, entries)
@@ -44,6 +49,13 @@ class Entries:
         least = int(entries.min())
         terms = zip((entries - least).tolist(), self._variables.has(x), strict=True)
         return Linear(least, [(excess, literal) for excess, literal in terms if excess])
+
+    def _by_digits(self, scope: Scope, excess: Numbers, least: int) -> Linear:
+        """Leaves large numbers to the coefficients, so that every variable stays small."""
+        unit = int(np.gcd.reduce(excess, axis=None))
+        high, low = np.divmod(excess // unit, _LARGEST_VARIABLE)
+        digits = [(unit * _LARGEST_VARIABLE, high), (unit, low)]
+        return Linear.total([(factor, self.linear(scope, own)) for factor, own in digits], least)
 
     def _named_function(self, x: int, y: int, entries: Numbers) -> Linear | None:
         """A multiple of the distance between two variables, or of the greater or the lesser."""
@@ -63,8 +75,6 @@ class Entries:
 
     def _sum_and_product(self, scope: Scope, entries: Numbers) -> Linear | None:
         """What each variable adds by itself, and for two, perhaps a product as well."""
-        if int(np.abs(entries).max()) * 2 * (len(scope) + 1) >= LARGEST_TOTAL:
-            return None
         edges, rest = recognition.edges_and_rest(entries)
         parts = []
         if rest.any():

@@ -10,7 +10,7 @@ import numpy as np
 from csplab.model import limits
 from csplab.model.discrete.builder import Builder
 from csplab.model.discrete.formulation.shapes import apply, tuples_of
-from csplab.model.discrete.scaling import Unit
+from csplab.model.discrete.scaling import TooManyDigits, Unit
 from csplab.model.discrete.sums import LARGEST_TOTAL, Term, reach_of
 from csplab.model.discrete.tables import DenseTable
 from csplab.model.discrete.tabulation import renumbered, tabulated
@@ -104,7 +104,7 @@ def simplest(number: Unit) -> Unit:
 
 
 def too_precise() -> Refusal:
-    return Refusal(
+    return TooManyDigits(
         "a term takes values that 64 bits cannot hold exactly. "
         "Use smaller numbers or fewer decimals, and // in the place of a / by a variable."
     )

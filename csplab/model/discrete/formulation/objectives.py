@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from csplab.model.discrete.builder import Builder
+from csplab.model.discrete.builder import HARD, Builder
 from csplab.model.discrete.formulation.arithmetic import Rewards
 from csplab.model.discrete.formulation.conditions import TRUE, negation
 from csplab.model.discrete.formulation.linear import total_of
@@ -13,7 +13,7 @@ from csplab.model.discrete.formulation.undefined import always_defined
 from csplab.model.discrete.network import IN_OBJECTIVE
 from csplab.model.discrete.scaling import Weight, require_total
 from csplab.model.discrete.tables import DenseTable
-from csplab.model.expressions import Expression
+from csplab.model.expressions import Expression, scope_of
 from csplab.system.errors import Refusal
 
 
@@ -31,11 +31,17 @@ def _add_objective(builder: Builder, expression: Expression, sign: int) -> None:
     logic = Logic(builder)
     guards: list[Expression] = []
     expression = always_defined(expression, guards)
-    if any(as_sum(builder, logic.condition(guard)) is not TRUE for guard in guards):
-        raise Refusal(
-            "a divisor can be 0, or an exponent below 0, and an objective always needs a value. "
-            "Leave such values out of the domains, or give that case a value with a condition."
-        )
+    for guard in guards:
+        if as_sum(builder, holds := logic.condition(guard)) is TRUE:
+            continue
+        if not builder.has_hard_constraint_on(scope_of(guard)):
+            raise Refusal(
+                "a divisor can be 0, or an exponent below 0, and an objective always needs a "
+                "value. Rule that out with a hard constraint, or give it a value with a condition."
+            )
+        builder.name_next("the objective has a value")
+        post(builder, holds, HARD)
+        builder.label = IN_OBJECTIVE
     rewards: Rewards = []
     total = total_of(builder, logic.arithmetic.linear(expression, rewards))
     offset = total.least if sign > 0 else -total.most

@@ -11,7 +11,7 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        raise Refusal(f"in {subject}, {refusal}") from None
+        raise type(refusal)(f"in {subject}, {refusal}") from None
     except RecursionError:
         raise Refusal(
             f"{subject} nests too deeply to take apart. Give its inner parts their own variables."

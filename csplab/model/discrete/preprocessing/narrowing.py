@@ -4,7 +4,7 @@ A hard function *ties* two variables if it pairs their values one to one. While 
 change of a single variable can keep that function satisfied.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -25,12 +25,20 @@ from csplab.model.discrete.tables import DenseTable
 def narrowed(network: Network) -> tuple[Network, list[Substitution]]:
     """A network with nothing to drop or merge comes back as it is."""
     rounds: list[Substitution] = []
-    while (is_live := live_cells(arrays := arrays_of(network))) is not None:
-        substitution, remaining = _merge_ties(arrays, _keep_only(is_live, arrays.sizes))
+    while True:
+        is_live, is_settled = live_cells(arrays := arrays_of(network))
+        if is_live is None:
+            break
+        live = _keep_only(is_live, arrays.sizes)
+        # To tell a tie, every live value has to have a partner.
+        ties = _spanning_ties(arrays, live) if is_settled else ()
+        substitution, remaining = _merge_ties(ties, live)
         if len(remaining) == len(arrays.sizes) and is_live.all():
             return network, rounds
         network = _restated(arrays, substitution, remaining)
         rounds.append(substitution)
+        if not is_settled:
+            return network, rounds
     forbidden = CostFunction((), DenseTable(network.top))
     return Network([], [forbidden], network.top), []
 
@@ -42,10 +50,12 @@ def _keep_only(is_live: Flags, sizes: Numbers) -> Substitution:
     return whole._replace(first_position=first, position=whole.position[is_live])
 
 
-def _merge_ties(network: NetworkArrays, live: Substitution) -> tuple[Substitution, Numbers]:
+def _merge_ties(
+    ties: Iterable[tuple[int, int, Numbers]], live: Substitution
+) -> tuple[Substitution, Numbers]:
     """Also returns the variables that remain: of each tied group that has a choice, the first."""
     root, position, first = live.leader.copy(), live.position.copy(), live.first_position
-    for leader, follower, partner in _spanning_ties(network, live):
+    for leader, follower, partner in ties:
         root[follower] = leader
         position[first[follower] : first[follower + 1]] = live.position[first[follower] + partner]
     has_choice = live.new_size > 1

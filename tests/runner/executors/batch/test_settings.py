@@ -34,7 +34,7 @@ def script(folder, given):
     [
         ("slurm", ["#SBATCH --cpus-per-task=8", "#SBATCH --mem=16G", "#SBATCH -p long", "-A lab"]),
         ("pbs", ["#PBS -l select=1:ncpus=8:mem=16GB", "#PBS -q long", "#PBS -A lab", "-j oe"]),
-        ("sge", ["#$ -l m_mem_free=2048M", "#$ -pe smp 8", "#$ -q long", "#$ -P lab"]),
+        ("sge", ["#$ -l mem_free=2048M", "#$ -pe smp 8", "#$ -q long", "#$ -P lab"]),
     ],
 )
 def test_job_scripts(tmp_path, system, lines):
@@ -113,3 +113,22 @@ def test_mistakes_are_named_and_leave_nothing(lab, monkeypatch):
         section = f"cluster: {{system: slurm, cores: 1, memory: 1 GB, interface: {interface}}}"
         assert cause in lab("run", lab.config(SMALL + section), "-o", "out", code=2).stderr
     assert not list(lab.folder.glob(".csplab-jobs-*"))
+
+
+@pytest.mark.parametrize(
+    ("system", "site", "wanted"),
+    [
+        ("slurm", {"job-cpu": 1, "job-mem": "4G"}, "--cpus-per-task=8\n#SBATCH --mem=16G"),
+        ("slurm", {"job-extra": ["--mem=4G", "--qos=a"], "extra": ["--x"]}, "--qos=a"),
+        ("pbs", {"resource-spec": "select=1:ncpus=1:mem=4GB:os=a"}, "ncpus=8:mem=16384MB:os=a"),
+        ("pbs", {"resource-spec": "nodes=1:ppn=1"}, "nodes=1:ppn=8,mem=16384MB"),
+        ("sge", {"resource-spec": "h_vmem=4G"}, "-l h_vmem=2048M\n"),
+    ],
+)
+def test_the_configs_cores_and_memory_win_over_the_sites(tmp_path, system, site, wanted):
+    with dask.config.set({f"jobqueue.{system}.{key}": value for key, value in site.items()}):
+        text = script(tmp_path, options(system))
+    assert wanted in text
+    assert "4G" not in text
+    assert (" --x " in text) == ("extra" in site)
+    assert str(ROOT) in next(line for line in text.split("\n") if "export PYTHONPATH" in line)
