@@ -17,10 +17,12 @@ published:
     broken: {variant: tabu search without a memory, set: [algorithms.tabu.tenure=0]}
     claims:
       - claim: After 200,000 moves, the best of ten runs is lower for tabu search than annealing.
+        part_of: Tabu search reaches lower costs than annealing.
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
         statistic: min
       - claim: Over the whole of a run, tabu search lies below annealing.
+        part_of: Tabu search reaches lower costs than annealing.
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
         metric: primal_integral

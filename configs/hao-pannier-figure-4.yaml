@@ -16,6 +16,7 @@ report:
     - {kind: sweep, x: budget_moves, y: proposals/moves}
 published:
   - source: Hao and Pannier, An Experimental Study of Local Search for Constraint Solving, Figure 4
+    guess: The start temperature is Table 1's, and the counts run from the start.
     broken: {variant: annealing that never cools, set: [algorithms.annealing.A=0]}
     figures:
       - algorithm: annealing

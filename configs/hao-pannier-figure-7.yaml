@@ -15,16 +15,19 @@ report:
     - {kind: sweep, x: l0}
 published:
   - source: Hao and Pannier, An Experimental Study of Local Search for Constraint Solving, Figure 7
+    guess: The good values are those of Table 1, since our copy of the figure has no axes.
     broken: {variant: annealing that cools at half the rate, set: [algorithms.annealing.A=500]}
     # Its least cost of 26 is that of Figure 6, at the same setting, and is judged there.
     claims:
       - claim: The plateau lengths of Table 1 reach a lower cost than shorter ones.
+        part_of: The plateau length has an interval of good values.
         lower: &tuned
           algorithm: annealing
           where: {l0: [1800, 1900, 2000, 2100, 2200, 2300]}
           name: 1800 to 2300
         higher: {algorithm: annealing, where: {l0: [1200, 1400]}, name: 1200 and 1400}
       - claim: The plateau lengths of Table 1 reach a lower cost than longer ones.
+        part_of: The plateau length has an interval of good values.
         lower: *tuned
         higher: {algorithm: annealing, where: {l0: [2700, 2900]}, name: 2700 and 2900}
       - claim: A range of plateau lengths gives the same least cost, to within 1.
@@ -33,4 +36,4 @@ published:
           - {algorithm: annealing, where: {l0: 2200}, name: l0 2200}
         statistic: min
         margin: 1
-        note: The text names no range, so we read this one off our own curve.
+        apart: The text names no range, so we read this one off our own curve.

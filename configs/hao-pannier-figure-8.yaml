@@ -23,14 +23,16 @@ report:
     - {kind: convergence, x: moves}
 published:
   - source: Hao and Pannier, An Experimental Study of Local Search for Constraint Solving, Figure 8
-    note: The paper shows one example, and names neither its instance nor its length.
+    guess: The paper names no instance, so we take Table 1's with 100 variables.
     broken: {variant: annealing in N2 that never cools, set: [algorithms.N2.A=0]}
     claims:
       - claim: Over the whole of a run, annealing lies lower in N2 than in N1.
+        part_of: Annealing does better in N2.
         lower: {algorithm: N2}
         higher: {algorithm: N1}
         metric: primal_integral
       - claim: After 200,000 moves, annealing has a lower cost in N2 than in N1.
+        part_of: Annealing does better in N2.
         lower: {algorithm: N2}
         higher: {algorithm: N1}
         known:

@@ -23,38 +23,18 @@ report:
     - {kind: convergence, x: moves}
 published:
   - source: Hao and Pannier, An Experimental Study of Local Search for Constraint Solving, Figure 9
-    note: The paper shows one example, and names neither its instance nor its length.
+    guess: The paper names no instance, so we take Table 1's with 100 variables.
     broken:
       variant: tabu search in N2 without a memory
       set: [instances.*.with.N2.tenure=0]
-    # The classes disagree, so a mean over them would say nothing.
     claims:
-      - claim: On 100.10.15.25, tabu search ends at a lower cost in N2 than in N1.
+      - claim: On every class, tabu search ends at a lower cost in N2 than in N1.
         lower: {algorithm: N2}
         higher: {algorithm: N1}
-        instance: 100.10.15.25
+        each: all
         known:
-          range: [0.45, 0.7]
-          reason: N1 is the better on this class, the only one of the five with a κ below 1.
-      - claim: On 100.10.20.25, tabu search ends at a lower cost in N2 than in N1.
-        lower: {algorithm: N2}
-        higher: {algorithm: N1}
-        instance: 100.10.20.25
-        known: &level
-          reason: The two neighborhoods end within 0.1 of each other on this class.
-      - claim: On 100.15.10.45, tabu search ends at a lower cost in N2 than in N1.
-        lower: {algorithm: N2}
-        higher: {algorithm: N1}
-        instance: 100.15.10.45
-      - claim: On 100.15.20.30, tabu search ends at a lower cost in N2 than in N1.
-        lower: {algorithm: N2}
-        higher: {algorithm: N1}
-        instance: 100.15.20.30
-      - claim: On 100.15.30.20, tabu search ends at a lower cost in N2 than in N1.
-        lower: {algorithm: N2}
-        higher: {algorithm: N1}
-        instance: 100.15.30.20
-        known: *level
+          classes: [100.10.15.25]
+          reason: N1 is the better on the only class of the five with a κ below 1.
       - claim: A run takes less time in N2, which is the smaller neighborhood.
         lower: {algorithm: N2}
         higher: {algorithm: N1}

@@ -65,6 +65,6 @@ published:
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
         metric: moves
-        note: >-
+        guess: >-
           The cost to reach is annealing's greatest in Table 1, and a run that misses it counts as
           200,000 moves.

@@ -93,9 +93,11 @@ published:
       - {instance: 300.30.20.10, algorithm: annealing, min: 11, mean: 13.3, max: 18}
     claims:
       - claim: Tabu search has a lower mean cost than annealing.
+        part_of: Tabu search reaches lower costs than annealing.
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
       - claim: The best of ten runs is lower for tabu search than for annealing.
+        part_of: Tabu search reaches lower costs than annealing.
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
         statistic: min

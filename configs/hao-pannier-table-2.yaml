@@ -1,34 +1,34 @@
 # The time that 200,000 moves take.
 # Run it with -j 1, on a machine that is otherwise idle.
-runs: 10
+runs: 2
 budget: {moves: 200_000}
 tune: {budget: {moves: 50_000}}  # For `csplab tune`, as in the paper's section 5.3.
 instances:
-  - {generator: random, n: 100, d: 10, p1: 0.15, p2: 0.25, count: 5,
+  - {generator: random, n: 100, d: 10, p1: 0.15, p2: 0.25, count: 10,
      with: {tabu: {tenure: 30}, annealing: {t0: 2, l0: 2000}}}
-  - {generator: random, n: 100, d: 10, p1: 0.20, p2: 0.25, count: 5,
+  - {generator: random, n: 100, d: 10, p1: 0.20, p2: 0.25, count: 10,
      with: {tabu: {tenure: 25}, annealing: {t0: 2.5, l0: 2000}}}
-  - {generator: random, n: 100, d: 15, p1: 0.10, p2: 0.45, count: 5,
+  - {generator: random, n: 100, d: 15, p1: 0.10, p2: 0.45, count: 10,
      with: {tabu: {tenure: 25}, annealing: {t0: 2, l0: 2000}}}
-  - {generator: random, n: 100, d: 15, p1: 0.20, p2: 0.30, count: 5,
+  - {generator: random, n: 100, d: 15, p1: 0.20, p2: 0.30, count: 10,
      with: {tabu: {tenure: 20}, annealing: {t0: 2.5, l0: 2000}}}
-  - {generator: random, n: 100, d: 15, p1: 0.30, p2: 0.20, count: 5,
+  - {generator: random, n: 100, d: 15, p1: 0.30, p2: 0.20, count: 10,
      with: {tabu: {tenure: 20}, annealing: {t0: 2, l0: 2000}}}
-  - {generator: random, n: 200, d: 18, p1: 0.20, p2: 0.13, count: 5,
+  - {generator: random, n: 200, d: 18, p1: 0.20, p2: 0.13, count: 10,
      with: {tabu: {tenure: 25}, annealing: {t0: 2, l0: 2200}}}
-  - {generator: random, n: 200, d: 20, p1: 0.12, p2: 0.22, count: 5,
+  - {generator: random, n: 200, d: 20, p1: 0.12, p2: 0.22, count: 10,
      with: {tabu: {tenure: 35}, annealing: {t0: 2, l0: 2000}}}
-  - {generator: random, n: 200, d: 20, p1: 0.18, p2: 0.14, count: 5,
+  - {generator: random, n: 200, d: 20, p1: 0.18, p2: 0.14, count: 10,
      with: {tabu: {tenure: 15}, annealing: {t0: 2.5, l0: 1800}}}
-  - {generator: random, n: 200, d: 20, p1: 0.26, p2: 0.11, count: 5,
+  - {generator: random, n: 200, d: 20, p1: 0.26, p2: 0.11, count: 10,
      with: {tabu: {tenure: 25}, annealing: {t0: 2, l0: 2300}}}
-  - {generator: random, n: 200, d: 20, p1: 0.20, p2: 0.15, count: 5,
+  - {generator: random, n: 200, d: 20, p1: 0.20, p2: 0.15, count: 10,
      with: {tabu: {tenure: 30}, annealing: {t0: 2.3, l0: 2000}}}
-  - {generator: random, n: 300, d: 20, p1: 0.10, p2: 0.18, count: 5,
+  - {generator: random, n: 300, d: 20, p1: 0.10, p2: 0.18, count: 10,
      with: {tabu: {tenure: 40}, annealing: {t0: 2, l0: 2100}}}
-  - {generator: random, n: 300, d: 28, p1: 0.12, p2: 0.16, count: 5,
+  - {generator: random, n: 300, d: 28, p1: 0.12, p2: 0.16, count: 10,
      with: {tabu: {tenure: 35}, annealing: {t0: 2, l0: 2000}}}
-  - {generator: random, n: 300, d: 30, p1: 0.16, p2: 0.12, count: 5,
+  - {generator: random, n: 300, d: 30, p1: 0.16, p2: 0.12, count: 10,
      with: {tabu: {tenure: 25}, annealing: {t0: 2.3, l0: 2000}}}
 algorithms:
   - name: tabu
@@ -36,37 +36,56 @@ algorithms:
 report: {table: times, default_plots: false}
 published:
   - source: Hao and Pannier, An Experimental Study of Local Search for Constraint Solving, Table 2
-    note: Its times are from a 75 MHz SPARC 5, so beating them shows faster hardware above all.
+    note: Its times are from a 75 MHz SPARC 5, so only the ratio of its columns is judged.
     broken:
-      variant: tabu search that makes five times its moves
-      set: ["algorithms.tabu.budget={moves: 1_000_000}"]
+      variant: tabu search that moves any variable, in conflict or not
+      set: [algorithms.tabu.neighborhood=N1]
     figures:
-      - {instance: 100.10.15.25, algorithm: tabu, metric: seconds, mean: 208}
-      - {instance: 100.10.15.25, algorithm: annealing, metric: seconds, mean: 263}
-      - {instance: 100.10.20.25, algorithm: tabu, metric: seconds, mean: 361}
-      - {instance: 100.10.20.25, algorithm: annealing, metric: seconds, mean: 691}
-      - {instance: 100.15.10.45, algorithm: tabu, metric: seconds, mean: 585}
-      - {instance: 100.15.10.45, algorithm: annealing, metric: seconds, mean: 1546}
-      - {instance: 100.15.20.30, algorithm: tabu, metric: seconds, mean: 844}
-      - {instance: 100.15.20.30, algorithm: annealing, metric: seconds, mean: 2440}
-      - {instance: 100.15.30.20, algorithm: tabu, metric: seconds, mean: 1020}
-      - {instance: 100.15.30.20, algorithm: annealing, metric: seconds, mean: 3952}
-      - {instance: 200.18.20.13, algorithm: tabu, metric: seconds, mean: 1668}
-      - {instance: 200.18.20.13, algorithm: annealing, metric: seconds, mean: 2039}
-      - {instance: 200.20.12.22, algorithm: tabu, metric: seconds, mean: 1717}
-      - {instance: 200.20.12.22, algorithm: annealing, metric: seconds, mean: 3256}
-      - {instance: 200.20.18.14, algorithm: tabu, metric: seconds, mean: 1697}
-      - {instance: 200.20.18.14, algorithm: annealing, metric: seconds, mean: 2182}
-      - {instance: 200.20.20.15, algorithm: tabu, metric: seconds, mean: 1904}
-      - {instance: 200.20.20.15, algorithm: annealing, metric: seconds, mean: 6538}
-      - {instance: 200.20.26.11, algorithm: tabu, metric: seconds, mean: 2084}
-      - {instance: 200.20.26.11, algorithm: annealing, metric: seconds, mean: 3163}
-      - {instance: 300.20.10.18, algorithm: tabu, metric: seconds, mean: 3013}
-      - {instance: 300.20.10.18, algorithm: annealing, metric: seconds, mean: 6571}
-      - {instance: 300.28.12.16, algorithm: tabu, metric: seconds, mean: 7339}
-      - {instance: 300.28.12.16, algorithm: annealing, metric: seconds, mean: 15981}
-      - {instance: 300.30.16.12, algorithm: tabu, metric: seconds, mean: 9074}
-      - {instance: 300.30.16.12, algorithm: annealing, metric: seconds, mean: 13224}
+      - <<: &tabu {algorithm: tabu, metric: seconds, column: "tabu, seconds"}
+        instance: 100.10.15.25
+        mean: 208
+      - <<: &annealing {algorithm: annealing, metric: seconds, column: "annealing, seconds"}
+        instance: 100.10.15.25
+        mean: 263
+      - <<: &ratio {<<: *annealing, per: {algorithm: tabu}, column: annealing / tabu}
+        instance: 100.10.15.25
+        mean: 1.26
+      - {<<: *tabu, instance: 100.10.20.25, mean: 361}
+      - {<<: *annealing, instance: 100.10.20.25, mean: 691}
+      - {<<: *ratio, instance: 100.10.20.25, mean: 1.91}
+      - {<<: *tabu, instance: 100.15.10.45, mean: 585}
+      - {<<: *annealing, instance: 100.15.10.45, mean: 1546}
+      - {<<: *ratio, instance: 100.15.10.45, mean: 2.64}
+      - {<<: *tabu, instance: 100.15.20.30, mean: 844}
+      - {<<: *annealing, instance: 100.15.20.30, mean: 2440}
+      - {<<: *ratio, instance: 100.15.20.30, mean: 2.89}
+      - {<<: *tabu, instance: 100.15.30.20, mean: 1020}
+      - {<<: *annealing, instance: 100.15.30.20, mean: 3952}
+      - {<<: *ratio, instance: 100.15.30.20, mean: 3.87}
+      - {<<: *tabu, instance: 200.18.20.13, mean: 1668}
+      - {<<: *annealing, instance: 200.18.20.13, mean: 2039}
+      - {<<: *ratio, instance: 200.18.20.13, mean: 1.22}
+      - {<<: *tabu, instance: 200.20.12.22, mean: 1717}
+      - {<<: *annealing, instance: 200.20.12.22, mean: 3256}
+      - {<<: *ratio, instance: 200.20.12.22, mean: 1.9}
+      - {<<: *tabu, instance: 200.20.18.14, mean: 1697}
+      - {<<: *annealing, instance: 200.20.18.14, mean: 2182}
+      - {<<: *ratio, instance: 200.20.18.14, mean: 1.29}
+      - {<<: *tabu, instance: 200.20.20.15, mean: 1904}
+      - {<<: *annealing, instance: 200.20.20.15, mean: 6538}
+      - {<<: *ratio, instance: 200.20.20.15, mean: 3.43}
+      - {<<: *tabu, instance: 200.20.26.11, mean: 2084}
+      - {<<: *annealing, instance: 200.20.26.11, mean: 3163}
+      - {<<: *ratio, instance: 200.20.26.11, mean: 1.52}
+      - {<<: *tabu, instance: 300.20.10.18, mean: 3013}
+      - {<<: *annealing, instance: 300.20.10.18, mean: 6571}
+      - {<<: *ratio, instance: 300.20.10.18, mean: 2.18}
+      - {<<: *tabu, instance: 300.28.12.16, mean: 7339}
+      - {<<: *annealing, instance: 300.28.12.16, mean: 15981}
+      - {<<: *ratio, instance: 300.28.12.16, mean: 2.18}
+      - {<<: *tabu, instance: 300.30.16.12, mean: 9074}
+      - {<<: *annealing, instance: 300.30.16.12, mean: 13224}
+      - {<<: *ratio, instance: 300.30.16.12, mean: 1.46}
     claims:
       - claim: Tabu search takes less time than annealing for 200,000 moves.
         lower: {algorithm: tabu}

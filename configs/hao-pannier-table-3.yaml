@@ -9,10 +9,11 @@ algorithms:
   - {name: annealing, t0: 2, l0: 2000}
 published:
   - source: Hao and Pannier, An Experimental Study of Local Search for Constraint Solving, Table 3
-    broken: {variant: tabu search without a memory, set: [algorithms.tabu.tenure=0]}
+    broken: {variant: tabu search without aspiration, set: [algorithms.tabu.aspiration=false]}
     figures:
-      - {row: 100.15.10.45.0, algorithm: tabu, min: 11, mean: 11.7, max: 13}
-      - {row: 100.15.10.45.0, algorithm: annealing, min: 12, mean: 13.3, max: 14}
+      - {row: 100.15.10.45.0, algorithm: tabu, min: 11, mean: 11.7, max: 13,
+         apart: &repeated This row repeats one of Table 1.}
+      - {row: 100.15.10.45.0, algorithm: annealing, min: 12, mean: 13.3, max: 14, apart: *repeated}
       - {row: 100.15.10.45.1, algorithm: tabu, min: 10, mean: 11.3, max: 13}
       - {row: 100.15.10.45.1, algorithm: annealing, min: 12, mean: 13.3, max: 15}
       - {row: 100.15.10.45.2, algorithm: tabu, min: 10, mean: 11.2, max: 12}
@@ -25,9 +26,11 @@ published:
       - {row: 100.15.10.45.5, algorithm: annealing, min: 9, mean: 10.4, max: 13}
     claims:
       - claim: Tabu search has a lower mean cost than annealing.
+        part_of: Tabu search reaches lower costs than annealing.
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
       - claim: The best of ten runs is lower for tabu search than for annealing.
+        part_of: Tabu search reaches lower costs than annealing.
         lower: {algorithm: tabu}
         higher: {algorithm: annealing}
         statistic: min

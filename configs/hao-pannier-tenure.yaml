@@ -34,9 +34,11 @@ published:
     # The best tenure grows with n: the paper's mean is 24 on 100 variables, and 33.3 on 300.
     claims:
       - claim: On 100 variables, a tenure of 25 reaches a lower cost than one of 35.
+        part_of: The best tenure grows with the size.
         lower: {algorithm: tabu, where: {n: 100, tenure: 25}, name: tenure 25}
         higher: {algorithm: tabu, where: {n: 100, tenure: 35}, name: tenure 35}
       - claim: On 300 variables, a tenure of 35 reaches a lower cost than one of 25.
+        part_of: The best tenure grows with the size.
         lower: {algorithm: tabu, where: {n: 300, tenure: 35}, name: tenure 35}
         higher: {algorithm: tabu, where: {n: 300, tenure: 25}, name: tenure 25}
         known:
@@ -47,8 +49,8 @@ published:
       - claim: The best tenure grows with the size, in that 20 beats 25 on 100 variables.
         lower: {algorithm: tabu, where: {n: 100, tenure: 20}, name: tenure 20}
         higher: {algorithm: tabu, where: {n: 100, tenure: 25}, name: tenure 25}
-        note: &ours We read these two tenures off our own curves.
+        apart: &ours We read these two tenures off our own curves.
       - claim: The best tenure grows with the size, in that 25 beats 20 on 300 variables.
         lower: {algorithm: tabu, where: {n: 300, tenure: 25}, name: tenure 25}
         higher: {algorithm: tabu, where: {n: 300, tenure: 20}, name: tenure 20}
-        note: *ours
+        apart: *ours

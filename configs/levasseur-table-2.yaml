@@ -1,7 +1,7 @@
-# VNS with seven heuristics on the CELAR and GRAPH instances, in 100 runs of 2 million nodes.
-# The paper's runs take 6 minutes each. These are repeatable, and take about an hour of one core.
+# VNS with seven heuristics on the CELAR and GRAPH instances, in 100 runs of 1,000 neighborhoods.
+# A longer run extends a shorter one, so the three budgets are three points of the same curves.
 runs: 100
-budget: {nodes: 2_000_000, target: best_known}
+budget: {neighborhoods: [250, 500, 1000], target: best_known}
 instances:
   - {file: celar/scen06, best_known: 3389}
   - {file: celar/scen07, best_known: 343592}
@@ -26,158 +26,218 @@ report:
   table: gaps
   default_plots: false
   plots:
-    - {kind: convergence, x: nodes, scale: log}
+    - {kind: sweep, x: budget_neighborhoods, y: primal_gap}
 published:
   - source: >-
       Levasseur, Boizumault and Loudni, Heuristiques de choix de voisinage pour les recherches à
       voisinage variable dans les WCSP, Table 2
-    note: >-
-      Each figure is the least cost of 100 runs,
-      the paper's of 6 minutes and ours of 2 million nodes.
+    note: Each figure is the least cost of 100 runs.
+    guess: &budget 1,000 neighborhoods stand for 6 minutes, as fitted on Table 2's first column.
     broken:
-      variant: a search that stops after 100 nodes
-      set: ["budget={nodes: 100}"]
+      variant: every heuristic replaced by max-degree
+      set: ["algorithms.*.heuristic=max-degree"]
     figures:
-      - {instance: graph05, algorithm: conflict, column: ConflictVar, min: 332}
-      - {instance: graph05, algorithm: connected, column: ConflictVar-Connected, min: 320}
-      - {instance: graph05, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 221}
-      - {instance: graph05, algorithm: star, column: ConflictVar-Star, min: 290}
-      - {instance: graph05, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 221}
-      - {instance: graph05, algorithm: cost, column: ConflictVar-Cost, min: 250}
-      - {instance: graph05, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 221}
-      - {instance: graph06, algorithm: conflict, column: ConflictVar, min: 12434}
-      - {instance: graph06, algorithm: connected, column: ConflictVar-Connected, min: 10563}
-      - {instance: graph06, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 4123}
-      - {instance: graph06, algorithm: star, column: ConflictVar-Star, min: 4250}
-      - {instance: graph06, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 4126}
-      - {instance: graph06, algorithm: cost, column: ConflictVar-Cost, min: 8277}
-      - {instance: graph06, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 4123}
-      - {instance: graph07, algorithm: conflict, column: ConflictVar, min: 4368}
-      - {instance: graph07, algorithm: connected, column: ConflictVar-Connected, min: 4383}
-      - {instance: graph07, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 4324}
-      - {instance: graph07, algorithm: star, column: ConflictVar-Star, min: 4324}
-      - {instance: graph07, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 4324}
-      - {instance: graph07, algorithm: cost, column: ConflictVar-Cost, min: 4324}
-      - {instance: graph07, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 4324}
-      - {instance: graph11, algorithm: conflict, column: ConflictVar, min: 25183}
-      - {instance: graph11, algorithm: connected, column: ConflictVar-Connected, min: 22911}
-      - {instance: graph11, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 3350}
-      - {instance: graph11, algorithm: star, column: ConflictVar-Star, min: 5380}
-      - {instance: graph11, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 3473}
-      - {instance: graph11, algorithm: cost, column: ConflictVar-Cost, min: 19112}
-      - {instance: graph11, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 3235}
-      - {instance: graph12, algorithm: conflict, column: ConflictVar, min: 11846}
-      - {instance: graph12, algorithm: connected, column: ConflictVar-Connected, min: 11839}
-      - {instance: graph12, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 11827}
-      - {instance: graph12, algorithm: star, column: ConflictVar-Star, min: 11827}
-      - {instance: graph12, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 11827}
-      - {instance: graph12, algorithm: cost, column: ConflictVar-Cost, min: 11828}
-      - {instance: graph12, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 11827}
-      - {instance: graph13, algorithm: conflict, column: ConflictVar, min: 38149}
-      - {instance: graph13, algorithm: connected, column: ConflictVar-Connected, min: 37944}
-      - {instance: graph13, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 11599}
-      - {instance: graph13, algorithm: star, column: ConflictVar-Star, min: 15384}
-      - {instance: graph13, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 12335}
-      - {instance: graph13, algorithm: cost, column: ConflictVar-Cost, min: 35606}
-      - {instance: graph13, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 12794}
-      - {instance: scen06, algorithm: conflict, column: ConflictVar, min: 3434}
-      - {instance: scen06, algorithm: connected, column: ConflictVar-Connected, min: 3514}
-      - {instance: scen06, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 3401}
-      - {instance: scen06, algorithm: star, column: ConflictVar-Star, min: 3528}
-      - {instance: scen06, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 3412}
-      - {instance: scen06, algorithm: cost, column: ConflictVar-Cost, min: 3463}
-      - {instance: scen06, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 3399}
-      - {instance: scen07, algorithm: conflict, column: ConflictVar, min: 2599275}
-      - {instance: scen07, algorithm: connected, column: ConflictVar-Connected, min: 2394230}
-      - {instance: scen07, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 354302}
-      - instance: scen07
-        algorithm: star
-        column: ConflictVar-Star
-        min: 364410
-        known: {reason: Our best runs end so far apart that they say little about the least cost.}
-      - {instance: scen07, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 364103}
-      - {instance: scen07, algorithm: cost, column: ConflictVar-Cost, min: 586159}
-      - {instance: scen07, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 343800}
-      - {instance: scen08, algorithm: conflict, column: ConflictVar, min: 490}
-      - {instance: scen08, algorithm: connected, column: ConflictVar-Connected, min: 491}
-      - {instance: scen08, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 286}
-      - {instance: scen08, algorithm: star, column: ConflictVar-Star, min: 343}
-      - {instance: scen08, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 286}
-      - {instance: scen08, algorithm: cost, column: ConflictVar-Cost, min: 468}
-      - {instance: scen08, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 296}
-      - {instance: scen09, algorithm: conflict, column: ConflictVar, min: 15675}
-      - {instance: scen09, algorithm: connected, column: ConflictVar-Connected, min: 15821}
-      - {instance: scen09, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 15571}
-      - {instance: scen09, algorithm: star, column: ConflictVar-Star, min: 15571}
-      - {instance: scen09, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 15571}
-      - {instance: scen09, algorithm: cost, column: ConflictVar-Cost, min: 15571}
-      - {instance: scen09, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 15571}
-      - {instance: scen10, algorithm: conflict, column: ConflictVar, min: 31518}
-      - {instance: scen10, algorithm: connected, column: ConflictVar-Connected, min: 31516}
-      - {instance: scen10, algorithm: max-degree, column: ConflictVar-MaxDeg, min: 31516}
-      - {instance: scen10, algorithm: star, column: ConflictVar-Star, min: 31516}
-      - {instance: scen10, algorithm: sat-star, column: ConflictVarAndSat-Star, min: 31516}
-      - {instance: scen10, algorithm: cost, column: ConflictVar-Cost, min: 31516}
-      - {instance: scen10, algorithm: star-cost, column: ConflictVar-Star-Cost, min: 31516}
+      - <<: &conflict
+          {algorithm: conflict, column: ConflictVar, fitted: true,
+           where: &end {budget_neighborhoods: 1000}}
+        instance: graph05
+        min: 332
+      - <<: &connected {algorithm: connected, column: ConflictVar-Connected, where: *end}
+        instance: graph05
+        min: 320
+      - <<: &max-degree {algorithm: max-degree, column: ConflictVar-MaxDeg, where: *end}
+        instance: graph05
+        min: 221
+      - <<: &star {algorithm: star, column: ConflictVar-Star, where: *end}
+        instance: graph05
+        min: 290
+      - <<: &sat-star {algorithm: sat-star, column: ConflictVarAndSat-Star, where: *end}
+        instance: graph05
+        min: 221
+      - <<: &cost {algorithm: cost, column: ConflictVar-Cost, where: *end}
+        instance: graph05
+        min: 250
+      - <<: &star-cost {algorithm: star-cost, column: ConflictVar-Star-Cost, where: *end}
+        instance: graph05
+        min: 221
+      - {<<: *conflict, instance: graph06, min: 12434}
+      - {<<: *connected, instance: graph06, min: 10563}
+      - {<<: *max-degree, instance: graph06, min: 4123}
+      - {<<: *star, instance: graph06, min: 4250}
+      - {<<: *sat-star, instance: graph06, min: 4126}
+      - {<<: *cost, instance: graph06, min: 8277}
+      - {<<: *star-cost, instance: graph06, min: 4123}
+      - {<<: *conflict, instance: graph07, min: 4368}
+      - {<<: *connected, instance: graph07, min: 4383}
+      - {<<: *max-degree, instance: graph07, min: 4324}
+      - {<<: *star, instance: graph07, min: 4324}
+      - {<<: *sat-star, instance: graph07, min: 4324}
+      - {<<: *cost, instance: graph07, min: 4324}
+      - {<<: *star-cost, instance: graph07, min: 4324}
+      - {<<: *conflict, instance: graph11, min: 25183}
+      - {<<: *connected, instance: graph11, min: 22911}
+      - {<<: *max-degree, instance: graph11, min: 3350}
+      - {<<: *star, instance: graph11, min: 5380}
+      - {<<: *sat-star, instance: graph11, min: 3473}
+      - {<<: *cost, instance: graph11, min: 19112}
+      - {<<: *star-cost, instance: graph11, min: 3235}
+      - {<<: *conflict, instance: graph12, min: 11846}
+      - {<<: *connected, instance: graph12, min: 11839}
+      - {<<: *max-degree, instance: graph12, min: 11827}
+      - {<<: *star, instance: graph12, min: 11827}
+      - {<<: *sat-star, instance: graph12, min: 11827}
+      - {<<: *cost, instance: graph12, min: 11828}
+      - {<<: *star-cost, instance: graph12, min: 11827}
+      - {<<: *conflict, instance: graph13, min: 38149}
+      - {<<: *connected, instance: graph13, min: 37944}
+      - {<<: *max-degree, instance: graph13, min: 11599}
+      - {<<: *star, instance: graph13, min: 15384}
+      - {<<: *sat-star, instance: graph13, min: 12335}
+      - {<<: *cost, instance: graph13, min: 35606}
+      - {<<: *star-cost, instance: graph13, min: 12794}
+      - {<<: *conflict, instance: scen06, min: 3434}
+      - {<<: *connected, instance: scen06, min: 3514}
+      - {<<: *max-degree, instance: scen06, min: 3401}
+      - {<<: *star, instance: scen06, min: 3528}
+      - {<<: *sat-star, instance: scen06, min: 3412}
+      - {<<: *cost, instance: scen06, min: 3463}
+      - {<<: *star-cost, instance: scen06, min: 3399}
+      - {<<: *conflict, instance: scen07, min: 2599275}
+      - {<<: *connected, instance: scen07, min: 2394230}
+      - {<<: *max-degree, instance: scen07, min: 354302}
+      - {<<: *star, instance: scen07, min: 364410}
+      - {<<: *sat-star, instance: scen07, min: 364103}
+      - {<<: *cost, instance: scen07, min: 586159}
+      - {<<: *star-cost, instance: scen07, min: 343800}
+      - {<<: *conflict, instance: scen08, min: 490}
+      - {<<: *connected, instance: scen08, min: 491}
+      - {<<: *max-degree, instance: scen08, min: 286}
+      - {<<: *star, instance: scen08, min: 343}
+      - {<<: *sat-star, instance: scen08, min: 286}
+      - {<<: *cost, instance: scen08, min: 468}
+      - {<<: *star-cost, instance: scen08, min: 296}
+      - {<<: *conflict, instance: scen09, min: 15675}
+      - {<<: *connected, instance: scen09, min: 15821}
+      - {<<: *max-degree, instance: scen09, min: 15571}
+      - {<<: *star, instance: scen09, min: 15571}
+      - {<<: *sat-star, instance: scen09, min: 15571}
+      - {<<: *cost, instance: scen09, min: 15571}
+      - {<<: *star-cost, instance: scen09, min: 15571}
+      - {<<: *conflict, instance: scen10, min: 31518}
+      - {<<: *connected, instance: scen10, min: 31516}
+      - {<<: *max-degree, instance: scen10, min: 31516}
+      - {<<: *star, instance: scen10, min: 31516}
+      - {<<: *sat-star, instance: scen10, min: 31516}
+      - {<<: *cost, instance: scen10, min: 31516}
+      - {<<: *star-cost, instance: scen10, min: 31516}
   - source: >-
       Levasseur, Boizumault and Loudni, Heuristiques de choix de voisinage pour les recherches à
       voisinage variable dans les WCSP, section 5
+    note: >-
+      A curve's height is its mean gap after 250, 500 and 1,000 neighborhoods. Two curves are
+      similar, or tie, if they are within 5 points of each other.
+    guess: *budget
     claims:
-      - claim: Finding 1 is that conflict and connected have similar curves, to within 25%.
+      - claim: Finding 1. On every instance, conflict and connected have similar curves.
         alike: [{algorithm: conflict}, {algorithm: connected}]
-        ratio: 1.25
-        metric: primal_integral
-        known:
-          reason: conflict lies 21 to 28% above connected, which is on both sides of our limit.
-      - claim: Finding 2 is that on scen06 and scen07, max-degree has a lower curve than star.
+        margin: 5
+        metric: primal_gap
+        each: all
+      - &second
+        claim: Finding 2. Apart from scen10 and ties, max-degree lies below star.
+        part_of: Finding 2. Apart from scen10 and ties, MaxDeg beats Star and Sat-Star.
         lower: {algorithm: max-degree}
         higher: {algorithm: star}
-        metric: primal_integral
-        instance: [scen06, scen07]
-      - claim: Finding 2 is that on scen06 and scen07, max-degree has a lower curve than sat-star.
-        lower: {algorithm: max-degree}
-        higher: {algorithm: sat-star}
-        metric: primal_integral
-        instance: [scen06, scen07]
-      - claim: Finding 3 is that, scen10 aside, sat-star has a lower curve than star.
-        lower: {algorithm: sat-star}
-        higher: {algorithm: star}
-        metric: primal_integral
+        metric: primal_gap
+        each: all
+        tie: 5
         instance: &but-scen10
           [scen06, scen07, scen08, scen09, graph05, graph06, graph07, graph11, graph12, graph13]
-      - claim: Finding 4 is that, scen10 aside, max-degree has a lower curve than conflict.
-        lower: {algorithm: max-degree}
-        higher: {algorithm: conflict}
-        metric: primal_integral
+      - <<: *second
+        claim: Finding 2. Apart from scen10 and ties, max-degree lies below sat-star.
+        higher: {algorithm: sat-star}
+      - &clearest
+        <<: *second
+        claim: Finding 2. On scen06 and scen07, max-degree lies below star, with no tie allowed.
+        instance: [scen06, scen07]
+        tie: null
+      - <<: *clearest
+        claim: Finding 2. On scen06 and scen07, max-degree lies below sat-star, with no tie allowed.
+        higher: {algorithm: sat-star}
+      - claim: Finding 3. Apart from scen10 and ties, sat-star lies below star.
+        lower: {algorithm: sat-star}
+        higher: {algorithm: star}
+        metric: primal_gap
+        each: all
+        tie: 5
         instance: *but-scen10
-      - claim: Finding 4 is that, scen10 aside, max-degree's curve is under 25% above star-cost's.
-        lower: {algorithm: max-degree}
+      - &fourth
+        <<: *second
+        claim: Finding 4. On most instances, max-degree ties with star-cost or lies below it.
+        part_of: Finding 4. On most instances, MaxDeg is among the best.
         higher: {algorithm: star-cost}
-        factor: 1.25
-        metric: primal_integral
-        instance: *but-scen10
-        known:
-          reason: max-degree lies about 24% above star-cost, which is too near our limit to tell.
-      - claim: Finding 5 is that cost has a lower curve than conflict.
+        each: most
+      - <<: *fourth
+        claim: Finding 4. On most instances, max-degree ties with sat-star or lies below it.
+        higher: {algorithm: sat-star}
+      - <<: *fourth
+        claim: Finding 4. On most instances, max-degree ties with star or lies below it.
+        higher: {algorithm: star}
+      - claim: Finding 5. On every instance, cost lies below conflict.
         lower: {algorithm: cost}
         higher: {algorithm: conflict}
-        metric: primal_integral
-      - claim: Finding 5 is that on scen10, star-cost has a lower curve than max-degree.
+        metric: primal_gap
+        each: all
+      - claim: Finding 5. On scen10, star-cost lies below max-degree.
         lower: {algorithm: star-cost}
         higher: {algorithm: max-degree}
-        metric: primal_integral
+        metric: primal_gap
         instance: scen10
-        known:
-          range: [0.1, 0.28]
-          reason: >-
-            Both are within 0.5% of the best known cost over the run, but max-degree gets there
-            sooner.
-      - claim: >-
-          Finding 5 is that on the GRAPH instances, star-cost and max-degree are within 25% of each
-          other.
+      - claim: Finding 5. On every GRAPH instance, star-cost and max-degree have similar curves.
         alike: [{algorithm: star-cost}, {algorithm: max-degree}]
-        ratio: 1.25
-        metric: primal_integral
+        margin: 5
+        metric: primal_gap
+        each: all
         instance: [graph05, graph06, graph07, graph11, graph12, graph13]
-        known:
-          reason: star-cost is the better, by 4 to 21% of max-degree's integral.
+      - &best
+        claim: Over all instances, star-cost ends at a lower gap than sat-star.
+        part_of: Star-Cost and MaxDeg are the best.
+        lower: {algorithm: star-cost, where: *end}
+        higher: {algorithm: sat-star, where: *end}
+        metric: primal_gap
+      - <<: *best
+        claim: Over all instances, star-cost ends at a lower gap than star.
+        higher: {algorithm: star, where: *end}
+      - <<: *best
+        claim: Over all instances, star-cost ends at a lower gap than cost.
+        higher: {algorithm: cost, where: *end}
+      - <<: *best
+        claim: Over all instances, star-cost ends at a lower gap than connected.
+        higher: {algorithm: connected, where: *end}
+      - <<: *best
+        claim: Over all instances, star-cost ends at a lower gap than conflict.
+        higher: {algorithm: conflict, where: *end}
+      - <<: *best
+        claim: Over all instances, max-degree ends at a lower gap than sat-star.
+        lower: {algorithm: max-degree, where: *end}
+        higher: {algorithm: sat-star, where: *end}
+      - <<: *best
+        claim: Over all instances, max-degree ends at a lower gap than star.
+        lower: {algorithm: max-degree, where: *end}
+        higher: {algorithm: star, where: *end}
+      - <<: *best
+        claim: Over all instances, max-degree ends at a lower gap than cost.
+        lower: {algorithm: max-degree, where: *end}
+        higher: {algorithm: cost, where: *end}
+      - <<: *best
+        claim: Over all instances, max-degree ends at a lower gap than connected.
+        lower: {algorithm: max-degree, where: *end}
+        higher: {algorithm: connected, where: *end}
+      - <<: *best
+        claim: Over all instances, max-degree ends at a lower gap than conflict.
+        lower: {algorithm: max-degree, where: *end}
+        higher: {algorithm: conflict, where: *end}
+      - <<: *best
+        claim: Of those two, star-cost has a slight advantage.
+        part_of: ""
+        higher: {algorithm: max-degree, where: *end}

@@ -14,6 +14,7 @@ report:
     - {kind: sweep, x: kappa, y: solutions, band: interval}
 published:
   - source: The phase transition, which is expected where kappa is 1, here at a p2 of 0.32
+    apart: None of the five texts claims it.
     broken: {variant: a generator that makes too few constraints, set: [instances.0.p1=0.3]}
     claims:
       - claim: Loose problems take fewer nodes than those at the transition

@@ -14,6 +14,7 @@ report:
   default_plots: false
 published:
   - source: Quimper, Les stratégies de recherche, on limited discrepancy search
+    guess: The lecture has no data, so the instances and the budget are our choice.
     broken:
       variant: LDS with a random order of variables
       set: [algorithms.lds.variable_order=random]
@@ -24,10 +25,11 @@ published:
           {algorithm: dfs, where: {value_order: least-constraining, p2: 0.3}, name: depth first}
         factor: 0.5
         metric: nodes
-        note: >-
+        apart: >-
           The lecture says that it can, and not where. We picked this class, the middle one of
           three in tightness, after seeing the results.
       - claim: With a good order of values, LDS solves more, over all three tightnesses.
+        part_of: LDS pays if the heuristics are good.
         lower: {algorithm: dfs, where: {value_order: least-constraining, n: 150}, name: depth first}
         higher: {algorithm: lds, where: {value_order: least-constraining, n: 150}, name: LDS}
         metric: solved
@@ -36,6 +38,7 @@ published:
             Both solve all of the loosest class. LDS solves 100% of the middle one against 93%, and
             17% of the tightest against 23%.
       - claim: LDS solves more with a good order of values than with an uninformed one.
+        part_of: LDS pays if the heuristics are good.
         lower: {algorithm: lds, where: {value_order: smallest}, name: smallest value}
         higher: {algorithm: lds, where: {value_order: least-constraining}, name: least constraining}
         metric: solved

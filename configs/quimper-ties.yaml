@@ -16,6 +16,7 @@ report:
     - {kind: time-to-target, x: nodes, scale: log}
 published:
   - source: Quimper, Les stratégies de recherche, on stochastic heuristics
+    guess: The lecture has no data, so the instances and the budget are our choice.
     broken:
       variant: restarts with a random order, in place of random ties
       set: [algorithms.with restarts.variable_order=random]
@@ -30,6 +31,7 @@ published:
             Random ties move the hard cases, and add to them. They solve 25 of the 33 instances on
             which fixed ties run out of nodes, but run out on 60 others.
       - claim: Random ties with restarts cut the worst cases, so that more are solved in time.
+        apart: The lecture makes this claim of random ties alone.
         lower: {algorithm: fixed ties}
         higher: {algorithm: with restarts}
         metric: solved

@@ -14,6 +14,7 @@ report:
   default_plots: false
 published:
   - source: Quimper, Les stratégies de recherche, on learned heuristics
+    guess: The lecture has no data, so the instances and the budget are our choice.
     broken:
       variant: a solver that mixes up the two orders
       set:
@@ -26,6 +27,7 @@ published:
         metric: solved
         note: The difference is scen11, which neither solves without restarts.
       - claim: Even without restarts, dom/wdeg solves more runs than the smallest domain.
+        apart: The lecture does not have dom/wdeg.
         lower: {algorithm: domain, where: {restarts: none}, name: smallest domain}
         higher: {algorithm: dom/wdeg, where: {restarts: none}, name: dom/wdeg}
         metric: solved

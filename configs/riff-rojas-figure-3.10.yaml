@@ -62,27 +62,30 @@ published:
         known:
           reason: The second stage solves 7 more of the 500 graphs, and with random ties no more.
       - claim: Two stages solve more graphs than the network count alone.
+        apart: >-
+          The text says that each count solves graphs that the other does not. This is what we take
+          to follow.
         lower: {algorithm: network, name: network count}
         higher: {algorithm: two stages}
         metric: solved
-        note: >-
-          The text says that each count solves graphs that the other does not. This is what we take
-          to follow.
         known:
           reason: Of the 500 graphs, two stages solve 17 and the network count 11.
       - claim: Min-conflicts solves fewer graphs of 75 or 90 vertices than of 30 or 45.
+        part_of: Larger graphs are solved less often.
         lower: {algorithm: plain, where: {n: [75, 90]}, name: large graphs}
         higher: {algorithm: plain, where: {n: [30, 45]}, name: small graphs}
         metric: solved
         known:
           reason: &few At most 6% are solved at any size, which leaves little room to fall.
       - claim: The network count solves fewer graphs of 75 or 90 vertices than of 30 or 45.
+        part_of: Larger graphs are solved less often.
         lower: {algorithm: network, where: {n: [75, 90]}, name: large graphs}
         higher: {algorithm: network, where: {n: [30, 45]}, name: small graphs}
         metric: solved
         known:
           reason: *few
       - claim: Two stages solve fewer graphs of 75 or 90 vertices than of 30 or 45.
+        part_of: Larger graphs are solved less often.
         lower: {algorithm: two stages, where: {n: [75, 90]}, name: large graphs}
         higher: {algorithm: two stages, where: {n: [30, 45]}, name: small graphs}
         metric: solved
@@ -102,6 +105,5 @@ published:
         mean: 30
         row: "min-conflicts, 270 repairs"
         column: "% solved, 30 vertices"
-        note: >-
-          The thesis does not say how Minton broke ties, or whether he kept only the graphs that
-          Brélaz's heuristic fails on. Random ties and those graphs are our guess.
+        guess: Minton broke ties at random, and kept only the graphs that Brélaz fails on.
+        apart: The thesis quotes it from Minton and others.

@@ -17,7 +17,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Figures 3.17 and 3.18
-    note: The thesis's six graphs are lost. That they were like our random ones is a guess.
+    guess: The thesis's six graphs, which are lost, were like our random ones.
     broken:
       variant: two algorithms with each other's fitness
       set: [algorithms.network.fitness=standard, algorithms.standard.fitness=network]
@@ -28,6 +28,7 @@ published:
          column: generations}
     claims:
       - claim: The network fitness takes fewer generations than the standard one.
+        part_of: The network fitness beats the standard one.
         lower: {algorithm: network}
         higher: {algorithm: standard}
         metric: generations

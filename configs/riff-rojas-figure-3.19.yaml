@@ -18,7 +18,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Figure 3.19 and section 3.4.4
-    note: The thesis's one graph is lost. That it was like our random ones is a guess.
+    guess: The thesis's one graph, which is lost, was like our random ones.
     broken:
       variant: two algorithms with each other's fitness
       set: [algorithms.network.fitness=standard, algorithms.standard.fitness=network]
@@ -30,7 +30,6 @@ published:
         column: "% of 30 orders solved"
         note: The thesis solves 29 of the 30 orders.
         known:
-          range: [13.6, 95.5]
           reason: The easiest of our 50 graphs is solved in 26 of its 30 orders.
       - algorithm: permuted
         metric: solved
@@ -38,14 +37,15 @@ published:
         row: with the permutation operator
         column: "% of 30 orders solved"
         known:
-          range: [22.7, 100]
           reason: Our graphs are solved in 9 to 27 of their 30 orders, and none in all.
     claims:
       - claim: The network fitness takes fewer generations than the standard one.
+        part_of: The network fitness beats the standard one.
         lower: {algorithm: network}
         higher: {algorithm: standard}
         metric: generations
       - claim: The network fitness solves more orders than the standard one.
+        part_of: The network fitness beats the standard one.
         lower: {algorithm: standard}
         higher: {algorithm: network}
         metric: solved

@@ -19,8 +19,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Figures 3.22 and 3.23
-    note: >-
-      The thesis gives no limit on the generations here. We take 500, as in its other experiments.
+    guess: The limit is 500 generations, as in the thesis's other experiments.
     broken:
       variant: an asexual operator that picks its values at random
       set: ["algorithms.*.values=random"]
@@ -37,12 +36,14 @@ published:
         metric: generations
       - claim: >-
           Under the roulette, the network fitness takes fewer generations than the standard one.
+        part_of: The network fitness beats the standard one.
         lower: {algorithm: "network, roulette", name: network}
         higher: {algorithm: "standard, roulette", name: standard}
         metric: generations
       - claim: >-
           Algorithm A (standard fitness, roulette) takes more generations at degrees from 4.5 to 5
           than below them.
+        part_of: Chapter 3's algorithms find degrees from 4.5 to 5 the hardest.
         lower:
           algorithm: "standard, roulette"
           where: {degree: [4, 4.2, 4.4]}
@@ -55,6 +56,7 @@ published:
       - claim: >-
           Algorithm A (standard fitness, roulette) takes more generations at degrees from 4.5 to 5
           than above them.
+        part_of: Chapter 3's algorithms find degrees from 4.5 to 5 the hardest.
         lower:
           algorithm: "standard, roulette"
           where: {degree: [5.2, 5.4, 5.6, 5.8, 6]}
@@ -67,6 +69,7 @@ published:
       - claim: >-
           Algorithm B (network fitness, roulette) takes more generations at degrees from 4.5 to 5
           than below them.
+        part_of: Chapter 3's algorithms find degrees from 4.5 to 5 the hardest.
         lower:
           algorithm: "network, roulette"
           where: {degree: [4, 4.2, 4.4]}
@@ -79,6 +82,7 @@ published:
       - claim: >-
           Algorithm B (network fitness, roulette) takes more generations at degrees from 4.5 to 5
           than above them.
+        part_of: Chapter 3's algorithms find degrees from 4.5 to 5 the hardest.
         lower:
           algorithm: "network, roulette"
           where: {degree: [5.2, 5.4, 5.6, 5.8, 6]}
@@ -91,6 +95,7 @@ published:
       - claim: >-
           Algorithm C (network fitness, regions) takes more generations at degrees from 4.5 to 5
           than below them.
+        part_of: Chapter 3's algorithms find degrees from 4.5 to 5 the hardest.
         lower:
           algorithm: "network, regions"
           where: {degree: [4, 4.2, 4.4]}
@@ -103,6 +108,7 @@ published:
       - claim: >-
           Algorithm C (network fitness, regions) takes more generations at degrees from 4.5 to 5
           than above them.
+        part_of: Chapter 3's algorithms find degrees from 4.5 to 5 the hardest.
         lower:
           algorithm: "network, regions"
           where: {degree: [5.2, 5.4, 5.6, 5.8, 6]}

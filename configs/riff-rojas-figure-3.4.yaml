@@ -17,6 +17,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, equation 3.3, with 4 of 9 pairs forbidden
+    apart: &formula These are the values of a formula, and no results of an experiment.
     broken:
       variant: a standard fitness that counts the variables in conflict
       set: [algorithms.standard.fitness=variable-weights]
@@ -32,6 +33,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, equation 3.4, with 4 of 9 pairs forbidden
+    apart: *formula
     figures:
       - instance: 8.3.25.44
         algorithm: network

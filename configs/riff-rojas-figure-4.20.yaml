@@ -21,14 +21,17 @@ published:
       set: [algorithms.cda.pm=0]
     claims:
       - claim: On complete graphs, CDA solves fewer problems at a tightness of 0.5 than at 0.2.
+        part_of: Planted problems are hardest at a middle tightness.
         lower: {algorithm: cda, where: {p1: 1, p2: 0.5}, name: tightness 0.5}
         higher: {algorithm: cda, where: {p1: 1, p2: 0.2}, name: tightness 0.2}
         metric: solved
       - claim: On complete graphs, CDA solves fewer problems at a tightness of 0.5 than at 0.9.
+        part_of: Planted problems are hardest at a middle tightness.
         lower: {algorithm: cda, where: {p1: 1, p2: 0.5}, name: tightness 0.5}
         higher: {algorithm: cda, where: {p1: 1, p2: 0.9}, name: tightness 0.9}
         metric: solved
       - claim: CDA solves more problems than arc-crossover.
+        part_of: CDA beats arc-crossover.
         lower: {algorithm: arc}
         higher: {algorithm: cda}
         metric: solved

@@ -22,14 +22,17 @@ published:
     claims:
       - claim: >-
           The arc operators solve fewer problems on complete graphs than at densities of 0.6 to 0.7.
+        part_of: Planted problems are easy up to a density of 0.7, and hard on complete graphs.
         lower: {algorithm: arc, where: {p1: 1}, name: complete graphs}
         higher: {algorithm: arc, where: {p1: [0.6, 0.65, 0.7]}, name: densities 0.6 to 0.7}
         metric: solved
       - claim: CDA solves fewer problems on complete graphs than at densities of 0.6 to 0.7.
+        part_of: Planted problems are easy up to a density of 0.7, and hard on complete graphs.
         lower: {algorithm: cda, where: {p1: 1}, name: complete graphs}
         higher: {algorithm: cda, where: {p1: [0.6, 0.65, 0.7]}, name: densities 0.6 to 0.7}
         metric: solved
       - claim: For the arc operators, densities of 0.6 to 0.7 are as easy as those of 0.4 to 0.5.
+        part_of: Planted problems are easy up to a density of 0.7, and hard on complete graphs.
         alike:
           - {algorithm: arc, where: {p1: [0.6, 0.65, 0.7]}, name: densities 0.6 to 0.7}
           - {algorithm: arc, where: {p1: [0.4, 0.45, 0.5]}, name: densities 0.4 to 0.5}
@@ -37,6 +40,7 @@ published:
         metric: solved
         note: &easy The text calls all of them easy. The margin of 10 points is our choice.
       - claim: For CDA, densities of 0.6 to 0.7 are as easy as those of 0.4 to 0.5.
+        part_of: Planted problems are easy up to a density of 0.7, and hard on complete graphs.
         alike:
           - {algorithm: cda, where: {p1: [0.6, 0.65, 0.7]}, name: densities 0.6 to 0.7}
           - {algorithm: cda, where: {p1: [0.4, 0.45, 0.5]}, name: densities 0.4 to 0.5}
@@ -46,6 +50,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Figure 5.13
+    apart: These are the values of a formula, and no results of an experiment.
     figures:
       - algorithm: cda
         where: {p1: 0.75}

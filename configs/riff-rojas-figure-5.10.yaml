@@ -42,9 +42,7 @@ published:
         row: "A: knowledge crossover"
         column: "% solved, hardest size"
         worst: true
-        note: &sizes >-
-          The text names no size but the first. This rests on our guess that the others are Figure
-          3.10's, up to 90 vertices.
+        guess: &sizes The sizes past the first are Figure 3.10's, up to 90 vertices.
         known:
           range: [7.5, 37.5]
           reason: &why >-
@@ -57,7 +55,7 @@ published:
         row: "B: arc operators"
         column: "% solved, hardest size"
         worst: true
-        note: *sizes
+        guess: *sizes
         known:
           range: [0, 5.5]
           reason: *why
@@ -68,7 +66,7 @@ published:
         row: "C: CDA"
         column: "% solved, hardest size"
         worst: true
-        note: *sizes
+        guess: *sizes
         known:
           range: [10.5, 42.5]
           reason: *why
@@ -77,11 +75,12 @@ published:
         lower: {algorithm: knowledge}
         higher: {algorithm: arc}
         metric: solved
-        note: *sizes
+        guess: *sizes
         known:
           reason: The arc operators are ahead up to 45 vertices, and behind from 60.
       - claim: CDA solves more graphs than arc-crossover.
+        part_of: CDA beats arc-crossover.
         lower: {algorithm: arc}
         higher: {algorithm: cda}
         metric: solved
-        note: *sizes
+        guess: *sizes

@@ -20,8 +20,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Figures 4.12, 4.13, 5.7 and 5.8
-    note: >-
-      The thesis gives no limit on the generations here. We take 500, as in its other experiments.
+    guess: The limit is 500 generations, as in the thesis's other experiments.
     broken:
       variant: arc operators without their crossover
       set: [algorithms.arc.pc=0]
@@ -31,7 +30,8 @@ published:
       - {algorithm: arc, metric: solved, over: 100, mean: 83, row: "B: arc operators",
          column: "% solved at the hardest degree", worst: true}
       - {algorithm: asexual, metric: solved, over: 100, mean: 70, row: "C: asexual operator",
-         column: "% solved at the hardest degree", worst: true}
+         column: "% solved at the hardest degree", worst: true,
+         apart: It repeats algorithm C of Figure 3.22.}
       - algorithm: cda
         metric: solved
         over: 100
@@ -54,6 +54,7 @@ published:
         higher: {algorithm: uax}
         metric: generations
       - claim: CDA takes fewer generations than arc-crossover.
+        part_of: CDA beats arc-crossover.
         lower: {algorithm: cda}
         higher: {algorithm: arc}
         metric: generations
@@ -62,10 +63,12 @@ published:
             On 30 vertices, CDA does no better than an arc-crossover that always consults a
             variable's other constraints. It does beat the one of figure 4.10.
       - claim: CDA takes fewer generations than arc-crossover as figure 4.10 has it.
+        apart: This is another reading of arc-crossover.
         lower: {algorithm: cda}
         higher: {algorithm: arc as in figure 4.10}
         metric: generations
       - claim: CDA solves more graphs than arc-crossover at degrees from 4.5 to 5.3.
+        part_of: CDA beats arc-crossover.
         lower: {algorithm: arc, where: {degree: [4.6, 4.8, 5, 5.2]}, name: arc}
         higher: {algorithm: cda, where: {degree: [4.6, 4.8, 5, 5.2]}, name: cda}
         metric: solved
@@ -74,6 +77,7 @@ published:
           range: [0.1, 11.8]
           reason: *why
       - claim: Arc-crossover takes more generations at degrees from 4.5 to 5.3 than below them.
+        part_of: Arc-crossover finds degrees from 4.5 to 5.3 the hardest.
         lower: {algorithm: arc, where: {degree: [4, 4.2, 4.4]}, name: degrees 4 to 4.4}
         higher: {algorithm: arc, where: {degree: [4.6, 4.8, 5, 5.2]}, name: degrees 4.6 to 5.2}
         metric: generations
@@ -81,6 +85,7 @@ published:
           reason: >-
             Its peak is broad: 121 generations at degree 4.4, and 139 at 4.6.
       - claim: Arc-crossover takes more generations at degrees from 4.5 to 5.3 than above them.
+        part_of: Arc-crossover finds degrees from 4.5 to 5.3 the hardest.
         lower: {algorithm: arc, where: {degree: [5.4, 5.6, 5.8, 6]}, name: degrees 5.4 to 6}
         higher: {algorithm: arc, where: {degree: [4.6, 4.8, 5, 5.2]}, name: degrees 4.6 to 5.2}
         metric: generations

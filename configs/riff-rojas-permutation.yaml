@@ -20,15 +20,15 @@ published:
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, section 3.4.4
     broken:
-      variant: an algorithm without its elite individual
-      set: ["algorithms.*.elitism=false"]
+      variant: the permutation operator switched off
+      set: [algorithms.permuted.permutation=none]
     claims:
       - claim: On the worst orders, the permutation operator saves 20% of the generations.
         lower: {algorithm: permuted, where: {gene_order: [3, 4, 22, 25, 26, 27]}}
         higher: {algorithm: fixed order, where: {gene_order: [3, 4, 22, 25, 26, 27]}}
         metric: generations
         factor: 0.8
-        note: >-
+        guess: >-
           The thesis says neither how many orders are the worst, nor what it measures. We take the
           generations of the worst 6 of 30, chosen on other runs.
         known:
@@ -37,6 +37,7 @@ published:
             The order hardly matters on this graph. Over 300 runs each, its 30 orders take 76 to 83
             generations, so there is no 20% to gain.
       - claim: On the worst orders, the permutation operator saves some generations.
+        apart: This is weaker than what the thesis claims.
         lower: {algorithm: permuted, where: {gene_order: [3, 4, 22, 25, 26, 27]}}
         higher: {algorithm: fixed order, where: {gene_order: [3, 4, 22, 25, 26, 27]}}
         metric: generations

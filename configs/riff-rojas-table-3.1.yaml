@@ -23,9 +23,7 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Table 3.1
-    note: >-
-      The thesis names neither operators nor a limit for this table. Every verdict on it rests on
-      our guess: the asexual operator of the same chapter, and 500 generations.
+    guess: The operator is the chapter's asexual one, and the limit 500 generations.
     broken:
       variant: a selection by roulette that ignores α
       set: ["algorithms.*.selection=roulette"]
@@ -125,14 +123,14 @@ published:
           reason: *why
     claims:
       - claim: An α of 0.5 takes fewer generations than one of 0.05.
+        part_of: An α of 0.5 is the best.
         lower: {algorithm: asexual, where: {alpha: 0.5}, name: α = 0.5}
         higher: {algorithm: asexual, where: {alpha: 0.05}, name: α = 0.05}
         metric: generations
-        note: &guess This rests on our guess of the asexual operator and 500 generations.
       - claim: An α of 0.5 takes fewer generations than the greater ones.
+        part_of: An α of 0.5 is the best.
         lower: {algorithm: asexual, where: {alpha: 0.5}, name: α = 0.5}
         higher: {algorithm: asexual, where: {alpha: [0.6, 0.7, 0.8]}, name: α from 0.6 to 0.8}
         metric: generations
-        note: *guess
         known:
           reason: From an α of 0.4 up, the means lie between 143 and 187 in no order.

@@ -5,7 +5,7 @@ instances:
   - {generator: coloring, n: 30, edges: [30, 45, 60, 90, 120, 150, 180, 210, 240, 270],
      join_isolated: true, count: 100}
 algorithms:
-  - {name: evolution, label: arc, crossover: arc, elitism: true}
+  - {name: evolution, label: arc, crossover: arc, elitism: true, pm: 0.14}
 report:
   table: solved
   default_plots: false
@@ -17,50 +17,30 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Table 4.2
-    note: >-
-      Section 4.3.1 states a mutation probability of 0.5, and we take chapter 3's 0.1. Counting an
-      unsolved run at its limit is our guess.
-    broken:
-      variant: an arc-crossover that ignores a variable's other constraints if a parent's value fits
-      set: [algorithms.arc.consult=on-violation]
+    guess: >-
+      A mutation changes 14% of the genes, as fitted on three rows, where the thesis states 0.5. An
+      unsolved run counts at its limit.
+    broken: {variant: CDA in place of arc-crossover, set: [algorithms.arc.crossover=cda]}
     figures:
-      - {algorithm: arc, where: {edges: 30}, metric: generations, over: 100, mean: 2.48,
-         row: 30 edges, column: generations}
-      - {algorithm: arc, where: {edges: 45}, metric: generations, over: 100, mean: 11.24,
-         row: 45 edges, column: generations}
-      - {algorithm: arc, where: {edges: 60}, metric: generations, over: 100, mean: 83.44,
-         row: 60 edges, column: generations}
-      - {algorithm: arc, where: {edges: 90}, metric: generations, over: 100, mean: 63.43,
-         row: 90 edges, column: generations}
-      - {algorithm: arc, where: {edges: 120}, metric: generations, over: 100, mean: 25.96,
-         row: 120 edges, column: generations}
-      - {algorithm: arc, where: {edges: 150}, metric: generations, over: 100, mean: 18.34,
-         row: 150 edges, column: generations}
-      - {algorithm: arc, where: {edges: 180}, metric: generations, over: 100, mean: 15.43,
-         row: 180 edges, column: generations}
-      - {algorithm: arc, where: {edges: 210}, metric: generations, over: 100, mean: 12.18,
-         row: 210 edges, column: generations}
-      - {algorithm: arc, where: {edges: 240}, metric: generations, over: 100, mean: 11.7,
-         row: 240 edges, column: generations}
-      - {algorithm: arc, where: {edges: 270}, metric: generations, over: 100, mean: 11.88,
-         row: 270 edges, column: generations}
-      - {algorithm: arc, where: {edges: 30}, metric: checks, over: 100, mean: 7609, row: 30 edges,
-         column: checks}
-      - {algorithm: arc, where: {edges: 45}, metric: checks, over: 100, mean: 44967, row: 45 edges,
-         column: checks}
-      - {algorithm: arc, where: {edges: 60}, metric: checks, over: 100, mean: 422426, row: 60 edges,
-         column: checks}
-      - {algorithm: arc, where: {edges: 90}, metric: checks, over: 100, mean: 465359, row: 90 edges,
-         column: checks}
-      - {algorithm: arc, where: {edges: 120}, metric: checks, over: 100, mean: 250505,
-         row: 120 edges, column: checks}
-      - {algorithm: arc, where: {edges: 150}, metric: checks, over: 100, mean: 219715,
-         row: 150 edges, column: checks}
-      - {algorithm: arc, where: {edges: 180}, metric: checks, over: 100, mean: 219847,
-         row: 180 edges, column: checks}
-      - {algorithm: arc, where: {edges: 210}, metric: checks, over: 100, mean: 201619,
-         row: 210 edges, column: checks}
-      - {algorithm: arc, where: {edges: 240}, metric: checks, over: 100, mean: 220700,
-         row: 240 edges, column: checks}
-      - {algorithm: arc, where: {edges: 270}, metric: checks, over: 100, mean: 252820,
-         row: 270 edges, column: checks}
+      - {<<: &generations {algorithm: arc, metric: generations, over: 100, column: generations},
+         where: {edges: 30}, row: 30 edges, mean: 2.48}
+      - {<<: *generations, where: {edges: 45}, row: 45 edges, mean: 11.24, fitted: true}
+      - {<<: *generations, where: {edges: 60}, row: 60 edges, mean: 83.44}
+      - {<<: *generations, where: {edges: 90}, row: 90 edges, mean: 63.43}
+      - {<<: *generations, where: {edges: 120}, row: 120 edges, mean: 25.96, fitted: true}
+      - {<<: *generations, where: {edges: 150}, row: 150 edges, mean: 18.34}
+      - {<<: *generations, where: {edges: 180}, row: 180 edges, mean: 15.43}
+      - {<<: *generations, where: {edges: 210}, row: 210 edges, mean: 12.18}
+      - {<<: *generations, where: {edges: 240}, row: 240 edges, mean: 11.7, fitted: true}
+      - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 11.88}
+      - {<<: &checks {algorithm: arc, metric: checks, over: 100, column: checks},
+         where: {edges: 30}, row: 30 edges, mean: 7609}
+      - {<<: *checks, where: {edges: 45}, row: 45 edges, mean: 44967, fitted: true}
+      - {<<: *checks, where: {edges: 60}, row: 60 edges, mean: 422426}
+      - {<<: *checks, where: {edges: 90}, row: 90 edges, mean: 465359}
+      - {<<: *checks, where: {edges: 120}, row: 120 edges, mean: 250505, fitted: true}
+      - {<<: *checks, where: {edges: 150}, row: 150 edges, mean: 219715}
+      - {<<: *checks, where: {edges: 180}, row: 180 edges, mean: 219847}
+      - {<<: *checks, where: {edges: 210}, row: 210 edges, mean: 201619}
+      - {<<: *checks, where: {edges: 240}, row: 240 edges, mean: 220700, fitted: true}
+      - {<<: *checks, where: {edges: 270}, row: 270 edges, mean: 252820}

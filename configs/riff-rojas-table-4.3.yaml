@@ -5,7 +5,10 @@ instances:
   - {generator: coloring, n: 30, edges: [30, 45, 60, 90, 120, 150, 180, 210, 240, 270],
      join_isolated: true, count: 100}
 algorithms:
-  - {name: evolution, label: asexual, crossover: asexual, mutation: random, elitism: true}
+  - {name: evolution, label: asexual, crossover: asexual, mutation: random, elitism: true, pm: 0.21}
+  # As in Table 4.2, for the conclusion that the thesis draws from both.
+  - {name: evolution, label: arc, crossover: arc, elitism: true, pm: 0.14,
+     budget: {generations: 500}}
 report:
   table: solved
   default_plots: false
@@ -17,78 +20,59 @@ published:
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Table 4.3
-    note: >-
-      Ours are 2 to 11 times as quick, so this is a poor match. It rests on our mutation probability
-      of 0.1, from chapter 3: section 4.3.1's 0.5 solves no graph of 60 edges or more. Counting an
-      unsolved run at its limit is our guess.
+    guess: &fitted >-
+      A mutation changes 14% of the genes, as fitted on three rows, where the thesis states 0.5. An
+      unsolved run counts at its limit.
+    broken: {variant: a mutation probability of 0.01, set: [algorithms.asexual.pm=0.01]}
     figures:
-      - {algorithm: asexual, where: {edges: 30}, metric: generations, over: 100, mean: 24.16,
-         row: 30 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 45}, metric: generations, over: 100, mean: 294.51,
-         row: 45 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 60}, metric: generations, over: 100, mean: 1020.47,
-         row: 60 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 90}, metric: generations, over: 100, mean: 1137.93,
-         row: 90 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 120}, metric: generations, over: 100, mean: 798.21,
-         row: 120 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 150}, metric: generations, over: 100, mean: 516.38,
-         row: 150 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 180}, metric: generations, over: 100, mean: 433.47,
-         row: 180 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 210}, metric: generations, over: 100, mean: 356.12,
-         row: 210 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 240}, metric: generations, over: 100, mean: 285.36,
-         row: 240 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 270}, metric: generations, over: 100, mean: 312.0,
-         row: 270 edges, column: generations}
-      - {algorithm: asexual, where: {edges: 30}, metric: checks, over: 100, mean: 11141,
-         row: 30 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 45}, metric: checks, over: 100, mean: 185671,
-         row: 45 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 60}, metric: checks, over: 100, mean: 843709,
-         row: 60 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 90}, metric: checks, over: 100, mean: 1401437,
-         row: 90 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 120}, metric: checks, over: 100, mean: 1311153,
-         row: 120 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 150}, metric: checks, over: 100, mean: 1060255,
-         row: 150 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 180}, metric: checks, over: 100, mean: 1070010,
-         row: 180 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 210}, metric: checks, over: 100, mean: 1022748,
-         row: 210 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 240}, metric: checks, over: 100, mean: 936505,
-         row: 240 edges, column: checks}
-      - {algorithm: asexual, where: {edges: 270}, metric: checks, over: 100, mean: 1153107,
-         row: 270 edges, column: checks}
+      - {<<: &generations {algorithm: asexual, metric: generations, over: 100, column: generations},
+         where: {edges: 30}, row: 30 edges, mean: 24.16}
+      - {<<: *generations, where: {edges: 45}, row: 45 edges, mean: 294.51, fitted: true}
+      - {<<: *generations, where: {edges: 60}, row: 60 edges, mean: 1020.47}
+      - {<<: *generations, where: {edges: 90}, row: 90 edges, mean: 1137.93}
+      - {<<: *generations, where: {edges: 120}, row: 120 edges, mean: 798.21, fitted: true}
+      - {<<: *generations, where: {edges: 150}, row: 150 edges, mean: 516.38}
+      - {<<: *generations, where: {edges: 180}, row: 180 edges, mean: 433.47}
+      - {<<: *generations, where: {edges: 210}, row: 210 edges, mean: 356.12}
+      - {<<: *generations, where: {edges: 240}, row: 240 edges, mean: 285.36, fitted: true}
+      - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 312.0}
+      - {<<: &checks {algorithm: asexual, metric: checks, over: 100, column: checks},
+         where: {edges: 30}, row: 30 edges, mean: 11141}
+      - {<<: *checks, where: {edges: 45}, row: 45 edges, mean: 185671, fitted: true}
+      - {<<: *checks, where: {edges: 60}, row: 60 edges, mean: 843709}
+      - {<<: *checks, where: {edges: 90}, row: 90 edges, mean: 1401437}
+      - {<<: *checks, where: {edges: 120}, row: 120 edges, mean: 1311153, fitted: true}
+      - {<<: *checks, where: {edges: 150}, row: 150 edges, mean: 1060255}
+      - {<<: *checks, where: {edges: 180}, row: 180 edges, mean: 1070010}
+      - {<<: *checks, where: {edges: 210}, row: 210 edges, mean: 1022748}
+      - {<<: *checks, where: {edges: 240}, row: 240 edges, mean: 936505, fitted: true}
+      - {<<: *checks, where: {edges: 270}, row: 270 edges, mean: 1153107}
+  - source: >-
+      Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
+      évolutionnistes, section 4.3.1
+    guess: *fitted
+    claims:
+      - claim: In every row, the arc operators need fewer checks than the asexual one.
+        lower: {algorithm: arc}
+        higher: {algorithm: asexual}
+        metric: checks
+        each: all
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, Table 4.3, its checks divided by its generations
-    note: >-
+    apart: >-
       We inferred the elite individual, the random number of genes and the joined vertices from
-      these quotients. They confirm our arithmetic, and are no independent evidence.
-    broken:
-      variant: an algorithm without its elite individual
-      set: [algorithms.asexual.elitism=false]
+      these quotients, so they only confirm our arithmetic.
     figures:
-      - {algorithm: asexual, where: {edges: 30}, metric: checks/generations, over: 100, mean: 461.1,
-         row: 30 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 45}, metric: checks/generations, over: 100, mean: 630.4,
-         row: 45 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 60}, metric: checks/generations, over: 100, mean: 826.8,
-         row: 60 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 90}, metric: checks/generations, over: 100,
-         mean: 1231.6, row: 90 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 120}, metric: checks/generations, over: 100,
-         mean: 1642.6, row: 120 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 150}, metric: checks/generations, over: 100,
-         mean: 2053.2, row: 150 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 180}, metric: checks/generations, over: 100,
-         mean: 2468.5, row: 180 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 210}, metric: checks/generations, over: 100,
-         mean: 2871.9, row: 210 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 240}, metric: checks/generations, over: 100,
-         mean: 3281.8, row: 240 edges, column: checks per generation}
-      - {algorithm: asexual, where: {edges: 270}, metric: checks/generations, over: 100,
-         mean: 3695.9, row: 270 edges, column: checks per generation}
+      - {<<: &rate {algorithm: asexual, metric: checks/generations, over: 100,
+                    column: checks per generation},
+         where: {edges: 30}, row: 30 edges, mean: 461.1}
+      - {<<: *rate, where: {edges: 45}, row: 45 edges, mean: 630.4}
+      - {<<: *rate, where: {edges: 60}, row: 60 edges, mean: 826.8}
+      - {<<: *rate, where: {edges: 90}, row: 90 edges, mean: 1231.6}
+      - {<<: *rate, where: {edges: 120}, row: 120 edges, mean: 1642.6}
+      - {<<: *rate, where: {edges: 150}, row: 150 edges, mean: 2053.2}
+      - {<<: *rate, where: {edges: 180}, row: 180 edges, mean: 2468.5}
+      - {<<: *rate, where: {edges: 210}, row: 210 edges, mean: 2871.9}
+      - {<<: *rate, where: {edges: 240}, row: 240 edges, mean: 3281.8}
+      - {<<: *rate, where: {edges: 270}, row: 270 edges, mean: 3695.9}

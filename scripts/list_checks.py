@@ -1,4 +1,4 @@
-"""Fills the README's excerpt of a table, and the generated parts of the reproductions' pages.
+"""Fills the scoreboards, and the other generated parts of the reproductions' pages.
 
 It reads the configs and the reports that are kept in results/, and needs no store.
 """
@@ -6,7 +6,7 @@ It reads the configs and the reports that are kept in results/, and needs no sto
 import csv
 import re
 import struct
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -18,22 +18,31 @@ from csplab.config.report_options import ReportOptions
 from csplab.report.plots.selection import stem_of
 from csplab.report.published.finding import Verdict
 from csplab.report.published.sentences import tally
+from csplab.report.results import group_by
 from csplab.report.tables.render import markdown_text
 
 ROOT = Path(__file__).parents[1]
+
+
+class Text(NamedTuple):
+    authors: str
+    subject: str
+    main_config: str
+
+
 TEXTS = {
-    "hao-pannier": "Hao and Pannier",
-    "riff-rojas": "Riff-Rojas",
-    "levasseur": "Levasseur et al.",
-    "quimper": "Quimper",
-    "christie": "Christie et al.",
+    "hao-pannier": Text(
+        "Hao and Pannier", "Tabu search and annealing on Max-CSP", "hao-pannier-table-1"
+    ),
+    "riff-rojas": Text("Riff-Rojas", "Evolutionary algorithms for CSP", "riff-rojas-table-4.2"),
+    "levasseur": Text("Levasseur et al.", "VNS with LDS on weighted CSP", "levasseur-table-2"),
+    "quimper": Text("Quimper", "Strategies for backtracking", "quimper-domain"),
+    "christie": Text("Christie et al.", "Interval methods for Max-NCSP", "christie-table-1"),
 }
 
 _BLOCK = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end -->)", re.S)
 _SCOREBOARD = re.compile(r"(<!-- scoreboard -->\n).*?(<!-- end -->)", re.S)
-_EXCERPT = re.compile(r"(<!-- excerpt -->\n).*?(<!-- end -->)", re.S)
-_EXCERPT_CONFIG = "configs/hao-pannier-table-1.yaml"
-_EXCERPT_ROWS = 5
+_WORST_FIRST = (Verdict.DIFFERS, Verdict.UNTESTED, Verdict.INCONCLUSIVE, Verdict.REPRODUCED)
 _MOST_CLAIMS = 25
 _MOST_PLOTS_WHEN_CROWDED = 2
 _WIDEST_HALF = 900  # In pixels. A plot up to this wide can be read at half a page's width.
@@ -48,6 +57,15 @@ class Style(NamedTuple):
     """Whether it has so many claims that only the text's own tables and a few plots stay open."""
 
 
+class Item(NamedTuple):
+    """One figure or claim of a text, however many of our entries test it."""
+
+    kind: str
+    subject: str
+    verdict: Verdict
+    is_guessed: bool
+
+
 def filled_pages(root: Path = ROOT) -> dict[Path, str]:
     """What each page should say, given the results under this root."""
     pages, configs = {}, {}
@@ -56,41 +74,18 @@ def filled_pages(root: Path = ROOT) -> dict[Path, str]:
             page = path.read_text("utf-8")
             named = " ".join(block[2] for block in _BLOCK.finditer(page))
             configs[text] = _configs(root, named)
-            pages[path] = _filled(page, root, _style_of(configs[text]))
-    path = root / "docs/reproductions.md"
-    pages[path] = _with_table(path, _SCOREBOARD, _scoreboard(configs))
-    if (path := root / "README.md").exists():
-        pages[path] = _with_table(path, _EXCERPT, _excerpt(root / _EXCERPT_CONFIG))
+            page = _filled(page, root, _style_of(configs[text]))
+            pages[path] = _with_scoreboard(page, _claims(configs[text]))
+    for name, table in (("docs/reproductions.md", _scoreboard), ("README.md", _five_texts)):
+        if (path := root / name).exists():
+            pages[path] = _with_scoreboard(path.read_text("utf-8"), table(configs))
     return pages
 
 
-def _with_table(page: Path, place: re.Pattern[str], lines: Iterator[str]) -> str:
-    table = "\n".join(lines)
-    return place.sub(lambda marks: f"{marks[1]}\n{table}\n\n{marks[2]}", page.read_text("utf-8"))
-
-
-def _excerpt(config: Path) -> Iterator[str]:
-    """The mean costs in the first rows of the paper's table, whatever their verdicts."""
-    figures = {(f["row"], f["column"]): f for f in _findings([config]) if f["kind"] == "figure"}
-    ours = _ours_as_printed(_report_of(config) / "published.md")
-    yield "| Class | Tabu search: paper | Ours | Verdict | Annealing: paper | Ours | Verdict |"
-    yield "|---|--:|--:|---|--:|--:|---|"
-    for row in list(dict.fromkeys(row for row, _ in figures))[:_EXCERPT_ROWS]:
-        cells = [row]
-        for place in ((row, "tabu, mean"), (row, "annealing, mean")):
-            cells += [figures[place]["paper"], ours[place], figures[place]["verdict"]]
-        yield f"| {' | '.join(cells)} |"
-
-
-def _ours_as_printed(path: Path) -> dict[tuple[str, str], str]:
-    """By row and column. Rounding the CSV's figures again could give another last digit."""
-    ours = {}
-    for table in re.findall(r"(?:^\|.*\n)+", path.read_text("utf-8"), re.M):
-        headings, _, *rows = (re.split(r" *\| *", line)[1:-1] for line in table.splitlines())
-        for name, *cells in rows:
-            for heading, cell in zip(headings[1::2], cells[1::2], strict=True):
-                ours[name, heading.removesuffix(": paper")] = cell.strip("*").split()[0]
-    return ours
+def _with_scoreboard(page: str, rows: Iterator[list[object]]) -> str:
+    lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
+    lines.insert(1, "|" + "---|" * (lines[0].count("|") - 1))
+    return _SCOREBOARD.sub(lambda marks: marks[1] + "\n".join(["", *lines, "", marks[2]]), page)
 
 
 def _configs(root: Path, globs: str) -> list[Path]:
@@ -128,22 +123,67 @@ def _counts(configs: list[Path]) -> dict[str, Counter[Verdict]]:
     return counts
 
 
-def _scoreboard(configs: dict[str, list[Path]]) -> Iterator[str]:
-    """A whole table's verdict rests on its figures, so it is counted apart from them."""
-    verdicts = " | ".join(verdict.capitalize() for verdict in Verdict)
-    yield f"| Text | Judged | {verdicts} | Whole tables |"
-    yield "|---|---|" + "--:|" * len(Verdict) + "---|"
+def _items(configs: list[Path]) -> list[Item]:
+    """A claim of several parts has the worst of their verdicts. Our own studies are left out."""
+    parts = defaultdict(list)
+    for number, finding in enumerate(_findings(configs)):
+        if finding["kind"] != "table" and _counts_for_the_text(finding):
+            parts[finding["part of"] or number].append(finding)
+    return [
+        Item(
+            own[0]["kind"],
+            own[0]["part of"] or own[0]["subject"],
+            min(map(_verdict_of, own), key=_WORST_FIRST.index),
+            any(part["guess"] for part in own),
+        )
+        for own in parts.values()
+    ]
+
+
+def _verdict_of(finding: dict[str, str]) -> Verdict:
+    """To beat a bound is one way to reach it."""
+    verdict = Verdict(finding["verdict"])
+    return Verdict.REPRODUCED if verdict == Verdict.BETTER else verdict
+
+
+def _counts_for_the_text(finding: dict[str, str]) -> bool:
+    return not finding["apart"] and finding["verdict"] != Verdict.SHOWN
+
+
+def _by_kind(configs: list[Path]) -> dict[str, list[Item]]:
+    kinds = group_by(_items(configs), lambda item: item.kind)
+    return {f"{kind}s": kinds[kind] for kind in ("figure", "claim") if kind in kinds}
+
+
+def _scoreboard(configs: dict[str, list[Path]]) -> Iterator[list[object]]:
+    verdicts = _WORST_FIRST[::-1]
+    yield ["Text", "Judged", *map(str.capitalize, verdicts), "Resting on a guess", "Not counted"]
     for text, paths in configs.items():
-        counts = _counts(paths)
-        name, tables = f"[{TEXTS[text]}](reproductions/{text}.md)", tally(counts.pop("table"))
-        if not any(counts.values()):
-            yield f"| {name} | no results yet |" + " |" * (len(Verdict) + 1)
-        for kind, count in counts.items():
-            if total := count.total():
-                judged = f"{total} {kind}{'s' if total > 1 else ''}"
-                cells = [name, judged, *(str(count[verdict]) for verdict in Verdict), tables]
-                yield f"| {' | '.join(cells)} |"
-                name = tables = ""
+        name = f"[{TEXTS[text].authors}](reproductions/{text}.md)"
+        others = Counter(f"{f['kind']}s" for f in _findings(paths) if not _counts_for_the_text(f))
+        for kind, items in _by_kind(paths).items():
+            counts = [sum(item.verdict == verdict for item in items) for verdict in verdicts]
+            guessed = sum(item.is_guessed for item in items)
+            yield [name, f"{len(items)} {kind}", *counts, guessed, others[kind]]
+            name = ""
+
+
+def _five_texts(configs: dict[str, list[Path]]) -> Iterator[list[object]]:
+    yield ["Text", "About", "What reproduces", "Try"]
+    for name, paths in configs.items():
+        text, shares = TEXTS[name], []
+        for kind, items in _by_kind(paths).items():
+            held = sum(item.verdict == Verdict.REPRODUCED for item in items)
+            shares.append(f"{held} of {len(items)} {kind}")
+        link = f"[{text.authors}](docs/reproductions/{name}.md)"
+        yield [link, text.subject, ", ".join(shares), f"`csplab run {text.main_config}`"]
+
+
+def _claims(configs: list[Path]) -> Iterator[list[object]]:
+    yield ["The text's claim", "Verdict"]
+    for item in _by_kind(configs).get("claims", []):
+        guess = ", on a guess" if item.is_guessed else ""
+        yield [markdown_text(item.subject), f"{item.verdict}{guess}"]
 
 
 def _style_of(configs: list[Path]) -> Style:

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.image import imsave
 
 from tests.conftest import SMALL
-from tests.report.published.test_side_by_side import CLAIM, PAPER, report
+from tests.report.published.test_side_by_side import CLAIM, PAPER, TABU, report
 
 SCRIPT = Path(__file__).parents[1] / "scripts/list_checks.py"
 filled_pages = runpy.run_path(str(SCRIPT))["filled_pages"]
@@ -24,7 +24,8 @@ def project(lab):
         "configs/toy-10.yaml": config,
         "results/toy-2/report/broken.txt": "Broken on purpose, it fails.\n",
         "docs/reproductions.md": "<!-- scoreboard -->\nstale\n<!-- end -->\n",
-        "docs/reproductions/quimper.md": "Before.\n<!-- generated: toy-* -->\n<!-- end -->\nAfter.",
+        "docs/reproductions/quimper.md": "Before.\n<!-- scoreboard -->\n<!-- end -->\n"
+        "<!-- generated: toy-* -->\n<!-- end -->\nAfter.",
     }.items():
         (lab.folder / name).parent.mkdir(parents=True, exist_ok=True)
         lab.config(text, name)
@@ -33,12 +34,23 @@ def project(lab):
     return lab.folder
 
 
-def test_the_scoreboard_counts_figures_claims_and_tables_apart(project):
-    page = filled_pages(project)[project / "docs/reproductions.md"]
-    assert page.splitlines()[4:6] == [
-        "| [Quimper](reproductions/quimper.md) | 3 figures | 1 | 1 | 0 | 1 | 0 | 1 differs |",
-        "|  | 2 claims | 2 | 0 | 0 | 0 | 0 |  |",
+def test_the_scoreboard_counts_each_published_item_once(lab, project):
+    swapped = CLAIM | {"lower": CLAIM["higher"], "higher": CLAIM["lower"]}
+    figures = [
+        TABU | {"mean": 102, "guess": "Ten runs."},
+        TABU | {"mean": 50},
+        TABU | {"mean": 102, "fitted": True},
+        TABU | {"mean": 102, "apart": "A formula."},
     ]
+    claims = [CLAIM, *(part | {"part_of": "Both"} for part in (CLAIM, swapped, CLAIM))]
+    ours = {"source": "Controls", "apart": "They are ours.", "claims": [CLAIM] * 5}
+    report(lab, {"source": "A", "figures": figures, "claims": claims}, ours, folder="results/toy-2")
+    pages = filled_pages(project)
+    assert pages[project / "docs/reproductions.md"].splitlines()[4:6] == [
+        "| [Quimper](reproductions/quimper.md) | 2 figures | 1 | 0 | 0 | 1 | 1 | 2 |",
+        "|  | 2 claims | 1 | 0 | 0 | 1 | 0 | 5 |",
+    ]
+    assert "| Both | differs |" in pages[project / "docs/reproductions/quimper.md"]
 
 
 def test_a_block_shows_all_of_a_config_in_order(project):

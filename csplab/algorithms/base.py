@@ -42,6 +42,7 @@ class Algorithm(Generic[P]):
         effort: The counter that its trace records: "moves", "generations" or "nodes".
         limits_effort: Whether a budget can limit that counter. If not, `effort` can be any name.
         other_counters: The names of the other counters in its outcomes.
+        other_limits: Those of them that a budget can limit too, such as "neighborhoods".
         needs_budget: Whether it might never stop without a limit on effort or time.
         numeric: Whether it takes a problem over real intervals, and not a `Network`.
         takes: The problems that it is limited to, as one word or several that all have to hold:
@@ -77,6 +78,7 @@ class Algorithm(Generic[P]):
     effort: str = "moves"
     limits_effort: bool = True
     other_counters: tuple[str, ...] = ()
+    other_limits: tuple[str, ...] = ()
     needs_budget: bool = True
     numeric: bool = False
     takes: str | Collection[str] = ()
@@ -101,7 +103,8 @@ class Algorithm(Generic[P]):
     @property
     def units(self) -> tuple[str, ...]:
         """The limits that are sure to stop it."""
-        return (self.effort, "seconds") if self.limits_effort else ("seconds",)
+        efforts = (self.effort,) if self.limits_effort else ()
+        return (*efforts, *self.other_limits, "seconds")
 
     def require_suits(self, params: P, traits: Collection[str]) -> None:
         """Raises an `InputError` if it cannot work on a problem with these traits."""

@@ -21,6 +21,7 @@ from csplab.cli import pavings, problems
 @click.option("--seconds", metavar="T", help="Stop after T seconds.  [default: 10]")
 @click.option("--moves", metavar="N", help="Stop after N moves.")
 @click.option("--nodes", metavar="N", help="Stop after N nodes.")
+@click.option("--neighborhoods", metavar="N", help="Stop vns after N neighborhoods.")
 @click.option("--generations", metavar="N", help="Stop after N generations.")
 @click.option("--target", metavar="VALUE", help="Stop at this cost, or objective, or a better one.")
 @problems.reading_options

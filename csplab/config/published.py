@@ -1,6 +1,6 @@
 """The `published:` section of a config: figures and claims to hold the results against."""
 
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -12,16 +12,29 @@ from csplab.plan.runs import Arm
 
 
 class KnownDifference(Parameters):
-    """An outcome that was looked into. Without a range, it excuses only `inconclusive`."""
+    """An outcome that was looked into. With only a reason, it excuses only `inconclusive`."""
 
     reason: Annotated[str, Field(min_length=1, description="Add why our value differs.")]
     range: tuple[Real, Real] | None = None
+    classes: Texts = Field(default_factory=list)
+    """For a claim with `each`, those on which it is known to differ."""
 
     @model_validator(mode="after")
     def _ascend(self) -> Self:
         if self.range and self.range[0] > self.range[1]:
             raise ValueError("a range goes from low to high. Swap its ends")
         return self
+
+
+class Remarks(Parameters):
+    """What a source, a figure or a claim says about itself. A source's hold for all its entries."""
+
+    note: str = ""
+    guess: str = ""
+    """What the text leaves open about its protocol, and was guessed."""
+    apart: str = ""
+    """Why it is a study of our own, and no result of the text's."""
+    known: KnownDifference | None = None
 
 
 class Selection(Parameters):
@@ -45,7 +58,7 @@ def _names(instance: str | list[str] | None) -> list[str]:
     return [instance] if isinstance(instance, str) else instance or []
 
 
-class Figure(Selection):
+class Figure(Selection, Remarks):
     """Statistics of the runs on an instance, averaged `over` some, as a paper printed them."""
 
     instance: str | None = None
@@ -55,8 +68,10 @@ class Figure(Selection):
     max: Real | None = None
     over: Count = 1
     worst: bool = False
-    note: str = ""
-    known: KnownDifference | None = None
+    per: Selection | None = None
+    """Makes it a ratio: of these runs to those, on the same instance."""
+    fitted: bool = False
+    """Whether a setting was calibrated on it, so that it can have no verdict."""
     row: str | None = None
     column: str | None = None
 
@@ -69,6 +84,8 @@ class Figure(Selection):
     def _state_a_value(self) -> Self:
         if not self.statistics:
             raise ValueError("this figure has no value. Add min, mean or max")
+        if self.per and self.worst:
+            raise ValueError("a ratio is of one class. Remove either per or worst")
         if self.known and len(self.statistics) > 1:
             raise ValueError(
                 "a known difference is about one value. Give the others their own entry"
@@ -90,7 +107,7 @@ _Ratio = Annotated[
 ]
 
 
-class Claim(Parameters):
+class Claim(Remarks):
     """That a metric is lower for some runs than for others, or that it is alike for both."""
 
     claim: str = Field(description="Add the claim in words.")
@@ -103,8 +120,12 @@ class Claim(Parameters):
     instance: Annotated[str | list[str] | None, described_as("a class, or a list of them")] = None
     metric: str = "cost"
     statistic: Statistic = "mean"
-    note: str = ""
-    known: KnownDifference | None = None
+    each: Literal["all", "most"] | None = None
+    """Judges it class by class, and says on how many it has to hold."""
+    tie: _Positive | None = None
+    """A claim of order lets pass a higher side that is ahead by less than this."""
+    part_of: str = ""
+    """The text's one claim, if several entries test it."""
 
     @property
     def sides(self) -> list[Side]:
@@ -122,7 +143,13 @@ class Claim(Parameters):
         """Those of the other kind of claim."""
         if "alike" in written:
             is_measured = "margin" in written or "ratio" in written
-            return {"lower", "higher", "factor", *(("margin", "ratio") if is_measured else ())}
+            return {
+                "lower",
+                "higher",
+                "factor",
+                "tie",
+                *(("margin", "ratio") if is_measured else ()),
+            }
         return {"alike", "margin", "ratio"} if "lower" in written or "higher" in written else set()
 
     @model_validator(mode="after")
@@ -138,8 +165,10 @@ class Claim(Parameters):
         return self
 
     def _verify_likeness(self) -> None:
-        if self.lower or self.higher or self.factor != 1:
-            raise ValueError("sides that are alike have no lower, higher or factor. Remove those")
+        if self.lower or self.higher or self.tie or self.factor != 1:
+            raise ValueError(
+                "sides that are alike have no lower, higher, factor or tie. Remove those"
+            )
         if (self.margin is None) == (self.ratio is None):
             raise ValueError("say how alike the sides are, with either margin or ratio")
         if self.ratio_range and self.ratio_range[0] >= self.ratio_range[1]:
@@ -153,13 +182,14 @@ class BrokenVariant(Parameters):
     set: Annotated[Texts, Field(min_length=1, description="Add the changes, as --set takes them.")]
 
 
-class Source(Parameters):
+class Source(Remarks):
+    """Its `known` is about the verdict on its figures as a whole."""
+
     source: str = Field(description="Add the authors, the title, and the table or figure.")
     figures: list[Figure] = Field(default_factory=list)
     claims: list[Claim] = Field(default_factory=list)
-    note: str = ""
-    known: KnownDifference | None = None
-    """About the verdict on its figures as a whole."""
+    bound: bool = False
+    """Whether its figures are only bounds to reach, such as best known costs."""
     broken: BrokenVariant | None = None
 
 
@@ -194,6 +224,11 @@ def verify_published(sources: list[Source], arms: list[Arm], diagnostics: Diagno
         for position, figure in enumerate(source.figures):
             location: Location = ("published", index, "figures", position)
             selected = _verify_selection(figure, figure, arms, location, diagnostics)
+            if figure.per:
+                others = _verify_selection(
+                    figure.per, figure, arms, (*location, "per"), diagnostics
+                )
+                selected = max(selected, others, key=len)
             if len(selected) > (
                 len({arm.instances.key for arm in selected}) if figure.worst else 1
             ):

@@ -27,6 +27,7 @@ class Budget(Parameters):
         moves: A limit on effort, for the algorithms that count moves, such as local search.
         generations: The same, for evolution.
         nodes: The same, for tree search.
+        neighborhoods: A limit on the neighborhoods that `vns` searches.
         seconds: A limit on the search's wall-clock time. An answer after it does not count.
         target: A cost that is good enough. The run stops at that cost or less. On a problem
             with an objective, you give a value of that, which may be negative or a decimal. An
@@ -40,6 +41,7 @@ class Budget(Parameters):
     moves: Count | None = None
     generations: Count | None = None
     nodes: Count | None = None
+    neighborhoods: Count | None = None
     seconds: Annotated[Real, Field(gt=0)] | None = None
     target: Target | None = None
     include_setup: StrictBool = False

@@ -20,7 +20,7 @@ RATE_SEEDS, RATE_SECONDS = sized((range(1, 6), 3), tiny=([1], 0.1))
 
 
 def published_costs() -> dict[str, int]:
-    config = parse(bundled_configs()["levasseur-table-2-full"].read_text("utf-8"), "").data
+    config = parse(bundled_configs()["levasseur-table-2"].read_text("utf-8"), "").data
     figures = (figure for source in config["published"] for figure in source.get("figures", []))
     return {f["instance"]: f["min"] for f in figures if f["algorithm"] == "max-degree"}
 

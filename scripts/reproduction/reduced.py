@@ -1,5 +1,6 @@
 """A smaller form of each reproduction's config, with little more than its verdicts need."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,9 @@ from csplab.config.reader import load_config
 # As --set takes them. A config that has none keeps all its runs.
 OVERRIDES = {
     # Christie, Normand and Truchet
-    "christie-table-1": ["instances.*.count=5", "instances.0.count=8"],
+    "christie-table-1": ["instances.*.count=6"],
     # Hao and Pannier
-    "hao-pannier-table-2": ["runs=1"],
+    "hao-pannier-table-2": ["runs=1", "instances.*.count=5"],
     "hao-pannier-table-3": ["instances.*.count=12"],
     "hao-pannier-figure-3": ["instances.*.count=10"],
     "hao-pannier-figure-4": ["runs=2", "budget.moves=[10_000, 70_000, 190_000]"],
@@ -25,14 +26,17 @@ OVERRIDES = {
     "hao-pannier-moves": ["instances.*.count=1"],
     "hao-pannier-tenure": ["algorithms.tabu.tenure=[20, 25, 35]", "instances.*.count=3"],
     # Levasseur, Boizumault and Loudni
-    "levasseur-findings": ["runs=5", "budget.nodes=200_000"],
-    "levasseur-rlfap": ["runs=1", "instances.*.count=5", "budget.nodes=200_000"],
+    "levasseur-findings": ["runs=10"],
+    "levasseur-rlfap": ["runs=1", "instances.*.count=5", "instances.*.links=200"],
     # Quimper
+    "quimper-cutset": ["instances.*.count=200"],
     "quimper-lds": ["instances.*.count=8"],
     "quimper-restarts": ["runs=3", "instances.*.count=15"],
     "quimper-ties": ["instances.*.count=40"],
     # Riff-Rojas
+    "riff-rojas-calibration": ["instances.*.count=10", "algorithms.*.pm=0.5"],
     "riff-rojas-table-4.2": ["instances.*.count=25"],
+    "riff-rojas-table-4.3": ["instances.*.count=25"],
     "riff-rojas-figure-3.4": ["instances.*.p2=0.44"],
     "riff-rojas-figure-3.17": ["instances.*.count=40"],
     "riff-rojas-figure-3.19": ["instances.*.count=15"],
@@ -43,6 +47,16 @@ OVERRIDES = {
     "riff-rojas-figure-5.10": ["instances.*.n=[30, 45, 90]"],
     "riff-rojas-readings": ["instances.*.count=15"],
     "riff-rojas-permutation": ["algorithms.*.gene_order=[3, 4, 22, 25, 26, 27]"],
+}
+
+# The classes that a config keeps, by how their names start. The least cost of 100 runs needs all
+# 100, so Levasseur's table keeps one small file.
+CLASSES = {
+    "christie-table-1": ("Circle",),
+    "hao-pannier-table-1": ("100.",),
+    "hao-pannier-table-2": ("100.",),
+    "levasseur-findings": ("graph05", "graph06"),
+    "levasseur-table-2": ("graph05",),
 }
 
 
@@ -56,29 +70,27 @@ def reduced_config(path: Path) -> dict[str, Any]:
         entry for entry in config["algorithms"] if entry.get("label", entry["name"]) in judged
     ]
     config["report"] = {"default_plots": False}
-    if path.stem in ("hao-pannier-table-1", "hao-pannier-table-2"):
-        config["instances"] = [entry for entry in config["instances"] if entry["n"] == 100]
-        (source,) = config["published"]
-        source["figures"] = [f for f in source["figures"] if f["instance"].startswith("100.")]
-    if path.stem.startswith("levasseur-"):
-        _reduce_levasseur(config)
-    if path.stem == "christie-table-1":  # No verdict needs SplitEval on the spheres.
-        for entry in config["instances"]:
-            if entry.get("dimension") == 3:
-                entry["with"] = entry["with"] | {"split-eval": {"epsilon": 1}}
+    if starts := CLASSES.get(path.stem):
+        config["instances"] = [e for e in config["instances"] if _name_of(e).startswith(starts)]
+        for source in config["published"]:
+            for kind in source.keys() & {"figures", "claims"}:
+                source[kind] = list(_about(source[kind], starts))
     return config
 
 
-def _reduce_levasseur(config: dict[str, Any]) -> None:
-    source = config["published"][0]
-    if "figures" not in source:  # A known range holds only for the whole budget.
-        source["claims"] = [c for c in source["claims"] if "range" not in c.get("known", {})]
-        return
-    # Table 2 needs all 100 runs, so this keeps the cells whose runs soon reach the best known cost.
-    labels, files = ("max-degree", "sat-star", "star-cost"), ("scen10", "graph05")
-    config["algorithms"] = [entry for entry in config["algorithms"] if entry["label"] in labels]
-    config["instances"] = [entry for entry in config["instances"] if entry["file"].endswith(files)]
-    figures = [f for f in source["figures"] if f["algorithm"] in labels and f["instance"] in files]
-    config["published"] = [
-        {key: source[key] for key in ("source", "broken")} | {"figures": figures}
-    ]
+def _name_of(entry: dict[str, Any]) -> str:
+    """Enough of the name of an instance entry's classes to tell them from the others."""
+    if entry.get("generator") == "balls":
+        return "Sphere" if "dimension" in entry else "Circle"
+    return Path(entry["file"]).name if "file" in entry else f"{entry['n']}."
+
+
+def _about(entries: list[dict[str, Any]], starts: tuple[str, ...]) -> Iterator[dict[str, Any]]:
+    """The figures or claims that speak of the classes which are kept."""
+    for entry in entries:
+        match entry.get("instance"):
+            case list(names):
+                if kept := [name for name in names if name.startswith(starts)]:
+                    yield entry | {"instance": kept}
+            case name if name is None or name.startswith(starts):
+                yield entry

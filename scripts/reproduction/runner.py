@@ -1,4 +1,4 @@
-"""Runs the bundled configs, and checks both each reproduction and its broken variant."""
+"""Runs the bundled configs, and checks each against its paper, its snapshot and a fault."""
 
 import argparse
 import json
@@ -8,12 +8,15 @@ import sys
 from collections.abc import Sequence
 from fnmatch import fnmatch
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+from reproduction import snapshot
 from reproduction.reduced import reduced_config
 
 from csplab.config.bundled import bundled_configs
+from csplab.config.published import Claim
 from csplab.config.reader import load_config
 from csplab.report.published.check_table import check_table
 from csplab.report.published.finding import Finding, Verdict
@@ -23,6 +26,7 @@ from csplab.report.tables.render import as_text
 from csplab.runner.executor_choice import ExecutorChoice
 from csplab.runner.experiment import run_experiment
 from csplab.store.database import FILE_NAME, read_store
+from csplab.system.errors import InputError
 
 ROOT = Path(__file__).resolve().parents[2]
 RESULTS = ROOT / "results"
@@ -40,75 +44,84 @@ def csplab(*arguments: object) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
 
 
-def has_section(config: Path, name: str) -> bool:
-    return f"\n{name}:" in config.read_text("utf-8")
-
-
-def missing_data(config: Path) -> str | None:
-    for folder in ("celar/", "frb/"):
-        if folder in config.read_text("utf-8") and folder not in csplab("data", "list").stdout:
-            return folder
-    return None
-
-
-def make_results(config: Path, jobs: int | None) -> None:
+def make_results(config: Path, has_published: bool, jobs: int | None) -> None:
     jobs = 1 if config.stem in _TIMED else jobs
     command = "tune" if config.stem.endswith("-tuning") else "run"
     folder = RESULTS / config.stem
+    shutil.rmtree(folder / "report", ignore_errors=True)
     if csplab(command, config, "-o", folder, *(["-j", jobs] if jobs else [])).returncode:
         raise FailedError("Some runs failed.")
-    if has_section(config, "published") and (check := csplab("check", folder)).returncode:
+    if has_published and (check := csplab("check", folder)).returncode:
         raise FailedError(check.stdout)
 
 
-def findings_of(config: Path, overrides: Sequence[str], jobs: int | None) -> list[Finding]:
+def outcome_of(
+    config: Path, overrides: Sequence[str], jobs: int | None
+) -> tuple[list[Finding], snapshot.Rows]:
     """Into the store beside the config, so that a variant repeats only the runs that it changes."""
     run_experiment(load_config(config, overrides), config.parent, ExecutorChoice(jobs, None))
     with read_store(config.parent) as store:
-        return list(judge(Results.load(store)))
+        findings = list(judge(results := Results.load(store)))
+        return findings, snapshot.rows_of(results, findings)
 
 
-def check_reduced(config: Path, jobs: int | None) -> str:
-    """The sound form has to pass, and the broken one to fail. Returns a sentence on the latter."""
+def is_new_difference(finding: Finding) -> bool:
+    """A known range is that of all the runs, so here only its side of the paper's value counts."""
+    entry, known = finding.entry, finding.entry.known
+    if not (finding.is_regression and known and known.range and finding.ours is not None):
+        return finding.is_regression
+    paper = finding.published or (1 if isinstance(entry, Claim) and entry.ratio else 0)
+    is_reversed = (finding.ours - paper) * (fmean(known.range) - paper) < 0
+    return finding.verdict == Verdict.DIFFERS and is_reversed
+
+
+def check_reduced(config: Path, jobs: int | None) -> tuple[snapshot.Rows, str]:
+    """The sound form has to pass, and a broken one to show. Returns a sentence on the latter."""
     variants = [source.broken for source in load_config(config).options.published if source.broken]
     if not variants:
         raise FailedError("It names no broken variant.")
-    findings = findings_of(config, [], jobs)
+    findings, sound = outcome_of(config, [], jobs)
     # With fewer runs, a verdict may well be inconclusive.
-    if any(finding.is_regression or finding.verdict == Verdict.UNTESTED for finding in findings):
+    if any(is_new_difference(f) or f.verdict == Verdict.UNTESTED for f in findings):
         raise FailedError(as_text(check_table(config.stem, findings)))
     sentences = []
     for broken in variants:
-        findings = findings_of(config, broken.set, jobs)
-        if not (regressions := sum(finding.is_regression for finding in findings)):
-            table = as_text(check_table(config.stem, findings))
-            raise FailedError(f"{table}\nThe check does not reject {broken.variant}.")
+        findings, rows = outcome_of(config, broken.set, jobs)
+        if not (changed := len(snapshot.changes(sound, rows))):
+            raise FailedError(f"The snapshot does not notice {broken.variant}.")
         sentences.append(
-            f"The check rejects a variant that is broken on purpose: {broken.variant}. "
-            f"Regressions in its reduced form: {regressions} of {len(findings)}."
+            f"A fault on purpose, {broken.variant}, changes {changed} of the snapshot's "
+            f"{len(sound)} lines. New differences in the statistical check: "
+            f"{sum(map(is_new_difference, findings))}."
         )
-    return " ".join(sentences)
+    return sound, " ".join(sentences)
 
 
 def reproduce(config: Path, reduced: bool, jobs: int | None) -> str:
-    folder = RESULTS / config.stem
+    folder, experiment = RESULTS / config.stem, load_config(config)
+    rows, sentence = snapshot.plan_of(experiment), ""
     if not reduced:
-        make_results(config, jobs)
-    if not has_section(config, "published"):
-        return "Made."
-    with TemporaryDirectory() as scratch:
-        shutil.copytree(config.parent, scratch, dirs_exist_ok=True)  # For the files beside it.
-        smaller = Path(scratch, config.name)
-        smaller.write_text(json.dumps(reduced_config(config)), "utf-8")
-        if not reduced:
-            shutil.copy(folder / FILE_NAME, scratch)
-        sentence = check_reduced(smaller, jobs)
+        make_results(config, bool(experiment.options.published), jobs)
+    if experiment.options.published:
+        with TemporaryDirectory() as scratch:
+            shutil.copytree(config.parent, scratch, dirs_exist_ok=True)  # For the files beside it.
+            smaller = Path(scratch, config.name)
+            smaller.write_text(json.dumps(reduced_config(config)), "utf-8")
+            if not reduced:
+                shutil.copy(folder / FILE_NAME, scratch)
+            values, sentence = check_reduced(smaller, jobs)
+        rows += values
     if not reduced:
-        (folder / "report/broken.txt").write_text(f"{sentence}\n", "utf-8")
-    return f"It passes. {sentence}"
+        snapshot.write(rows, folder / "report")
+        if sentence:
+            (folder / "report/broken.txt").write_text(f"{sentence}\n", "utf-8")
+    elif changed := snapshot.changes(snapshot.read(folder / "report"), rows):
+        advice = f"If that is meant, make its results again: scripts/reproduce {config.stem}"
+        raise FailedError("\n".join(["It no longer gives its snapshot:", *changed, advice]))
+    return f"It passes. {sentence}".strip()
 
 
-def chosen_configs(patterns: list[str], reduced: bool) -> list[Path]:
+def chosen_configs(patterns: list[str]) -> list[Path]:
     configs = bundled_configs()
     if unknown := [glob for glob in patterns if not any(fnmatch(name, glob) for name in configs)]:
         sys.exit(f"No bundled config matches {unknown[0]}. `csplab list` names them.")
@@ -116,8 +129,6 @@ def chosen_configs(patterns: list[str], reduced: bool) -> list[Path]:
         path
         for name, path in configs.items()
         if any(fnmatch(name, glob) for glob in patterns or ["*"])
-        and not name.endswith("-full")  # A full protocol takes a cluster.
-        and (has_section(path, "published") or not reduced)
     ]
 
 
@@ -129,14 +140,13 @@ def main() -> None:
     options = parser.parse_args()
 
     failed = []
-    for config in chosen_configs(options.names, options.reduced):
-        if folder := missing_data(config):
-            print(f"{config.stem}: Skipped, as the data directory has no {folder}.")
+    for config in chosen_configs(options.names):
+        if options.reduced and config.stem == "quickstart":  # No results are kept of it.
             continue
         start = perf_counter()
         try:
             outcome = reproduce(config, options.reduced, options.jobs)
-        except FailedError as error:
+        except (FailedError, InputError) as error:  # Such as for a missing instance.
             failed.append(config.stem)
             outcome = f"FAILED\n{error}"
         print(f"{config.stem} ({perf_counter() - start:.0f} s): {outcome}", flush=True)

@@ -42,6 +42,7 @@ class BoxChooser(NamedTuple):
     tries: int
     steps: int
     neighbors: int
+    takes_shortcuts: bool  # else it makes every move, and tests each box on every constraint
     shrink: float  # each move's neighborhood, as a share of the width of the one before
     stream: Stream
     chosen: NDArray[np.float64]  # by variable, the low and the high end, like the next
@@ -51,7 +52,13 @@ class BoxChooser(NamedTuple):
 
 
 def new_box_chooser(
-    tries: int, steps: int, neighbors: int, stream: Stream, variables: int, constraints: int
+    tries: int,
+    steps: int,
+    neighbors: int,
+    takes_shortcuts: bool,
+    stream: Stream,
+    variables: int,
+    constraints: int,
 ) -> BoxChooser:
     chosen, current = np.zeros((2, 2 * variables))
     reachable, neighborhood = (
@@ -60,7 +67,16 @@ def new_box_chooser(
     )
     shrink = _NARROWING ** (1 / steps)
     return BoxChooser(
-        tries, steps, neighbors, shrink, stream, chosen, current, reachable, neighborhood
+        tries,
+        steps,
+        neighbors,
+        takes_shortcuts,
+        shrink,
+        stream,
+        chosen,
+        current,
+        reachable,
+        neighborhood,
     )
 
 
@@ -81,6 +97,8 @@ def choose_box(
     """
     reachable, neighborhood = chooser.reachable, chooser.neighborhood
     best, most = -1, boxes.ceiling[box] - boxes.certain[box]
+    if not chooser.takes_shortcuts:
+        most = count + 1
     for _ in range(chooser.tries):
         _take_whole_box(reachable, boxes, box, undecided, count)
         holding, scale = _move(chooser, program, reachable, 1, most), 1.0  # A random start.
@@ -89,10 +107,11 @@ def choose_box(
             if best >= most:
                 break
             all_moves = (scale - _NARROWING) / (1 - chooser.shrink)  # The remaining scales' sum.
-            _narrow(program, boxes, box, chooser.current, all_moves, reachable, reachable)
-            if reachable.tally.certain + reachable.tally.crossing < max(least, best + 1):
-                break
-            _narrow(program, boxes, box, chooser.current, scale, reachable, neighborhood)
+            if chooser.takes_shortcuts:
+                _narrow(program, boxes, box, chooser, all_moves, reachable, reachable)
+                if reachable.tally.certain + reachable.tally.crossing < max(least, best + 1):
+                    break
+            _narrow(program, boxes, box, chooser, scale, reachable, neighborhood)
             holding = _move(chooser, program, neighborhood, chooser.neighbors, most)
             best = _keep_if_better(chooser, program, holding, best)
             scale *= chooser.shrink
@@ -125,16 +144,16 @@ def _narrow(
     program: Program,
     boxes: Boxes,
     box: int,
-    current: NDArray[np.float64],
+    chooser: BoxChooser,
     scale: float,
     outer: Region,
     inner: Region,
 ) -> None:
-    """Makes `inner` the part of `outer` in a box around `current`, `scale` times the searched one.
+    """Makes `inner` the part of `outer` around the current box, `scale` times the searched one.
 
     The two may be the same region.
     """
-    is_smaller = False
+    current, is_smaller = chooser.current, False
     for x in range(boxes.variables):
         low, high = side(boxes, box, x)
         center, reach = middle((current[2 * x], current[2 * x + 1])), scale * (high / 2 - low / 2)
@@ -144,6 +163,7 @@ def _narrow(
         inner.bounds[2 * x + 1] = min(high, center + reach)
     load_bounds(program, inner.bounds)
     certain, crossing = outer.tally.certain, 0
+    is_smaller &= chooser.takes_shortcuts
     for i in range(outer.tally.crossing):
         verdict = classify(program, outer.crossing[i]) if is_smaller else POSSIBLE
         inner.crossing[crossing] = outer.crossing[i]
@@ -164,12 +184,12 @@ def _move(chooser: BoxChooser, program: Program, region: Region, draws: int, mos
         holding = possible
         for i in range(region.tally.crossing):
             holding -= classify(program, region.crossing[i]) != CERTAIN  # Hot, so no branch.
-            if holding <= best:
+            if holding <= best and chooser.takes_shortcuts:
                 break
         if holding > best:
             best = holding
             keep_bounds(program, chooser.current)
-            if best >= min(most, possible):
+            if best >= min(most, possible) and chooser.takes_shortcuts:
                 break
     return best
 

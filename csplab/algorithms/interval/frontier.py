@@ -38,6 +38,7 @@ class Paver(NamedTuple):
     epsilon: float
     prunes: bool  # else it is the paper's SplitEval, which only bisects
     extends_first: bool  # else it contracts a box before it looks into it
+    takes_shortcuts: bool  # else it extends and contracts wherever the paper does
     order: int  # BEST_FIRST, DEPTH_FIRST or BREADTH_FIRST
     most_live: int  # with more boxes than this, a visit could exceed their limit
     tally: PaverTally

@@ -28,6 +28,7 @@ from csplab.kernels.compiler import Kernel, step, step_by_type, subroutine
 from csplab.kernels.pointers import pointers
 
 _THINNEST_SLAB = 0.1  # Of a side. A thinner one is not worth a box of its own.
+_SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
 _NARROWEST_TO_EXTEND = 4  # In epsilons, the width from which a box is worth an extension.
 
 Chooser = PointChooser | BoxChooser
@@ -95,7 +96,8 @@ def _try_a_configuration(
     Returns how many constraints are then undecided.
     """
     tally, chosen = paver.tally, chooser.chosen
-    is_wide = _widest(program, boxes, box, paver, count)[1] > _NARROWEST_TO_EXTEND * paver.epsilon
+    narrowest = paver.epsilon * (_NARROWEST_TO_EXTEND if paver.takes_shortcuts else 1)
+    is_wide = _widest(program, boxes, box, paver, count)[1] > narrowest
     if not is_wide and boxes.ceiling[box] == tally.satisfied:
         return count
     least = tally.satisfied - boxes.certain[box]
@@ -107,7 +109,8 @@ def _try_a_configuration(
             paver.witness[x] = middle((chosen[2 * x], chosen[2 * x + 1]))
     if holding < tally.satisfied or not is_wide:
         return count
-    if extend_all(program, boxes, box, paver.undecided, count, chosen, paver.epsilon, paver.part):
+    precision = paver.epsilon, _SMALLEST_SCALE if paver.takes_shortcuts else 0.0
+    if extend_all(program, boxes, box, paver.undecided, count, chosen, precision, paver.part):
         _cut_down(program, boxes, paver, box, boxes.ceiling[box], 0.0)
         classify_undecided(program, boxes, paver, box)
     return list_undecided(boxes, box, paver.undecided)
@@ -128,7 +131,7 @@ def _keep_promising_part(
     if not contract(program, boxes, box, paver.undecided, count, paver.part):
         boxes.ceiling[box] = lowered
         return False
-    thinnest = _THINNEST_SLAB if lowered >= paver.tally.satisfied else 0.0
+    thinnest = _THINNEST_SLAB if paver.takes_shortcuts and lowered >= paver.tally.satisfied else 0.0
     _cut_down(program, boxes, paver, box, lowered, thinnest)
     return True
 

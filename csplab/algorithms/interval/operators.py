@@ -10,7 +10,6 @@ from csplab.algorithms.interval.program import Program
 from csplab.kernels.compiler import step, subroutine
 
 _MOST_HALVINGS = 50
-_SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
 _WORTH_ANOTHER_PASS = 0.9  # Contraction goes on while a pass leaves less than this of the widths.
 
 
@@ -22,12 +21,13 @@ def extend_all(
     undecided: NDArray[np.int64],
     count: int,
     core: NDArray[np.float64],
-    epsilon: float,
+    precision: tuple[float, float],
     part: NDArray[np.float64],
 ) -> bool:
     """Algorithm 2: makes `part` a box around `core`, where all that is certain on that holds.
 
     The core is a point or a box. False if nothing is certain on it, or there is no room to grow.
+    `precision` is epsilon, and the share of the box up to which an extension is given up.
     """
     for x in range(boxes.variables):
         part[2 * x], part[2 * x + 1] = side(boxes, box, x)
@@ -37,7 +37,7 @@ def extend_all(
         load_bounds(program, core)
         if classify(program, constraint) != CERTAIN:
             continue
-        if not _extend(program, boxes, box, constraint, core, epsilon):
+        if not _extend(program, boxes, box, constraint, core, precision):
             return False
         for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
             x = program.member[member]
@@ -56,10 +56,10 @@ def _extend(
     box: int,
     constraint: int,
     core: NDArray[np.float64],
-    epsilon: float,
+    precision: tuple[float, float],
 ) -> bool:
     """Algorithm 1: bisects between the core and the box, and loads the largest certain box."""
-    reach = 0.0
+    (epsilon, smallest_scale), reach = precision, 0.0
     for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
         x = program.member[member]
         low, high = side(boxes, box, x)
@@ -74,7 +74,7 @@ def _extend(
             inside = scale
         else:
             outside = scale
-        if outside <= _SMALLEST_SCALE:
+        if outside <= smallest_scale:
             return False
     _load_scaled(program, boxes, box, constraint, core, inside, epsilon)
     return inside > 0

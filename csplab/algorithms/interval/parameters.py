@@ -18,6 +18,7 @@ class MaxNcsp(Parameters):
         "draws": "points",
         "sequence": "contract-first",
         "order": "best-first",
+        "shortcuts": True,
     }
 
     epsilon: Annotated[Real, Field(gt=0)] = Field(
@@ -45,4 +46,7 @@ class MaxNcsp(Parameters):
         "best-first",
         description="For mid and cls: visit next the box that could satisfy the most, the newest "
         "or the oldest.",
+    )
+    shortcuts: bool = Field(
+        True, description="For mid and cls: skip work that can gain little. The paper has none."
     )

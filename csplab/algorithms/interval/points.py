@@ -18,6 +18,7 @@ class PointChooser(NamedTuple):
     tries: int  # random starts, or 0 to take the box's middle
     steps: int
     neighbors: int
+    takes_shortcuts: bool  # whether to stop at a point that nothing in the box could beat
     stream: Stream
     chosen: NDArray[np.float64]  # by variable, both ends, like the next two: a box of no width
     current: NDArray[np.float64]
@@ -70,7 +71,7 @@ def _search_points(
                 if holding > best:
                     best = holding
                     keep_bounds(program, chooser.chosen)
-                    if best >= most:
+                    if best >= most and chooser.takes_shortcuts:
                         return best
             for end in range(2 * boxes.variables):
                 chooser.current[end] = chooser.best_neighbor[end]

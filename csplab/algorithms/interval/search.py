@@ -26,7 +26,7 @@ _AUTO_BYTES = 10**9
 
 def _new_chooser(params: MaxNcsp, variables: int, constraints: int, seed: int) -> kernel.Chooser:
     tries = params.tries if params.method == "cls" else 0
-    search = tries, params.steps, params.neighbors, new_stream(seed)
+    search = tries, params.steps, params.neighbors, params.shortcuts, new_stream(seed)
     if tries and params.draws == "boxes":
         return new_box_chooser(*search, variables, constraints)
     return PointChooser(*search, *np.zeros((3, 2 * variables)))
@@ -49,6 +49,7 @@ class PavingSearch(AnytimeSearch):
             epsilon=params.epsilon,
             prunes=prunes,
             extends_first=params.sequence == "extend-first",
+            takes_shortcuts=params.shortcuts,
             order=ORDERS[params.order] if prunes else DEPTH_FIRST,
             most_live=limit - (4 * n + 1),  # Two cuts may each take a slab off every face.
             tally=PaverTally(),

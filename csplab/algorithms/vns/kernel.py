@@ -28,6 +28,7 @@ class NeighborhoodSizes(NamedTuple):
     k_min: int
     k_max: int
     cycle: bool
+    most_neighborhoods: int
     tally: NeighborhoodTally
 
 
@@ -103,5 +104,6 @@ def _close_neighborhood(
             update_costs(constraints, solution, sub.variable[i])
     fix_all(constraints, sub)
     exhausted = not improved and sizes.tally.k == sizes.k_max
-    progress.tally.stalled = exhausted and not sizes.cycle
+    is_last = sizes.tally.neighborhoods >= sizes.most_neighborhoods
+    progress.tally.stalled = is_last or (exhausted and not sizes.cycle)
     sizes.tally.k = sizes.k_min if improved or exhausted else sizes.tally.k + 1

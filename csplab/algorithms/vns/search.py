@@ -14,6 +14,7 @@ from csplab.kernels.layouts.neighbors import new_neighbors
 from csplab.kernels.random import new_stream
 from csplab.model.budget import Budget
 from csplab.model.discrete.network import Assignment, Network
+from csplab.model.outcome import StopReason
 
 _UNLIMITED = 2**62
 
@@ -32,7 +33,8 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         self.chooser = new_chooser(new_neighbors(network), params.heuristic, new_stream(seed))
         self.sub = new_subproblem(arcs, constraints, k_max, params.propagation == "arc")
         self.branch = new_branch(arcs, k_max, discrepancies)
-        self.sizes = kernel.NeighborhoodSizes(k_min, k_max, params.cycle, tally)
+        most = budget.neighborhoods or _UNLIMITED
+        self.sizes = kernel.NeighborhoodSizes(k_min, k_max, params.cycle, most, tally)
         self._start_arguments = constraints, self.solution, self.chooser.stream, True
         self._arguments = (
             *(arcs, constraints, self.solution, self.ranking, self.chooser),
@@ -48,6 +50,11 @@ class VariableNeighborhoodSearch(AnytimeSearch):
 
     def advance(self, work: int) -> None:
         self._advance(*self._arguments, work)
+
+    def stop_reason(self) -> StopReason | None:
+        reason, sizes = super().stop_reason(), self.sizes
+        is_spent = sizes.tally.neighborhoods >= sizes.most_neighborhoods
+        return StopReason.BUDGET if reason == StopReason.STALLED and is_spent else reason
 
     def best_assignment(self) -> Assignment:
         return list(self.solution.values.tolist())

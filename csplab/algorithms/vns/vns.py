@@ -28,5 +28,6 @@ VNS = search_algorithm(
     parameters=Vns,
     effort="nodes",
     other_counters=("neighborhoods",),
+    other_limits=("neighborhoods",),
     check_suits=check_suits,
 )

@@ -3,7 +3,7 @@
 from csplab.config.published import Claim
 from csplab.report.published.claims import claimed_range
 from csplab.report.published.finding import Finding, Verdict
-from csplab.report.published.sentences import values_of
+from csplab.report.published.sentences import ratio_text, values_of
 from csplab.report.statistics.intervals import CONFIDENCE
 from csplab.report.tables.table import Cell, Column, Table, show
 
@@ -25,11 +25,18 @@ def check_table(name: str, findings: list[Finding]) -> Table:
     for finding in findings:
         texts = [finding.source.source, *finding.remarks, _advice(finding)]
         remarks = [values_of(finding) if finding.sides else "", *map(footnote, texts)]
-        remarks += [_known(finding), "REGRESSION" if finding.is_regression else ""]
+        remarks += [
+            ratio_text(finding),
+            _known(finding),
+            "REGRESSION" if finding.is_regression else "",
+        ]
         low, high = finding.interval or (None, None)
         figures = [_published(finding), finding.ours, low, high]
         remark = " ".join(filter(None, remarks))
         rows.append([finding.subject, *figures, finding.verdict.value, remark])
+        for part in finding.parts:
+            figures = [None, part.ours, *(part.interval or (None, None))]
+            rows.append([f"- on {part.subject}", *figures, part.verdict.value, values_of(part)])
 
     interval = f"{CONFIDENCE:.0%} interval"
     columns = [
@@ -50,7 +57,7 @@ def _published(finding: Finding) -> Cell:
     if not isinstance(finding.entry, Claim):
         return finding.published
     low, high = claimed_range(finding.entry)
-    return f"{low:.3g} to {high:.3g}" if finding.entry.alike else "below 0"
+    return f"{low:.3g} to {high:.3g}" if finding.entry.alike else f"below {high:g}"
 
 
 def _known(finding: Finding) -> str:
@@ -67,7 +74,7 @@ def _advice(finding: Finding) -> str:
             "This known range would hold a reversed result too, so it excuses no `differs`. Keep "
             "it to the side that was measured, or remove it if the verdict is `inconclusive`."
         )
-    if known and not known.range and finding.is_regression:
+    if known and not (known.range or finding.parts) and finding.is_regression:
         return "Without a range, `known` excuses only `inconclusive`."
     return ""
 

@@ -1,5 +1,6 @@
 """Tests that one side of a claim is lower than the other, or that the two are alike."""
 
+from dataclasses import replace
 from math import inf
 from statistics import fmean
 
@@ -15,14 +16,57 @@ from csplab.report.published.evidence import (
     select,
 )
 from csplab.report.published.finding import Finding, SideValue, Verdict
-from csplab.report.results import Results
+from csplab.report.results import Results, group_by
 from csplab.report.statistics.intervals import difference_interval, ratio_interval
+
+_OUTCOMES = {
+    Verdict.REPRODUCED: "It holds",
+    Verdict.DIFFERS: "It fails",
+    Verdict.INCONCLUSIVE: "It is open",
+    Verdict.UNTESTED: "It is untested",
+}
+_TIE = "It is a tie"
 
 
 def judge_claim(results: Results, source: Source, claim: Claim) -> Finding:
+    if not claim.each:
+        return _judge(results, source, claim)
+    samples = select(results, claim.sides[0], claim.instance)
+    parts = [
+        replace(_judge(results, source, claim.model_copy(update={"instance": name})), subject=name)
+        for name in dict.fromkeys(sample.arm.instances.name for sample in samples)
+    ]
+    verdicts = [part.verdict for part in parts]
+    needed = len(parts) if claim.each == "all" else len(parts) // 2 + 1
+    verdict = Verdict.INCONCLUSIVE
+    if Verdict.UNTESTED in verdicts:
+        verdict = Verdict.UNTESTED
+    elif verdicts.count(Verdict.REPRODUCED) >= needed:
+        verdict = Verdict.REPRODUCED
+    elif len(parts) - verdicts.count(Verdict.DIFFERS) < needed:
+        verdict = Verdict.DIFFERS
+    by_outcome = group_by(parts, lambda part: _outcome_of(part, claim))
+    why = " ".join(
+        f"{outcome} on {', '.join(part.subject for part in by_outcome[outcome])}."
+        for outcome in (*_OUTCOMES.values(), _TIE)
+        if outcome in by_outcome
+    )
+    return Finding(source, claim, claim.claim, verdict, why=why, parts=tuple(parts))
+
+
+def _outcome_of(part: Finding, claim: Claim) -> str:
+    is_tie = (
+        claim.tie and part.verdict == Verdict.REPRODUCED and part.interval and part.interval[1] >= 0
+    )
+    return _TIE if is_tie else _OUTCOMES[part.verdict]
+
+
+def _judge(results: Results, source: Source, claim: Claim) -> Finding:
     """Runs on one instance are not independent draws from its class, so compare by instance."""
     sides = [select(results, side, claim.instance) for side in claim.sides]
     samples = sides[0] + sides[1]
+    if not all(sides):
+        return Finding(source, claim, claim.claim, Verdict.UNTESTED, why="One side has no runs.")
     if why := mixes_senses(samples, claim.metric):
         return Finding(source, claim, claim.claim, Verdict.UNTESTED, why=why)
     first, second = (independent_draws(side, claim.metric, claim.statistic) for side in sides)
@@ -65,7 +109,7 @@ def claimed_range(claim: Claim) -> tuple[float, float]:
     """Where the claim puts the difference between its sides, or their ratio."""
     if claim.margin:
         return -claim.margin, claim.margin
-    return claim.ratio_range or (-inf, 0)
+    return claim.ratio_range or (-inf, claim.tie or 0)
 
 
 def estimate(

@@ -9,11 +9,12 @@ from csplab.config.published import Figure, Source
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL, Statistic
 from csplab.model.amounts import exact, in_digits
 from csplab.model.numeric.paving import PAVING_MEASURES
-from csplab.model.outcome import OBJECTIVE_BOUND
+from csplab.model.outcome import OBJECTIVE_BOUND, TIMES
 from csplab.model.parameters import name_with, spell
 from csplab.report.draws import are_files, independent_draws
 from csplab.report.published.evidence import (
     CENSORED,
+    FEWEST_DRAWS,
     are_censored,
     draws_are,
     mixes_senses,
@@ -69,13 +70,18 @@ def judge_figure(
 ) -> JudgedFigure:
     samples, metric = select(results, figure, figure.instance), figure.metric
     draws = [list(independent_draws([sample], metric, statistic).values()) for sample in samples]
+    divisors = select(results, figure.per, samples[0].arm.instances.name) if figure.per else []
+    if divisors:
+        own, others = (independent_draws(side, metric, statistic) for side in (samples, divisors))
+        draws = [[own[draw] / others[draw] for draw in own if others.get(draw)]]
     name = "the worst class" if figure.worst else samples[0].arm.instances.name
     subject = f"{name}, {name_with(figure.algorithm, figure.where)}, {statistic} {metric}"
-    value, obstacle = (
-        figure.statistics[statistic],
-        mixes_senses(samples, metric) or obstacle_in(samples, metric, min(map(len, draws))),
-    )
-    if obstacle or are_censored(samples, metric):
+    if figure.per:
+        subject += f" per that of {name_with(figure.per.algorithm, figure.per.where)}"
+    value, used, unjudged = figure.statistics[statistic], samples + divisors, _why_unjudged(figure)
+    count = FEWEST_DRAWS if unjudged else min(map(len, draws))
+    obstacle = mixes_senses(used, metric) or obstacle_in(used, metric, count)
+    if obstacle or are_censored(used, metric):
         why = obstacle or CENSORED
         untested = Finding(source, figure, subject, Verdict.UNTESTED, why=why, statistic=statistic)
         return JudgedFigure(untested, figure, value)
@@ -83,14 +89,23 @@ def judge_figure(
     worst = min if _better_side(samples[0], metric) > 0 else max
     sample, values = worst(zip(samples, draws, strict=True), key=lambda pair: fmean(pair[1]))
     ours = summarize(statistic if are_files(samples) else "mean", values)
-    prediction = _predict(sample, figure, statistic, values, ours)
-    floor, ceiling = _possible_range(sample, metric)
+    if unjudged:
+        shown = Finding(source, figure, subject, Verdict.SHOWN, ours, None, unjudged, statistic)
+        return JudgedFigure(shown, figure, value)
+    prediction: Prediction
+    if figure.per:  # A few large ratios would decide a plain mean.
+        scale = Scale.logarithmic(values)
+        ours, over = scale.value(fmean(map(scale.place, values))), figure.over
+        prediction = MeanPrediction.of(values, len(values) if are_files(used) else over, scale)
+    else:
+        prediction = _predict(sample, figure, statistic, values, ours)
+    floor, ceiling = (0, inf) if figure.per else _possible_range(sample, metric)
     low, high = prediction.interval()
     low, high = max(low, min(floor, ours)), min(high, ceiling)
 
-    side, why = _better_side(sample, metric), ""
+    side, why = 0 if figure.per else _better_side(sample, metric), ""
     if not low <= value <= high:
-        verdict = Verdict.BETTER if side * (ours - value) > 0 else Verdict.DIFFERS
+        verdict = Verdict.BETTER if source.bound and side * (ours - value) > 0 else Verdict.DIFFERS
     elif isinstance(prediction, ExtremePrediction) and side * (ours - value) >= 0:
         verdict = Verdict.REPRODUCED  # We reached it, however far a rerun might get.
     else:
@@ -100,6 +115,15 @@ def judge_figure(
     finding = Finding(source, figure, subject, verdict, ours, (low, high), why, statistic)
     key, is_maximized = sample.arm.instances.key, _is_objective(sample, metric) and sample.sign < 0
     return JudgedFigure(finding, figure, value, prediction, key, side, is_maximized)
+
+
+def _why_unjudged(figure: Figure) -> str:
+    if figure.fitted:
+        return "A setting was fitted to this figure, so it gets no verdict."
+    # A ratio of two times is the same on any machine.
+    if sum(part in TIMES for part in figure.metric.split("/")) == 1 and not figure.per:
+        return "A time from another machine gets no verdict."
+    return ""
 
 
 def _predict(

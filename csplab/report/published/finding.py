@@ -14,6 +14,8 @@ class Verdict(StrEnum):
     INCONCLUSIVE = "inconclusive"
     DIFFERS = "differs"
     UNTESTED = "untested"
+    SHOWN = "shown"
+    """Beside ours, but not judged: a time, or a figure that a setting was fitted to."""
 
 
 class SideValue(NamedTuple):
@@ -39,6 +41,23 @@ class Finding:
     """A claim's two, unless it is untested."""
     follows_from_known: bool = False
     """Whether a table owes its verdict to figures that are known."""
+    parts: tuple["Finding", ...] = ()
+    """For a claim with `each`: one for each class, whose name is its subject."""
+
+    @property
+    def ratio(self) -> float | None:
+        """Ours over the paper's, for a figure that differs."""
+        if self.verdict == Verdict.DIFFERS and self.published and self.ours is not None:
+            return self.ours / self.published
+        return None
+
+    @property
+    def guess(self) -> str:
+        return self.entry.guess or self.source.guess
+
+    @property
+    def apart(self) -> str:
+        return self.entry.apart or self.source.apart
 
     @property
     def published(self) -> float | None:
@@ -50,9 +69,17 @@ class Finding:
     def remarks(self) -> list[str]:
         """The check's, then the config's. A known reason is left out once it does not apply."""
         known, reason = self.entry.known, ""
-        if known and not self.fails and (known.range or self.verdict == Verdict.INCONCLUSIVE):
+        if (
+            known
+            and not self.fails
+            and (known.range or known.classes or self.verdict == Verdict.INCONCLUSIVE)
+        ):
             reason = known.reason
-        return [text for text in (self.why, self.entry.note, reason) if text]
+        guess = self.guess and f"Our guess: {self.guess}"
+        apart = self.apart and f"Not counted: {self.apart}"
+        if self.entry is self.source:  # Its figures have said those.
+            guess = apart = ""
+        return [text for text in (self.why, self.entry.note, reason, guess, apart) if text]
 
     @property
     def straddles_zero(self) -> bool:
@@ -67,7 +94,10 @@ class Finding:
     def is_regression(self) -> bool:
         """Whether the results contradict the text, or what was known of them."""
         known, differs = self.entry.known, self.verdict == Verdict.DIFFERS
-        if self.ours is None or self.follows_from_known:
+        if self.parts:
+            against = {part.subject for part in self.parts if part.verdict == Verdict.DIFFERS}
+            return differs and not (known and against <= set(known.classes))
+        if self.verdict == Verdict.SHOWN or self.ours is None or self.follows_from_known:
             return False
         if known is None or known.range is None:
             return differs

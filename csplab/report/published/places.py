@@ -65,7 +65,7 @@ def _facets_of(values: Sequence[tuple[Figure, Statistic]]) -> list[Facets]:
                 f"{name}=": f"{name}={spell(figure.where[name])}" if name in figure.where else ""
                 for name in parameters
             },
-            _ALGORITHM: figure.algorithm,
+            _ALGORITHM: figure.algorithm + (f" per {figure.per.algorithm}" if figure.per else ""),
             _STATISTIC: "" if (figure.metric, statistic) == ("solved", "mean") else statistic,
             _METRIC: metric_name(figure.metric),
         }

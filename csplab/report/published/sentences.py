@@ -31,6 +31,13 @@ def values_of(finding: Finding) -> str:
     return f"{values} ({measure_name(claim.metric, claim.statistic)})"
 
 
+def ratio_text(finding: Finding) -> str:
+    """Ours over the paper's figure, if that differs, with enough digits to show it."""
+    if finding.ratio is None or not isfinite(finding.ratio):
+        return ""
+    return "\N{MULTIPLICATION SIGN}" + _told_apart([finding.ratio, 1], fewest=2)[0]
+
+
 def statements_of(claims: list[Finding]) -> Iterator[Statement]:
     """Each with its verdict and explanation. A long one is not repeated for the very next."""
     above: list[str] = []
@@ -73,7 +80,7 @@ def _ended(text: str) -> str:
 
 
 def tally(counts: Mapping[Verdict, int]) -> str:
-    """As in "87 reproduced, 1 better, 2 differ"."""
+    """As in "87 reproduced, 1 inconclusive, 2 differ"."""
     words = {Verdict.DIFFERS: "differ"} if counts.get(Verdict.DIFFERS, 0) > 1 else {}
     return ", ".join(f"{counts[v]} {words.get(v, v)}" for v in Verdict if counts.get(v))
 
@@ -87,8 +94,8 @@ def measure_name(metric: str, statistic: Statistic) -> str:
     return metric_name(metric) if is_share else f"{statistic} {metric_name(metric)}"
 
 
-def _told_apart(values: Sequence[float]) -> list[str]:
-    for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
+def _told_apart(values: Sequence[float], fewest: int = _FEWEST_DIGITS) -> list[str]:
+    for digits in range(fewest, _MOST_DIGITS + 1):
         texts = [rounded(value, digits) for value in values]
         if len(set(texts)) == len(set(values)):
             return texts

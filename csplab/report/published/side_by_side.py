@@ -16,6 +16,7 @@ from csplab.report.published.sentences import (
     decimals_for,
     explanation_of,
     measure_name,
+    ratio_text,
     remarks_on,
     statements_of,
     tally,
@@ -31,6 +32,7 @@ MARKS = {
     Verdict.INCONCLUSIVE: "?",
     Verdict.DIFFERS: "!",
     Verdict.UNTESTED: "-",
+    Verdict.SHOWN: "~",
 }
 
 _TEXT_WIDTH = 100
@@ -91,14 +93,19 @@ def _legend(figures: list[Finding], grid: Grid, on_files: bool) -> str:
     marks = ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in verdicts)
     subject = f" ({grid.in_common})" if grid.in_common else ""
     how = "" if on_files else ", and is averaged over our instances"
-    return f"Marks: {marks}. Ours follows the paper's figure{subject}{how}."
+    ratios = (
+        " \N{MULTIPLICATION SIGN} gives ours over the paper's."
+        if any(map(ratio_text, figures))
+        else ""
+    )
+    return f"Marks: {marks}. Ours follows the paper's figure{subject}{how}.{ratios}"
 
 
 def _with_figures(table: Table, findings: list[Finding], grid: Grid, legend: str) -> Table:
     figures = _of_kind(findings, Figure)
     references, footnotes = _footnotes(figures)
     marks = {
-        place: f"{MARKS[finding.verdict]} {reference}".strip()
+        place: " ".join(filter(None, [MARKS[finding.verdict], ratio_text(finding), reference]))
         for place, finding, reference in zip(grid.places, figures, references, strict=True)
     }
     cells = dict(zip(grid.places, figures, strict=True))
@@ -195,7 +202,9 @@ def _listed(findings: list[Finding], places: list[Place]) -> Table:
     """For CSV: a row for each figure, whole table and claim, with one number to a field."""
     names = ["source", "kind", "row", "column", "subject", "measure", "paper", "ours"]
     names += ["first side", "first value", "second side", "second value", "verdict", "notes"]
+    names += ["ratio", "part of", "guess", "apart"]
     remaining, rows = iter(places), []
+    wholes = [finding.source for finding in _of_kind(findings, Source)]
     for finding in findings:
         entry = finding.entry
         fields: dict[str, Cell] = {"kind": "table"}
@@ -205,12 +214,14 @@ def _listed(findings: list[Finding], places: list[Place]) -> Table:
             fields["measure"] = measure_name(entry.metric, _value_of(finding)[1])
         elif isinstance(entry, Claim):
             fields = {"kind": "claim", "measure": measure_name(entry.metric, entry.statistic)}
+            fields["part of"] = entry.part_of
             for which, side in zip(("first", "second"), finding.sides, strict=False):
                 fields |= {f"{which} side": side.name, f"{which} value": side.value}
         notes = explanation_of(finding)
-        if len(finding.source.figures) < 2 and finding.source.note not in notes:
+        if finding.source not in wholes and finding.source.note not in notes:
             notes = f"{notes} {finding.source.note}".strip()  # It may have no row of its own.
         fields |= {"source": finding.source.source, "subject": finding.subject}
         fields |= {"verdict": finding.verdict.value, "notes": notes}
+        fields |= {"ratio": finding.ratio, "guess": finding.guess, "apart": finding.apart}
         rows.append([fields.get(name) for name in names])
     return Table("", list(map(Column, names)), rows)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from csplab.report.published.claims import judge_claim
 from csplab.report.published.figures import judge_figure
-from csplab.report.published.finding import Finding
+from csplab.report.published.finding import Finding, Verdict
 from csplab.report.published.whole_table import judge_table
 from csplab.report.results import Results
 
@@ -18,7 +18,7 @@ def judge(results: Results) -> Iterator[Finding]:
             for statistic in figure.statistics
         ]
         yield from (judged.finding for judged in figures)
-        if len(figures) > 1:
+        if len(figures := [f for f in figures if f.finding.verdict != Verdict.SHOWN]) > 1:
             yield judge_table(source, figures)
         for claim in source.claims:
             yield judge_claim(results, source, claim)

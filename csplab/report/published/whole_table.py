@@ -66,7 +66,7 @@ def _judge(source: Source, figures: list[JudgedFigure]) -> Finding:
     leans = sorted(_leans(figures), key=lambda lean: -lean.score)
     bar = NormalDist().inv_cdf(1 - _RISK / (2 * len(leans)))
     beyond_chance = [lean for lean in leans if lean.score > bar]
-    if worse := [lean for lean in beyond_chance if not lean.is_better]:
+    if worse := [lean for lean in beyond_chance if not (source.bound and lean.is_better)]:
         return found(Verdict.DIFFERS, f"{worse[0]} Chance does not explain that.", worse[0])
     if far := [judged for judged in figures if judged.differs_at(1 - _RISK / len(figures))]:
         why = f"Even among {len(figures)} figures, chance does not explain {far[0].finding.subject}"

@@ -75,9 +75,7 @@ def gave_up(record: Record, setting: Setting, metric: str) -> bool:
     if metric == "seconds_to_best":
         return False
     # A fixed amount of effort is a task, and the time for it tells the speed.
-    is_fixed_work = record.counters.get(setting.effort, 0) >= setting.budget.get(
-        setting.effort, inf
-    )
+    is_fixed_work = any(n >= setting.budget.get(unit, inf) for unit, n in record.counters.items())
     return setting.ends_by_itself or metric != "seconds" or not is_fixed_work
 
 

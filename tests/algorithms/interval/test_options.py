@@ -22,6 +22,9 @@ SETTINGS = [
     for chooser in ({}, {"method": "cls"}, {"method": "cls", "draws": "boxes"})
     for sequence in ("contract-first", "extend-first")
     for order in ("best-first", "depth-first", "breadth-first")
+] + [
+    {**chooser, "sequence": "extend-first", "order": "depth-first", "shortcuts": False}
+    for chooser in ({}, {"method": "cls", "draws": "boxes", "tries": 2, "steps": 2})
 ]
 
 

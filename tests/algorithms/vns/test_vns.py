@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+import csplab
 from csplab.algorithms.vns.parameters import Heuristic, Vns
 from csplab.algorithms.vns.vns import VNS, new_search
 from csplab.generators.model_b import ModelB, generate
@@ -198,3 +199,12 @@ def test_neither_slices_nor_the_integer_type_change_the_trajectory(propagation, 
 def test_k_has_to_ascend():
     with pytest.raises(ValidationError, match="Raise k_max"):
         Vns(k_min=30)
+
+
+@pytest.mark.parametrize("limit", [1, 7, 300])
+def test_a_limit_on_neighborhoods_cuts_the_same_run_short(limit):
+    network = generate(ModelB(n=40, d=8, p1=0.4, p2=0.5), 1)
+    short, long = (csplab.solve(network, "vns", neighborhoods=n, seed=3) for n in (limit, 400))
+    assert (short.counters["neighborhoods"], short.stop_reason) == (limit, "budget")
+    steps, later_steps = ([(s.effort, s.cost) for s in run.trace] for run in (short, long))
+    assert steps == later_steps[: len(steps)]

@@ -15,6 +15,7 @@ CLAIM = {"claim": "tabu's cost is below annealing's", "lower": TABU, "higher": A
 PAPER = {
     "source": "Paper, Table 1",
     "note": "Read off a scan.",
+    "bound": True,
     "figures": [
         TABU | {"mean": 102.5, "row": "small", "column": "TS"},
         ANNEALING | {"mean": 200, "row": "small", "column": "SA", "note": "Our guess."},
@@ -24,6 +25,7 @@ PAPER = {
     ],
     "claims": [CLAIM | {"note": "Said in passing."}],
 }
+TIMES = "\N{MULTIPLICATION SIGN}"
 ODD = '1. <b>x</b> | *y* _z_ [a](b) \\input{c} $5 & 10% #1 ~^ κ ≤ "d"'
 
 
@@ -54,12 +56,14 @@ def test_ours_stands_beside_the_papers_under_the_main_table(lab):
     printed = report(lab, PAPER)
     assert printed.index("best cost, by instance") < printed.index("small: Paper, Table 1")
     lines = list(map(squeezed, printed.splitlines()))
-    assert {"small 102.5 102.0 = 200 122 + [1]", "large 50 102.0 ! [2]"} <= set(lines)
+    assert {"small 102.5 102.0 = 200 122 + [1]", f"large 50 102.0 ! {TIMES}2.0 [2]"} <= set(lines)
     assert {"- [1] Our guess.", "- [2] It ran for longer."} <= set(lines)
     assert "Marks: = reproduced, + better, ! differs." in printed
     assert "1 reproduced, 1 better, 1 differs. The table as a whole: differs." in printed
     assert "Read off a scan." in squeezed(printed)
-    assert "| large | 50 | **102.0 ! \\[2\\]** |" in squeezed(written(lab, "published.md"))
+    assert f"| large | 50 | **102.0 ! {TIMES}2.0 \\[2\\]** |" in squeezed(
+        written(lab, "published.md")
+    )
 
 
 @pytest.mark.parametrize("name", ["published.txt", "published.md", "published.tex", "report.html"])
@@ -172,7 +176,7 @@ def wide_source(rows, columns, largest):
         for row in range(rows)
         for column in range(columns)
     ]
-    return {"source": "Paper", "figures": figures, "claims": [CLAIM]}
+    return {"source": "Paper", "bound": True, "figures": figures, "claims": [CLAIM]}
 
 
 def test_a_wide_table_stays_narrow_in_a_terminal_and_in_markdown(lab):

@@ -38,7 +38,10 @@ def test_intervals_follow_students_table():
     ("figure", "verdict", "code"),
     [
         ("mean: 19.9", "reproduced", 0),
-        ("mean: 20", "better", 0),
+        ("mean: 20", "differs", 1),
+        ("mean: 20, fitted: true", "shown", 0),
+        ("metric: seconds, mean: 2", "shown", 0),
+        ("metric: seconds, mean: 2000", "shown", 0),
         ("mean: 4", "differs", 1),
         ("min: 4", "reproduced", 0),
         ("min: 3", "differs", 1),
@@ -51,6 +54,51 @@ def test_intervals_follow_students_table():
 def test_the_verdict_on_a_figure(lab, figure, verdict, code):
     fill_for(lab, f"figures: [{{algorithm: tabu, {figure}}}]")
     assert [row["verdict"] for row in check(lab, code)] == [verdict]
+
+
+@pytest.mark.parametrize(("mean", "verdict", "code"), [(24, "better", 0), (4, "differs", 1)])
+def test_only_a_bound_can_be_bettered(lab, mean, verdict, code):
+    fill_for(lab, f"bound: true, figures: [{{algorithm: tabu, mean: {mean}}}]")
+    (row,) = check(lab, code)
+    assert row["verdict"] == verdict
+    assert ("\N{MULTIPLICATION SIGN}3 " in row["notes"]) == (verdict == "differs")
+
+
+@pytest.mark.parametrize(("ratio", "verdict"), [(3, "reproduced"), (2, "differs"), (4, "differs")])
+def test_times_are_judged_by_their_ratio_on_each_instance(lab, ratio, verdict):
+    def timed(run):
+        factor = [2.9, 3.1, 3, 2.95, 3.05][run.instance] if run.arm.label == "annealing" else 1
+        return replace(outcome_with(5), seconds=10.0**run.instance * factor)
+
+    figure = f"algorithm: annealing, metric: seconds, per: {{algorithm: tabu}}, mean: {ratio}"
+    fill_for(lab, f"figures: [{{{figure}}}]", timed)
+    (row,) = check(lab, int(verdict == "differs"))
+    assert (row["verdict"], float(row["ours"])) == (verdict, pytest.approx(3, abs=0.01))
+
+
+@pytest.mark.parametrize(
+    ("leads", "keys", "verdict", "code"),
+    [
+        ([50, 50, -2], "", "reproduced", 0),
+        ([50, 50, -2], "each: all", "differs", 1),
+        ([50, 50, -2], "each: most", "reproduced", 0),
+        ([50, -2, -2], "each: most", "differs", 1),
+        ([50, 50, 0], "each: all", "inconclusive", 1),
+        ([50, 0, -2], "each: all, tie: 3", "reproduced", 0),
+        ([50, 50, -2], "each: all, known: {reason: why, classes: 22.10.50.60}", "differs", 0),
+        ([50, -2, -2], "each: all, known: {reason: why, classes: 22.10.50.60}", "differs", 1),
+    ],
+)
+def test_a_claim_on_each_class_cannot_hide_one_in_the_mean(lab, leads, keys, verdict, code):
+    def cost(run):
+        lead = leads[run.arm.instances.parameters["n"] - 20]
+        return 100 + run.instance + lead * (run.arm.label == "annealing")
+
+    claim = f"{{claim: As stated, {TABU_WINS}, {keys}}}"
+    sizes = "instances.0.n=[20, 21, 22]", "instances.0.count=5"
+    fill(lab, cost, *sizes, f"published=[{{source: A, claims: [{claim}]}}]")
+    whole, *parts = check(lab, code)
+    assert (whole["verdict"], len(parts)) == (verdict, 3 if keys else 0)
 
 
 def fill_for_claim(lab, leads, keys):
@@ -126,7 +174,7 @@ def test_a_known_claim_never_lets_a_reversed_result_pass(lab, leads, known, code
         (f"{ALIKE}, margin: 1, ratio: 2", "either margin or ratio"),
         (f"{ALIKE}, ratio: 0.8", "a number above 1"),
         (f"{ALIKE}, ratio: [2, 1]", "from low to high"),
-        (f"{ALIKE}, {TABU_WINS}, margin: 1", "no lower, higher or factor"),
+        (f"{ALIKE}, {TABU_WINS}, margin: 1", "no lower, higher, factor or tie"),
         (f"{TABU_WINS}, margin: 1", "go with 'alike'"),
         ("alike: [{algorithm: tabu}, {algorithm: tabo}], margin: 1", "tabo"),
     ],
@@ -139,7 +187,9 @@ def test_a_claim_of_no_clear_kind_is_refused(lab, keys, message):
 def test_a_primal_integral_is_not_predicted_beyond_100_percent(lab):
     figure = "figures: [{algorithm: tabu, metric: primal_integral, mean: 101}]"
     fill_for(lab, figure, lambda run: 1 + run.repetition * 10**run.instance)
-    assert [row["verdict"] for row in check(lab, 0)] == ["better"]
+    assert [(row["99% interval to"], row["verdict"]) for row in check(lab, 1)] == [
+        ("100", "differs")
+    ]
 
 
 def test_an_interval_that_rules_little_out_is_inconclusive(lab):
@@ -174,12 +224,12 @@ def test_the_share_solved_on_one_instance_rests_on_its_runs(lab, runs, published
     assert [row["verdict"] for row in check(lab, int(verdict != "reproduced"))] == [verdict]
 
 
-@pytest.mark.parametrize(("cost", "published", "verdict"), [(1, 90, "differs"), (0, 10, "better")])
-def test_runs_that_all_end_alike_rule_out_the_opposite_share(lab, cost, published, verdict):
+@pytest.mark.parametrize(("cost", "published"), [(1, 90), (0, 10)])
+def test_runs_that_all_end_alike_rule_out_the_opposite_share(lab, cost, published):
     section = f"figures: [{{algorithm: tabu, metric: solved, mean: {published}}}]"
     overrides = "runs=10", "instances.0.count=5", f"published=[{{source: A, {section}}}]"
     fill(lab, lambda run: cost, *overrides)
-    assert [row["verdict"] for row in check(lab, int(verdict == "differs"))] == [verdict]
+    assert [row["verdict"] for row in check(lab, 1)] == ["differs"]
 
 
 def test_a_count_of_constraints_has_a_ceiling(lab):
@@ -241,7 +291,7 @@ def test_a_larger_share_solved_is_better(lab, figure, verdict):
     overrides = (
         "instances.0.count=40",
         "instances.0.n=[20, 30]",
-        f"published=[{{source: A, {section}}}]",
+        f"published=[{{source: A, bound: true, {section}}}]",
     )
     fill(lab, lambda run: (run.arm.instances.parameters["n"] == 30) * run.instance % 2, *overrides)
     assert [row["verdict"] for row in check(lab, int(verdict == "differs"))] == [verdict]

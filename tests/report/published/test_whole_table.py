@@ -24,11 +24,18 @@ def table_verdict(lab, figures, code, more=""):
 
 
 @pytest.mark.parametrize(
-    ("mean", "verdict"), [(104, "reproduced"), (99, "differs"), (110, "better")]
+    ("mean", "more", "verdict"),
+    [
+        (104, "", "reproduced"),
+        (99, "", "differs"),
+        (110, "", "differs"),
+        (99, "bound: true", "differs"),
+        (110, "bound: true", "better"),
+    ],
 )
-def test_figures_that_each_pass_may_lean_one_way_together(lab, mean, verdict):
-    figures = [(n, f"mean: {mean}") for n in SIZES]
-    assert table_verdict(lab, figures, int(verdict == "differs")) == ({"reproduced"}, verdict)
+def test_figures_that_each_pass_may_lean_one_way_together(lab, mean, more, verdict):
+    figures, code = [(n, f"mean: {mean}") for n in SIZES], int(verdict == "differs")
+    assert table_verdict(lab, figures, code, more) == ({"reproduced"}, verdict)
 
 
 def test_the_figures_of_one_class_count_once(lab):
