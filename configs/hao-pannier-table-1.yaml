@@ -65,7 +65,13 @@ published:
       - {instance: 200.18.20.13, algorithm: annealing, min: 5, mean: 5.9, max: 8}
       - {instance: 200.20.12.22, algorithm: tabu, min: 8, mean: 9.6, max: 11}
       - {instance: 200.20.12.22, algorithm: annealing, min: 11, mean: 12.3, max: 14}
-      - {instance: 200.20.18.14, algorithm: tabu, min: 0, mean: 1.5, max: 3}
+      - {instance: 200.20.18.14, algorithm: tabu, min: 0, max: 3}
+      - instance: 200.20.18.14
+        algorithm: tabu
+        mean: 1.5
+        known:
+          range: [0.6, 1.15]
+          reason: The published mean is just above the interval.
       - {instance: 200.20.18.14, algorithm: annealing, min: 2, mean: 2.8, max: 4}
       - {instance: 200.20.26.11, algorithm: tabu, min: 9, mean: 11.6, max: 14}
       - {instance: 200.20.26.11, algorithm: annealing, min: 11, mean: 13, max: 15}

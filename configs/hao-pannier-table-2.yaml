@@ -50,21 +50,29 @@ published:
       - <<: &ratio {<<: *annealing, per: {algorithm: tabu}, column: annealing / tabu}
         instance: 100.10.15.25
         mean: 1.26
+        known:
+          reason: >-
+            Some runs end early, at cost 0.
       - {<<: *tabu, instance: 100.10.20.25, mean: 361}
       - {<<: *annealing, instance: 100.10.20.25, mean: 691}
-      - {<<: *ratio, instance: 100.10.20.25, mean: 1.91}
+      - {<<: *ratio, instance: 100.10.20.25, mean: 1.91,
+         known: {range: [0.556, 1.66], reason: &code "The ratio depends on how each search is
+           coded. Ours varies less between the classes."}}
       - {<<: *tabu, instance: 100.15.10.45, mean: 585}
       - {<<: *annealing, instance: 100.15.10.45, mean: 1546}
       - {<<: *ratio, instance: 100.15.10.45, mean: 2.64}
       - {<<: *tabu, instance: 100.15.20.30, mean: 844}
       - {<<: *annealing, instance: 100.15.20.30, mean: 2440}
-      - {<<: *ratio, instance: 100.15.20.30, mean: 2.89}
+      - {<<: *ratio, instance: 100.15.20.30, mean: 2.89,
+         known: {range: [0.809, 2.46], reason: *code}}
       - {<<: *tabu, instance: 100.15.30.20, mean: 1020}
       - {<<: *annealing, instance: 100.15.30.20, mean: 3952}
-      - {<<: *ratio, instance: 100.15.30.20, mean: 3.87}
+      - {<<: *ratio, instance: 100.15.30.20, mean: 3.87,
+         known: {range: [1.05, 3.26], reason: *code}}
       - {<<: *tabu, instance: 200.18.20.13, mean: 1668}
       - {<<: *annealing, instance: 200.18.20.13, mean: 2039}
-      - {<<: *ratio, instance: 200.18.20.13, mean: 1.22}
+      - {<<: *ratio, instance: 200.18.20.13, mean: 1.22,
+         known: {range: [1.29, 3.42], reason: *code}}
       - {<<: *tabu, instance: 200.20.12.22, mean: 1717}
       - {<<: *annealing, instance: 200.20.12.22, mean: 3256}
       - {<<: *ratio, instance: 200.20.12.22, mean: 1.9}
@@ -73,13 +81,16 @@ published:
       - {<<: *ratio, instance: 200.20.18.14, mean: 1.29}
       - {<<: *tabu, instance: 200.20.20.15, mean: 1904}
       - {<<: *annealing, instance: 200.20.20.15, mean: 6538}
-      - {<<: *ratio, instance: 200.20.20.15, mean: 3.43}
+      - {<<: *ratio, instance: 200.20.20.15, mean: 3.43,
+         known: {range: [0.642, 2.52], reason: *code}}
       - {<<: *tabu, instance: 200.20.26.11, mean: 2084}
       - {<<: *annealing, instance: 200.20.26.11, mean: 3163}
-      - {<<: *ratio, instance: 200.20.26.11, mean: 1.52}
+      - {<<: *ratio, instance: 200.20.26.11, mean: 1.52,
+         known: {range: [0.544, 1.45], reason: *code}}
       - {<<: *tabu, instance: 300.20.10.18, mean: 3013}
       - {<<: *annealing, instance: 300.20.10.18, mean: 6571}
-      - {<<: *ratio, instance: 300.20.10.18, mean: 2.18}
+      - {<<: *ratio, instance: 300.20.10.18, mean: 2.18,
+         known: {range: [0.573, 1.81], reason: *code}}
       - {<<: *tabu, instance: 300.28.12.16, mean: 7339}
       - {<<: *annealing, instance: 300.28.12.16, mean: 15981}
       - {<<: *ratio, instance: 300.28.12.16, mean: 2.18}

@@ -34,7 +34,12 @@ published:
         lower: {algorithm: cost}
         higher: {algorithm: random}
         metric: primal_gap
+        known:
+          reason: &same >-
+            The two are level. The weights soon drop out of the choice.
       - claim: If the weights help, star-cost ends at a lower gap with them than without.
         lower: {algorithm: star-cost}
         higher: {algorithm: star-unweighted}
         metric: primal_gap
+        known:
+          reason: *same

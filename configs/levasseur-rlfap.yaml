@@ -25,23 +25,40 @@ published:
         alike: [{algorithm: conflict}, {algorithm: connected}]
         margin: 5
         metric: primal_gap
+        known:
+          range: [14.7, 24.7]
+          reason: >-
+            connected is by far the better.
       - claim: max-degree ends at a lower gap than star.
         lower: {algorithm: max-degree}
         higher: {algorithm: star}
         metric: primal_gap
+        known:
+          reason: &close >-
+            They are close on these instances, and 20 cannot say more.
       - claim: max-degree ends at a lower gap than sat-star.
         lower: {algorithm: max-degree}
         higher: {algorithm: sat-star}
         metric: primal_gap
+        known:
+          range: [0.136, 6.86]
+          reason: >-
+            sat-star is the better on these instances.
       - claim: sat-star ends at a lower gap than star.
         lower: {algorithm: sat-star}
         higher: {algorithm: star}
         metric: primal_gap
+        known:
+          reason: *close
       - claim: cost ends at a lower gap than conflict.
         lower: {algorithm: cost}
         higher: {algorithm: conflict}
         metric: primal_gap
+        known:
+          reason: *close
       - claim: star-cost and max-degree end at similar gaps, to within 5 points.
         alike: [{algorithm: star-cost}, {algorithm: max-degree}]
         margin: 5
         metric: primal_gap
+        known:
+          reason: *close

@@ -28,3 +28,6 @@ published:
         lower: {algorithm: degree}
         higher: {algorithm: "cutset, then degree"}
         metric: solved
+        known:
+          reason: >-
+            The order by degree settles every instance without a cutset, so that adds nothing.

@@ -23,14 +23,21 @@ published:
     broken: {variant: a mutation that spares half the children, set: ["algorithms.*.pm_child=0.5"]}
     figures:
       - {algorithm: arc, where: {edges: 45, pm: 0.5}, metric: generations, over: 100,
-         row: 45 edges, column: "arc, generations", mean: 11.24}
+         row: 45 edges, column: "arc, generations", mean: 11.24,
+         known: {range: [381, 505], reason: &stated "At the stated rate, nearly every run ends
+           unsolved, at its limit."}}
       - {algorithm: arc, where: {edges: 120, pm: 0.5}, metric: generations, over: 100,
-         row: 120 edges, column: "arc, generations", mean: 25.96}
+         row: 120 edges, column: "arc, generations", mean: 25.96,
+         known: {range: [434, 575], reason: *stated}}
       - {algorithm: arc, where: {edges: 240, pm: 0.5}, metric: generations, over: 100,
-         row: 240 edges, column: "arc, generations", mean: 11.7}
+         row: 240 edges, column: "arc, generations", mean: 11.7,
+         known: {range: [434, 575], reason: *stated}}
       - {algorithm: asexual, where: {edges: 45, pm: 0.5}, metric: generations, over: 100,
-         row: 45 edges, column: "asexual, generations", mean: 294.51}
+         row: 45 edges, column: "asexual, generations", mean: 294.51,
+         known: {range: [1300, 1730], reason: *stated}}
       - {algorithm: asexual, where: {edges: 120, pm: 0.5}, metric: generations, over: 100,
-         row: 120 edges, column: "asexual, generations", mean: 798.21}
+         row: 120 edges, column: "asexual, generations", mean: 798.21,
+         known: {range: [1300, 1730], reason: *stated}}
       - {algorithm: asexual, where: {edges: 240, pm: 0.5}, metric: generations, over: 100,
-         row: 240 edges, column: "asexual, generations", mean: 285.36}
+         row: 240 edges, column: "asexual, generations", mean: 285.36,
+         known: {range: [1290, 1720], reason: *stated}}

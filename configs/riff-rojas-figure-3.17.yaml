@@ -23,9 +23,13 @@ published:
       set: [algorithms.network.fitness=standard, algorithms.standard.fitness=network]
     figures:
       - {algorithm: standard, metric: generations, over: 6, mean: 48, row: standard fitness,
-         column: generations}
+         column: generations,
+         known: {range: [5.2, 6.89], reason: &why "Graphs this small are solved within a few
+           generations. Without elitism, or by roulette, the mean stays under 9. This is
+           unexplained."}}
       - {algorithm: network, metric: generations, over: 6, mean: 20, row: network fitness,
-         column: generations}
+         column: generations,
+         known: {range: [4.41, 5.84], reason: *why}}
     claims:
       - claim: The network fitness takes fewer generations than the standard one.
         part_of: The network fitness beats the standard one.

@@ -30,6 +30,7 @@ published:
         column: "% of 30 orders solved"
         note: The thesis solves 29 of the 30 orders.
         known:
+          range: [52, 70]
           reason: The easiest of our 50 graphs is solved in 26 of its 30 orders.
       - algorithm: permuted
         metric: solved

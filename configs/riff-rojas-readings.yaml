@@ -40,8 +40,8 @@ published:
       This is another reading: a child is mutated with a chance of 0.5, and then each of its genes
       is.
     broken:
-      variant: a mutation that spares no child
-      set: ["algorithms.*.pm_child=1"]
+      variant: a mutation probability of 0.2
+      set: ["algorithms.*.pm=0.2"]
     figures:
       - {<<: &generations {algorithm: "arc, pm 0.5 per child", metric: generations,
                     over: 100, column: generations},
@@ -52,9 +52,14 @@ published:
       - {<<: *generations, where: {edges: 120}, row: 120 edges, mean: 25.96}
       - {<<: *generations, where: {edges: 150}, row: 150 edges, mean: 18.34}
       - {<<: *generations, where: {edges: 180}, row: 180 edges, mean: 15.43}
-      - {<<: *generations, where: {edges: 210}, row: 210 edges, mean: 12.18}
-      - {<<: *generations, where: {edges: 240}, row: 240 edges, mean: 11.7}
-      - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 11.88}
+      - {<<: *generations, where: {edges: 210}, row: 210 edges, mean: 12.18,
+         known: {reason: &outlier "One run of the 100 is unsolved, and its 500 generations widen
+           the interval."}}
+      - {<<: *generations, where: {edges: 240}, row: 240 edges, mean: 11.7,
+         known: {reason: *outlier}}
+      - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 11.88,
+         known: {range: [6.71, 8.88], reason: &dense "This reading is a third quicker on the
+           densest graphs."}}
       - {<<: &checks {algorithm: "arc, pm 0.5 per child", metric: checks,
                     over: 100, column: checks},
          where: {edges: 30}, row: 30 edges, mean: 7609}
@@ -64,9 +69,12 @@ published:
       - {<<: *checks, where: {edges: 120}, row: 120 edges, mean: 250505}
       - {<<: *checks, where: {edges: 150}, row: 150 edges, mean: 219715}
       - {<<: *checks, where: {edges: 180}, row: 180 edges, mean: 219847}
-      - {<<: *checks, where: {edges: 210}, row: 210 edges, mean: 201619}
-      - {<<: *checks, where: {edges: 240}, row: 240 edges, mean: 220700}
-      - {<<: *checks, where: {edges: 270}, row: 270 edges, mean: 252820}
+      - {<<: *checks, where: {edges: 210}, row: 210 edges, mean: 201619,
+         known: {reason: *outlier}}
+      - {<<: *checks, where: {edges: 240}, row: 240 edges, mean: 220700,
+         known: {reason: *outlier}}
+      - {<<: *checks, where: {edges: 270}, row: 270 edges, mean: 252820,
+         known: {range: [147000, 196000], reason: *dense}}
   - source: >-
       Riff-Rojas, Résolution de problèmes de satisfaction de contraintes avec des algorithmes
       évolutionnistes, figure 4.10

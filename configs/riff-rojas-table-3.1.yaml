@@ -39,8 +39,8 @@ published:
           range: [171, 355]
           reason: &why >-
             Ours take two to three times as many, and fall likewise up to an α of 0.5. One-point
-            crossover is slower still. The arc operators take 49 to 89, but belong to the next
-            chapter and show no such fall.
+            crossover is slower still. Neither the arc operators nor other mutation rates give the
+            table's figures together with its fall. This is unexplained.
       - algorithm: asexual
         where: {alpha: 0.1}
         metric: generations

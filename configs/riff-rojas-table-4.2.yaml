@@ -23,24 +23,34 @@ published:
     broken: {variant: CDA in place of arc-crossover, set: [algorithms.arc.crossover=cda]}
     figures:
       - {<<: &generations {algorithm: arc, metric: generations, over: 100, column: generations},
-         where: {edges: 30}, row: 30 edges, mean: 2.48}
+         where: {edges: 30}, row: 30 edges, mean: 2.48,
+         known: {range: [2.86, 3.73], reason: &why "The rate that fits both tables is too high for
+           the easy rows of this one."}}
       - {<<: *generations, where: {edges: 45}, row: 45 edges, mean: 11.24, fitted: true}
       - {<<: *generations, where: {edges: 60}, row: 60 edges, mean: 83.44}
       - {<<: *generations, where: {edges: 90}, row: 90 edges, mean: 63.43}
       - {<<: *generations, where: {edges: 120}, row: 120 edges, mean: 25.96, fitted: true}
-      - {<<: *generations, where: {edges: 150}, row: 150 edges, mean: 18.34}
-      - {<<: *generations, where: {edges: 180}, row: 180 edges, mean: 15.43}
-      - {<<: *generations, where: {edges: 210}, row: 210 edges, mean: 12.18}
+      - {<<: *generations, where: {edges: 150}, row: 150 edges, mean: 18.34,
+         known: {range: [25, 33.2], reason: *why}}
+      - {<<: *generations, where: {edges: 180}, row: 180 edges, mean: 15.43,
+         known: {range: [18.4, 24.4], reason: *why}}
+      - {<<: *generations, where: {edges: 210}, row: 210 edges, mean: 12.18,
+         known: {range: [19, 25.2], reason: *why}}
       - {<<: *generations, where: {edges: 240}, row: 240 edges, mean: 11.7, fitted: true}
-      - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 11.88}
+      - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 11.88,
+         known: {range: [17.7, 23.6], reason: *why}}
       - {<<: &checks {algorithm: arc, metric: checks, over: 100, column: checks},
          where: {edges: 30}, row: 30 edges, mean: 7609}
       - {<<: *checks, where: {edges: 45}, row: 45 edges, mean: 44967, fitted: true}
       - {<<: *checks, where: {edges: 60}, row: 60 edges, mean: 422426}
       - {<<: *checks, where: {edges: 90}, row: 90 edges, mean: 465359}
       - {<<: *checks, where: {edges: 120}, row: 120 edges, mean: 250505, fitted: true}
-      - {<<: *checks, where: {edges: 150}, row: 150 edges, mean: 219715}
-      - {<<: *checks, where: {edges: 180}, row: 180 edges, mean: 219847}
-      - {<<: *checks, where: {edges: 210}, row: 210 edges, mean: 201619}
+      - {<<: *checks, where: {edges: 150}, row: 150 edges, mean: 219715,
+         known: {range: [272000, 361000], reason: *why}}
+      - {<<: *checks, where: {edges: 180}, row: 180 edges, mean: 219847,
+         known: {range: [248000, 320000], reason: *why}}
+      - {<<: *checks, where: {edges: 210}, row: 210 edges, mean: 201619,
+         known: {range: [292000, 387000], reason: *why}}
       - {<<: *checks, where: {edges: 240}, row: 240 edges, mean: 220700, fitted: true}
-      - {<<: *checks, where: {edges: 270}, row: 270 edges, mean: 252820}
+      - {<<: *checks, where: {edges: 270}, row: 270 edges, mean: 252820,
+         known: {range: [350000, 464000], reason: *why}}

@@ -26,7 +26,9 @@ published:
     broken: {variant: a mutation probability of 0.01, set: [algorithms.asexual.pm=0.01]}
     figures:
       - {<<: &generations {algorithm: asexual, metric: generations, over: 100, column: generations},
-         where: {edges: 30}, row: 30 edges, mean: 24.16}
+         where: {edges: 30}, row: 30 edges, mean: 24.16,
+         known: {range: [34.5, 45.8], reason: &why "The rate that fits both tables is too high for
+           the easiest row."}}
       - {<<: *generations, where: {edges: 45}, row: 45 edges, mean: 294.51, fitted: true}
       - {<<: *generations, where: {edges: 60}, row: 60 edges, mean: 1020.47}
       - {<<: *generations, where: {edges: 90}, row: 90 edges, mean: 1137.93}
@@ -37,7 +39,8 @@ published:
       - {<<: *generations, where: {edges: 240}, row: 240 edges, mean: 285.36, fitted: true}
       - {<<: *generations, where: {edges: 270}, row: 270 edges, mean: 312.0}
       - {<<: &checks {algorithm: asexual, metric: checks, over: 100, column: checks},
-         where: {edges: 30}, row: 30 edges, mean: 11141}
+         where: {edges: 30}, row: 30 edges, mean: 11141,
+         known: {range: [15700, 20900], reason: *why}}
       - {<<: *checks, where: {edges: 45}, row: 45 edges, mean: 185671, fitted: true}
       - {<<: *checks, where: {edges: 60}, row: 60 edges, mean: 843709}
       - {<<: *checks, where: {edges: 90}, row: 90 edges, mean: 1401437}

@@ -36,16 +36,14 @@ OVERRIDES = {
     # Riff-Rojas
     "riff-rojas-calibration": ["instances.*.count=10", "algorithms.*.pm=0.5"],
     "riff-rojas-table-4.2": ["instances.*.count=25"],
-    "riff-rojas-table-4.3": ["instances.*.count=25"],
     "riff-rojas-figure-3.4": ["instances.*.p2=0.44"],
     "riff-rojas-figure-3.17": ["instances.*.count=40"],
-    "riff-rojas-figure-3.19": ["instances.*.count=15"],
     "riff-rojas-figure-3.22": ["instances.*.degree=[4, 5, 6]"],
     "riff-rojas-figure-4.20": ["instances.*.p1=1"],
     "riff-rojas-figure-4.21": ["instances.*.p1=[0.4, 0.7, 0.75, 0.8, 1]"],
     "riff-rojas-figure-5.8": ["instances.*.degree=[4, 5, 6]"],
     "riff-rojas-figure-5.10": ["instances.*.n=[30, 45, 90]"],
-    "riff-rojas-readings": ["instances.*.count=15"],
+    "riff-rojas-readings": ["algorithms.3.budget={generations: 50}"],
     "riff-rojas-permutation": ["algorithms.*.gene_order=[3, 4, 22, 25, 26, 27]"],
 }
 

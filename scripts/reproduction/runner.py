@@ -68,6 +68,8 @@ def outcome_of(
 def is_new_difference(finding: Finding) -> bool:
     """A known range is that of all the runs, so here only its side of the paper's value counts."""
     entry, known = finding.entry, finding.entry.known
+    if snapshot.is_timed(finding) and not isinstance(entry, Claim):
+        return False  # A ratio of times varies too much between machines, and on a busy one.
     if not (finding.is_regression and known and known.range and finding.ours is not None):
         return finding.is_regression
     paper = finding.published or (1 if isinstance(entry, Claim) and entry.ratio else 0)

@@ -33,7 +33,7 @@ def rows_of(results: Results, findings: list[Finding]) -> Rows:
         effort = samples[0].arm.setting.effort
         ends = [(r.status, r.cost, r.counters.get(effort)) for s in samples for r in s.made]
         rows.append([f"the runs of {label}", key_of(ends), ""])
-    for finding in (finding for finding in findings if not _is_timed(finding)):
+    for finding in (finding for finding in findings if not is_timed(finding)):
         rows.append(_row(finding.subject, finding))
         rows += [_row(f"{finding.subject} On {part.subject}", part) for part in finding.parts]
     return rows
@@ -43,7 +43,7 @@ def _row(subject: str, finding: Finding) -> list[str]:
     return [subject, "" if finding.ours is None else f"{finding.ours:.6g}", finding.verdict.value]
 
 
-def _is_timed(finding: Finding) -> bool:
+def is_timed(finding: Finding) -> bool:
     entries = finding.entry.figures if isinstance(finding.entry, Source) else [finding.entry]
     return any(part in TIMES for entry in entries for part in entry.metric.split("/"))
 
