@@ -35,7 +35,9 @@ def ratio_text(finding: Finding) -> str:
     """Ours over the paper's figure, if that differs, with enough digits to show it."""
     if finding.ratio is None or not isfinite(finding.ratio):
         return ""
-    return "\N{MULTIPLICATION SIGN}" + _told_apart([finding.ratio, 1], fewest=2)[0]
+    texts = (rounded(finding.ratio, digits) for digits in range(2, _MOST_DIGITS))
+    shown = next((text for text in texts if text.rstrip("0") != "1."), rounded(finding.ratio))
+    return f"\N{MULTIPLICATION SIGN}{shown}"
 
 
 def statements_of(claims: list[Finding]) -> Iterator[Statement]:
