@@ -30,10 +30,6 @@ __all__ = [
 
 if TYPE_CHECKING:
     from csplab.algorithms.base import Algorithm
-    from csplab.algorithms.compiled.decorator import compiled
-    from csplab.algorithms.compiled.search import Search
-    from csplab.algorithms.toolkit.evaluator import Evaluator
-    from csplab.algorithms.toolkit.tracker import Tracker
     from csplab.api import (
         Result,
         assignments,
@@ -48,24 +44,28 @@ if TYPE_CHECKING:
     )
     from csplab.generators.base import Generator
     from csplab.model.budget import Budget
-    from csplab.model.discrete.network import Network
+    from csplab.model.network.network import Network
     from csplab.model.outcome import Outcome
     from csplab.model.parameters import Parameters
     from csplab.system.errors import InputError
+    from csplab.toolkit.compiled.decorator import compiled
+    from csplab.toolkit.compiled.search import Search
+    from csplab.toolkit.plain.evaluator import Evaluator
+    from csplab.toolkit.plain.tracker import Tracker
 else:
     # Where each name is defined, if not in the package api.
     _MODULES = {
         "Algorithm": "algorithms.base",
         "Budget": "model.budget",
-        "Evaluator": "algorithms.toolkit.evaluator",
+        "Evaluator": "toolkit.plain.evaluator",
         "Generator": "generators.base",
         "InputError": "system.errors",
-        "Network": "model.discrete.network",
+        "Network": "model.network.network",
         "Outcome": "model.outcome",
         "Parameters": "model.parameters",
-        "Search": "algorithms.compiled.search",
-        "Tracker": "algorithms.toolkit.tracker",
-        "compiled": "algorithms.compiled.decorator",
+        "Search": "toolkit.compiled.search",
+        "Tracker": "toolkit.plain.tracker",
+        "compiled": "toolkit.compiled.decorator",
     }
 
     def __getattr__(name: str) -> object:
@@ -74,7 +74,10 @@ else:
             raise AttributeError(f"module 'csplab' has no attribute {name!r}")
         from importlib import import_module
 
-        value = getattr(import_module(f"csplab.{_MODULES.get(name, 'api')}"), name)
+        from csplab.system.clock import counted_as_compiling
+
+        with counted_as_compiling():  # A plug-in may ask within its run, and this may load Numba.
+            value = getattr(import_module(f"csplab.{_MODULES.get(name, 'api')}"), name)
         globals()[name] = value
         return value
 

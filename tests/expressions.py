@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from itertools import combinations, pairwise
 
-from csplab.model.expressions import Call, Reference
+from csplab.model.stated.expressions import Call, Reference
 
 DOMAINS = [(0, 1), (0, 1), (0, 1, 2), (-2, 0, 3), (3, 1), (-1, 1), (2,), (0, 4, 2)]
 SYMBOLS = ("red", "blue", 1)

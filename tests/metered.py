@@ -2,7 +2,7 @@
 
 from itertools import cycle, product
 
-from csplab.model.discrete.evaluate import evaluate
+from csplab.model.network.evaluate import evaluate
 
 
 def least_cost(network):

@@ -3,10 +3,9 @@
 import pytest
 
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.local.state import positions
-from csplab.model.discrete.tables import MAX_COST
-from csplab.runner.conformance.checks import trajectory
-from csplab.runner.conformance.samples import brute_force, network_of, random_network
+from csplab.engines.moves.rows import positions
+from csplab.model.network.tables import MAX_COST
+from csplab.runner.conformance import brute_force, network_of, random_network, trajectory
 from csplab.system.errors import InputError
 
 __all__ = ["brute_force", "network_of", "random_network", "trajectory"]

@@ -11,7 +11,7 @@ from csplab.formats.options import ReadOptions
 from csplab.formats.registry import read_instance
 from csplab.formats.yaml.document import flow, parse
 from csplab.formats.yaml.numeric import NumericReader
-from csplab.runner.conformance.samples import all_costs
+from csplab.runner.conformance import all_costs
 
 INSTANCES = Path(__file__).parents[1] / "instances"
 OPTIMA = {

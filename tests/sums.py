@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from csplab.model.discrete.builder import HARD, Builder
-from csplab.model.discrete.sums import Term
-from csplab.model.discrete.tables import DenseTable
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.sums import Term
+from csplab.model.network.tables import DenseTable
 
 
 def random_sum_network(seed, variables=6, largest_domain=4):

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -21,3 +22,11 @@ def test_reading_a_config_does_not_load_numba():
         "load_config(pathlib.Path('configs/quickstart.yaml')); print('numba' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "False\n"
+
+
+def test_only_jit_imports_numbas_internals():
+    for path in (ROOT / "csplab").rglob("*.py"):
+        if "jit" not in path.parts:
+            assert not re.search(
+                r"^ *from (numba|llvmlite)|^ *import llvmlite", path.read_text(), re.M
+            ), path

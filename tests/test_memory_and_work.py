@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import csplab
-from csplab.model.discrete import propagation
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.preprocessing import narrowing as propagation
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner import single
 from tests.conftest import ROOT
 from tests.networks import brute_force, random_network

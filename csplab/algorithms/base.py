@@ -1,15 +1,20 @@
-"""What an algorithm is."""
+"""What an algorithm is, and how a built-in search becomes one."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from functools import partial
+from importlib import import_module
+from typing import Any, Generic, Protocol, TypeVar
 
 from csplab.model.budget import EFFORTS, Budget
-from csplab.model.discrete.kinds import known_kinds, misfit
-from csplab.model.discrete.network import Network
+from csplab.model.network.coloring import COLORING
+from csplab.model.network.kinds import BINARY, NO_SUMS, known_kinds, misfit
+from csplab.model.network.network import Network
+from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters, require_model
 from csplab.model.problem import HAS_OBJECTIVE, NUMERIC, Problem
+from csplab.system.clock import counted_as_compiling
 from csplab.system.errors import InputError
 
 P = TypeVar("P", bound=Parameters)
@@ -48,13 +53,17 @@ class Algorithm(Generic[P]):
         takes: The problems that it is limited to, as one word or several that all have to hold:
             "binary", "boolean", "coloring", "unweighted", "no hard constraints", "no sums" and
             "exact in floats". They are about the preprocessed problem, which `solve` is given.
+            Under "no sums", "binary" and "coloring", it gets small sums as tables.
+        lacking: For what `takes` cannot say. It takes that problem, and gives what the algorithm
+            needs and the problem lacks, in words, or else None.
         prepare: Takes the arguments of `solve`, and compiles what that needs, ahead of the runs.
         require: Takes `params`, and raises an `InputError` that says what to install, if something
             is missing.
         installed: Takes `params`, and gives the version of each outside program or library that
             makes its runs, by name. Stored runs count only while these stay the same.
         check_suits: Takes `params` and a problem's traits, and raises an `InputError` if they do
-            not go together. The traits are "coloring", "sums", "objective" and "decimals".
+            not go together. The traits are "coloring", "sums", "objective" and "decimals". If
+            it refuses "sums" that are small, it gets them as tables.
         named_variables: Takes `params`, and gives the variables that they name, which a problem has
             to have.
         only_satisfies: Takes `params`, and says whether `unsatisfiable` then means only that
@@ -82,6 +91,7 @@ class Algorithm(Generic[P]):
     needs_budget: bool = True
     numeric: bool = False
     takes: str | Collection[str] = ()
+    lacking: Callable[[Network], str | None] | None = None
     prepare: Callable[[Any, P, Budget, int], object] | None = None
     require: Callable[[P], object] | None = None
     installed: Callable[[P], Mapping[str, str]] | None = None
@@ -121,10 +131,81 @@ class Algorithm(Generic[P]):
                 "most solutions. Let it optimize, or take the objective out of the problem."
             )
         if self.check_suits:
-            self.check_suits(params, traits)
+            is_tabulated = self.needs_tables(params, traits)
+            self.check_suits(params, set(traits) - {SUMS} if is_tabulated else traits)
+
+    def needs_tables(self, params: P | None, traits: Collection[str]) -> bool:
+        """Whether a problem has small sums, which it takes only as tables."""
+        if SMALL_SUMS not in traits:
+            return False
+        try:
+            if self.check_suits and params is not None:
+                self.check_suits(params, traits)
+        except InputError:
+            return True
+        return not {NO_SUMS, BINARY, COLORING}.isdisjoint(self.takes)
 
     def require_takes(self, problem: Problem, called: str = "this problem") -> None:
         """Raises an `InputError` if `takes` rules out a problem, as `solve` would get it."""
         if isinstance(problem, Network) and (found := misfit(problem, self.takes)):
             meaning, obstacle = found
             raise InputError(f"{self.name} takes only {meaning}, but {called} has {obstacle}.")
+        if isinstance(problem, Network) and self.lacking and (needs := self.lacking(problem)):
+            raise InputError(f"{self.name} cannot take {called}. It needs {needs}.")
+
+
+class PreparedSearch(Protocol):
+    """One run that is ready to start: its problem is packed, and its kernels are compiled."""
+
+    def run(self, counters: tuple[str, ...] = ()) -> Outcome:
+        """Starts the clock, and searches. `counters` are reported beside the effort."""
+
+
+SearchBuilder = Callable[[Any, P, Budget, int], PreparedSearch]
+
+
+def searched_in(module: str) -> SearchBuilder[Any]:
+    """The `new_search` of a module in this package.
+
+    That is imported only when a run needs it, because reading a config must not load Numba.
+    """
+
+    def new_search(problem: Any, params: Any, budget: Budget, seed: int) -> PreparedSearch:
+        with counted_as_compiling():
+            build: SearchBuilder[Any] = import_module(f"csplab.algorithms.{module}").new_search
+        return build(problem, params, budget, seed)
+
+    return new_search
+
+
+def search_algorithm(
+    new_search: SearchBuilder[P],
+    *,
+    parameters: type[P],
+    other_counters: tuple[str, ...] = (),
+    **fields: Any,
+) -> Algorithm[P]:
+    """An algorithm whose `prepare` builds a search, and whose `solve` builds and runs one."""
+    return Algorithm(
+        parameters=parameters,
+        other_counters=other_counters,
+        prepare=new_search,
+        solve=partial(_build_and_run, new_search, other_counters),
+        **fields,
+    )
+
+
+def is_prepared_first(algorithm: Algorithm[Any]) -> bool:
+    """Whether its clock starts where those of the built-in searches do, with the problem packed."""
+    return isinstance(algorithm.solve, partial) and algorithm.solve.func is _build_and_run
+
+
+def _build_and_run(
+    new_search: SearchBuilder[P],
+    counters: tuple[str, ...],
+    problem: Any,
+    params: P,
+    budget: Budget,
+    seed: int,
+) -> Outcome:
+    return new_search(problem, params, budget, seed).run(counters)

@@ -11,7 +11,7 @@ import click
 )
 def compile_(jobs: int | None) -> None:
     """Compile the built-in algorithms and generators ahead of use."""
-    from csplab.kernels.compiling.cache import folder
+    from csplab.jit.compiling.cache import folder
     from csplab.runner.common_kernels import compile_common_kernels
     from csplab.runner.environment import usable_cores
 

@@ -12,7 +12,7 @@ from csplab.cli import problems
 def conform(name: str, plugins: tuple[Path, ...], parameters: tuple[str, ...]) -> None:
     """Put the algorithm NAME through the conformance checks. Exit 1 if one fails."""
     from csplab.plan.plugins import find_algorithm
-    from csplab.runner.conformance.checks import verdicts
+    from csplab.runner.conformance import verdicts
 
     algorithm = find_algorithm(name, plugins)
     params, failed = problems.from_parameters(algorithm.parameters, parameters), False

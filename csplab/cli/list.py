@@ -16,7 +16,7 @@ def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
     """
     from csplab.config.bundled import bundled_configs
     from csplab.formats.registry import FORMATS
-    from csplab.model.discrete.kinds import KINDS
+    from csplab.model.network.kinds import KINDS
     from csplab.plan.plugins import Catalog
     from csplab.report.tables.reference import parameter_rows
 

@@ -51,8 +51,8 @@ def solve(
 
     FILE is looked for here, and then in the data directory.
     """
+    from csplab.engines.driver.slices import interrupts_end_searches
     from csplab.formats.solutions.writer import as_json_line, as_lines, record_of
-    from csplab.kernels.slices import interrupts_end_searches
     from csplab.model.budget import Budget
     from csplab.model.outcome import StopReason
     from csplab.plan.plugins import find_algorithm

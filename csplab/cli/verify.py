@@ -26,8 +26,8 @@ def verify(
     from csplab.formats.solutions.reader import read_solution
     from csplab.formats.text import read_text, to_text
     from csplab.model.amounts import in_digits, number_in
-    from csplab.model.discrete.auxiliary import completed
-    from csplab.model.discrete.evaluate import evaluate
+    from csplab.model.lowering.auxiliary import completed
+    from csplab.model.network.evaluate import evaluate
     from csplab.model.numeric.evaluate import violated_at
     from csplab.model.numeric.problem import NumericProblem
     from csplab.model.problem import objective_of
@@ -35,7 +35,7 @@ def verify(
 
     problem = problems.load_problem(file, colors, coefficients)
     path = Path("standard input" if solution == "-" else solution)
-    text = to_text(sys.stdin.buffer.read(), path) if solution == "-" else read_text(path)
+    text = to_text(sys.stdin.buffer.read()) if solution == "-" else read_text(path)
     assignment, stated, stated_objective = read_solution(
         text, str(path), problem, find_problem(file), positions
     )

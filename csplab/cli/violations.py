@@ -8,11 +8,11 @@ import numpy as np
 from csplab.formats.infix.writer import write_constraint
 from csplab.formats.yaml.document import flow
 from csplab.model.amounts import in_digits
-from csplab.model.discrete.evaluate import violations
-from csplab.model.discrete.network import IN_OBJECTIVE, UNNAMED, Network, NetworkArrays, arrays_of
-from csplab.model.expressions import Call, Expression, Reference
+from csplab.model.network.evaluate import violations
+from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network, NetworkArrays, arrays_of
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
+from csplab.model.stated.expressions import Call, Expression, Reference
 
 _MOST_SHOWN = 12
 """Of the variables of a sum."""

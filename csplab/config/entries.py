@@ -1,24 +1,29 @@
-"""The entries under `instances:` and `algorithms:`, read but not yet expanded."""
+"""Reads the entries under `instances:` and `algorithms:`, and expands them into arms."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
-from csplab.algorithms.base import Algorithm
-from csplab.config.best_known import BestKnownFile
+from pydantic import Field, TypeAdapter, ValidationError
+
+from csplab.algorithms.base import Algorithm, is_prepared_first
+from csplab.config.best_known import BestKnownFile, find_cost_file, require_cost
 from csplab.config.diagnostics import Diagnostics
 from csplab.config.sweeps import Axis, Sweep
-from csplab.config.targets import require_cost
 from csplab.formats.options import ReadOptions
-from csplab.formats.registry import read_instance
+from csplab.formats.registry import format_of, read_instance
 from csplab.formats.yaml.document import Location
 from csplab.generators.base import Generator
-from csplab.model.budget import Budget
+from csplab.model.amounts import Amount
+from csplab.model.budget import INCLUDE_SETUP, Budget
+from csplab.model.parameters import Count, Parameters
 from csplab.plan.inputs import working_folder, working_in
-from csplab.plan.instance_files import class_of_file
-from csplab.plan.plugins import Plugin
+from csplab.plan.instance_files import class_of_file, find_files
+from csplab.plan.plugins import Catalog, Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.plan.suitability import FirstInstance
 from csplab.system.memory import require_memory
@@ -177,3 +182,185 @@ def read_budget(values: Any, location: Location, diagnostics: Diagnostics) -> Sw
         return Sweep.read(Budget, values or {}, location, diagnostics)
     diagnostics.wrong(location, "a mapping, as in {moves: 100_000}", values)
     return Sweep.invalid(location)
+
+
+class _AlgorithmKeys(Parameters):
+    label: Annotated[str, Field(min_length=1)]
+
+
+class _InstanceKeys(Parameters):
+    count: Count = 1
+    best_known: Amount | None = None
+
+
+def read_algorithms(
+    entries: list[Any], config: Path, budget: Sweep, catalog: Catalog, diagnostics: Diagnostics
+) -> list[AlgorithmEntry]:
+    read: list[AlgorithmEntry] = []
+    for index, written in enumerate(entries):
+        location = ("algorithms", index)
+        values = {"name": written} if isinstance(written, str) else written
+        if not (
+            algorithm := look_up_entry(values, "name", catalog.algorithms, location, diagnostics)
+        ):
+            continue
+        named = diagnostics.validate(
+            _AlgorithmKeys, {"label": values.get("label", algorithm.name)}, location
+        )
+        label = named.label if named else algorithm.name
+        if any(other.label == label and other.algorithm is not algorithm for other in read):
+            diagnostics.add(
+                location, f"two different algorithms have the label '{label}'. Change one."
+            )
+        plugin = catalog.plugin_of(algorithm.name)
+        plain = AlgorithmEntry(algorithm, label, Sweep({}, location), budget, plugin, config.parent)
+        read.append(plain.overridden_by(values, location, diagnostics, "name", "label"))
+    # Beside a search that does its own setup, only a clock that includes everyone's is fair.
+    stated = [own.axes.get(INCLUDE_SETUP) for own in (budget, *(entry.budget for entry in read))]
+    is_mixed = not all(is_prepared_first(entry.algorithm) for entry in read)
+    setup_by_default = is_mixed and not any(axis and axis.choices == [False] for axis in stated)
+    return [replace(entry, setup_by_default=setup_by_default) for entry in read]
+
+
+def read_instances(
+    entries: list[Any],
+    config: Path,
+    algorithms: list[AlgorithmEntry],
+    catalog: Catalog,
+    diagnostics: Diagnostics,
+) -> list[InstanceEntry]:
+    read = []
+    cost_files: dict[Path, BestKnownFile] = {}
+    for index, values in enumerate(entries):
+        location = ("instances", index)
+        sources: Sequence[Generator[Any] | Path]
+        if isinstance(values, dict) and "file" in values:
+            sources = paths = _find_files(values["file"], config, (*location, "file"), diagnostics)
+            own_keys = ("file", "best_known", "with")
+            unsuited = _unsuited_options(paths)
+            parameters = Sweep.read(ReadOptions, values, location, diagnostics, own_keys, unsuited)
+        elif generator := look_up_entry(
+            values, "generator", catalog.generators, location, diagnostics
+        ):
+            sources, own_keys = [generator], ("generator", "count", "with")
+            parameters = Sweep.read(generator.parameters, values, location, diagnostics, own_keys)
+        else:
+            continue
+        given = {key: values[key] for key in _InstanceKeys.model_fields if key in values}
+        cost_file = None
+        if "file" in values and _names_a_file(given.get("best_known")):
+            with diagnostics.catching((*location, "best_known")):
+                path = find_cost_file(given.pop("best_known"), config.parent)
+                cost_file = cost_files[path] = cost_files.get(path) or BestKnownFile(path)
+        own = diagnostics.validate(_InstanceKeys, given, location) or _InstanceKeys()
+        if own.best_known is not None and len(sources) > 1:
+            diagnostics.add(
+                (*location, "best_known"),
+                "best_known is for one file. Split the entry, or name a CSV file of costs.",
+            )
+        adapted = _apply_with(values.get("with"), algorithms, (*location, "with"), diagnostics)
+        if values.get("best_known") is None:
+            for algorithm in adapted:
+                algorithm.refuse_best_known_target(diagnostics)
+        plugin = None if "file" in values else catalog.plugin_of(values["generator"])
+        read += [
+            InstanceEntry(
+                source, parameters, own.count, cost_file or own.best_known, adapted, plugin
+            )
+            for source in sources
+        ]
+    return read
+
+
+def _unsuited_options(paths: list[Path]) -> list[str]:
+    """The reading options, such as `colors`, that one of these files' formats does not take."""
+    taken = {kind.option for kind in map(format_of, paths) if kind}
+    return [option for option in ReadOptions.model_fields if taken - {option}]
+
+
+def _names_a_file(best_known: Any) -> bool:
+    """Any text does, unless it is a number in quotes."""
+    try:
+        TypeAdapter(float).validate_python(best_known)
+    except ValidationError:
+        return isinstance(best_known, str)
+    return False
+
+
+def _find_files(
+    written: Any, config: Path, location: Location, diagnostics: Diagnostics
+) -> list[Path]:
+    patterns = written if isinstance(written, list) and written else [written]
+    if not all(isinstance(pattern, str) and pattern for pattern in patterns):
+        diagnostics.wrong(location, "a path, a glob, or a list of them", written)
+        return []
+    paths = []
+    for pattern in patterns:
+        with diagnostics.catching(location):
+            paths += find_files(pattern, config.parent, other_than=config)
+    return paths
+
+
+def _apply_with(
+    by_label: Any, algorithms: list[AlgorithmEntry], location: Location, diagnostics: Diagnostics
+) -> list[AlgorithmEntry]:
+    if by_label is None or not algorithms:
+        return algorithms
+    if not isinstance(by_label, dict) or not all(isinstance(v, dict) for v in by_label.values()):
+        diagnostics.wrong(location, "settings by label, as in {tabu: {tenure: 25}}", by_label)
+        return algorithms
+    labels = [entry.label for entry in algorithms]
+    for label in by_label.keys() - labels:
+        diagnostics.unknown((*location, label), "algorithm label", label, labels)
+    return [
+        entry.overridden_by(by_label.get(entry.label, {}), (*location, entry.label), diagnostics)
+        for entry in algorithms
+    ]
+
+
+T = TypeVar("T")
+
+
+def look_up_entry(
+    values: Any, key: str, registry: Mapping[str, T], location: Location, diagnostics: Diagnostics
+) -> T | None:
+    example = _example_for(values, key, registry)
+    if not isinstance(values, dict):
+        diagnostics.wrong(location, f"a mapping, as in {{{example}}}", values)
+    elif key not in values:
+        keys = ", ".join(values) or "nothing"
+        wanted = "'generator' or 'file'" if key == "generator" else f"'{key}'"
+        advice = f"Add, say, {example}."
+        if nested := next((name for name in values if name in registry), None):
+            advice = f"Write {key}: {nested}, and its parameters beside that, not under it."
+        diagnostics.add(location, f"{wanted} is missing. The entry has {keys}. {advice}")
+    elif not isinstance(values[key], str):
+        diagnostics.wrong((*location, key), f"one name, as in {example}", values[key])
+    elif key == "generator" and values[key] not in registry and _is_path(values[key]):
+        diagnostics.add((*location, key), f"'{values[key]}' is no generator. Write {example}.")
+    elif values[key] not in registry:
+        kind = "algorithm" if key == "name" else key
+        diagnostics.unknown((*location, key), kind, values[key], registry)
+    else:
+        return registry[values[key]]
+    return None
+
+
+def _example_for(values: Any, key: str, registry: Collection[str]) -> str:
+    """With the name or the file that the entry mentions, wherever it does so."""
+    mentioned = [*values, *values.values()] if isinstance(values, dict) else [values]
+    flat = [word for item in mentioned for word in (item if isinstance(item, list) else [item])]
+    words = [word for word in flat if isinstance(word, str)]
+    for word in words:
+        if word in registry:
+            return f"{key}: {word}"
+    for word in words:
+        if key == "generator" and _is_path(word):
+            return f"file: {word}"
+        if nearest := get_close_matches(word.lower(), registry, n=1, cutoff=0.75):
+            return f"{key}: {nearest[0]}"
+    return f"{key}: {next(iter(registry))}"
+
+
+def _is_path(word: str) -> bool:
+    return "/" in word or bool(re.search(r"\.[A-Za-z]+$", word))

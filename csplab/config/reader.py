@@ -8,17 +8,15 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from csplab.config.best_known import BestKnownFile
+from csplab.config.best_known import BestKnownFile, keep_all_digits, warn_of_targets
 from csplab.config.cluster_options import BatchSystem
 from csplab.config.diagnostics import Diagnostics
-from csplab.config.entries import InstanceEntry, read_budget
-from csplab.config.entry_reader import read_algorithms, read_instances
+from csplab.config.entries import InstanceEntry, read_algorithms, read_budget, read_instances
 from csplab.config.overrides import apply_override
 from csplab.config.published import Source, verify_published, with_default_metrics
 from csplab.config.report_options import ReportOptions, verify_report
 from csplab.config.run_limits import Limits
 from csplab.config.sweeps import Sweep
-from csplab.config.targets import keep_all_digits, warn_of_targets
 from csplab.config.tune_options import TuneOptions, verify_tune
 from csplab.formats.text import read_text
 from csplab.formats.yaml.document import Document, parse

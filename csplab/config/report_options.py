@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
+from csplab.config.best_known import require_costs
 from csplab.config.diagnostics import Diagnostics
-from csplab.config.targets import require_costs
 from csplab.formats.yaml.document import Location
 from csplab.model.amounts import Amount
 from csplab.model.outcome import (

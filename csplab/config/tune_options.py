@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field, ValidationError, model_validator
 
 from csplab.algorithms.base import Algorithm
+from csplab.config.best_known import require_costs
 from csplab.config.diagnostics import Diagnostics
 from csplab.config.report_options import objective_name
 from csplab.config.sweeps import Range
-from csplab.config.targets import require_costs
 from csplab.formats.yaml.document import Location
 from csplab.model.budget import Budget
 from csplab.model.outcome import TIMES

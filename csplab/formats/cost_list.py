@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from csplab.formats.text import read_text
 from csplab.model.amounts import as_amount
-from csplab.model.discrete.tables import MAX_COST
+from csplab.model.network.tables import MAX_COST
 from csplab.system.errors import InputError, quoted
 
 _SEPARATORS = "\t;|,"  # The comma comes last, since it also stands within numbers.

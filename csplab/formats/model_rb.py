@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk import sizes
+from csplab.formats.bulk import mistakes
 from csplab.formats.bulk.mistakes import check_count, check_limit, checked
 from csplab.formats.bulk.words import Words
 from csplab.formats.lines import Lines, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
-from csplab.model.discrete import ragged
-from csplab.model.discrete.builder import HARD
-from csplab.model.discrete.density import are_dense
-from csplab.model.discrete.network import Network, network_from_arrays
-from csplab.model.discrete.ragged import Numbers
-from csplab.model.discrete.table_set import TableSet
+from csplab.model.network import ragged
+from csplab.model.network.builder import HARD
+from csplab.model.network.network import Network, network_from_arrays
+from csplab.model.network.ragged import Numbers
+from csplab.model.network.table_set import TableSet
+from csplab.model.network.tables import are_dense
 from csplab.system.errors import Refusal, quoted
 
 # In these patterns, ~ stands for a space within a line.
@@ -43,9 +43,9 @@ def read(path: Path, _: ReadOptions) -> Network:
         constraints = _without_repeats(_read_constraints(lines))
         count = len(constraints.first_pair) - 1
         lines.go_to_last()
-        sizes.check_variables(constraints.variables, constraints.domain_size)
+        mistakes.check_variables(constraints.variables, constraints.domain_size)
         checked(partial(_check_tables, constraints), count)
-        sizes.check_not_empty(constraints.variables, count)
+        mistakes.check_not_empty(constraints.variables, count)
     return _network_of(constraints)
 
 
@@ -92,7 +92,7 @@ def _without_repeats(constraints: _Constraints) -> _Constraints:
 def _check_tables(constraints: _Constraints, count: int) -> None:
     arities, cells = np.full(count, 2), np.full(count, constraints.domain_size**2)
     dense = are_dense(arities, cells, np.diff(constraints.first_pair)[:count])
-    sizes.check_tables(arities, cells, dense, np.arange(count))
+    mistakes.check_tables(arities, cells, dense, np.arange(count))
     check_count(limits.FUNCTIONS, np.arange(count))
 
 

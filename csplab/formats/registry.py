@@ -4,23 +4,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from csplab.formats import model_rb, progress
-from csplab.formats.celar import reader as celar_reader
-from csplab.formats.celar import writer as celar_writer
-from csplab.formats.cfn import reader as cfn_reader
-from csplab.formats.cfn import writer as cfn_writer
-from csplab.formats.dimacs import cnf, col, col_writer
+from csplab.formats import celar, cfn, model_rb, progress, uai, wcsp
+from csplab.formats.dimacs import cnf, col
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import plain_name, write_text
-from csplab.formats.uai import reader as uai_reader
-from csplab.formats.wcsp import reader as wcsp_reader
-from csplab.formats.wcsp import writer as wcsp_writer
 from csplab.formats.xcsp3 import reader as xcsp3_reader
 from csplab.formats.xcsp3 import writer as xcsp3_writer
 from csplab.formats.yaml import numeric as yaml_numeric
 from csplab.formats.yaml import problem as yaml_problem
 from csplab.formats.yaml import writer as yaml_writer
-from csplab.model.discrete.network import Network, arrays_of
+from csplab.model.network.network import Network, arrays_of
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
 from csplab.system.errors import InputError, placed
@@ -39,22 +32,22 @@ _YAML = Format("Our own format, for people to type.", yaml_problem.read, yaml_wr
 FORMATS = {
     ".yaml": _YAML,
     ".yml": _YAML,
-    ".wcsp": Format("toulbar2's weighted CSP.", wcsp_reader.read, wcsp_writer.write),
-    ".cfn": Format("toulbar2's tables with names and decimals.", cfn_reader.read, cfn_writer.write),
-    ".uai": Format("A Markov or Bayesian network, with its evidence.", uai_reader.read),
+    ".wcsp": Format("toulbar2's weighted CSP.", wcsp.read, wcsp.write),
+    ".cfn": Format("toulbar2's tables with names and decimals.", cfn.read, cfn.write),
+    ".uai": Format("A Markov or Bayesian network, with its evidence.", uai.read),
     ".xml": Format(
         "XCSP3: tables, expressions, common global constraints and an objective.",
         xcsp3_reader.read,
         xcsp3_writer.write,
     ),
-    ".col": Format("A DIMACS graph to color.", col.read, col_writer.write, "colors"),
+    ".col": Format("A DIMACS graph to color.", col.read, col.write, "colors"),
     ".cnf": Format("DIMACS clauses.", cnf.read_cnf),
     ".wcnf": Format("Weighted clauses.", cnf.read_wcnf),
     ".csp": Format("Model RB, as in the frb series.", model_rb.read),
     "folder": Format(
         "CELAR and GRAPH frequency assignment.",
-        celar_reader.read,
-        celar_writer.write,
+        celar.read,
+        celar.write,
         "coefficients",
     ),
 }
@@ -65,13 +58,13 @@ def format_of(path: Path) -> Format | None:
 
 
 def is_instance(path: Path) -> bool:
-    return bool(celar_reader.files_in(path) if path.is_dir() else format_of(path))
+    return bool(celar.files_in(path) if path.is_dir() else format_of(path))
 
 
 def read_instance(path: Path, options: ReadOptions | None = None) -> Problem:
     options = options or ReadOptions()
     if not (kind := format_of(path)):
-        is_part = plain_name(path).lower() in celar_reader.FILE_NAMES
+        is_part = plain_name(path).lower() in celar.FILE_NAMES
         hint = "Name its folder instead" if is_part else f"The formats are {', '.join(FORMATS)}"
         if plain_name(path).lower().endswith(".evid"):
             hint = "Name the .uai file instead: the evidence beside it is read with it"

@@ -5,7 +5,7 @@ import codecs
 import csv
 import gzip
 import io
-import logging
+import json
 import lzma
 import os
 import unicodedata
@@ -19,16 +19,12 @@ from csplab.formats import progress
 from csplab.model import limits
 from csplab.system.errors import InputError, placed
 
-_log = logging.getLogger(__name__)
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+def _as_windows_wrote_it(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
+
+codecs.register_error("windows", _as_windows_wrote_it)
 
 COMPRESSIONS: dict[str, Callable[..., Any]] = {
     ".gz": gzip.open,
@@ -55,7 +51,7 @@ def read_text(path: Path) -> str:
         cause = getattr(error, "strerror", None) or f"it is damaged or cut off ({error})"
         raise InputError(f"{path}: cannot be read: {cause}.") from None
     progress.report("parsing")
-    return to_text(content, path)
+    return to_text(content)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -88,8 +84,10 @@ def _unpack(path: Path, opener: Callable[..., Any]) -> bytes:
     return content.getvalue()
 
 
-def to_text(content: bytes, path: Path) -> str:
-    text = _decode(content, path).lstrip("\ufeff").rstrip("\0\x1a")
+def to_text(content: bytes) -> str:
+    text = (
+        content.decode(json.detect_encoding(content), "windows").lstrip("\ufeff").rstrip("\0\x1a")
+    )
     return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -118,27 +116,3 @@ def csv_line(texts: Iterable[str]) -> str:
     line = io.StringIO()
     csv.writer(line).writerow(map(spreadsheet_safe, texts))
     return line.getvalue().removesuffix("\r\n")
-
-
-def _decode(content: bytes, path: Path) -> str:
-    encoding = _wide_encoding(content)
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = content[: error.start].count(b"\n") + 1
-        if encoding:
-            raise InputError(
-                f"{path}:{line}: the {encoding.upper()} text is damaged. Save the file as UTF-8."
-            ) from None
-        _log.warning(f"{path}:{line}: this is not UTF-8, so the file is read as Windows-1252.")
-        return content.decode("cp1252", errors="replace")
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of its first character.
-    if len(content) >= 2 and content[:2].count(0) == 1:
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    return None

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 from csplab.generators.base import Generator
-from csplab.model.expressions import Call, Expression, Reference
 from csplab.model.numeric.problem import Inequality, NumericProblem, RealVariable
 from csplab.model.parameters import Count, Parameters
 from csplab.model.problem import NUMERIC
+from csplab.model.stated.expressions import Call, Expression, Reference
 
 if TYPE_CHECKING:
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.sampling import Draws
 
 _SIDE = 3
 _RADII = Fraction("0.2"), Fraction(2)
@@ -27,8 +27,8 @@ class Balls(Parameters):
 
 
 def generate(params: Balls, seed: int) -> NumericProblem:
-    from csplab.kernels.random import new_stream
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.random import new_stream
+    from csplab.jit.sampling import Draws
 
     draws, axes = Draws(new_stream(seed)), range(params.dimension)
     names = "xyz" if params.dimension <= 3 else [f"x{axis + 1}" for axis in axes]

@@ -10,18 +10,17 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from csplab.generators.base import Generator
-from csplab.generators.counts import pair_count, share_of
-from csplab.generators.edges import joining_edges, uniform_edges
+from csplab.generators.edges import joining_edges, pair_count, share_of, uniform_edges
 from csplab.model import limits
-from csplab.model.discrete import coloring
-from csplab.model.discrete.brelaz import brelaz
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.network import Network
+from csplab.model.network import coloring
+from csplab.model.network.builder import Builder
+from csplab.model.network.coloring import brelaz
+from csplab.model.network.network import Network
 from csplab.model.parameters import Count, Integer, Parameters, Real
 from csplab.system.errors import InputError
 
 if TYPE_CHECKING:
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.sampling import Draws
 
 _FEWEST_ATTEMPTS = 100
 _EDGES_IN_ALL_ATTEMPTS = 2_000_000
@@ -78,8 +77,8 @@ class Coloring(Parameters):
 
 def generate(params: Coloring, seed: int) -> Network:
     # Imported late, so that reading a config does not load the compiler.
-    from csplab.kernels.random import new_stream
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.random import new_stream
+    from csplab.jit.sampling import Draws
 
     stream, n = new_stream(seed), params.n
     draws = Draws(stream)

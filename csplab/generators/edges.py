@@ -1,18 +1,43 @@
 """Draws the edges of a graph to color, or of a binary network's constraint graph."""
 
-from typing import TYPE_CHECKING
+from fractions import Fraction
+from math import floor, isqrt
+from typing import TYPE_CHECKING, Annotated
 
-from csplab.generators.counts import pair_count, pair_of_rank
+from pydantic import Field
+
+from csplab.model.parameters import Real, described_as
+
+Share = Annotated[Real, Field(ge=0, le=1), described_as("a share from 0 to 1, as in 0.15 for 15%")]
+
+
+def share_of(total: int | Fraction, share: float) -> int:
+    """A share of a total, rounded half up.
+
+    It takes the share as it was written, since a float can fall just short of a half.
+    """
+    return floor(total * Fraction(repr(share)) + Fraction(1, 2))
+
+
+def pair_count(items: int) -> int:
+    return items * (items - 1) // 2
+
+
+def pair_of_rank(rank: int) -> tuple[int, int]:
+    """Numbers the pairs (0, 1), (0, 2), (1, 2), (0, 3) and so on."""
+    larger = (1 + isqrt(1 + 8 * rank)) // 2
+    return rank - pair_count(larger), larger
+
 
 if TYPE_CHECKING:
-    from csplab.kernels.random import Stream
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.random import Stream
+    from csplab.jit.sampling import Draws
 
 
 def uniform_edges(n: int, count: int, stream: "Stream") -> list[tuple[int, int]]:
     """A uniform sample of the pairs of `n` vertices, in ascending order."""
     # Imported late, so that reading a config does not load the compiler.
-    from csplab.kernels.sampling import sample
+    from csplab.jit.sampling import sample
 
     return sorted(map(pair_of_rank, sample(stream, pair_count(n), count)))
 

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from csplab.generators.base import Generator
-from csplab.generators.counts import Share, pair_count, share_of
-from csplab.generators.edges import uniform_edges
-from csplab.model.discrete.network import CostFunction, Network, Variable
-from csplab.model.discrete.tables import DenseTable
+from csplab.generators.edges import Share, pair_count, share_of, uniform_edges
+from csplab.model.network.network import CostFunction, Network, Variable
+from csplab.model.network.tables import DenseTable
 from csplab.model.parameters import Count, Parameters
 
 
@@ -35,8 +34,8 @@ class ModelB(Parameters):
 
 def generate(params: ModelB, seed: int) -> Network:
     # Imported late, so that reading a config does not load the compiler.
-    from csplab.kernels.random import new_stream
-    from csplab.kernels.sampling import subsets
+    from csplab.jit.random import new_stream
+    from csplab.jit.sampling import subsets
 
     stream = new_stream(seed)
     scopes = uniform_edges(params.n, params.constraints, stream)

@@ -13,7 +13,7 @@ from pydantic import model_validator
 from csplab.generators.base import Generator
 from csplab.generators.edges import joining_edges, uniform_edges
 from csplab.generators.model_b import ModelB, binary_network, footprint
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network
 
 
 class Planted(ModelB):
@@ -26,8 +26,8 @@ class Planted(ModelB):
 
 def generate(params: Planted, seed: int) -> Network:
     # Imported late, so that reading a config does not load the compiler.
-    from csplab.kernels.random import new_stream
-    from csplab.kernels.sampling import Draws, subsets
+    from csplab.jit.random import new_stream
+    from csplab.jit.sampling import Draws, subsets
 
     stream, d = new_stream(seed), params.d
     draws, scopes = Draws(stream), uniform_edges(params.n, params.constraints, stream)

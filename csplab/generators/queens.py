@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from csplab.generators.base import Generator
-from csplab.generators.counts import pair_count
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.network import Network
-from csplab.model.discrete.tables import DenseTable
+from csplab.generators.edges import pair_count
+from csplab.model.network.builder import Builder
+from csplab.model.network.network import Network
+from csplab.model.network.tables import DenseTable
 from csplab.model.parameters import Count, Parameters
 
 

@@ -1,7 +1,7 @@
 """Radio link frequency assignment, with the statistics of the CELAR and GRAPH instances.
 
 The frequencies and the shares here were measured on those of Cabon, de Givry, Lobjois, Schiex and
-Warners, "Radio Link Frequency Assignment". docs/generators.md compares the two.
+Warners, "Radio Link Frequency Assignment". `scripts/benchmark rlfap` compares the two.
 """
 
 from itertools import combinations, product
@@ -11,15 +11,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from csplab.generators.base import Generator
-from csplab.generators.counts import Share, share_of
+from csplab.generators.edges import Share, share_of
 from csplab.model import limits
-from csplab.model.discrete.builder import HARD, Builder
-from csplab.model.discrete.frequencies import Mobility, Separation
-from csplab.model.discrete.network import Network
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.frequencies import Mobility, Separation
+from csplab.model.network.network import Network
 from csplab.model.parameters import Count, Integer, Parameters, Real, described_as
 
 if TYPE_CHECKING:
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.sampling import Draws
 
 DUPLEX_GAP = 238  # How far apart the frequencies of the two links of a pair have to be.
 
@@ -67,8 +67,8 @@ class Rlfap(Parameters):
 
 def generate(params: Rlfap, seed: int) -> Network:
     # Imported late, so that reading a config does not load the compiler.
-    from csplab.kernels.random import new_stream
-    from csplab.kernels.sampling import Draws
+    from csplab.jit.random import new_stream
+    from csplab.jit.sampling import Draws
 
     draws, builder, pairs = Draws(new_stream(seed)), Builder(), params.links // 2
     for pair in range(pairs):

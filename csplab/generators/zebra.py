@@ -3,11 +3,11 @@
 from csplab.formats.infix.parser import Parser
 from csplab.formats.infix.vocabulary import Vocabulary
 from csplab.generators.base import Generator
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.formulation import add_all_different, add_constraint
-from csplab.model.discrete.network import Network
-from csplab.model.expressions import Reference
+from csplab.model.lowering.constraints import add_all_different, add_constraint
+from csplab.model.network.builder import Builder
+from csplab.model.network.network import Network
 from csplab.model.parameters import Parameters
+from csplab.model.stated.expressions import Reference
 
 _GROUPS = (
     ("red", "blue", "yellow", "white", "green"),

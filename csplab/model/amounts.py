@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import PlainSerializer, PlainValidator
 
-from csplab.model.discrete.objective import Objective
-from csplab.model.discrete.tables import MAX_COST
+from csplab.model.network.objective import Objective
+from csplab.model.network.tables import MAX_COST
 
 _MOST_DIGITS = 100
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from csplab.model.discrete.network import Assignment
+from csplab.model.network.network import Assignment
 from csplab.model.numeric.paving import Paving
 from csplab.model.numeric.problem import Point
 

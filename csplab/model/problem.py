@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from csplab.model.discrete.coloring import COLORING, is_coloring
-from csplab.model.discrete.network import Network, arrays_of, has_sums
-from csplab.model.discrete.objective import Objective
-from csplab.model.discrete.sums import SUMS
+from csplab.model.network.coloring import COLORING, is_coloring
+from csplab.model.network.network import Network, arrays_of, has_sums
+from csplab.model.network.objective import Objective
+from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.numeric.problem import NumericProblem
 
 Problem = Network | NumericProblem
@@ -23,6 +23,8 @@ def traits_of(problem: Problem) -> list[str]:
     if isinstance(problem, NumericProblem):
         return [NUMERIC]
     traits = [SUMS] if has_sums(problem) else []
+    if traits and arrays_of(problem).sum_functions.are_small(arrays_of(problem).sizes):
+        traits.append(SMALL_SUMS)
     if is_coloring(problem):
         traits.append(COLORING)
     if objective_of(problem):

@@ -10,9 +10,9 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import urlopen
 
 from csplab.formats.archives import unpack
-from csplab.formats.celar.reader import FILE_NAMES, files_in
+from csplab.formats.celar import FILE_NAMES, files_in
 from csplab.formats.registry import format_of
-from csplab.formats.uai.evidence import evidence_beside
+from csplab.formats.uai import evidence_beside
 from csplab.model import limits
 from csplab.system.errors import InputError, Refusal, placed
 from csplab.system.folders import data_folder

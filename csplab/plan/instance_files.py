@@ -1,6 +1,8 @@
 """Finds the instance files that a config or a command names, and gives them an identity."""
 
 import logging
+from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import replace
 from glob import glob
 from pathlib import Path
@@ -10,10 +12,12 @@ import numpy as np
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import is_instance, read_instance
 from csplab.formats.text import plain_name
-from csplab.formats.uai.evidence import is_uai
+from csplab.formats.uai import is_uai
 from csplab.model.digest import digest
-from csplab.model.discrete import ragged
-from csplab.model.discrete.network import arrays_of
+from csplab.model.lowering.constraints import AS_STORED_BEFORE_0_3
+from csplab.model.network import ragged
+from csplab.model.network.network import arrays_of
+from csplab.model.network.sums import SUMS
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.parameters import name_with
 from csplab.model.problem import Problem, objective_of, traits_of
@@ -100,17 +104,28 @@ def class_of_file(
 
 def read_again(instances: InstanceClass, path: Path) -> Problem:
     """Raises an InputError unless the file states the problem that was planned."""
-    logging.disable(logging.WARNING)  # The reader's warnings came with the plan.
-    try:
-        network = read_instance(path, ReadOptions(**instances.parameters))
-    finally:
-        logging.disable(logging.NOTSET)
-    if digest(network) != instances.digest:
+    network = _read_quietly(instances, path)
+    is_same = digest(network) == instances.digest
+    if not is_same and SUMS not in instances.traits:
+        reading = copy_context()
+        reading.run(AS_STORED_BEFORE_0_3.set, True)
+        with suppress(InputError):
+            network = reading.run(_read_quietly, instances, path)
+            is_same = digest(network) == instances.digest
+    if not is_same:
         subject = "it or its evidence has" if is_uai(path) else "has"
         raise InputError(
             f"{instances.file}: {subject} changed since the runs were planned. Run again."
         )
     return network
+
+
+def _read_quietly(instances: InstanceClass, path: Path) -> Problem:
+    logging.disable(logging.WARNING)  # The reader's warnings came with the plan.
+    try:
+        return read_instance(path, ReadOptions(**instances.parameters))
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _footprint(network: Problem) -> int:

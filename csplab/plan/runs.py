@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from csplab.algorithms.base import Algorithm
 from csplab.generators.base import Generator
 from csplab.model.budget import INCLUDE_SETUP, Budget
-from csplab.model.discrete.objective import Objective
-from csplab.model.discrete.sums import SUMS
+from csplab.model.network.objective import Objective
+from csplab.model.network.sums import SUMS
 from csplab.model.parameters import Parameters, name_with
 from csplab.model.problem import NUMERIC
 from csplab.plan.identity import key_of, seed_of

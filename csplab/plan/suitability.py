@@ -7,10 +7,10 @@ from io import StringIO
 from typing import Any
 
 from csplab.algorithms.base import Algorithm
-from csplab.model.discrete.kinds import misfit
-from csplab.model.discrete.network import Network, arrays_of, has_sums
-from csplab.model.discrete.preprocess import preprocess
-from csplab.model.problem import Problem
+from csplab.model.network.kinds import misfit
+from csplab.model.network.network import Network, arrays_of, has_sums
+from csplab.model.preprocessing.preprocess import Reduced, preprocess
+from csplab.model.problem import Problem, traits_of
 from csplab.plan.runs import InstanceClass
 
 
@@ -19,13 +19,22 @@ class FirstInstance:
 
     def __init__(self, drawn: InstanceClass, build: Callable[[], Problem]) -> None:
         self._drawn, self._build = drawn, build
+        self._preprocessed: dict[bool, Reduced] = {}
 
     def require_taken_by(self, algorithm: Algorithm[Any]) -> None:
-        if not algorithm.takes or not isinstance(original := self._original, Network):
+        if not (algorithm.takes or algorithm.lacking) or not isinstance(
+            original := self._original, Network
+        ):
             return
-        if _keeps_its_kinds(original) and not misfit(original, algorithm.takes):
+        if _keeps_its_kinds(original) and not (
+            algorithm.lacking or misfit(original, algorithm.takes)
+        ):
             return
-        algorithm.require_takes(self._preprocessed, self._drawn.instance_name(0))
+        traits = traits_of(original)
+        # Whether `check_suits` asks for tables depends on the parameters, so that is left to runs.
+        if (as_tables := algorithm.needs_tables(None, traits)) not in self._preprocessed:
+            self._preprocessed[as_tables] = preprocess(original, self._drawn.preprocess, as_tables)
+        algorithm.require_takes(self._preprocessed[as_tables].network, self._drawn.instance_name(0))
 
     @cached_property
     def _original(self) -> Problem | None:
@@ -34,11 +43,6 @@ class FirstInstance:
                 return self._build()
         except (Exception, SystemExit):  # A faulty generator fails its own runs, which say why.
             return None
-
-    @cached_property
-    def _preprocessed(self) -> Problem:
-        assert self._original is not None
-        return preprocess(self._original, self._drawn.preprocess).network
 
 
 def _keeps_its_kinds(network: Network) -> bool:

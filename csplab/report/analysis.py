@@ -21,7 +21,7 @@ from csplab.report.statistics.criteria import Criterion
 from csplab.report.statistics.mean_costs import interval_table
 from csplab.report.statistics.targets import Attempts, attempts_of, target_table
 from csplab.report.statistics.warnings import alarms_about, caveats_about
-from csplab.report.tables.gap_notes import gap_warnings
+from csplab.report.tables.gap_table import gap_warnings
 from csplab.report.tables.selection import build_tables, main_table_name
 from csplab.report.tables.summary import is_mixed, summary_table
 from csplab.report.tables.table import Table

@@ -2,18 +2,16 @@
 
 import csv
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.algorithms import ALGORITHMS
 from csplab.formats.text import spreadsheet_safe
 from csplab.model.amounts import in_digits
-from csplab.model.discrete.objective import Objective
-from csplab.model.numeric.paving import NODES_TO_BEST
+from csplab.model.network.objective import Objective
 from csplab.model.outcome import (
     LOWER_BOUND,
     OBJECTIVE,
@@ -25,7 +23,7 @@ from csplab.model.outcome import (
     has_bound,
 )
 from csplab.model.parameters import spell
-from csplab.plan.runs import Arm, Run, Setting, distinct
+from csplab.plan.runs import Arm, Run, distinct
 from csplab.plan.setting_names import setting_names
 from csplab.report.gaps import References, answer_of
 from csplab.store.database import Store
@@ -37,11 +35,11 @@ TRACE_FIELDS = ("effort", "seconds", "cost")
 _IDENTITY = ("run_id", "instance", "algorithm", "repetition")
 _RECORD = ("status", "stop_reason", "cost", "seed", "seconds", "seconds_to_best")
 _ORIGIN = ("algorithm_name", "revision", "generator", "file", "instance_seed", "error")
-# These go last, so that a script may pick the earlier ones by position.
-_LATER = (
+_DERIVED = (
     *(SETUP_SECONDS, "setting", "class", "gap", "primal_gap"),
     *("plugin_hash", "generator_plugin_hash", SOLVER_VERSION),
 )
+"""A plug-in's parameter or counter keeps such a name, and the column takes another."""
 
 
 def export_runs(store: Store, arms: list[Arm], output: TextIO) -> None:
@@ -51,14 +49,15 @@ def export_runs(store: Store, arms: list[Arm], output: TextIO) -> None:
 
 def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
     """The header comes first."""
-    counters, later_counters = _first_and_later(arms, lambda setting: setting.counters)
+    counters = _union(arm.setting.counters for arm in arms)
     of_instances = _union(_instance_values(arm) for arm in arms)
-    of_settings, later_values = _first_and_later(arms, lambda setting: setting.values)
+    of_settings = _union(arm.setting.values for arm in arms)
     header = [*_IDENTITY, *_RECORD, *counters]
-    for owner, names in (("instance", of_instances), ("algorithm", of_settings)):
-        header += [f"{owner}_{n}" if n in (*header, *_ORIGIN) else n for n in names]
-    header += [*_ORIGIN, *(free_name(name, header) for name in _LATER)]
-    header += [f"algorithm_{n}" if n in header else n for n in later_counters + later_values]
+    header += [f"instance_{n}" if n in (*header, *_ORIGIN) else n for n in of_instances]
+    of_plugins = _union(arm.setting.values for arm in arms if arm.setting.plugin)
+    taken = {*header, *_ORIGIN, *(name for name in _DERIVED if name not in of_plugins)}
+    header += [f"algorithm_{n}" if n in taken else n for n in of_settings]
+    header += [*_ORIGIN, *(free_name(name, header) for name in _DERIVED)]
     with_objective = has_objectives(store, arms)
     with_bound = with_objective and any(has_bound(arm.setting.counters) for arm in arms)
     if with_bound:
@@ -76,7 +75,6 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
         ]
         values += [setting.algorithm, setting.revision, drawn.generator]
         values.append(store.files.present_path(drawn))
-        later = list(map(setting.values.get, later_values))
         for record in store.records(arm):
             run = Run(arm, record.instance, record.repetition)
             row = [run.id, drawn.instance_name(run.instance), arm.label, run.repetition]
@@ -90,7 +88,6 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
             reference, cost = references[drawn.key].of(run.instance), answer_of(record)
             row += [reference.gap(cost), reference.primal_gap(cost)]
             row += [setting.plugin, drawn.plugin, record.solver_version]
-            row += [*map(own.get, later_counters), *later]
             if with_bound:
                 row.append(bound)
             if with_objective:
@@ -114,22 +111,6 @@ def _counters_and_bound(record: Record) -> tuple[dict[str, float], Fraction | No
     counters = dict(record.counters)
     bound = _value(int(counters.pop(LOWER_BOUND)), record.objective)
     return counters, None if record.status == Status.UNSATISFIABLE else bound
-
-
-def _first_and_later(
-    arms: list[Arm], names_of: Callable[[Setting], Iterable[str]]
-) -> tuple[list[str], list[str]]:
-    """Sets apart the names that built-in algorithms gained later, whose columns go last too."""
-    first = _union(
-        [name for name in names_of(arm.setting) if not _is_later(arm.setting, name)] for arm in arms
-    )
-    return first, [n for n in _union(names_of(arm.setting) for arm in arms) if n not in first]
-
-
-def _is_later(setting: Setting, name: str) -> bool:
-    """Parameters say so in `added_later`. The only counter that came later is named here."""
-    built_in = None if setting.plugin else ALGORITHMS.get(setting.algorithm)
-    return built_in is not None and name in (NODES_TO_BEST, *built_in.parameters.added_later)
 
 
 def _references_by_class(store: Store, arms: list[Arm]) -> dict[str, References]:

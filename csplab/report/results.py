@@ -21,8 +21,14 @@ from csplab.model.outcome import (
 from csplab.model.parameters import name_with
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.plan.setting_names import swept_by_label
-from csplab.report.gaps import Reference, References, answer_of
-from csplab.report.primal_integral import Horizons, PrimalIntegrals, unit_shared_by
+from csplab.report.gaps import (
+    Horizons,
+    PrimalIntegrals,
+    Reference,
+    References,
+    answer_of,
+    unit_shared_by,
+)
 from csplab.store.database import Store
 from csplab.store.records import Record
 

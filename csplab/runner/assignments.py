@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.model.discrete import ragged
-from csplab.model.discrete.network import Value
+from csplab.model.network import ragged
+from csplab.model.network.network import Value
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner.rebuilding import rebuild
 from csplab.store.database import Store
-from csplab.store.records import Record
-from csplab.store.variables import Variables
+from csplab.store.records import Record, Variables
 from csplab.store.writer import StoreWriter
 from csplab.system.errors import InputError
 

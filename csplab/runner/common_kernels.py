@@ -8,17 +8,17 @@ import numpy as np
 
 from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.base import Algorithm
-from csplab.algorithms.toolkit.compiled_costs import request_kernels
 from csplab.formats.yaml.document import from_python
 from csplab.formats.yaml.problem import read_document
-from csplab.kernels.compiling import cache
-from csplab.kernels.compiling.batch import Batch, gathering
-from csplab.kernels.sampling import compile_sampling
+from csplab.jit.compiling import cache
+from csplab.jit.compiling.batch import Batch, gathering
+from csplab.jit.sampling import compile_sampling
 from csplab.model.budget import Budget
-from csplab.model.discrete.tables import MAX_COST
+from csplab.model.network.tables import MAX_COST
 from csplab.model.problem import Problem, traits_of
-from csplab.runner.conformance.samples import network_of
+from csplab.runner.conformance import network_of
 from csplab.system.errors import InputError
+from csplab.toolkit.plain.evaluator import request_kernels
 
 _DOMAIN_SIZES = (8, 16, 32)  # One for each row width.
 _WEIGHTS = (1, 10**3, 10**6, 10**12)  # One for each integer type.
@@ -50,7 +50,7 @@ def compile_common_kernels(processes: int) -> int:
 def gather_common_kernels(processes: int) -> Batch:
     with gathering(processes) as batch:
         compile_sampling()
-        request_kernels()
+        request_kernels(network_of([2, 2], [((0, 1), np.eye(2, dtype=int))]))
         for problem, algorithm in product(_samples(), ALGORITHMS.values()):
             if algorithm.prepare and _suits(algorithm, problem):
                 algorithm.prepare(problem, algorithm.parameters(), Budget(), 1)
@@ -60,6 +60,7 @@ def gather_common_kernels(processes: int) -> Batch:
 def _suits(algorithm: Algorithm[Any], problem: Problem) -> bool:
     try:
         algorithm.require_suits(algorithm.parameters(), traits_of(problem))
+        algorithm.require_takes(problem)
     except InputError:
         return False
     return True

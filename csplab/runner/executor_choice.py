@@ -9,7 +9,7 @@ from typing import NamedTuple
 from csplab.config.reader import Experiment
 from csplab.runner.environment import physical_cores, usable_cores
 from csplab.runner.executors.base import Executor, WorkerSettings
-from csplab.runner.executors.pool import Pool
+from csplab.runner.executors.supervisor import Pool
 from csplab.runner.payload import WorkerPayload
 from csplab.system.errors import missing_extra
 from csplab.system.memory import total_memory
@@ -45,8 +45,7 @@ def open_executor(
     if missing := [module for module in needed if not find_spec(module)]:
         title = "The cryptography package" if missing == ["cryptography"] else "Dask"
         raise missing_extra(title, "cluster", "dask-jobqueue cryptography")
-    from csplab.runner.executors.cluster import Cluster
-    from csplab.runner.executors.connection import connected, dask_silenced
+    from csplab.runner.executors.cluster import Cluster, connected, dask_silenced
 
     payload = WorkerPayload.with_files(plugins, (arm.instances for arm in experiment.arms))
     settings = WorkerSettings(options.limits, payload.install)

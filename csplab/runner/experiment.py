@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
-from csplab.algorithms.compiled.errors import CompileError
 from csplab.config.reader import Experiment
 from csplab.config.run_limits import Limits
-from csplab.kernels.compiling.batch import compile_for_others
-from csplab.kernels.compiling.processes import Job
+from csplab.jit.compiling.batch import Job, compile_for_others
+from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.outcome import LOG, Outcome, Status, StopReason
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner import worker
@@ -22,10 +21,10 @@ from csplab.runner.assignments import add_missing_variables
 from csplab.runner.environment import describe_environment, usable_cores
 from csplab.runner.executor_choice import ExecutorChoice, open_executor
 from csplab.runner.executors.base import Death, Executor
-from csplab.runner.executors.pool import Pool
-from csplab.runner.reasons import reasons_to_repeat
+from csplab.runner.executors.supervisor import Pool
 from csplab.store.database import Store
 from csplab.store.writer import StoreWriter, write_store
+from csplab.system.errors import printable
 
 _BAR = "{percentage:3.0f}% |{bar}| {n:,}/{total:,} runs, {elapsed} so far, {remaining} left"
 _CLASSES_ASKED_FIRST = 8
@@ -203,3 +202,37 @@ def _missing_kernels(pool: Executor, classes: list[list[Arm]]) -> dict[tuple[str
             if not isinstance(missing, Death):
                 jobs |= {(job.module, job.kernel, job.types): job for job in missing}
     return jobs
+
+
+def reasons_to_repeat(store: Store, arms: list[Arm]) -> list[str]:
+    """Call it while the store still has its earlier plan."""
+    earlier = {_as_written(arm): arm for arm in store.planned_arms()}
+    reasons: dict[str, None] = {}
+    for arm in arms:
+        old = earlier.get(_as_written(arm))
+        if not old or (old.instances.key, old.setting.key) == (arm.instances.key, arm.setting.key):
+            continue
+        if store.count_stored(old) and store.count_stored(arm) < arm.size:
+            for cause in _causes(old, arm, store):
+                reasons[f"The runs of {arm.label} are made again: {printable(cause)}."] = None
+    return list(reasons)
+
+
+def _as_written(arm: Arm) -> tuple[str, ...]:
+    limits = {unit: limit for unit, limit in arm.setting.budget.items() if unit != "include_setup"}
+    return arm.label, arm.instances.name, str(arm.setting.parameters), str(limits)
+
+
+def _causes(old: Arm, new: Arm, store: Store) -> Iterator[str]:
+    for then, now in ((old.instances, new.instances), (old.setting, new.setting)):
+        name = new.instances.family if now is new.instances else new.setting.algorithm
+        if then.revision != now.revision:
+            yield f"{name} was at revision {then.revision}, and is at {now.revision}"
+        elif then.plugin != now.plugin:
+            yield f"the code of {name} has changed"
+        elif then.key != now.key:
+            yield from (f"{own} has changed" for own in store.editions.changes.get(now.key, []))
+    if old.instances.digest != new.instances.digest:
+        yield f"{new.instances.name} has changed"
+    if old.setting.stores_setup != new.setting.stores_setup:
+        yield f"its clock now {'includes' if new.setting.stores_setup else 'leaves out'} the setup"

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
-from csplab.formats.celar.reader import files_in
-from csplab.formats.uai.evidence import evidence_beside
+from csplab.formats.celar import files_in
+from csplab.formats.uai import evidence_beside
 from csplab.plan.plugins import Plugin
 from csplab.plan.runs import InstanceClass
 from csplab.runner.input_watch import watching

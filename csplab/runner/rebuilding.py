@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from csplab.algorithms.base import CommandLine
-from csplab.model.discrete.evaluate import evaluate, require_complete
+from csplab.model.network.evaluate import evaluate, require_complete
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
-from csplab.plan.inputs import FILE, working_in
+from csplab.plan.inputs import FILE, SCRIPT_SUFFIXES, possible_paths, working_in
 from csplab.plan.runs import InstanceClass, Run
 from csplab.runner import worker
 from csplab.runner.payload import WorkerPayload
@@ -37,7 +37,7 @@ def with_own_files(stored: Run, store: Store) -> Iterator[Run]:
         algorithm = worker.algorithm_of(setting)
         params, _, _ = worker.arguments_of(stored, algorithm)
         if isinstance(params, CommandLine):
-            folder = store.files.working_folder(setting, params, _command_files(stored, store))
+            folder = store.files.working_folder(setting, _command_files(stored, params, store))
             setting = replace(setting, folder=str(folder))
         if algorithm.require:
             with working_in(setting.folder):
@@ -45,12 +45,12 @@ def with_own_files(stored: Run, store: Store) -> Iterator[Run]:
         yield stored._replace(arm=stored.arm._replace(instances=drawn, setting=setting))
 
 
-def _command_files(run: Run, store: Store) -> Hashes | None:
+def _command_files(run: Run, params: CommandLine, store: Store) -> Hashes:
     """The hashes of its own files. Format 2 has them in an attachment, and format 1 has none."""
     if noted := store.attachment(run.id, "command_files"):
         return dict(from_json(noted))
     if (key := run.arm.setting.key) not in store.editions.inputs:
-        return None
+        return {word: None for word in possible_paths(params) if word.endswith(SCRIPT_SUFFIXES)}
     used = store.editions.used_by(key)
     paths = {name.removeprefix(FILE): used[name] for name in used if name.startswith(FILE)}
     # A program with an absolute path is an installed one, which each machine has for itself.

@@ -5,8 +5,8 @@ from typing import Any
 
 from csplab.algorithms import DEFAULT_DISCRETE, DEFAULT_NUMERIC
 from csplab.algorithms.base import Algorithm
-from csplab.kernels.compiling import cache
-from csplab.kernels.compiling.batch import gathering
+from csplab.jit.compiling import cache
+from csplab.jit.compiling.batch import gathering
 from csplab.model.amounts import in_digits
 from csplab.model.budget import Budget
 from csplab.model.numeric.problem import NumericProblem
@@ -39,7 +39,7 @@ def solve_once(
     budget, units = given.restricted_to(algorithm.units), " and ".join(algorithm.units)
     for unit in sorted(given.limits().keys() - budget.limits()):
         _log.warning(f"{flag}{unit} has no effect: {algorithm.name} heeds {units}.")
-    algorithm.require_suits(params, traits_of(problem))
+    algorithm.require_suits(params, traits := traits_of(problem))
     objective = objective_of(problem)
     if budget.in_costs(objective).target is None and budget.target is not None and objective:
         side = "below" if objective.sense == "minimize" else "above"
@@ -50,7 +50,9 @@ def solve_once(
     if algorithm.needs_budget and not budget.limits_any(algorithm.units):
         _log.info(f"Searching for up to {_DEFAULT_SECONDS} s. {flag}seconds changes that.")
         budget = budget.model_copy(update={"seconds": _DEFAULT_SECONDS})
-    reduced, preprocessing = timed_preprocess(problem, reduce)
+    reduced, preprocessing = timed_preprocess(
+        problem, reduce, algorithm.needs_tables(params, traits)
+    )
     with gathering(usable_cores()):
         outcome = solve_and_verify(algorithm, reduced, params, budget, seed, preprocessing)
     cache.remove_unused()

@@ -8,28 +8,25 @@ from typing import Any, NamedTuple
 
 from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.base import Algorithm
-from csplab.algorithms.compiled.errors import CompileError
 from csplab.generators import GENERATORS
 from csplab.generators.base import Generator
-from csplab.kernels.compiling.batch import gathering
-from csplab.kernels.compiling.processes import Job
-from csplab.kernels.compiling.user_functions import PACKAGE_PREFIX
+from csplab.jit.compiling.batch import Job, gathering
+from csplab.jit.compiling.user_functions import PACKAGE_PREFIX
+from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.budget import Budget
-from csplab.model.discrete.preprocess import Reduced
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import Outcome
-from csplab.model.problem import Problem, objective_of
+from csplab.model.preprocessing.preprocess import Reduced
+from csplab.model.problem import Problem, objective_of, traits_of
 from csplab.plan.inputs import VERSION, working_in
 from csplab.plan.instance_files import read_again
 from csplab.plan.runs import InstanceClass, Run, Setting
 from csplab.runner.environment import measuring_wait
 from csplab.runner.input_watch import files_opened, noting_declared, watching
 from csplab.runner.payload import local_path, plugged_in, plugin_at
-from csplab.runner.true_costs import budget_as_searched
-from csplab.runner.verification import solve_and_verify, timed_preprocess
+from csplab.runner.verification import budget_as_searched, solve_and_verify, timed_preprocess
 from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
-from csplab.store.records import INPUTS, OF_OBJECTIVE
-from csplab.store.variables import VARIABLES, Variables
+from csplab.store.records import INPUTS, OF_OBJECTIVE, VARIABLES, Variables
 from csplab.system.clock import SetupTimer, off_the_clock
 from csplab.system.errors import InputError, out_of_memory, printable
 
@@ -37,10 +34,12 @@ _LONGEST_ERROR = 100_000
 
 
 class _Instance(NamedTuple):
-    problem: Reduced
-    preprocessing: SetupTimer
+    original: Problem
+    traits: list[str]
     variables: bytes
     """As the store keeps them."""
+    reduced: dict[bool, tuple[Reduced, SetupTimer]]
+    """By whether its sums are tables."""
 
 
 # Runs arrive instance by instance, so keeping the latest is enough, and bounds the memory.
@@ -64,7 +63,19 @@ def arguments_of(run: Run, algorithm: Algorithm[Any]) -> tuple[Any, Budget, int]
 
 
 def problem_of(run: Run) -> Reduced:
-    return _instance_of(run).problem
+    return _preprocessed(run)[0]
+
+
+def _preprocessed(run: Run) -> tuple[Reduced, SetupTimer]:
+    original, traits, _, reduced = _instance_of(run)
+    as_tables = False
+    if traits:
+        algorithm = algorithm_of(run.arm.setting)
+        as_tables = algorithm.needs_tables(arguments_of(run, algorithm)[0], traits)
+    if as_tables not in reduced:
+        with off_the_clock():
+            reduced[as_tables] = timed_preprocess(original, run.arm.instances.preprocess, as_tables)
+    return reduced[as_tables]
 
 
 def _instance_of(run: Run) -> _Instance:
@@ -73,8 +84,8 @@ def _instance_of(run: Run) -> _Instance:
         _latest.clear()
         with nullcontext() if drawn.plugin else off_the_clock():  # A plug-in might never return.
             original = build_instance(drawn, run.instance)
-            problem, timer = timed_preprocess(original, drawn.preprocess)
-            _latest[key] = _Instance(problem, timer, Variables.of(original).encode())
+            traits = traits_of(original) if drawn.may_have_sums else []
+            _latest[key] = _Instance(original, traits, Variables.of(original).encode(), {})
     return _latest[key]
 
 
@@ -90,7 +101,7 @@ def build_instance(drawn: InstanceClass, index: int) -> Problem:
 def solve(run: Run) -> Outcome:
     drawn, setting = run.arm.instances, run.arm.setting
     algorithm = algorithm_of(setting)
-    problem, preprocessing, _ = _instance_of(run)
+    problem, preprocessing = _preprocessed(run)
     with noting_declared(setting, algorithm) as declared, working_in(setting.folder):
         with watching(setting.plugin_origin), measuring_wait() as waited:
             arguments = arguments_of(run, algorithm)

@@ -11,18 +11,16 @@ import numpy as np
 
 from csplab.config.reader import Experiment, Options
 from csplab.config.run_limits import Limits
-from csplab.model.discrete.objective import Objective
+from csplab.model.network.objective import Objective
 from csplab.plan.identity import key_of
 from csplab.plan.runs import Arm, InstanceClass, Run, Setting
 from csplab.store.connection import PATIENCE_SECONDS, connect, is_blank
 from csplab.store.editions import Editions
-from csplab.store.file_finder import FileFinder
+from csplab.store.file_finder import FileFinder, Place
 from csplab.store.migrations import missing_columns
-from csplab.store.places import Place
 from csplab.store.progress import ArmProgress, Pace
 from csplab.store.proofs import Answer, proved_bound, refuted
-from csplab.store.records import DETAILS, JoinedTraces, Record, from_json, objective_from
-from csplab.store.variables import Variables
+from csplab.store.records import DETAILS, JoinedTraces, Record, Variables, from_json, objective_from
 from csplab.system.errors import InputError, quoted
 
 FILE_NAME = "runs.sqlite"

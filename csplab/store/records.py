@@ -2,17 +2,23 @@
 
 import json
 import sqlite3
+import zlib
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from hashlib import sha256
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pydantic_core
 from numpy.typing import NDArray
 
 from csplab.model.budget import last_moment
-from csplab.model.discrete.objective import Objective
+from csplab.model.network.network import Value, arrays_of
+from csplab.model.network.objective import Objective
 from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES
+from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, Outcome, Status, StopReason
+from csplab.model.problem import Problem
 from csplab.plan.runs import Arm, Run, Setting
 
 DETAILS = ("assignment", "trace")
@@ -167,3 +173,43 @@ def encode(run: Run, outcome: Outcome) -> tuple[Any, ...]:
         outcome.solver_version,
         outcome.waited_seconds,
     )
+
+
+VARIABLES = "csplab.variables"
+"""The attachment in which they travel from a worker. The store keeps equal ones only once."""
+
+
+class Variables(NamedTuple):
+    """A numeric problem has only names, since its assignments hold the values themselves."""
+
+    names: Sequence[str]
+    domains: Sequence[Sequence[Value]] = ()
+    domain_of: Sequence[int] = ()
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        if isinstance(problem, NumericProblem):
+            return cls([variable.name for variable in problem.variables])
+        arrays = arrays_of(problem)
+        count = arrays.declared  # An assignment's further positions are of auxiliary variables.
+        return cls(list(arrays.names[:count]), arrays.domains, arrays.domain_of[:count].tolist())
+
+    def encode(self) -> bytes:
+        return zlib.compress(json.dumps(self._asdict(), default=_plain).encode(), 1)
+
+    @classmethod
+    def decode(cls, content: bytes) -> Self:
+        try:
+            return cls(**json.loads(zlib.decompress(content)))
+        except (zlib.error, TypeError, ValueError):
+            raise garbled() from None
+
+
+def id_of(content: bytes) -> int:
+    """A hash that fits one of SQLite's integers."""
+    return int.from_bytes(sha256(content).digest()[:8], signed=True)
+
+
+def _plain(value: object) -> object:
+    """A plug-in's network may hold NumPy's numbers, or any other object, which becomes text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)

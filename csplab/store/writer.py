@@ -14,12 +14,11 @@ from csplab.model.outcome import Outcome
 from csplab.plan.runs import Arm, InstanceClass, Run, Setting
 from csplab.store.connection import connect, is_blank
 from csplab.store.database import FILE_NAME, PLACE, Store
+from csplab.store.file_finder import Place
 from csplab.store.lock import locked
 from csplab.store.migrations import create_tables, upgrade
-from csplab.store.places import Place
 from csplab.store.progress import PaceMeter
-from csplab.store.records import INPUTS, OF_OBJECTIVE, Record, encode
-from csplab.store.variables import VARIABLES, id_of
+from csplab.store.records import INPUTS, OF_OBJECTIVE, VARIABLES, Record, encode, id_of
 from csplab.system.errors import printable
 from csplab.system.version import __version__
 

@@ -13,7 +13,7 @@ from csplab.formats.options import ReadOptions
 from csplab.formats.registry import read_instance
 from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network
 from csplab.report.tables.render import as_markdown
 from csplab.report.tables.table import Column, Table
 from csplab.runner.verification import solve_and_verify, timed_preprocess

@@ -12,11 +12,10 @@ from deap import algorithms, base, creator, tools
 from scale import sized
 from targets import Targets
 
-from csplab.algorithms.evolution.evolution import EVOLUTION
-from csplab.algorithms.evolution.parameters import Crossover, Evolution
+from csplab.algorithms.evolution.evolution import EVOLUTION, Crossover, Evolution
 from csplab.generators.coloring import Coloring, generate
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network
 from csplab.report.tables.render import as_markdown
 from csplab.report.tables.table import Column, Table
 

@@ -14,7 +14,7 @@ from targets import Targets
 
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import read_instance, writer_for
-from csplab.model.discrete.network import CostFunction, Network, Variable
+from csplab.model.network.network import CostFunction, Network, Variable
 from csplab.plan.data_directory import instances_in
 from csplab.system.errors import InputError
 from csplab.system.folders import data_folder

@@ -19,9 +19,9 @@ from targets import Targets
 import csplab
 from csplab.algorithms.external.process import Process
 from csplab.config.bundled import find_config
+from csplab.formats import wcsp as wcsp_writer
 from csplab.formats.text import write_text
-from csplab.formats.wcsp import writer as wcsp_writer
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.preprocessing.preprocess import preprocess
 
 ROUNDS = sized(3, tiny=1)
 TINY_INSTANCES = {

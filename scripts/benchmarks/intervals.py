@@ -12,16 +12,15 @@ from command import solve as solve_outside
 from scale import sized
 from targets import Targets
 
-from csplab.algorithms.interval.max_ncsp import MAX_NCSP
-from csplab.algorithms.interval.parameters import MaxNcsp
+from csplab.algorithms.interval.max_ncsp import MAX_NCSP, MaxNcsp
 from csplab.config.bundled import bundled_configs
 from csplab.config.reader import load_config
 from csplab.formats.registry import writer_for
 from csplab.model.budget import Budget
-from csplab.model.expressions import Call, Expression, Reference
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import Outcome
+from csplab.model.stated.expressions import Call, Expression, Reference
 from csplab.plan.runs import Arm, Run
 from csplab.report.tables.render import as_markdown
 from csplab.report.tables.table import Column, Table

@@ -14,13 +14,12 @@ from statistics import geometric_mean, median
 from scale import sized
 from targets import Targets
 
-from csplab.algorithms.local.annealing import ANNEALING
-from csplab.algorithms.local.parameters import Annealing, Tabu
-from csplab.algorithms.local.tabu import TABU
+from csplab.algorithms.local.annealing import ANNEALING, Annealing
+from csplab.algorithms.local.tabu import TABU, Tabu
 from csplab.generators.model_b import ModelB, class_name, generate
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import CostFunction, Network
-from csplab.model.discrete.tables import DenseTable
+from csplab.model.network.network import CostFunction, Network
+from csplab.model.network.tables import DenseTable
 from csplab.model.outcome import Outcome
 from csplab.report.tables.render import as_markdown
 from csplab.report.tables.table import Column, Table

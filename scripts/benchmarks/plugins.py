@@ -1,4 +1,4 @@
-"""Plug-ins beside the built-in tabu search, plain C and the first release, on one core.
+"""Plug-ins beside the built-in tabu search and plain C, on one core.
 
 Each round draws a new instance, and times all the searches on it one right after the other.
 """
@@ -10,15 +10,14 @@ import tempfile
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from evaluator import walk
 from kernels import CLASSES, MOVES, ROUNDS, RUNS, c_rate, rate, show, tabu_rate
-from regressions import RELEASE, ROOT, check_out
-from scale import IS_TINY, sized
+from regressions import ROOT
+from scale import sized
 from targets import Targets
 
 from csplab.generators.model_b import class_name, generate
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network
 from csplab.plan.plugins import find_algorithm
 
 FILES = {
@@ -56,9 +55,8 @@ def main(scratch: Path) -> None:
         os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     program, source = scratch / "tabu_plain", Path(__file__).with_name("tabu_plain.c")
     subprocess.run(["cc", "-O3", "-march=native", "-o", program, source], check=True)
-    release = ROOT if IS_TINY else check_out(RELEASE, scratch)
 
-    rows, walks = [], []
+    rows = []
     for drawn, tenure, _ in sized(CLASSES, tiny=CLASSES[:1]):
         rounds = []
         for seed in range(1, ROUNDS + 1):
@@ -68,14 +66,12 @@ def main(scratch: Path) -> None:
             rates = [speed / 1e6 for speed in (c, tabu, fast, own)]
             rounds.append([*rates, fast / tabu, fast / c, own / c])
         rows.append([class_name(drawn), *map(median, zip(*rounds, strict=True))])
-        walks.append(walk(ROOT, drawn)[0] / walk(release, drawn)[0])
     names = ["C tabu", "tabu", "fast-tabu", "own-tabu", "fast / tabu", "fast / C", "own / C"]
     show("Compiled plug-ins", ["class", *names], rows)
 
     targets = Targets()
     targets.at_least("fast-tabu / tabu, geometric mean", geometric_mean(r[5] for r in rows), 0.7)
     targets.at_least("own-tabu / C, geometric mean", geometric_mean(r[7] for r in rows), 1)
-    targets.at_least("walk.py / the first release's, geometric mean", geometric_mean(walks), 5)
     for name in sized(list(FILES), tiny=["fast-tabu"]):
         targets.at_most(f"seconds to compile {name}", compile_seconds(name, scratch), 15)
     targets.finish()

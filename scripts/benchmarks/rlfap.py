@@ -7,10 +7,10 @@ from statistics import fmean
 import numpy as np
 from scale import require_data, sized
 
-from csplab.formats.celar.writer import recognize
+from csplab.formats.celar import recognize
 from csplab.formats.registry import read_instance
 from csplab.generators.rlfap import Rlfap, generate
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network
 from csplab.report.tables.render import as_markdown
 from csplab.report.tables.table import Column, Table
 from csplab.system.folders import data_folder

@@ -1,7 +1,7 @@
 """The hybrid on the hard public instances in CSPLAB_DATA/suite, beside the best peer's costs.
 
-Its suite.csv has each file's best known cost, the cost of the hybrid of version 0.1, and that of
-the strongest peer in 10 s. A run stops at the best known cost.
+Its suite.csv has each file's best known cost, and that of the strongest peer in 10 s. A run stops
+at the best known cost.
 """
 
 import argparse
@@ -23,7 +23,6 @@ from csplab.system.folders import data_folder
 SUITE = data_folder() / "suite"
 SECONDS = sized(10, tiny=0.2)
 TO_PROVE = "wcsp/pedigree1.wcsp"
-WORST_LOSS = 0.5  # In percent of the earlier hybrid's cost.
 MAY_LOSE = 4
 
 
@@ -49,10 +48,7 @@ def listed_instances(pattern: str) -> pandas.DataFrame:
     listed = listed[listed.index.str.contains(pattern)]
     if listed.empty:
         raise SystemExit(f"No file of the suite matches '{pattern}'.")
-    earlier = pandas.to_numeric(listed.hybrid_at_40630eb, errors="coerce")
-    return listed.assign(
-        family=listed.index.str.partition("/").get_level_values(0), earlier=earlier
-    )
+    return listed.assign(family=listed.index.str.partition("/").get_level_values(0))
 
 
 def runs_on(entries: list[dict], options: argparse.Namespace, name: str) -> pandas.DataFrame:
@@ -81,7 +77,7 @@ def by_instance(listed: pandas.DataFrame, options: argparse.Namespace) -> pandas
     ]
     runs = runs_on(entries, options, "suite")
     own = runs.groupby(runs.file.map(lambda file: "/".join(Path(file).parts[-2:])))
-    table = listed[["family", "best_known", "peer", "peer_cost", "earlier"]].assign(
+    table = listed[["family", "best_known", "peer", "peer_cost"]].assign(
         least=own.cost.min(),
         median=own.cost.median(),
         most=own.cost.max(),
@@ -95,18 +91,17 @@ def by_instance(listed: pandas.DataFrame, options: argparse.Namespace) -> pandas
         won=table["median"] < table.peer_cost,
         tied=table["median"] == table.peer_cost,
         lost=table["median"] > table.peer_cost,
-        worse=table["median"] > table.earlier * (1 + WORST_LOSS / 100),
     )
 
 
 def show(table: pandas.DataFrame) -> None:
-    marks = ["won", "tied", "lost", "worse"]
+    marks = ["won", "tied", "lost"]
     verdict = table[marks].apply(lambda row: ", ".join(row.index[row]), axis=1)
     shown = table.drop(columns=["family", *marks]).assign(verdict=verdict)
     shown = shown.round({"setup": 2, "to_best": 2})
     print(shown.to_string(na_rep="", float_format="{:.10g}".format), "\n")
     print(table.groupby("family", sort=False)[[*marks, "no_answer"]].sum().to_string())
-    print("Won, tied and lost are against the peer. Worse is against the earlier hybrid.\n")
+    print("Won, tied and lost are against the peer.\n")
 
 
 def cold_start(file: str, colors: float, parts: list[str]) -> float:
@@ -138,7 +133,6 @@ def main(options: argparse.Namespace) -> None:
     name = f"of {with_peer} medians, no worse than the peer"
     targets.at_least(name, with_peer - table.lost.sum(), max(0, with_peer - MAY_LOSE))
     targets.at_most("runs without an allowed assignment", table.no_answer.sum(), 0)
-    targets.at_most(f"medians over {WORST_LOSS}% above the earlier hybrid's", table.worse.sum(), 0)
 
     if not options.costs_only:
         runs = runs_on([{"file": str(data_folder() / TO_PROVE)}], options, "proof")

@@ -4,10 +4,11 @@ import pytest
 
 from csplab.algorithms import ALGORITHMS
 from csplab.generators.model_b import ModelB, generate
-from csplab.runner.conformance.checks import Subject, checks_for
+from csplab.runner.conformance import Subject, checks_for
 from tests.networks import installed, trajectory
 
-NAMES = [name for name, entry in ALGORITHMS.items() if not entry.numeric and name != "command"]
+OWN_TESTS = ("command", "swaps")  # No sample is of their kind.
+NAMES = [name for name, entry in ALGORITHMS.items() if not entry.numeric and name not in OWN_TESTS]
 
 
 def subject(name):
@@ -20,7 +21,7 @@ def test_the_checks_that_users_get(name):
         check(subject(name))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if not ALGORITHMS[name].lacking])
 def test_ours_also_make_headway_and_use_their_budget(name):
     solve, hard = subject(name).solve, generate(ModelB(n=40, d=10, p1=0.5, p2=0.5), 1)
     easy = solve(generate(ModelB(n=20, d=10, p1=0.2, p2=0.2), 1), 10**6)

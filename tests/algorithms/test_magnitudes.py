@@ -30,7 +30,12 @@ def solved(problem, name, bits):
 
 
 @pytest.mark.parametrize(
-    "name", [n for n, own in ALGORITHMS.items() if not own.numeric and n not in ("command", "gsat")]
+    "name",
+    [
+        n
+        for n, own in ALGORITHMS.items()
+        if not (own.numeric or own.lacking) and n not in ("command", "gsat")
+    ],
 )
 def test_tables(name):
     for bits in range(1, 60, 1 if name in PROVERS else 6):

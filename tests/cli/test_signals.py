@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from csplab.config.reader import load_config
-from csplab.kernels import slices
+from csplab.engines.driver import slices
 from csplab.store.database import count_finished
 from tests.conftest import ROOT, SMALL, has_ended, wait_until
 

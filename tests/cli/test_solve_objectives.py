@@ -8,8 +8,8 @@ import pytest
 
 import csplab
 from csplab.model.amounts import cost_reaching, in_digits
-from csplab.model.discrete.network import arrays_of
-from csplab.model.discrete.objective import Objective
+from csplab.model.network.network import arrays_of
+from csplab.model.network.objective import Objective
 
 DIGITS = "variables: {a: {from: 0, to: 9}, b: {from: 0, to: 9}}\n"
 

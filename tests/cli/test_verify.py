@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from csplab.formats.solutions import mapping
-from csplab.model.discrete.network import Network
+from csplab.formats.solutions import reader as mapping
+from csplab.model.network.network import Network
 
 KNAPSACK = """\
 variables: {tent: [0, 1], stove: [0, 1], rope: [0, 1], map: [0, 1]}

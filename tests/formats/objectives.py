@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from csplab.model.discrete.network import arrays_of
+from csplab.model.network.network import arrays_of
 from tests.sums import allowed_costs
 
 needs_toulbar2 = pytest.mark.skipif(not shutil.which("toulbar2"), reason="toulbar2 is missing")

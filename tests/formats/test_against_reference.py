@@ -6,12 +6,12 @@ import random
 import pytest
 
 from csplab.formats import lines
+from csplab.formats import wcsp as layout
 from csplab.formats.bulk import tokenizer
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import FORMATS
-from csplab.formats.wcsp import layout
 from csplab.model import limits
-from csplab.model.discrete import ragged
+from csplab.model.network import ragged
 from csplab.system.errors import InputError
 from tests.formats import random_files
 from tests.formats.reference import dimacs_cnf, dimacs_col, model_rb, wcsp

@@ -11,7 +11,7 @@ from itertools import product
 import pytest
 
 from csplab.formats.registry import writer_for
-from csplab.model.discrete.network import arrays_of
+from csplab.model.network.network import arrays_of
 from csplab.system.errors import InputError
 from tests.formats.objectives import needs_toulbar2, objectives
 from tests.networks import brute_force, random_network

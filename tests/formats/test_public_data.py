@@ -3,9 +3,10 @@
 import pytest
 
 from csplab.algorithms import ALGORITHMS
+from csplab.algorithms.specialists.listing import SPECIALISTS
 from csplab.model.budget import Budget
 from csplab.model.digest import digest
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner.verification import solve_and_verify
 from csplab.system.errors import InputError
 from tests.problems import DATA, PUBLIC, load, needs_data
@@ -45,6 +46,8 @@ def test_no_algorithm_goes_below_a_known_optimum(row):
     least = 1 if row["expected"] == "unsatisfiable" else int(row["expected"])
     costs = []
     for algorithm in (a for a in ALGORITHMS.values() if a.limits_effort and not a.numeric):
+        if algorithm in SPECIALISTS:  # Each runs within the hybrid, on the problems that it suits.
+            continue
         budget = Budget(**{algorithm.effort: EFFORTS.get(algorithm.name, 50_000)})
         outcome = solve_and_verify(algorithm, problem, algorithm.parameters(), budget, 1)
         assert outcome.error is None

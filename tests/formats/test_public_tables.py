@@ -8,8 +8,8 @@ from fractions import Fraction
 import pytest
 
 from csplab.formats.text import plain_name, read_text
-from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.network import arrays_of
+from csplab.model.network.evaluate import evaluate
+from csplab.model.network.network import arrays_of
 from csplab.system.errors import InputError
 from tests.formats.objectives import needs_toulbar2
 from tests.problems import DATA, load

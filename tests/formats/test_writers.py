@@ -11,8 +11,8 @@ import pytest
 from csplab.formats.registry import writer_for
 from csplab.generators import coloring, rlfap
 from csplab.model.digest import digest
-from csplab.model.discrete.network import CostFunction, Network, Variable
-from csplab.model.discrete.tables import DenseTable
+from csplab.model.network.network import CostFunction, Network, Variable
+from csplab.model.network.tables import DenseTable
 from csplab.system.errors import InputError
 from tests.networks import brute_force, network_of, random_network
 from tests.problems import INSTANCES, OPTIMA, all_costs, costs_by_value, load

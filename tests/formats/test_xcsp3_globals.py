@@ -9,10 +9,10 @@ from csplab.formats.xcsp3 import indexing
 from csplab.formats.xcsp3.elements import parse_xml
 from csplab.formats.xcsp3.variables import Variables
 from csplab.model.digest import digest
-from csplab.model.discrete.auxiliary import completed
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.network import arrays_of
+from csplab.model.lowering.auxiliary import completed
+from csplab.model.network.builder import Builder
+from csplab.model.network.evaluate import evaluate
+from csplab.model.network.network import arrays_of
 from csplab.system.errors import InputError
 from tests.formats import xcsp3_forms as forms
 from tests.formats.test_xcsp3 import instance

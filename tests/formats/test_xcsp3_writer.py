@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from csplab.formats.registry import writer_for
-from csplab.model.discrete.builder import HARD, Builder
-from csplab.model.discrete.network import CostFunction, Network, Variable, arrays_of
-from csplab.model.discrete.sums import Term
-from csplab.model.discrete.tables import DenseTable
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.network import CostFunction, Network, Variable, arrays_of
+from csplab.model.network.sums import Term
+from csplab.model.network.tables import DenseTable
 from csplab.system.errors import InputError
 from tests.formats.test_xcsp3 import instance
 from tests.formats.test_xcsp3_globals import outcome

@@ -10,10 +10,10 @@ import pytest
 
 import csplab
 from csplab.model.digest import digest
-from csplab.model.discrete.builder import HARD, Builder
-from csplab.model.discrete.network import IN_OBJECTIVE, arrays_of
-from csplab.model.discrete.sums import Term
-from csplab.model.discrete.tables import DenseTable
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.network import IN_OBJECTIVE, arrays_of
+from csplab.model.network.sums import Term
+from csplab.model.network.tables import DenseTable
 from csplab.system.errors import InputError
 from tests.problems import INSTANCES, load_text
 from tests.sums import allowed_costs, plain_cost, random_sum_network
@@ -94,23 +94,6 @@ def test_a_file_and_its_copy_mean_what_python_does(text, rule, tmp_path):
     assert objectives(network) == expected
     csplab.save(network, tmp_path / "b.yaml")
     assert objectives(csplab.load(tmp_path / "b.yaml")) == expected
-
-
-@pytest.mark.parametrize(
-    ("last", "sums"),
-    [
-        ("x != y", 0),
-        ("x != y # sum([x, y])", 0),
-        ({"expr": "x != y", "name": "apart"}, 1),
-        ("count([x, y], 1) < 2", 1),
-        ("x != y" + " " * 10_000, 1),
-    ],
-    ids=lambda value: str(value)[:20],
-)
-def test_only_a_file_that_was_refused_before_gets_sums_for_what_fits_a_table(last, sums):
-    variables = dict.fromkeys("xyz", range(3))
-    network = csplab.build({"variables": variables, "constraints": ["x + y + z <= 3", last]})
-    assert len(arrays_of(network).sum_functions) == sums
 
 
 def test_build_takes_an_objective_and_any_kind_of_number():

@@ -6,12 +6,12 @@ from statistics import fmean
 import pytest
 from pydantic import ValidationError
 
-from csplab.formats.celar.writer import recognize
+from csplab.formats.celar import recognize
 from csplab.generators import GENERATORS
 from csplab.generators.planted import Planted, expected_solutions
 from csplab.model.digest import digest
-from csplab.model.discrete.brelaz import brelaz
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.network.coloring import brelaz
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.system.errors import InputError
 from tests.networks import brute_force
 

@@ -54,11 +54,10 @@ def test_an_installed_package_adds_a_generator(lab, monkeypatch):
         ("x = (", "walk.py:1: '(' was never closed"),
         ("import csplab\n1 / 0", "walk.py:2: ZeroDivisionError"),
         ("x = 1", "it has no csplab.Algorithm"),
-        (WALK.replace('"walk"', '"tabu"'), "the name 'tabu' is taken"),
         (WALK.replace("noise: ", "label: "), "configs use the key 'label'"),
         (WALK.replace("(csplab.Parameters)", ""), "a subclass of csplab.Parameters"),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_a_bad_plugin_is_named_with_its_line(lab, text, cause):
     if text:

@@ -5,17 +5,17 @@ from itertools import combinations, product
 import pytest
 
 import csplab
-from csplab.model.discrete.kinds import KINDS, misfit
-from csplab.model.discrete.preprocess import preprocess
-from csplab.model.discrete.sums import Sum
+from csplab.model.network.kinds import KINDS, misfit
+from csplab.model.network.sums import Sum
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.plan.suitability import _keeps_its_kinds
-from csplab.runner.conformance.samples import overconstrained, small_network
+from csplab.runner.conformance import overconstrained, small_network
 from tests.conftest import ROOT
 from tests.sums import random_sum_network
 
 WALK = (ROOT / "examples/walk.py").read_text()
 CHOICES = [kinds for count in range(3) for kinds in combinations(KINDS, count)]
-TRIPLE = "variables: {x: [0, 1], y: [0, 1], z: %s}\nconstraints: [x + y + z == 1]\n"
+TRIPLE = "variables: {x: [0, 1], y: [0, 1], z: %s}\nconstraints: ['max(x, y, z) == 1']\n"
 
 
 def plain_kinds(network):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from operator import index
 
-from csplab.model.discrete.evaluate import require_complete
-from csplab.model.discrete.network import Network
+from csplab.model.network.evaluate import require_complete
+from csplab.model.network.network import Network
 
 
 class Evaluator:

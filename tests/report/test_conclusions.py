@@ -145,7 +145,7 @@ def test_the_latex_compiles(lab):
     fill_hostile(lab)
     lab("report", "out")
     tables = "\n\n".join(path.read_text() for path in lab.folder.glob("out/report/*.tex"))
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
     (lab.folder / "all.tex").write_text(f"{preamble}\n{tables}\\end{{document}}")
     subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], check=True, capture_output=True)
     assert (lab.folder / "all.pdf").is_file()

@@ -1,7 +1,7 @@
 """`csplab.traces` and `export --traces`."""
 
 import csplab
-from csplab.model.discrete.tables import MAX_COST
+from csplab.model.network.tables import MAX_COST
 from tests.report.stores import FAILED, MISSING, fill
 
 

@@ -11,7 +11,7 @@ import pytest
 import csplab
 from csplab.config.reader import load_config
 from csplab.config.report_options import Plot
-from csplab.model.discrete.objective import Objective
+from csplab.model.network.objective import Objective
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 from csplab.plan.runs import Run
 from csplab.report.analysis import analyze
@@ -23,7 +23,7 @@ from csplab.report.published.verdicts import judge
 from csplab.report.tables.render import as_csv
 from csplab.store.database import read_store
 from csplab.store.writer import write_store
-from csplab.tuning.trials import Trials
+from csplab.tuning.tuner import Trials
 
 PROBLEMS = {
     "profit": "maximize: 0.5*x + 10",
@@ -202,10 +202,11 @@ def test_plots_show_the_objective(lab):
     ("instance", "figure", "verdict"),
     [
         ("profit", "mean: 48.5", "reproduced"),
-        ("profit", "mean: 30", "better"),
+        ("profit", "mean: 30", "differs"),
+        ("profit", "mean: 30, bound: true", "better"),
         ("profit", "max: 59", "differs"),
         ("energy", "mean: -9.4", "reproduced"),
-        ("energy", "mean: -2", "better"),
+        ("energy", "mean: -2, bound: true", "better"),
         ("energy", "min: -25", "differs"),
     ],
 )

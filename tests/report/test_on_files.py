@@ -26,7 +26,8 @@ def test_swept_colors_are_plotted(lab):
     ("figure", "verdict", "code"),
     [
         ("min: 2", "reproduced", 0),
-        ("min: 3", "better", 0),
+        ("min: 3", "differs", 1),
+        ("min: 3, bound: true", "better", 0),
         ("min: 1", "differs", 1),
         ("mean: 1.5", "differs", 1),
     ],

@@ -16,8 +16,8 @@ COVERAGE = """
 from pathlib import Path
 import csplab
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.complete.parameters import Backtracking
-from csplab.kernels.compiling.batch import gathering
+from csplab.algorithms.backtracking.backtracking import Backtracking
+from csplab.jit.compiling.batch import gathering
 from csplab.runner.common_kernels import gather_common_kernels
 
 common = gather_common_kernels(1).missing
@@ -48,7 +48,7 @@ def python(code, cache, *arguments):
 
 def test_compile_fills_the_cache_and_then_has_nothing_to_do(tmp_path):
     first, second = (python(WITHOUT_ALGORITHMS, tmp_path, "compile") for _ in range(2))
-    assert first.stdout.startswith("Compiled 5 kernels")  # The generators', and Evaluator's.
+    assert first.stdout.startswith("Compiled 6 kernels")  # The generators', and Evaluator's.
     assert second.stdout.startswith("Nothing to compile")
     drawn = "; ".join(
         [

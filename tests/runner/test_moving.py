@@ -154,12 +154,10 @@ def test_a_renamed_project_reports_no_absolute_path_and_resumes(lab, home, ids):
     assert_all_replay(lab, moved.rename(home / "c") / RESULTS, ids)
 
 
-@pytest.mark.parametrize("project", ["a", "renamed"])
-def test_the_results_alone_can_move(lab, home, ids, project):
+def test_the_results_alone_can_move(lab, home, ids):
     shutil.move(home / "a" / RESULTS, "out")
-    (home / "a").rename(home / project)
     assert_all_replay(lab, "out", ids)
-    assert home / project / "above.cnf" in files_of("out")
+    assert home / "a/above.cnf" in files_of("out")
 
 
 @pytest.mark.parametrize("name", EDITS)

@@ -4,7 +4,7 @@ import pytest
 
 import csplab
 from csplab.config.reader import load_config
-from csplab.kernels import slices
+from csplab.engines.driver import slices
 from csplab.runner import verification
 from csplab.system import clock
 from tests.conftest import ROOT, SMALL

@@ -6,7 +6,7 @@ import pytest
 
 import csplab
 from csplab.config.reader import load_config
-from csplab.kernels.layouts import forms
+from csplab.engines.packing import forms
 from csplab.plan.runs import Run
 from csplab.runner import verification, worker
 from csplab.system import clock

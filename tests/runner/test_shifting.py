@@ -6,11 +6,11 @@ import pytest
 
 import csplab
 from csplab.model.budget import Budget
-from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.network.evaluate import evaluate
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner.verification import solve_and_verify
-from tests.model.discrete.defined_networks import Model
+from tests.model.preprocessing.defined_networks import Model
 
 
 def at_most_three_of_five(most):

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 import csplab
-from csplab.algorithms.common.anytime import AnytimeSearch
-from csplab.algorithms.common.progress import record_best
 from csplab.config.reader import load_config
-from csplab.kernels import slices
-from csplab.kernels.layouts.penalties import Prices
+from csplab.engines.driver import slices
+from csplab.engines.driver.anytime import AnytimeSearch
+from csplab.engines.driver.progress import record_best
+from csplab.engines.packing.prices import Prices
 from csplab.model.budget import Budget
 from csplab.model.outcome import Status, StopReason
 from csplab.runner import environment, executor_choice

@@ -34,8 +34,8 @@ def test_they_resume_replay_and_get_no_verdict_on_it(lab, name):
 
     assert "inner" in lab("export", "out", "--paving", then[1][0]).stdout
     lab("replay", "out", then[1][0])
-    header, old, *_ = csv.reader(io.StringIO(lab("export", "out", "--all").stdout))
-    assert header[: len(then[0])] == then[0]
-    assert header[-4:] == ["nodes_to_best", "draws", "sequence", "order"]
-    assert old[:26] + old[-4:] == [*then[1][:26], "", "points", "contract-first", "best-first"]
+    old, *_ = csv.DictReader(io.StringIO(lab("export", "out", "--all").stdout))
+    assert [old[name] for name in then[0][:26]] == then[1][:26]
+    later = [old[name] for name in ("nodes_to_best", "draws", "sequence", "order")]
+    assert later == ["", "points", "contract-first", "best-first"]
     assert [row["nodes_to_best"] for row in lab.rows()[:2]] == ["", "1"]

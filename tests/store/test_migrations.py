@@ -32,9 +32,9 @@ def restore(name):
 
 
 def exported(lab, like):
-    """The columns of `export --all` that stand where those of `like` did."""
-    rows = csv.reader(io.StringIO(lab("export", "out", "--all").stdout))
-    return [row[: len(like[0])] for row in rows]
+    """The columns of `export --all` that `like` has, in its order."""
+    rows = csv.DictReader(io.StringIO(lab("export", "out", "--all").stdout))
+    return [like[0], *([row[name] for name in like[0]] for row in rows)]
 
 
 def layout(path):

@@ -4,12 +4,12 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from csplab.algorithms.common.contributions import Weights, contributions
-from csplab.algorithms.evolution.parameters import FitnessKind
+from csplab.algorithms.evolution.evolution import FitnessKind
 from csplab.algorithms.evolution.population import Population
-from csplab.kernels.compiler import step
-from csplab.kernels.layouts.constraints import Constraints, binary_layout, cost_of
-from csplab.model.discrete.tables import MAX_COST
+from csplab.engines.moves.contributions import Weights, contributions
+from csplab.engines.packing.constraints import Constraints, binary_layout, cost_of
+from csplab.jit.compiler import step
+from csplab.model.network.tables import MAX_COST
 
 _STANDARD, _NETWORK, _CONSTRAINT_WEIGHTS, _VARIABLE_WEIGHTS = range(4)
 

@@ -4,14 +4,14 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from csplab.algorithms.common.contributions import Weights, contributions, degree_of, weigh_variable
-from csplab.algorithms.evolution.parameters import Evolution, Mutation
+from csplab.algorithms.evolution.evolution import Evolution, Mutation
 from csplab.algorithms.evolution.population import Population
-from csplab.kernels.compiler import step
-from csplab.kernels.layouts.constraints import Constraints
-from csplab.kernels.random import below, fraction
-from csplab.kernels.sorting import shuffle_front
-from csplab.model.discrete.ragged import Numbers
+from csplab.engines.moves.contributions import Weights, contributions, degree_of, weigh_variable
+from csplab.engines.packing.constraints import Constraints
+from csplab.jit.compiler import step
+from csplab.jit.random import below, fraction
+from csplab.jit.sorting import shuffle_front
+from csplab.model.network.ragged import Numbers
 
 _RANDOM, _OTHER, _ARC = range(3)
 _NO_VALUE = -1

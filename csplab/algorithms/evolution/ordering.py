@@ -4,15 +4,15 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from csplab.algorithms.common.contributions import UNSET
-from csplab.algorithms.evolution.parameters import Evolution, Trigger
+from csplab.algorithms.evolution.evolution import Evolution, Trigger
 from csplab.algorithms.evolution.population import Population, fittest
-from csplab.kernels.compiler import step
-from csplab.kernels.layouts.constraints import Constraints
-from csplab.kernels.random import Stream, fraction, new_stream
-from csplab.kernels.sorting import shuffle_front
-from csplab.kernels.tally import Tally
-from csplab.model.discrete.ragged import Numbers
+from csplab.engines.moves.contributions import UNSET
+from csplab.engines.packing.constraints import Constraints
+from csplab.jit.compiler import step
+from csplab.jit.random import Stream, fraction, new_stream
+from csplab.jit.sorting import shuffle_front
+from csplab.jit.tally import Tally
+from csplab.model.network.ragged import Numbers
 
 _NONE, _STABILITY, _ENTROPY = range(3)
 

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections import deque
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -13,21 +14,55 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from csplab.algorithms.base import Algorithm, CommandLine
-from csplab.algorithms.external.log import Log
 from csplab.algorithms.external.process import Process, find_program
 from csplab.algorithms.external.transcript import Patterns, Transcript, UnreadableError
+from csplab.formats import wcsp
 from csplab.formats.registry import writer_for
 from csplab.formats.text import write_text
-from csplab.formats.wcsp import writer as wcsp_writer
 from csplab.model.budget import Budget, leeway
-from csplab.model.discrete.network import Network
-from csplab.model.discrete.sums import SUMS
+from csplab.model.network.network import Network
+from csplab.model.network.sums import SUMS
 from csplab.model.outcome import LOG, UNVERIFIED, Outcome
 from csplab.model.parameters import Integer, Real, spell
 from csplab.model.problem import DECIMALS
 from csplab.system.clock import end_setup
 from csplab.system.errors import InputError, suggest
 from csplab.system.fingerprints import fingerprint_of
+
+_HEAD_BYTES = 500_000
+_TAIL_LINES = 200
+_TAIL_WIDTH = 2500
+
+
+class Log:
+    """A file that gets the start at once, so that this survives if the worker is killed."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._file = path.open("wb", buffering=0)
+        self._room, self._unwritten = _HEAD_BYTES, 0
+        self._tail: deque[str] = deque(maxlen=_TAIL_LINES)
+
+    def add(self, line: str) -> None:
+        self._tail.append(line[:_TAIL_WIDTH])
+        if self._room > 0:
+            self._room -= self._file.write(f"{line[:_HEAD_BYTES]}\n".encode())
+        else:
+            self._unwritten += 1
+
+    def last_words(self) -> str:
+        return repr(" ".join(list(self._tail)[-3:])[-300:]) if self._tail else "no output"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._file:
+            kept = list(self._tail)[-self._unwritten :] if self._unwritten else []
+            if dropped := self._unwritten - len(kept):
+                kept.insert(0, f"[{dropped:,} lines are left out]")
+            self._file.write("".join(f"{line}\n" for line in kept).encode())
+
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([A-Za-z_][\w-]*)\}")
 _GIVEN = ("instance", "seed", "seconds")
@@ -161,7 +196,7 @@ def solve(network: Network, params: Command, budget: Budget, seed: int) -> Outco
     with tempfile.TemporaryDirectory() as folder:
         instance = Path(folder) / f"instance.{params.format}"
         if params.format == "wcsp":  # With no warning about an objective, which we work out.
-            write_text(instance, wcsp_writer.lines_of(network))
+            write_text(instance, wcsp.lines_of(network))
         else:
             writer_for(instance)(network)
         told = budget.seconds and _as_told(seconds, budget.seconds)

@@ -1,7 +1,7 @@
 """Collects a peer's solutions into an outcome."""
 
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Assignment
+from csplab.model.network.network import Assignment
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 
 

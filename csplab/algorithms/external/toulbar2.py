@@ -3,35 +3,94 @@
 import re
 import tempfile
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import cache
 from math import ceil, inf
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from csplab.algorithms.base import Algorithm
 from csplab.algorithms.external.findings import Findings
 from csplab.algorithms.external.process import Process, find_program
-from csplab.algorithms.external.toulbar2_options import (
-    Option,
-    require_accepted,
-    version_in,
-    version_of,
-)
-from csplab.formats.wcsp import writer as wcsp_writer
+from csplab.formats import wcsp
 from csplab.model.budget import Budget
-from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.kinds import BINARY, EXACT_IN_FLOATS, UNWEIGHTED, misfit
-from csplab.model.discrete.network import Network, arrays_of
-from csplab.model.discrete.sums import SUMS
+from csplab.model.network.evaluate import evaluate
+from csplab.model.network.kinds import BINARY, EXACT_IN_FLOATS, UNWEIGHTED, misfit
+from csplab.model.network.network import Network, arrays_of
+from csplab.model.network.sums import SUMS
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters, listed
 from csplab.system.clock import end_setup
-from csplab.system.errors import InputError
+from csplab.system.errors import InputError, quoted
 from csplab.system.fingerprints import fingerprint_of
+
+_REFUSED = {
+    "csplab sets it itself": "seed timer best stdin s v",
+    "toulbar2 could then claim an optimum, or no solution, that is not the problem's": (
+        "ub agap rgap x var C I"
+    ),
+    "toulbar2 would then do something other than minimize the cost": (
+        "a div D logz z Z random help h"
+    ),
+}
+_SMALL_PROBLEM = "trial 2 2 1 9\n2 2\n2 0 1 1 1\n0 1 0\n"
+_PATIENCE_SECONDS = 5
+
+
+def _leaves_answers_true(option: str) -> str:
+    if not (found := re.match(r"--?([A-Za-z][\w-]*)($|[=:])", option)):
+        raise ValueError("should be one option, as in -k=3. Give each an entry of its own")
+    for cause, names in _REFUSED.items():
+        if found[1] in names.split():
+            raise ValueError(f"-{found[1]} cannot be given, since {cause}")
+    return option
+
+
+Option = Annotated[str, AfterValidator(_leaves_answers_true)]
+
+
+def version_in(lines: Iterable[str]) -> str | None:
+    matches = (re.search(r"\bversion : ([^\s,]+)", line) for line in lines)
+    return next((found[1] for found in matches if found), None)
+
+
+def version_of(program: str) -> str | None:
+    return version_in(_tried(program, ())[1])
+
+
+def require_accepted(program: str, options: tuple[str, ...]) -> None:
+    code, lines = _tried(program, options)
+    if not code:
+        return
+    name, said = f"toulbar2 {version_in(lines) or program}", " ".join(lines)
+    if unknown := re.search(r"Unrecognized option: '(.+?)'", said):
+        remedy = "`toulbar2 --help` lists those that it has."
+        if unknown[1].startswith("-pils"):
+            remedy = "Use local_search: incop, or give the path of a later version."
+        raise InputError(f"{name} has no option {quoted(unknown[1])}. {remedy}")
+    last = " ".join(line for line in lines[-3:] if not version_in([line]))
+    raise InputError(f"{name} fails with {' '.join(options)}: {last[-300:] or f'code {code}'}")
+
+
+@cache
+def _tried(program: str, options: tuple[str, ...]) -> tuple[int | None, list[str]]:
+    """Its exit code and output on a small problem. No code means that it went on searching."""
+    with tempfile.TemporaryFile("w+") as problem, tempfile.TemporaryDirectory() as folder:
+        problem.write(_SMALL_PROBLEM)
+        problem.seek(0)
+        lines, deadline = [], perf_counter() + _PATIENCE_SECONDS
+        try:
+            with Process([program, "--stdin=wcsp", *options], problem, folder) as process:
+                while (line := process.next_line(deadline)[1]) is not None:
+                    lines.append(line)
+                return process.exit_code(max(0.0, deadline - perf_counter())), lines
+        except OSError as error:
+            raise InputError(f"{program} cannot be run: {error.strerror}.") from None
+
 
 _MODES = {"vns": ["-vns", "-O=-3", "-E"], "exact": []}
 _LOCAL_SEARCHES = {"auto": [], "none": [], "incop": ["-i"], "pils": ["-pils"]}
@@ -101,7 +160,8 @@ def _automatic_options(network: Network, params: Toulbar2, seconds: float) -> li
 def check_suits(_: Toulbar2, traits: Collection[str]) -> None:
     if SUMS in traits:
         raise InputError(
-            "toulbar2 gets a .wcsp file, which cannot hold this problem's sums. cp-sat takes them."
+            "toulbar2 gets a .wcsp file, which cannot hold this problem's sums. They are too wide "
+            "to be tables. cp-sat takes them."
         )
 
 
@@ -120,7 +180,7 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
     if budget.target is not None and params.mode == "vns":
         arguments.append(f"-best={budget.target}")
     with tempfile.TemporaryFile("w+") as problem:
-        problem.writelines(f"{line}\n" for line in wcsp_writer.lines_of(network))
+        problem.writelines(f"{line}\n" for line in wcsp.lines_of(network))
         # Its VNS can work for many minutes before it says that it has read the problem.
         to_read = max(seconds, _READING_SECONDS + problem.tell() / _READING_BYTES_PER_SECOND)
         if budget.seconds:  # It counts whole seconds of CPU time, so our own clock ends the run.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from csplab.algorithms.external.findings import Findings
 from csplab.model.budget import Budget
-from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.network import Assignment, Network, arrays_of
-from csplab.model.discrete.objective import Objective
-from csplab.model.discrete.tables import MAX_COST
+from csplab.model.network.evaluate import evaluate
+from csplab.model.network.network import Assignment, Network, arrays_of
+from csplab.model.network.objective import Objective
+from csplab.model.network.tables import MAX_COST
 from csplab.model.outcome import UNVERIFIED, Outcome
 from csplab.system.errors import quoted
 

@@ -1,1 +1,1 @@
-"""The default solver: message passing, tabu search and backtracking, in turns."""
+"""The default solver, in which the searches that suit a problem take turns."""

@@ -11,12 +11,12 @@ from math import prod
 
 import numpy as np
 
-from csplab.kernels.slices import Slices
+from csplab.engines.driver.slices import Slices
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network, arrays_of
-from csplab.model.discrete.ragged import Numbers
-from csplab.model.discrete.sums import Sum
-from csplab.model.discrete.table_functions import TableFunctions
+from csplab.model.network.network import Network, arrays_of
+from csplab.model.network.ragged import Numbers
+from csplab.model.network.sums import Sum
+from csplab.model.network.table_set import TableFunctions
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 
 _FEW_BITS = 20

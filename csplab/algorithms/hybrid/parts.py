@@ -1,36 +1,68 @@
 """Chooses the searches that take turns on a problem, by its structure alone.
 
-Only these are packed and compiled, and no other takes any of their time.
+Only these are packed and compiled. Their time is estimated, since a clock would make runs
+unrepeatable.
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from csplab.algorithms.clauses.walk_search import WalkSearch, suits_walk
-from csplab.algorithms.common.metered import MeteredSearch
-from csplab.algorithms.complete.parameters import Backtracking
-from csplab.algorithms.complete.search import BacktrackingSearch, guided_search, suits_totals
-from csplab.algorithms.elimination.search import EliminationSearch, suits_elimination
-from csplab.algorithms.hybrid.message_search import MessagePassingSearch
-from csplab.algorithms.hybrid.parameters import GENERAL_SEARCHES, Hybrid
-from csplab.algorithms.hybrid.turns import EstimatedPart, MeteredPart, Part
-from csplab.algorithms.iterated.search import IteratedTabuSearch
-from csplab.algorithms.swaps.layout import suits_swaps
-from csplab.algorithms.swaps.search import SwapSearch
-from csplab.algorithms.sweeps.layout import suits_sweeps
-from csplab.algorithms.sweeps.search import SweepSearch
-from csplab.algorithms.weighted import weighting
-from csplab.algorithms.weighted.parameters import Weighting
-from csplab.kernels.layouts.arcs import padded
-from csplab.kernels.layouts.clauses import is_clausal
-from csplab.kernels.layouts.graph import binary_graph
-from csplab.kernels.layouts.penalties import price
+from csplab.algorithms.backtracking.backtracking import Backtracking
+from csplab.algorithms.backtracking.phases import BacktrackingSearch, guided_search, suits_totals
+from csplab.algorithms.hybrid.hybrid import GENERAL_SEARCHES, Hybrid
+from csplab.algorithms.local import weighting_search
+from csplab.algorithms.local.weighting import Weighting
+from csplab.algorithms.specialists.elimination.episodes import EliminationSearch, suits_elimination
+from csplab.algorithms.specialists.focused_walk import WalkSearch, suits_walk
+from csplab.algorithms.specialists.iterated_tabu import IteratedTabuSearch
+from csplab.algorithms.specialists.messages import MessagePassingSearch
+from csplab.algorithms.specialists.replicas import ReplicaSearch, suits_replicas
+from csplab.algorithms.specialists.swaps import SwapSearch, suits_swaps
+from csplab.engines.driver.anytime import MeteredSearch
+from csplab.engines.moves.clauses import is_clausal
+from csplab.engines.packing.graph import binary_graph, padded
+from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
-from csplab.model.discrete.coloring import is_coloring
-from csplab.model.discrete.network import Network, arrays_of, has_sums
+from csplab.model.network.coloring import is_coloring
+from csplab.model.network.network import Network, arrays_of, has_sums
 from csplab.system.memory import require_memory
+
+
+class Part:
+    """One of the hybrid's searches. A step that overruns its turn is taken out of the next ones.
+
+    Its time is estimated from `step_nanoseconds` or, without that, counted by the search itself.
+    """
+
+    def __init__(
+        self, search: Any, favor: int = 1, step_nanoseconds: Callable[[], float] | None = None
+    ) -> None:
+        self.search, self.step_nanoseconds = search, step_nanoseconds
+        self.favor = favor  # How many plain turns it gets, whatever its credit.
+        self.credit = 0.0  # Its share in the recent gains.
+        self.allowed = 0  # The nanoseconds of all its turns so far.
+        self._estimated = 0
+
+    @property
+    def nanoseconds(self) -> int:
+        return self._estimated if self.step_nanoseconds else int(self.search.nanoseconds)
+
+    @property
+    def has_time(self) -> bool:
+        return self.nanoseconds < self.allowed
+
+    def advance(self, work: int) -> None:
+        """Takes up to `work` steps, but starts none once it has had its time."""
+        if not self.step_nanoseconds:
+            self.search.advance(work, until=self.allowed)
+            return
+        tally, step = self.search.progress.tally, 1 + int(self.step_nanoseconds())
+        before = int(tally.effort)
+        self.search.advance(min(work, -((self._estimated - self.allowed) // step)))
+        self._estimated += step * (int(tally.effort) - before)
+
 
 _LARGEST_MESSAGES = 25 * 10**7  # Floats, so 1 GB. Fixed, so that a run is the same on any machine.
 _MESSAGE_BYTES = 16  # For a pair of values: an integer and a float, in both directions.
@@ -74,9 +106,9 @@ def _suitable(network: Network, size: _ProblemSize) -> Iterator[str]:
         return
 
     sends_messages = 0 < size.arc_cells <= _LARGEST_MESSAGES
-    has_sweeps, has_clauses = suits_sweeps(network), is_clausal(network)
-    if has_sweeps or has_clauses:
-        if has_sweeps:
+    has_replicas, has_clauses = suits_replicas(network), is_clausal(network)
+    if has_replicas or has_clauses:
+        if has_replicas:
             yield "annealing"
         if has_clauses:
             yield from ("weighting", "walk") if suits_walk(network) else ("weighting",)
@@ -102,18 +134,18 @@ def _new_part(
         case "messages":
             return _message_part(size, MessagePassingSearch(network, params, budget, seed))
         case "proof" if suits_totals(network):
-            return MeteredPart(guided_search(network, budget, seed), _FAVOR_OF_GUIDED_PROOF)
+            return Part(guided_search(network, budget, seed), _FAVOR_OF_GUIDED_PROOF)
         case "proof":
             return _proof_part(size, BacktrackingSearch(network, Backtracking(), budget, seed))
         case "weighting":
-            return MeteredPart(weighting.new_search(network, Weighting(), budget, seed))
+            return Part(weighting_search.new_search(network, Weighting(), budget, seed))
         case "walk":
-            return MeteredPart(WalkSearch(network, budget, seed), _FAVOR_OF_WALK)
-    return MeteredPart(_PLAIN_PARTS[name](network, budget, seed))
+            return Part(WalkSearch(network, budget, seed), _FAVOR_OF_WALK)
+    return Part(_PLAIN_PARTS[name](network, budget, seed))
 
 
 _PLAIN_PARTS: dict[str, Callable[[Network, Budget, int], MeteredSearch]] = {
-    "annealing": SweepSearch,
+    "annealing": ReplicaSearch,
     "elimination": EliminationSearch,
     "swaps": SwapSearch,
     "tabu": IteratedTabuSearch,
@@ -122,15 +154,13 @@ _PLAIN_PARTS: dict[str, Callable[[Network, Budget, int], MeteredSearch]] = {
 
 def _message_part(size: _ProblemSize, search: MessagePassingSearch) -> Part:
     sweep = 0.03 * size.pairs + 0.7 * size.arc_cells + 8 * size.wide_cells
-    return EstimatedPart(search, lambda: 100 + sweep / size.variables)
+    return Part(search, step_nanoseconds=lambda: 100 + sweep / size.variables)
 
 
 def _proof_part(size: _ProblemSize, search: BacktrackingSearch) -> Part:
     filtering = 200 + 50 * size.variables + 2 * size.wide_cells
     bounding = filtering + 0.1 * size.pairs
-    return EstimatedPart(
-        search, lambda: bounding if search.is_bounding else filtering, _FAVOR_OF_PROOF
-    )
+    return Part(search, _FAVOR_OF_PROOF, lambda: bounding if search.is_bounding else filtering)
 
 
 def _measure(network: Network) -> _ProblemSize:

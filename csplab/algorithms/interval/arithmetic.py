@@ -1,9 +1,13 @@
-"""Intervals, and the algebraic operations on them, with the set-based meaning of IEEE 1788.
+"""Intervals and their operations, with the set-based meaning of IEEE 1788.
+
+First come the algebraic ones, then exp, log, sin and cos from the platform's functions, and then
+the reverse ones. Each of those narrows an operand x to the points that can give a result in c.
 
 A result holds the operation's value at every point of the operands where it is defined.
 Operands are never empty, except for those of the set operations. Adding 0.0 turns -0 into 0.
 """
 
+import math
 from math import frexp, inf, ldexp
 
 from csplab.algorithms.interval.rounding import (
@@ -17,7 +21,7 @@ from csplab.algorithms.interval.rounding import (
     raised,
     sqrt_toward,
 )
-from csplab.kernels.compiler import step, subroutine
+from csplab.jit.compiler import step, subroutine
 
 Interval = tuple[float, float]
 
@@ -149,3 +153,132 @@ def root_toward(y: float, n: int, direction: int) -> float:
     while direction * _power_toward(root, n, -direction) < direction * y:
         root = raised(root, direction)
     return ldexp(root, scale)
+
+
+UNIT = (-1.0, 1.0)
+
+_PIECES = 3
+_LONGEST_PIECE = 3.0  # Below pi, so that a piece of a wave holds at most one turn.
+
+
+@step
+def around(value: float, is_exact: bool) -> Interval:
+    """An interval that holds the true result of a function that has returned `value`."""
+    return (value, value) if is_exact else (-above(-value), above(value))
+
+
+@subroutine
+def exp(a: Interval) -> Interval:
+    return max(0.0, around(math.exp(a[0]), a[0] == 0)[0]), around(math.exp(a[1]), a[1] == 0)[1]
+
+
+@subroutine
+def log(a: Interval) -> Interval:
+    if a[1] <= 0:
+        return EMPTY
+    low = around(math.log(a[0]), a[0] == 1)[0] if a[0] > 0 else -math.inf
+    return low, around(math.log(a[1]), a[1] == 1)[1]
+
+
+@subroutine
+def wave(a: Interval, is_sine: bool) -> Interval:
+    """sin or cos. The signs of the slope reveal a turn, so no angle is ever reduced here."""
+    width = a[1] - a[0]
+    if not width < 7:  # More than a whole period, or no finite width.
+        return UNIT
+    pieces = 1 if width <= _LONGEST_PIECE else _PIECES
+    start = a[0]
+    result, slope = _wave_at(start, is_sine)
+    for piece in range(1, pieces + 1):
+        end = a[1] if piece == pieces else a[0] + width * piece / pieces
+        if end - start > _LONGEST_PIECE:  # Floats are that far apart here.
+            return UNIT
+        value, next_slope = _wave_at(end, is_sine)
+        low, high = hull(result, value)
+        result = -1.0 if slope < 0 < next_slope else low, 1.0 if next_slope < 0 < slope else high
+        start, slope = end, next_slope
+    return meet(result, UNIT)
+
+
+@step
+def _wave_at(x: float, is_sine: bool) -> tuple[Interval, float]:
+    sine, cosine = math.sin(x), math.cos(x)
+    return around(sine if is_sine else cosine, x == 0), cosine if is_sine else -sine
+
+
+PI = (math.pi, math.nextafter(math.pi, 4))
+
+_LARGEST_ANGLE = 2.0**48  # Beyond it, a division by pi could miss the right half turn.
+
+
+@step
+def either_sign(magnitudes: Interval, x: Interval) -> Interval:
+    return hull(meet(x, magnitudes), meet(x, negate(magnitudes)))
+
+
+@step
+def reverse_absolute(c: Interval, x: Interval) -> Interval:
+    return either_sign(meet(c, NONNEGATIVE), x)
+
+
+@step
+def reverse_square(c: Interval, x: Interval) -> Interval:
+    return either_sign(square_root(c), x)
+
+
+@subroutine
+def reverse_multiply(factor: Interval, c: Interval, x: Interval) -> Interval:
+    if has_zero(factor) and has_zero(c):
+        return x
+    by_negatives = divide_by_positive(negate(c), negate(factor))
+    return hull(meet(x, divide_by_positive(c, factor)), meet(x, by_negatives))
+
+
+@step
+def reverse_minimum(other: Interval, c: Interval, x: Interval) -> Interval:
+    return meet(x, c if other[0] > c[1] else (c[0], math.inf))
+
+
+@subroutine
+def reverse_power(c: Interval, x: Interval, n: int) -> Interval:
+    if n == 0:
+        return x if c[0] <= 1 <= c[1] else EMPTY
+    negatives = negate(_roots(negate(c) if n % 2 else c, n))
+    return hull(meet(x, _roots(c, n)), meet(x, negatives))
+
+
+@subroutine
+def _roots(c: Interval, n: int) -> Interval:
+    """The n-th roots of c that are 0 or more."""
+    if c[1] < 0:
+        return EMPTY
+    roots = root_toward(max(c[0], 0.0), abs(n), DOWN), root_toward(c[1], abs(n), UP)
+    return roots if n > 0 else divide_by_positive((1.0, 1.0), roots)
+
+
+@subroutine
+def reverse_wave(c: Interval, x: Interval, is_sine: bool) -> Interval:
+    c = meet(c, UNIT)
+    if is_empty(c):
+        return EMPTY
+    mirrored = negate(c) if is_sine else c
+    return meet(x, (_first_angle(c, x[0], is_sine), -_first_angle(mirrored, -x[1], is_sine)))
+
+
+@subroutine
+def _first_angle(c: Interval, start: float, is_sine: bool) -> float:
+    """At most the first angle from `start` on where the wave lies in c."""
+    if not abs(start) < _LARGEST_ANGLE:
+        return start
+    if is_sine:
+        angles = around(math.asin(c[0]), c[0] == 0)[0], around(math.asin(c[1]), c[1] == 0)[1]
+    else:
+        angles = around(math.acos(c[1]), c[1] == 1)[0], around(math.acos(c[0]), c[0] == 1)[1]
+    half_turn = math.floor(start / math.pi) - 1
+    while True:
+        is_odd = half_turn % 2
+        origin = float(half_turn if is_sine else half_turn + is_odd)
+        low, high = add(multiply((origin, origin), PI), negate(angles) if is_odd else angles)
+        if high >= start:
+            return max(low, start)
+        half_turn += 1

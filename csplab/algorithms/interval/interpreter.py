@@ -1,15 +1,121 @@
-"""Runs a constraint's instructions on the box in the registers: forward, and backward (HC4).
+"""Turns a problem's constraints into one flat program, so that no problem needs compiling.
+
+A constraint's instructions run on the box in the registers: forward, and backward (HC4).
 
 HC4 is from Benhamou, Goualard, Granvilliers and Puget, "Revising Hull and Box Consistency".
 """
 
-from math import inf
+import sys
+from fractions import Fraction
+from functools import reduce
+from itertools import accumulate
+from math import inf, nextafter
+from typing import NamedTuple
 
-from csplab.algorithms.interval import arithmetic, elementary, reverse
-from csplab.algorithms.interval import program as op
-from csplab.algorithms.interval.arithmetic import Interval, has_zero, is_empty, meet, negate
-from csplab.algorithms.interval.program import Program
-from csplab.kernels.compiler import step, subroutine
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.algorithms.interval import arithmetic
+from csplab.algorithms.interval.arithmetic import PI, Interval, has_zero, is_empty, meet, negate
+from csplab.jit.compiler import step, subroutine
+from csplab.model.numeric.problem import Constraint, NumericProblem, scope_of
+from csplab.model.stated.expressions import Call, Expression, Reference
+
+ADD, SUBTRACT, SQUARE, AT_MOST, BELOW, MULTIPLY, DIVIDE, NEGATE = range(8)
+POWER, ABS, MIN, MAX, SQRT, EXP, LOG, SIN, COS = range(8, 17)
+
+OPERATIONS = {
+    **{"add": ADD, "sub": SUBTRACT, "mul": MULTIPLY, "/": DIVIDE, "neg": NEGATE, "abs": ABS},
+    **{"min": MIN, "max": MAX, "sqrt": SQRT, "exp": EXP, "log": LOG, "sin": SIN, "cos": COS},
+}
+
+
+class Program(NamedTuple):
+    """A register holds an interval. The variables come first, and an instruction has its own."""
+
+    variables: int
+    constraints: int
+    first_instruction: NDArray[np.int64]  # by constraint, and then the end
+    operation: NDArray[np.int64]  # by instruction, like the next four
+    left: NDArray[np.int64]  # a register
+    right: NDArray[np.int64]  # a register, which is the left one again if there is no other
+    exponent: NDArray[np.int64]
+    result: NDArray[np.int64]  # a register
+    registers: NDArray[np.float64]  # the low and the high end of each
+    is_constant: NDArray[np.uint8]  # by register
+    first_member: NDArray[np.int64]  # by constraint, and then the end
+    member: NDArray[np.int64]  # the variables of each constraint
+
+
+def compile_problem(problem: NumericProblem) -> Program:
+    assembler = _Assembler(len(problem.variables))
+    starts = [0, *map(assembler.add_constraint, problem.constraints)]
+    scopes = list(map(scope_of, problem.constraints))
+    operation, left, right, exponent, result = (
+        np.array(assembler.instructions, np.int64).reshape(-1, 5).T.copy()
+    )
+    return Program(
+        variables=len(problem.variables),
+        constraints=len(problem.constraints),
+        first_instruction=np.array(starts, np.int64),
+        operation=operation,
+        left=left,
+        right=right,
+        exponent=exponent,
+        result=result,
+        registers=np.array([value or (0, 0) for value in assembler.registers], float).ravel(),
+        is_constant=np.array([value is not None for value in assembler.registers], np.uint8),
+        first_member=np.array([0, *accumulate(map(len, scopes))], np.int64),
+        member=np.array([x for scope in scopes for x in scope], np.int64),
+    )
+
+
+class _Assembler:
+    def __init__(self, variables: int) -> None:
+        self.registers: list[Interval | None] = [None] * variables
+        self.instructions: list[tuple[int, int, int, int, int]] = []
+
+    def add_constraint(self, constraint: Constraint) -> int:
+        """Returns where the next one starts."""
+        for smaller, larger, strict in constraint:
+            self._emit(BELOW if strict else AT_MOST, self._load(smaller), self._load(larger))
+        return len(self.instructions)
+
+    def _load(self, expression: Expression) -> int:
+        match expression:
+            case Reference(variable):
+                return variable
+            case Call("pi", _):
+                return self._new_register(PI)
+            case Call("pow", (base, int(exponent))):
+                register = self._load(base)
+                return self._emit(SQUARE if exponent == 2 else POWER, register, register, exponent)
+            case Call("mul", (left, right)) if left == right:  # A square is never negative.
+                return self._load(Call("pow", (left, 2)))
+            case Call(name, (operand,)):
+                register = self._load(operand)
+                return self._emit(OPERATIONS[name], register, register)
+            case Call(name, operands):
+                registers = map(self._load, operands)
+                return reduce(lambda a, b: self._emit(OPERATIONS[name], a, b), registers)
+        return self._new_register(enclosure(Fraction(expression)))
+
+    def _emit(self, operation: int, left: int, right: int, exponent: int = 0) -> int:
+        self.instructions.append((operation, left, right, exponent, self._new_register(None)))
+        return len(self.registers) - 1
+
+    def _new_register(self, constant: Interval | None) -> int:
+        self.registers.append(constant)
+        return len(self.registers) - 1
+
+
+def enclosure(number: Fraction) -> Interval:
+    """The floats on either side of a number such as 0.1."""
+    largest = Fraction(sys.float_info.max)
+    nearest = float(max(-largest, min(number, largest)))
+    low = nextafter(nearest, -inf) if nearest > number else nearest
+    return low, nextafter(nearest, inf) if nearest < number else nearest
+
 
 CERTAIN, POSSIBLE, NEVER = range(3)
 """The paper's C, P and N: a constraint holds on all of a box, perhaps on some, or on none."""
@@ -34,14 +140,14 @@ def classify(program: Program, constraint: int) -> int:
     ):
         operation = program.operation[at]
         a, b = read(program, program.left[at]), read(program, program.right[at])
-        if operation == op.ADD:
+        if operation == ADD:
             result = arithmetic.add(a, b)
-        elif operation == op.SUBTRACT:
+        elif operation == SUBTRACT:
             result = arithmetic.subtract(a, b)
-        elif operation == op.SQUARE:
+        elif operation == SQUARE:
             result = arithmetic.square(a)
-        elif operation == op.AT_MOST or operation == op.BELOW:
-            strict = operation == op.BELOW
+        elif operation == AT_MOST or operation == BELOW:  # noqa: SIM109
+            strict = operation == BELOW
             if (a[0] > b[1]) | (strict & (a[0] == b[1])):
                 return NEVER
             is_certain &= (a[1] < b[0]) | ((not strict) & (a[1] == b[0]))
@@ -58,27 +164,27 @@ def classify(program: Program, constraint: int) -> int:
 @subroutine
 def _apply(operation: int, a: Interval, b: Interval, exponent: int) -> tuple[Interval, bool]:
     """The result, and whether it is defined on all of the operands."""
-    if operation == op.MULTIPLY:
+    if operation == MULTIPLY:
         return arithmetic.multiply(a, b), True
-    if operation == op.DIVIDE:
+    if operation == DIVIDE:
         return arithmetic.divide(a, b), not has_zero(b)
-    if operation == op.NEGATE:
+    if operation == NEGATE:
         return negate(a), True
-    if operation == op.POWER:
+    if operation == POWER:
         return arithmetic.power(a, exponent), exponent >= 0 or not has_zero(a)
-    if operation == op.ABS:
+    if operation == ABS:
         return arithmetic.absolute(a), True
-    if operation == op.MIN:
+    if operation == MIN:
         return (min(a[0], b[0]), min(a[1], b[1])), True
-    if operation == op.MAX:
+    if operation == MAX:
         return (max(a[0], b[0]), max(a[1], b[1])), True
-    if operation == op.SQRT:
+    if operation == SQRT:
         return arithmetic.square_root(a), a[0] >= 0
-    if operation == op.EXP:
-        return elementary.exp(a), True
-    if operation == op.LOG:
-        return elementary.log(a), a[0] > 0
-    return elementary.wave(a, operation == op.SIN), True
+    if operation == EXP:
+        return arithmetic.exp(a), True
+    if operation == LOG:
+        return arithmetic.log(a), a[0] > 0
+    return arithmetic.wave(a, operation == SIN), True
 
 
 @subroutine
@@ -92,13 +198,13 @@ def revise(program: Program, constraint: int) -> bool:
         left, right = program.left[at], program.right[at]
         a, b, c = read(program, left), read(program, right), read(program, program.result[at])
         operation = program.operation[at]
-        if operation == op.ADD:
+        if operation == ADD:
             a, b = arithmetic.subtract(c, b), arithmetic.subtract(c, a)
-        elif operation == op.SUBTRACT:
+        elif operation == SUBTRACT:
             a, b = arithmetic.add(c, b), arithmetic.subtract(a, c)
-        elif operation == op.SQUARE:
-            a = reverse.reverse_square(c, a)
-        elif operation == op.AT_MOST or operation == op.BELOW:
+        elif operation == SQUARE:
+            a = arithmetic.reverse_square(c, a)
+        elif operation == AT_MOST or operation == BELOW:  # noqa: SIM109
             a, b = (-inf, b[1]), (a[0], inf)
         else:
             a, b = _project(operation, a, b, c, program.exponent[at])
@@ -121,25 +227,27 @@ def _project(
     operation: int, a: Interval, b: Interval, c: Interval, exponent: int
 ) -> tuple[Interval, Interval]:
     """Where the operands have to lie, for the result to lie in c."""
-    if operation == op.MULTIPLY:
-        return reverse.reverse_multiply(b, c, a), reverse.reverse_multiply(a, c, b)
-    if operation == op.DIVIDE:
-        return arithmetic.multiply(c, b), reverse.reverse_multiply(c, a, b)
-    if operation == op.MIN:
-        return reverse.reverse_minimum(b, c, a), reverse.reverse_minimum(a, c, b)
-    if operation == op.MAX:
+    if operation == MULTIPLY:
+        return arithmetic.reverse_multiply(b, c, a), arithmetic.reverse_multiply(a, c, b)
+    if operation == DIVIDE:
+        return arithmetic.multiply(c, b), arithmetic.reverse_multiply(c, a, b)
+    if operation == MIN:
+        return arithmetic.reverse_minimum(b, c, a), arithmetic.reverse_minimum(a, c, b)
+    if operation == MAX:
         a, b, c = negate(a), negate(b), negate(c)
-        return negate(reverse.reverse_minimum(b, c, a)), negate(reverse.reverse_minimum(a, c, b))
-    if operation == op.NEGATE:
+        return negate(arithmetic.reverse_minimum(b, c, a)), negate(
+            arithmetic.reverse_minimum(a, c, b)
+        )
+    if operation == NEGATE:
         return negate(c), b
-    if operation == op.POWER:
-        return reverse.reverse_power(c, a, exponent), b
-    if operation == op.ABS:
-        return reverse.reverse_absolute(c, a), b
-    if operation == op.SQRT:
+    if operation == POWER:
+        return arithmetic.reverse_power(c, a, exponent), b
+    if operation == ABS:
+        return arithmetic.reverse_absolute(c, a), b
+    if operation == SQRT:
         return arithmetic.square(c), b
-    if operation == op.EXP:
-        return elementary.log(c), b
-    if operation == op.LOG:
-        return elementary.exp(c), b
-    return reverse.reverse_wave(c, a, operation == op.SIN), b
+    if operation == EXP:
+        return arithmetic.log(c), b
+    if operation == LOG:
+        return arithmetic.exp(c), b
+    return arithmetic.reverse_wave(c, a, operation == SIN), b

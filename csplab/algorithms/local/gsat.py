@@ -1,22 +1,24 @@
 """GSAT on any domains, as in section 1.3.2 of Riff-Rojas's thesis."""
 
-from csplab.algorithms.local.parameters import Gsat
-from csplab.algorithms.registration import PreparedSearch, search_algorithm
-from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network, has_sums
-from csplab.system.clock import counted_as_compiling
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from csplab.algorithms.base import search_algorithm, searched_in
+from csplab.model.parameters import Auto, Count, Parameters, described_as
 
 
-def new_search(network: Network, params: Gsat, budget: Budget, seed: int) -> PreparedSearch:
-    with counted_as_compiling():  # This loads Numba.
-        from csplab.algorithms.local.gsat_search import GsatSearch, GsatSearchWithSums
-
-    search = GsatSearchWithSums if has_sums(network) else GsatSearch
-    return search(network, params, budget, seed)
+class Gsat(Parameters):
+    flips: Annotated[Count | Auto, described_as("a whole number from 1 up, or auto")] = Field(
+        "auto", description="Moves in a try. auto is ten for each variable."
+    )
+    tries: Annotated[
+        Count | Literal["unlimited"], described_as("a whole number from 1 up, or unlimited")
+    ] = Field("unlimited", description="How many random starts to make at most.")
 
 
 GSAT = search_algorithm(
-    new_search,
+    searched_in("local.gsat_search"),
     name="gsat",
     summary="GSAT: always the best move, and a new random start now and then.",
     parameters=Gsat,

@@ -2,14 +2,14 @@
 
 from abc import abstractmethod
 
-from csplab.algorithms.common.anytime import AnytimeSearch
-from csplab.algorithms.common.progress import may_continue, record_best
-from csplab.algorithms.local.parameters import Gsat, Tabu
-from csplab.algorithms.local.state import clear
-from csplab.algorithms.local.tabu_search import TabuSearch
-from csplab.algorithms.local.tabu_with_sums import TabuSearchWithSums
+from csplab.algorithms.local.gsat import Gsat
+from csplab.algorithms.local.tabu import Tabu
+from csplab.algorithms.local.tabu_search import TabuSearch, TabuSearchWithSums
+from csplab.engines.driver.anytime import AnytimeSearch
+from csplab.engines.driver.progress import may_continue, record_best
+from csplab.engines.moves.rows import clear
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network, has_sums
 
 _FLIPS_PER_VARIABLE = 10
 _NOTHING_TABU = Tabu(tenure=0, aspiration=False, neighborhood="N1")
@@ -67,3 +67,8 @@ class GsatSearchWithSums(_Tries, TabuSearchWithSums):
     def start_again(self) -> None:
         self.recount(at_random=True)
         self.keep_if_best()
+
+
+def new_search(network: Network, params: Gsat, budget: Budget, seed: int) -> AnytimeSearch:
+    search = GsatSearchWithSums if has_sums(network) else GsatSearch
+    return search(network, params, budget, seed)

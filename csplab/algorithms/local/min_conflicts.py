@@ -1,14 +1,31 @@
 """Min-conflicts, and the variants of sections 1.3.2 and 3.3 of Riff-Rojas's thesis."""
 
 from collections.abc import Collection
+from typing import Literal
 
-from csplab.algorithms.local.parameters import MinConflicts
-from csplab.algorithms.registration import PreparedSearch, search_algorithm
-from csplab.model.budget import Budget
-from csplab.model.discrete.coloring import require_coloring
-from csplab.model.discrete.network import Network, has_sums
-from csplab.model.discrete.sums import refuse_sums
-from csplab.system.clock import counted_as_compiling
+from pydantic import Field
+
+from csplab.algorithms.base import search_algorithm, searched_in
+from csplab.model.network.coloring import require_coloring
+from csplab.model.network.sums import refuse_sums
+from csplab.model.parameters import Count, Parameters
+
+
+class MinConflicts(Parameters):
+    count: Literal["plain", "network", "two-stage"] = Field(
+        "plain",
+        description="What a value is judged by: plain conflicts, network conflicts, "
+        "or first one and then the other (two-stage).",
+    )
+    switch: Count = Field(2500, description="After how many moves the second stage begins.")
+    ties: Literal["random", "keep", "first"] = Field(
+        "random",
+        description="Of equally good values, take a random one, keep the present one if it is "
+        "among them, or take the first.",
+    )
+    start: Literal["random", "brelaz"] = Field(
+        "random", description="random or, on graph coloring, brelaz for Brélaz's heuristic."
+    )
 
 
 def check_suits(params: MinConflicts, traits: Collection[str]) -> None:
@@ -18,17 +35,8 @@ def check_suits(params: MinConflicts, traits: Collection[str]) -> None:
         refuse_sums(traits, f"min-conflicts with count: {params.count}")
 
 
-def new_search(network: Network, params: MinConflicts, budget: Budget, seed: int) -> PreparedSearch:
-    with counted_as_compiling():  # This loads Numba.
-        from csplab.algorithms.local.min_conflicts_search import MinConflictsSearch
-        from csplab.algorithms.local.min_conflicts_with_sums import MinConflictsSearchWithSums
-
-    search = MinConflictsSearchWithSums if has_sums(network) else MinConflictsSearch
-    return search(network, params, budget, seed)
-
-
 MIN_CONFLICTS = search_algorithm(
-    new_search,
+    searched_in("local.min_conflicts_search"),
     name="min-conflicts",
     summary="Min-conflicts: gives a random variable in conflict its best value.",
     parameters=MinConflicts,

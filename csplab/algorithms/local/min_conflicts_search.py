@@ -1,27 +1,30 @@
-"""The kernel of min-conflicts, and one run of it."""
+"""Min-conflicts, for a problem of tables and then for one with sums."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from csplab.algorithms.common.anytime import AnytimeSearch
-from csplab.algorithms.common.contributions import Weights, contributions, weigh_variable
-from csplab.algorithms.common.progress import Progress, may_continue, record_best
-from csplab.algorithms.common.solution import Solution, new_solution, set_up_solution, update_costs
-from csplab.algorithms.local.parameters import MinConflicts
-from csplab.kernels.compiler import Kernel, step
-from csplab.kernels.layouts.constraints import Constraints, stated_form
-from csplab.kernels.pointers import pointers
-from csplab.kernels.random import Stream, below, new_stream
-from csplab.kernels.tally import Tally
+from csplab.algorithms.local.min_conflicts import MinConflicts
+from csplab.engines.driver.anytime import NEVER, AnytimeSearch
+from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.moves.contributions import Weights, contributions, weigh_variable
+from csplab.engines.moves.ledger import Ledger, LedgerSearch, apply_move, count_move, size_of
+from csplab.engines.moves.ledger_layout import LedgerLayout
+from csplab.engines.moves.scores import new_oscillation, score_values
+from csplab.engines.moves.solution import Solution, new_solution, set_up_solution, update_costs
+from csplab.engines.packing.constraints import Constraints, stated_form
+from csplab.jit.compiler import Kernel, step
+from csplab.jit.index_set import draw_item
+from csplab.jit.pointers import pointers
+from csplab.jit.random import Stream, below, new_stream
+from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
-from csplab.model.discrete.brelaz import brelaz
-from csplab.model.discrete.network import Assignment, Network
-from csplab.model.discrete.ragged import Numbers
+from csplab.model.network.coloring import brelaz
+from csplab.model.network.network import Assignment, Network, has_sums
+from csplab.model.network.ragged import Numbers
 
 _TIES = ("random", "keep", "first")
 _RANDOM, _KEEP, _FIRST = range(3)
-_NEVER = 2**62
 
 
 class MinConflictsTally(Tally):
@@ -97,7 +100,7 @@ class MinConflictsSearch(AnytimeSearch):
         self.memory = MinConflictsMemory(
             stream=new_stream(seed),
             ties=_TIES.index(params.ties),
-            network_from={"plain": _NEVER, "network": 0, "two-stage": params.switch}[params.count],
+            network_from={"plain": NEVER, "network": 0, "two-stage": params.switch}[params.count],
             ones=np.ones(constraints.functions),
             contributions=contributions(constraints),
             tally=MinConflictsTally(),
@@ -120,3 +123,49 @@ class MinConflictsSearch(AnytimeSearch):
     def best_assignment(self) -> Assignment:
         best = self.solution.values if self.memory.tally.unsaved else self.memory.best_values
         return list(best.tolist())
+
+
+class TieRule(NamedTuple):
+    keeps: bool  # whether the present value stays if it is among the best
+    takes_first: bool
+
+
+@Kernel
+def min_conflicts_with_sums(
+    layout: LedgerLayout, state: Ledger, rule: TieRule, progress: Progress, work: int
+) -> None:
+    """Makes up to `work` moves. Each gives a random variable in conflict its best value."""
+    layout, state, progress = pointers(layout), pointers(state), pointers(progress)
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        x = draw_item(state.conflicts, state.stream)
+        value = _best_scored_value(layout, state, rule, x)
+        if value != state.values[x]:
+            apply_move(layout, state, x, value)
+        count_move(state, progress)
+
+
+@step
+def _best_scored_value(layout: LedgerLayout, state: Ledger, rule: TieRule, x: int) -> int:
+    score_values(layout, state, x)
+    best, least, ties = 0, np.inf, 0
+    for value in range(size_of(layout, x)):
+        if state.scores[value] < least:
+            best, least, ties = value, state.scores[value], 1
+        elif state.scores[value] == least and not rule.takes_first:
+            ties += 1
+            best = value if below(state.stream, ties) == 0 else best
+    return state.values[x] if rule.keeps and least == 0 else best
+
+
+class MinConflictsSearchWithSums(LedgerSearch):
+    def __init__(self, network: Network, params: MinConflicts, budget: Budget, seed: int) -> None:
+        super().__init__(network, budget, seed)
+        self.state.tally.hard_price = new_oscillation(self.prices, self.layout.variables).most
+        self.use(min_conflicts_with_sums, TieRule(params.ties == "keep", params.ties == "first"))
+
+
+def new_search(network: Network, params: MinConflicts, budget: Budget, seed: int) -> AnytimeSearch:
+    search = MinConflictsSearchWithSums if has_sums(network) else MinConflictsSearch
+    return search(network, params, budget, seed)

@@ -1,18 +1,170 @@
-"""One run of tabu search."""
+"""Tabu search, as in figure 2 of Hao and Pannier.
 
-from csplab.algorithms.local.parameters import Tabu
-from csplab.algorithms.local.search import LocalSearch
-from csplab.algorithms.local.state import new_state
-from csplab.algorithms.local.tabu_kernel import AUTO, new_tabu_list, tabu_search
-from csplab.kernels.layouts.moves import packed_form
+The loop comes twice: on rows of costs for a problem of tables, and on the ledger for one with sums.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csplab.algorithms.local.tabu import Tabu
+from csplab.engines.driver.anytime import AnytimeSearch
+from csplab.engines.driver.progress import Progress, may_continue
+from csplab.engines.moves import ledger
+from csplab.engines.moves.best_move import (
+    NO_ASPIRATION,
+    TabuList,
+    best_tabu_move,
+    make_tabu,
+    new_tabu_list,
+    release_expired,
+    withdraw,
+)
+from csplab.engines.moves.ledger import Ledger, LedgerSearch
+from csplab.engines.moves.ledger_layout import LedgerLayout
+from csplab.engines.moves.row_layout import RowLayout, row_form
+from csplab.engines.moves.rows import (
+    Rows,
+    RowSearch,
+    apply_move,
+    count_move,
+    new_rows,
+    row_of,
+    save_best,
+)
+from csplab.engines.moves.scores import Oscillation, best_scored_cell, new_oscillation, oscillate
+from csplab.jit.compiler import Kernel, step
+from csplab.jit.pointers import pointers
+from csplab.jit.random import below
 from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network
+from csplab.model.network.network import Network, has_sums
+from csplab.model.network.ragged import Numbers
+
+AUTO = -1  # As a tenure: draw one at each move.
+# The 10 and 0.6 that are usual in graph coloring forbid too much on dense Max-CSP.
+RANDOM_TENURES = 15
+TENURE_PER_CONFLICT = 0.4
 
 
-class TabuSearch(LocalSearch):
+class TabuRules(NamedTuple):
+    tenure: int
+    aspiration: bool
+    forbidden: TabuList
+
+
+def new_rules(packed: RowLayout, tenure: int, aspiration: bool) -> TabuRules:
+    longest = RANDOM_TENURES + int(TENURE_PER_CONFLICT * packed.variables)
+    return TabuRules(
+        tenure, aspiration, new_tabu_list(packed, longest if tenure == AUTO else tenure)
+    )
+
+
+@Kernel
+def tabu_search(
+    packed: RowLayout, state: Rows, progress: Progress, rules: TabuRules, work: int
+) -> None:
+    """Makes up to `work` moves, each the best that is not tabu, and makes the way back tabu."""
+    packed, state = pointers(packed), pointers(state)
+    progress, rules = pointers(progress), pointers(rules)
+    tally, tabu = progress.tally, rules.forbidden
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        record_change = tally.best - state.tally.cost if rules.aspiration else NO_ASPIRATION
+        cell = best_tabu_move(packed, state, tabu, record_change)
+        if cell < 0:
+            tally.stalled = 1
+            break
+        tenure = _draw_tenure(packed, state) if rules.tenure == AUTO else rules.tenure
+        save_best(packed, state, state.costs[cell] - state.costs[state.held[row_of(packed, cell)]])
+        left = apply_move(packed, state, cell)
+        count_move(state, progress)
+        withdraw(tabu, cell)
+        make_tabu(tabu, left, tally.effort + tenure)
+        release_expired(packed, state, tabu, tally.effort)
+
+
+@step
+def _draw_tenure(packed: RowLayout, state: Rows) -> int:
+    """The `auto` tenure: a random part, plus a share of the variables in conflict."""
+    conflicts = 0
+    if state.idle_cost == 0 and packed.rows == packed.variables:
+        conflicts = state.tally.listed
+    else:
+        for index in range(state.tally.listed):
+            row = state.candidates[index]
+            cell = state.held[row]
+            # A variable counts in the row of its held cell. A sum needs no branch for each row.
+            conflicts += (state.costs[cell] > 0) & (row_of(packed, cell) == row)
+    return below(state.stream, RANDOM_TENURES) + int(TENURE_PER_CONFLICT * conflicts)
+
+
+class TabuSearch(RowSearch):
     def __init__(self, network: Network, params: Tabu, budget: Budget, seed: int) -> None:
-        packed, prices = packed_form(network)
-        state = new_state(packed, params.neighborhood, seed)
+        packed, prices = row_form(network)
+        state = new_rows(packed, params.neighborhood, seed)
         tenure = AUTO if params.tenure == "auto" else params.tenure
-        tabu_list = new_tabu_list(packed, tenure, params.aspiration)
-        super().__init__(tabu_search, packed, prices, state, tabu_list, budget)
+        rules = new_rules(packed, tenure, params.aspiration)
+        super().__init__(tabu_search, packed, prices, state, rules, budget)
+
+
+# Beside an objective most variables are in conflict, so each adds less than it does without sums.
+_TENURE_PER_CONFLICT = 0.04
+
+
+class TabuMemory(NamedTuple):
+    tenure: int
+    aspiration: bool
+    moves_any: bool  # whether variables that are not in conflict may move too
+    oscillation: Oscillation
+    released_at: Numbers  # by cell: the move after which it opens
+
+
+@Kernel
+def tabu_with_sums(
+    layout: LedgerLayout, state: Ledger, tabu: TabuMemory, progress: Progress, work: int
+) -> None:
+    """Makes up to `work` moves, each the best that is not tabu, and makes the way back tabu."""
+    layout, state = pointers(layout), pointers(state)
+    tabu, progress = pointers(tabu), pointers(progress)
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        now, record_change = progress.tally.effort, progress.tally.best - state.tally.cost
+        aspired = record_change if tabu.aspiration else NO_ASPIRATION
+        cell = best_scored_cell(layout, state, tabu.released_at, now, aspired, tabu.moves_any)
+        if cell < 0:
+            progress.tally.stalled = 1
+            break
+        x = layout.variable_of[cell]
+        left, tenure = layout.first_cell[x] + state.values[x], tabu.tenure
+        if tenure == AUTO:
+            tenure = _draw_tenure_on_sums(state)
+        ledger.apply_move(layout, state, x, cell - layout.first_cell[x])
+        ledger.count_move(state, progress)
+        tabu.released_at[left] = progress.tally.effort + tenure
+        oscillate(tabu.oscillation, state)
+
+
+@step
+def _draw_tenure_on_sums(state: Ledger) -> int:
+    share = _TENURE_PER_CONFLICT * state.conflicts.tally.count
+    return below(state.stream, RANDOM_TENURES) + int(share)
+
+
+class TabuSearchWithSums(LedgerSearch):
+    def __init__(self, network: Network, params: Tabu, budget: Budget, seed: int) -> None:
+        super().__init__(network, budget, seed)
+        memory = TabuMemory(
+            tenure=AUTO if params.tenure == "auto" else params.tenure,
+            aspiration=params.aspiration,
+            moves_any=params.neighborhood == "N1",
+            oscillation=new_oscillation(self.prices, self.layout.variables),
+            released_at=np.zeros(len(self.layout.variable_of), np.int64),
+        )
+        self.use(tabu_with_sums, memory)
+
+
+def new_search(network: Network, params: Tabu, budget: Budget, seed: int) -> AnytimeSearch:
+    search = TabuSearchWithSums if has_sums(network) else TabuSearch
+    return search(network, params, budget, seed)

@@ -1,5 +1,1 @@
-"""Variable neighborhood search. Choosing the variables is here, and rebuilding them is in `tree`.
-
-Levasseur, Boizumault and Loudni, "Heuristiques de choix de voisinage pour les recherches à
-voisinage variable dans les WCSP".
-"""
+"""Variable neighborhood search, after Levasseur, Boizumault and Loudni."""

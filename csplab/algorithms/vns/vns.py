@@ -1,28 +1,59 @@
-"""The algorithm `vns`, which is VNS/LDS+CP."""
+"""VNS/LDS+CP: its parameters, and its listing."""
 
 from collections.abc import Collection
+from typing import Annotated, Literal, Self
 
-from csplab.algorithms.registration import PreparedSearch, search_algorithm
-from csplab.algorithms.vns.parameters import Vns
-from csplab.model.budget import Budget
-from csplab.model.discrete.network import Network
-from csplab.model.discrete.sums import refuse_sums
-from csplab.system.clock import counted_as_compiling
+from pydantic import Field, model_validator
+
+from csplab.algorithms.base import search_algorithm, searched_in
+from csplab.model.network.sums import refuse_sums
+from csplab.model.parameters import Count, Integer, Parameters, described_as
+
+Heuristic = Literal[
+    "conflict", "connected", "max-degree", "star", "sat-star", "cost", "star-cost", "random"
+]
+Discrepancies = Annotated[
+    Annotated[Integer, Field(ge=0, le=2**62)] | Literal["unlimited"],
+    described_as("a whole number from 0 up, or unlimited"),
+]
+
+
+class Vns(Parameters):
+    heuristic: Heuristic = Field(
+        "max-degree",
+        description="How the variables are chosen: conflict, connected, max-degree, star, "
+        "sat-star, cost, star-cost or random.",
+    )
+    k_min: Count = Field(5, description="How many variables to free at first, and after a gain.")
+    k_max: Count = Field(25, description="The most variables to free.")
+    cycle: bool = Field(True, description="When k_max brings no gain, go back to k_min. Else stop.")
+    sets: Annotated[Count, Field(le=1_000_000)] = Field(
+        5, description="Into how many sets cost and star-cost rank the constraints."
+    )
+    discrepancies: Discrepancies = Field(
+        4, description="How far a branch may stray from the cheapest values, or unlimited."
+    )
+    propagation: Literal["forward", "arc"] = Field(
+        "forward", description="The lower bound: forward checking, or soft arc consistency."
+    )
+
+    @property
+    def ranks_costs(self) -> bool:
+        return self.heuristic in ("cost", "star-cost")
+
+    @model_validator(mode="after")
+    def _ascend(self) -> Self:
+        if self.k_min > self.k_max:
+            raise ValueError(f"k_min ({self.k_min}) is above k_max ({self.k_max}). Raise k_max")
+        return self
 
 
 def check_suits(_: Vns, traits: Collection[str]) -> None:
     refuse_sums(traits, "vns")
 
 
-def new_search(network: Network, params: Vns, budget: Budget, seed: int) -> PreparedSearch:
-    with counted_as_compiling():  # This loads Numba.
-        from csplab.algorithms.vns.search import VariableNeighborhoodSearch
-
-    return VariableNeighborhoodSearch(network, params, budget, seed)
-
-
 VNS = search_algorithm(
-    new_search,
+    searched_in("vns.vns_search"),
     name="vns",
     summary="VNS/LDS+CP: frees ever more variables, and rebuilds them by a bounded tree search.",
     parameters=Vns,

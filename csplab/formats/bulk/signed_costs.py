@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk import sizes
+from csplab.formats.bulk import mistakes
 from csplab.model import limits
-from csplab.model.discrete import ragged
-from csplab.model.discrete.density import are_dense, is_dense
-from csplab.model.discrete.network import (
+from csplab.model.network import ragged
+from csplab.model.network.network import (
     IN_OBJECTIVE,
     UNNAMED,
     Domain,
@@ -18,10 +17,10 @@ from csplab.model.discrete.network import (
     Network,
     network_from_arrays,
 )
-from csplab.model.discrete.objective import Objective, Sense
-from csplab.model.discrete.ragged import Numbers
-from csplab.model.discrete.table_set import DENSE, TableSet
-from csplab.model.discrete.tables import MAX_COST
+from csplab.model.network.objective import Objective, Sense
+from csplab.model.network.ragged import Numbers
+from csplab.model.network.table_set import DENSE, TableSet
+from csplab.model.network.tables import MAX_COST, are_dense, is_dense
 from csplab.system.errors import Refusal
 
 FORBIDDEN = MAX_COST
@@ -98,7 +97,7 @@ class SignedCosts:
 
         A function that forbids a tuple is a constraint, and any other is a term of the objective.
         """
-        sizes.check_not_empty(len(self.names), len(self.table_of))
+        mistakes.check_not_empty(len(self.names), len(self.table_of))
         progress.report("building the problem")
         first_cost, costs, least = self._from_zero()
         table_of = np.array(self.table_of, np.int64)

@@ -7,20 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk import sizes
+from csplab.formats.bulk import mistakes
 from csplab.formats.bulk.mistakes import Mistake, check_count, check_limit, first
 from csplab.formats.bulk.tokenizer import letter
 from csplab.formats.bulk.words import DIMACS_COMMENT, Words
 from csplab.formats.lines import LARGEST, Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
-from csplab.model.discrete import ragged
-from csplab.model.discrete.builder import HARD
-from csplab.model.discrete.density import are_dense
-from csplab.model.discrete.network import Network, network_from_arrays
-from csplab.model.discrete.ragged import Array, Flags, Numbers
-from csplab.model.discrete.scaling import require_total
-from csplab.model.discrete.table_set import TableSet
+from csplab.model.network import ragged
+from csplab.model.network.builder import HARD
+from csplab.model.network.network import Network, network_from_arrays
+from csplab.model.network.ragged import Array, Flags, Numbers
+from csplab.model.network.scaling import require_total
+from csplab.model.network.table_set import TableSet
+from csplab.model.network.tables import are_dense
 from csplab.system.errors import Refusal, quoted
 
 VARIABLE_ZERO = "a 0 ends the clause before its line ends. Variables count from 1."
@@ -88,7 +88,7 @@ class _Formula:
             raise Refusal(
                 f"the file ends after {count:,} of its {promised:,} clauses. Is it cut off?"
             )
-        sizes.check_not_empty(clauses.variables, count)
+        mistakes.check_not_empty(clauses.variables, count)
         soft, uses = clauses.weights[clauses.first_user], np.bincount(clauses.table_of)
         require_total(sum(map(mul, np.where(soft < HARD, soft, 0).tolist(), uses.tolist())), [])
         return clauses
@@ -118,7 +118,7 @@ class _Formula:
         arities = lengths[first_user]
         cells = 2 ** np.minimum(arities, _LONGEST_SHARED)
         dense = are_dense(arities, cells, np.ones_like(cells))
-        sizes.check_tables(arities, cells, dense, zeros[first_user])
+        mistakes.check_tables(arities, cells, dense, zeros[first_user])
         check_count(limits.FUNCTIONS, zeros)
         clauses = _Clauses(variables, first_literal, literals, weights, table_of, first_user)
         return clauses, int(starts[-1])
@@ -167,7 +167,7 @@ def _read_header(words: list[str]) -> _Header:
     clauses = integer(words[3], "the number of clauses")
     limits.FUNCTIONS.check(clauses)
     variables = integer(words[2], "the number of variables")
-    sizes.check_variables(variables, 2)
+    mistakes.check_variables(variables, 2)
     top = integer(words[4], "the top weight", 1, _LARGEST_TOP) if len(words) == 5 else None
     return _Header(weighted, variables, clauses, top)
 

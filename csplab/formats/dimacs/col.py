@@ -1,22 +1,139 @@
 """DIMACS `.col`: a graph, whose edges each cost 1 when their ends have the same color."""
 
-from functools import partial
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from csplab.formats.bulk.mistakes import Mistake, first, found_at
+from csplab.formats import progress
+from csplab.formats.bulk import mistakes
+from csplab.formats.bulk.mistakes import Mistake, check_count, checked, first, found_at
 from csplab.formats.bulk.tokenizer import letter
 from csplab.formats.bulk.words import DIMACS_COMMENT, Words
-from csplab.formats.dimacs.graph import ColorLists, Graph, coloring_problem
-from csplab.formats.lines import expect_words, integer, reading
+from csplab.formats.capacity import as_tables_without_objective
+from csplab.formats.lines import Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import write_text
 from csplab.model import limits
-from csplab.model.discrete import ragged
-from csplab.model.discrete.network import Network
-from csplab.model.discrete.ragged import Numbers
+from csplab.model.network import ragged
+from csplab.model.network.builder import HARD
+from csplab.model.network.coloring import clash_table
+from csplab.model.network.network import Network, Value, network_from_arrays
+from csplab.model.network.ragged import Array, Numbers
+from csplab.model.network.table_set import TableSet
 from csplab.system.errors import InputError, Refusal, quoted
+
+
+class ColorLists(NamedTuple):
+    """The vertices that may take only some colors, and those colors, in ascending order."""
+
+    vertex: Numbers
+    first_color: Numbers
+    colors: Numbers
+    line_number: Array
+
+
+class Graph(NamedTuple):
+    """Vertices count from 0, and colors from 1."""
+
+    vertices: int
+    edges: Numbers  # A row of two vertices for each.
+    color_lists: ColorLists
+
+
+def coloring_problem(graph: Graph, colors: int, lines: Lines) -> Network:
+    progress.report("building the problem")
+    _check_domains(graph, colors, lines)
+    mistakes.check_not_empty(graph.vertices, len(graph.edges))
+    first_color, all_colors, domain_of = _domains(graph, colors)
+
+    # Edges between the same two domains share a table.
+    ends = domain_of[graph.edges]
+    first_user, table_of = ragged.distinct_keys(ends[:, 0] * len(first_color) + ends[:, 1])
+    axes = ends[first_user]
+    cells = np.diff(first_color)[axes].prod(axis=1)
+    checked(partial(_check_edges, cells, first_user), len(ends))
+
+    domains = [tuple(all_colors[start:end].tolist()) for start, end in pairwise(first_color)]
+    return network_from_arrays(
+        names=list(map(str, range(1, graph.vertices + 1))),
+        domains=domains,
+        domain_of=domain_of,
+        first_member=np.arange(len(ends) + 1) * 2,
+        member=graph.edges.ravel(),
+        table_of=table_of,
+        tables=_clash_tables(first_color, all_colors, axes),
+        top=HARD,
+    )
+
+
+def _check_domains(graph: Graph, colors: int, lines: Lines) -> None:
+    """Refuses the first vertex whose colors are out of range, or pass a limit."""
+    lists = graph.color_lists
+    list_of = np.full(graph.vertices, -1)
+    list_of[lists.vertex] = np.arange(len(lists.vertex))
+    largest = np.zeros(graph.vertices, np.int64)
+    largest[lists.vertex] = lists.colors[lists.first_color[1:] - 1]
+    domain_sizes = np.full(graph.vertices, colors)
+    domain_sizes[lists.vertex] = np.diff(lists.first_color)
+    # Consecutive vertices without a list are counted together.
+    last_of_run = np.flatnonzero(np.diff(list_of, append=-2))
+    values = domain_sizes.cumsum()[last_of_run]
+
+    is_wrong = ((largest > colors) | (domain_sizes > limits.DOMAIN.most))[last_of_run]
+    if (run := first(is_wrong | (values > limits.VALUES.most))) is not None:
+        vertex = last_of_run[run]
+        if largest[vertex] > colors:
+            lines.number = int(lists.line_number[list_of[vertex]])
+            raise Refusal(f"color {largest[vertex]} is out of range, with {colors} colors.")
+        limits.DOMAIN.check(int(domain_sizes[vertex]), "a domain")
+        limits.VALUES.check(int(values[run]))
+
+
+def _domains(graph: Graph, colors: int) -> tuple[Numbers, Numbers, Numbers]:
+    """The different domains as lists of colors, end to end, and the domain of each vertex."""
+    vertex, first_color, all_colors, _ = graph.color_lists
+    list_of = np.full(graph.vertices, len(vertex))
+    list_of[vertex] = np.arange(len(vertex))
+    if len(vertex) < graph.vertices:  # The others get one more list, of every color.
+        first_color = np.append(first_color, first_color[-1] + colors)
+        all_colors = np.append(all_colors, np.arange(1, colors + 1))
+    example, number = ragged.distinct(first_color, all_colors)
+    return *ragged.take(first_color, all_colors, example), number[list_of]
+
+
+def _check_edges(cells: Numbers, first_user: Numbers, count: int) -> None:
+    """Of the first `count` edges."""
+    cells, first_user = cells[first_user < count], first_user[first_user < count]
+    mistakes.check_tables(np.full(len(cells), 2), cells, np.ones(len(cells), bool), first_user)
+    check_count(limits.FUNCTIONS, np.arange(count))
+
+
+def _clash_tables(first_color: Numbers, colors: Numbers, axes: Numbers) -> TableSet:
+    """For each row of two domains, a dense table that costs 1 where their colors are equal."""
+    example, color_numbers = ragged.distinct_keys(colors)  # Unlike colors, these are surely small.
+    (first_left, left), (first_right, right) = (
+        ragged.take(first_color, color_numbers, domains) for domains in axes.T
+    )
+    _, in_left, in_right = np.intersect1d(
+        ragged.owners(first_left) * len(example) + left,
+        ragged.owners(first_right) * len(example) + right,
+        assume_unique=True,
+        return_indices=True,
+    )
+    clashes = [ragged.places(first_left)[in_left], ragged.places(first_right)[in_right]]
+    tables = TableSet.from_listings(
+        first_axis=np.arange(len(axes) + 1) * 2,
+        axis_size=np.diff(first_color)[axes].ravel(),
+        default=np.zeros(len(axes), np.int64),
+        first_row=np.searchsorted(ragged.owners(first_left)[in_left], np.arange(len(axes) + 1)),
+        positions=np.column_stack(clashes).ravel(),
+        costs=np.ones(len(in_left), np.int64),
+    )
+    return tables.made_dense()
 
 
 class _Body(NamedTuple):
@@ -120,3 +237,32 @@ def _read_color_lists(words: Words, vertices: int, starts: Numbers, lengths: Num
     first_color = np.searchsorted(owners[is_new], np.arange(len(listed) + 1))
     rows = np.searchsorted(words.first_word, starts.astype(words.first_word.dtype))
     return ColorLists(listed - 1, first_color, colors[is_new], words.line_numbers[rows])
+
+
+def write(network: Network, path: Path) -> None:
+    network = as_tables_without_objective(network)
+    write_text(path, _lines_of(network))
+
+
+def _lines_of(network: Network) -> Iterator[str]:
+    is_edge = cache(lambda table, left, right: table.dense() == clash_table(left, right))
+    edges: dict[frozenset[int], tuple[int, ...]] = {}
+    for number, (scope, table) in enumerate(network.functions, 1):
+        domains = [network.variables[x].domain for x in scope]
+        if len(scope) != 2 or not is_edge(table, *domains) or frozenset(scope) in edges:
+            raise Refusal(f"constraint {number} is not a new edge that costs 1 for equal values.")
+        edges[frozenset(scope)] = scope
+    if network.top <= len(edges):
+        raise Refusal("a graph has no forbidden costs.")
+
+    values = list(dict.fromkeys(value for _, domain in network.variables for value in domain))
+    color_of: dict[Value, int] = {value: color for color, value in enumerate(values, 1)}
+    if set(values) == set(color_of.values()):
+        color_of = {color: color for color in color_of.values()}
+    yield f"c Colors: {len(values)}"
+    yield f"p edge {len(network.variables)} {len(edges)}"
+    for vertex, (_, domain) in enumerate(network.variables, 1):
+        if len(domain) < len(values):
+            yield " ".join(map(str, ["f", vertex, *map(color_of.get, domain)]))
+    for x, y in edges.values():
+        yield f"e {x + 1} {y + 1}"

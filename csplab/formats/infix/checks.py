@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from csplab.formats.infix.vocabulary import Vocabulary
-from csplab.model.expressions import CONDITIONS, Call, Expression, Reference, is_condition
+from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
 from csplab.system.errors import Refusal, quoted
 
 _NUMERAL = re.compile(r"\s*[-+]?[0-9]{1,30}\s*")

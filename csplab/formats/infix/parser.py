@@ -20,8 +20,8 @@ from csplab.formats.infix.tokens import (
 )
 from csplab.formats.infix.vocabulary import Vocabulary
 from csplab.model import limits
-from csplab.model.expressions import Call, Expression, Reference, call
 from csplab.model.numeric import problem as numeric
+from csplab.model.stated.expressions import Call, Expression, Reference, call
 from csplab.system.errors import Refusal, quoted
 
 # How tightly each sign binds, from the loosest to the tightest.
@@ -46,7 +46,6 @@ class Parser:
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.equalities = vocabulary, checks.EqualityCheck(vocabulary)
-        self.has_met_sums = False  # Whether any expression has called sum or count.
         self.variables_used: set[int] = set()  # In the last expression.
         self._functions = _FUNCTIONS + (numeric.FUNCTIONS if vocabulary.is_real else ("count",))
         self._text = ""
@@ -202,7 +201,6 @@ class Parser:
     def _call(self, name: str) -> Expression:
         if name not in self._functions:
             raise unknown_function(name, self._functions, self.vocabulary)
-        self.has_met_sums |= name in ("sum", "count")
         if name == "count":
             return self._count()
         if name in ("sum", "min", "max") and self._tokens[self._at] == "[":

@@ -10,7 +10,7 @@ from functools import cached_property
 from string import digits
 
 from csplab.formats.infix.tokens import advice_for, is_name
-from csplab.model.expressions import Reference
+from csplab.model.stated.expressions import Reference
 from csplab.system.errors import Refusal, quoted
 
 _MOST_LISTED = 50

@@ -1,5 +1,7 @@
 """What the forms of a solution share: looking up its values, and what it says of itself."""
 
+import logging
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -8,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csplab.model.amounts import number_in
-from csplab.model.discrete.network import Variable, arrays_of
+from csplab.model.network.network import Variable, arrays_of
 from csplab.model.numeric.problem import NumericProblem, RealVariable
 from csplab.model.problem import Problem, objective_of
 from csplab.system.errors import Refusal, quoted
@@ -77,3 +79,100 @@ def with_free_variables(found: Mapping[int, float], problem: Problem) -> list[fl
         if x not in found:
             raise Refusal(f"variable {quoted(variables[x].name)} has no value.")
     return [found.get(x, 0) for x in range(len(variables))]
+
+
+_log = logging.getLogger(__name__)
+
+_NUMBER = re.compile(r"[0-9]{1,18}")
+
+
+def read_words(words: list[str], source: str, problem: Problem, by_position: bool) -> list[float]:
+    count = len(declared_variables(problem))
+    if words and all("=" in word for word in words):
+        return _from_pairs(words, problem)
+    if _is_boolean(problem) and not by_position:
+        bits = "".join(words)
+        if len(bits) == count and not bits.strip("01"):
+            words = list(bits)
+        elif len(words) == 1 and len(bits) > 1 and not bits.strip("01"):
+            raise Refusal(f"it has {len(bits):,} bits for {count:,} variables.")
+        elif any(word.startswith("-") for word in words) or _counts_up(words):
+            return _from_literals(words, problem)
+    if len(words) != count:
+        raise Refusal(f"it has {len(words):,} values for {count:,} variables.")
+    return _from_values(words, source, problem, by_position)
+
+
+def _is_boolean(problem: Problem) -> bool:
+    if isinstance(problem, NumericProblem):
+        return False
+    arrays = arrays_of(problem)
+    used = set(arrays.domain_of[: arrays.declared].tolist())
+    return all(set(arrays.domains[number]) == {0, 1} for number in used)
+
+
+def _counts_up(words: list[str]) -> bool:
+    """Whether they could be literals that are all true, and no bits."""
+    return len(set(words)) == len(words) and words[:1] == ["1"] and words != ["1"]
+
+
+def _from_values(words: list[str], source: str, problem: Problem, by_position: bool) -> list[float]:
+    pairs = list(zip(words, declared_variables(problem), strict=True))
+    positions = [_as_position(word, variable) for word, variable in pairs]
+    if by_position:
+        for (word, variable), position in zip(pairs, positions, strict=True):
+            if position is None:
+                raise Refusal(f"{quoted(variable.name)} has no value at position {quoted(word)}.")
+    valid: list[float] = [position for position in positions if position is not None]
+    if by_position:
+        return valid
+    if len(valid) < len(pairs):
+        return [require_value(word, variable) for word, variable in pairs]
+    values = [find_value(word, variable) for word, variable in pairs]
+    if None in values:
+        word, variable = pairs[values.index(None)]
+        _log.warning(
+            f"{source}: read as positions in the domains, from 0, since {quoted(word)} is no "
+            f"value of {quoted(variable.name)}."
+        )
+        return valid
+    if values != positions:
+        _log.warning(
+            f"{source}: read as values. If they are positions in the domains, as toulbar2 writes "
+            "them, add --positions."
+        )
+    return [value for value in values if value is not None]
+
+
+def _as_position(word: str, variable: object) -> int | None:
+    if isinstance(variable, Variable) and _NUMBER.fullmatch(word):
+        return int(word) if int(word) < len(variable.domain) else None
+    return None
+
+
+def _from_pairs(words: list[str], problem: Problem) -> list[float]:
+    variables = declared_variables(problem)
+    number_of = {variable.name: x for x, variable in enumerate(variables)}
+    found: dict[int, float] = {}
+    for name, _, value in (word.partition("=") for word in words):
+        if (x := number_of.get(name)) is None:
+            raise Refusal(f"the problem has no variable {quoted(name)}.")
+        if x in found:
+            raise Refusal(f"variable {quoted(name)} is given twice.")
+        found[x] = require_value(value, variables[x])
+    return with_free_variables(found, problem)
+
+
+def _from_literals(words: list[str], problem: Problem) -> list[float]:
+    """Variables count from 1, and a 0 may end the list."""
+    variables = declared_variables(problem)
+    found: dict[int, float] = {}
+    for word in words[:-1] if words[-1] == "0" else words:
+        digits = word.removeprefix("-")
+        if not (_NUMBER.fullmatch(digits) and 1 <= int(digits) <= len(variables)):
+            raise Refusal(f"{quoted(word)} is no literal of {len(variables):,} variables.")
+        x = int(digits) - 1
+        position = require_value(0 if word.startswith("-") else 1, variables[x])
+        if found.setdefault(x, position) != position:
+            raise Refusal(f"it has both {digits} and -{digits}.")
+    return with_free_variables(found, problem)

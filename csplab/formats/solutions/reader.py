@@ -1,15 +1,135 @@
 """Tells a solution's form, and finds it among what else a solver prints."""
 
+import json
 import logging
 import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from math import prod
 from pathlib import Path
+from typing import Any
 
-from csplab.formats.solutions.assignment import Solution, declared_variables, find_value
-from csplab.formats.solutions.instantiation import read_instantiation
-from csplab.formats.solutions.mapping import read_mapping
-from csplab.formats.solutions.words import read_words
-from csplab.model.problem import Problem
+from csplab.formats.solutions.assignment import (
+    Solution,
+    declared_variables,
+    find_value,
+    read_words,
+    require_value,
+    stated_number,
+    with_free_variables,
+)
+from csplab.formats.text import plain_name
+from csplab.formats.xcsp3.elements import parse_xml
+from csplab.formats.xcsp3.variables import cell_names
+from csplab.formats.yaml.document import Document, parse
+from csplab.model import limits
+from csplab.model.outcome import OBJECTIVE
+from csplab.model.problem import Problem, objective_of
 from csplab.system.errors import InputError, Refusal, placed, quoted
+
+_WHOLE = re.compile(
+    r"<instantiation\b([^>]*)>\s*<list\s*>([^<]*)</list>\s*<values\s*>([^<]*)</values>\s*"
+    r"</instantiation>"
+)
+_CELLS = re.compile(r"(\w+)((?:\[(?:[0-9]{1,9}(?:\.\.[0-9]{1,9})?)?\])+)")
+_INDEX = re.compile(r"\[([^\]]*)\]")
+_REPEATED = re.compile(r"(\*|[-+]?[0-9]+)x([0-9]{1,9})")
+_SYMBOL_REPEATED = re.compile(r"(\w+)x([0-9]{1,9})")
+
+_Shapes = Mapping[str, Sequence[int]]
+
+
+def read_instantiation(text: str, problem: Problem, instance: Path) -> Solution:
+    """`text` starts with the element, and `instance` is the problem's file."""
+    if not (found := _WHOLE.match(re.sub(r"<!--.*?-->", " ", text, flags=re.DOTALL))):
+        raise Refusal("an <instantiation> should hold a <list>, and then <values>. Is it cut off?")
+    variables = declared_variables(problem)
+    number_of = {variable.name: x for x, variable in enumerate(variables)}
+    values = _values(found[3].split(), problem)
+    given: dict[int, float] = {}
+    names = _names(found[2].split(), len(values), number_of, instance)
+    for name, value in zip(names, values, strict=True):
+        if value == "*":
+            continue
+        if (x := number_of.get(name)) is None:
+            raise Refusal(f"the problem has no variable {quoted(name)}.")
+        position = require_value(value, variables[x])
+        if given.setdefault(x, position) != position:
+            raise Refusal(f"variable {quoted(name)} is given two values.")
+    cost = re.search(r"""\bcost\s*=\s*["']([^"']*)["']""", found[1])
+    return Solution(with_free_variables(given, problem)).stating(cost and cost[1], problem)
+
+
+def _values(words: list[str], problem: Problem) -> list[str]:
+    """A symbol such as box2 is itself, and not `bo` twice."""
+    domains = {id(d): d for v in problem.variables if (d := getattr(v, "domain", ()))}
+    symbols = {value for domain in domains.values() for value in domain if isinstance(value, str)}
+    values: list[str] = []
+    for word in words:
+        found = _REPEATED.fullmatch(word)
+        if not found and (found := _SYMBOL_REPEATED.fullmatch(word)) and found[1] not in symbols:
+            found = None
+        if found and word not in symbols:
+            limits.VARIABLES.check(len(values) + int(found[2]), "the list of values")
+            values += [found[1]] * int(found[2])
+        else:
+            values.append(word)
+    return values
+
+
+def _names(words: list[str], count: int, known: Mapping[str, int], instance: Path) -> list[str]:
+    """An array's cell need not be a variable. Some solvers give it a *, and others skip it."""
+    cells = _spelled_out(words, _least_shapes(known))
+    if len(cells) == count:
+        return cells
+    listed = set(words)
+    if len(present := [name for name in cells if name in known or name in listed]) == count:
+        return present
+    if plain_name(instance).lower().endswith(".xml"):
+        cells = _spelled_out(words, _declared_shapes(instance))
+    if len(cells) != count:
+        raise Refusal(f"<values> has {count:,} values for the {len(cells):,} variables of <list>.")
+    return cells
+
+
+def _least_shapes(names: Mapping[str, int]) -> _Shapes:
+    """The arrays are at least as large as their variables' names show."""
+    shapes: dict[str, list[int]] = {}
+    for name in names:
+        if (found := _CELLS.fullmatch(name)) and "[]" not in name and ".." not in name:
+            ends = [int(index) + 1 for index in _INDEX.findall(found[2])]
+            shapes[found[1]] = list(map(max, ends, shapes.get(found[1], ends)))
+    return shapes
+
+
+def _declared_shapes(instance: Path) -> _Shapes:
+    shapes: dict[str, Sequence[int]] = {}
+    for element in parse_xml(instance).only("variables").children:
+        own = [int(size) for size in _INDEX.findall(element.attributes.get("size", ""))]
+        shapes[element.attributes["id"]] = own or shapes.get(element.attributes.get("as", ""), [])
+    return shapes
+
+
+def _spelled_out(words: list[str], shapes: _Shapes) -> list[str]:
+    names = []
+    for word in words:
+        if "[]" not in word and ".." not in word:
+            names.append(word)
+            continue
+        found = _CELLS.fullmatch(word)
+        indices = _INDEX.findall(word)
+        if not found or len(shape := shapes.get(found[1], ())) != len(indices):
+            raise Refusal(f"the problem has no array like {quoted(word)}.")
+        spans = list(map(_span, indices, shape))
+        limits.VARIABLES.check(len(names) + prod(map(len, spans)), "the list")
+        names += cell_names(found[1], spans)
+    return names
+
+
+def _span(index: str, size: int) -> range:
+    first, _, last = index.partition("..")
+    return range(int(first), int(last or first) + 1) if index else range(size)
+
 
 _log = logging.getLogger(__name__)
 
@@ -116,3 +236,75 @@ def _from_rows(rows: list[_Line], source: str, problem: Problem, by_position: bo
     with placed(lambda: f"{source}:{rows[0][0]}"):
         words = [word for row in split for word in row]
         return Solution(read_words(words, source, problem, by_position))
+
+
+_PLAIN_VALUE = re.compile(r"^  (\w[\w.\[\]]*): (-?[1-9][0-9]{0,30}|0)\n", re.MULTILINE)
+
+
+def read_mapping(text: str, source: str, problem: Problem) -> Solution:
+    """YAML's parser is slow, so it comes last, and names the line of any fault."""
+    with suppress(ValueError, RecursionError):
+        # Decimals stay text, since a float might lose some of an objective's digits.
+        data = json.loads(text, object_pairs_hook=_without_repeats, parse_float=str)
+        return _solution_in(Document(data, source), problem)
+    if text.startswith("assignment:\n"):
+        with suppress(ValueError, InputError):
+            return _solution_in(_as_solve_prints(text, source), problem)
+    return _solution_in(parse(text, source, (OBJECTIVE,) if objective_of(problem) else ()), problem)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(mapping := dict(pairs)) < len(pairs):
+        raise ValueError
+    return mapping
+
+
+def _as_solve_prints(text: str, source: str) -> Document:
+    """Takes the lines with whole numbers, which are most, away from the parser."""
+    end = re.search(r"\n(?!  )", text)
+    head, tail = (text[: end.end()], text[end.end() :]) if end else (text, "")
+    document = parse(_PLAIN_VALUE.sub("", head) + tail, source, (OBJECTIVE,))
+    others = document.data["assignment"] or {}
+    if not isinstance(others, dict):
+        raise ValueError
+    plain = [(name, int(value)) for name, value in _PLAIN_VALUE.findall(head)]
+    document.data["assignment"] = _without_repeats([*plain, *others.items()])
+    return document
+
+
+def _solution_in(document: Document, problem: Problem) -> Solution:
+    record = document.data
+    if not (isinstance(record, dict) and isinstance(record.get("assignment", 0), dict | None)):
+        return Solution(_positions(record, problem, document))
+    assignment = _positions(record["assignment"], problem, document, "assignment")
+    with placed(lambda: _place(document, "cost")):
+        cost = stated_number(record.get("cost"), "cost")
+    if not objective_of(problem):
+        return Solution(assignment, cost)
+    key = OBJECTIVE
+    while f"run_{key}" in record:  # The plain name was a counter's.
+        key = f"run_{key}"
+    with placed(lambda: _place(document, key)):
+        return Solution(assignment, cost, stated_number(record.get(key), "objective"))
+
+
+def _place(document: Document, *location: str) -> str:
+    source, line = document.place(location)
+    return f"{source}:{line}" if document.places else source
+
+
+def _positions(values: Any, problem: Problem, document: Document, *inside: str) -> list[Any]:
+    name, variables = "", declared_variables(problem)
+    with placed(lambda: _place(document, *inside, name)):
+        if not isinstance(values, dict):
+            raise Refusal("it holds no assignment, as in {x: 1, y: 2}.")
+        names = {variable.name for variable in variables}
+        for name in values:
+            if name not in names:
+                raise Refusal(f"the problem has no variable {quoted(name)}.")
+        assignment = []
+        for variable in variables:
+            if (name := variable.name) not in values:
+                raise Refusal(f"variable {quoted(name)} has no value.")
+            assignment.append(require_value(values[name], variable))
+        return assignment

@@ -1,11 +1,13 @@
-"""Constraints that compare the items of lists. Each splits into pairs, and each pair costs 1."""
+"""Constraints that compare the items of lists, or bound a total of them."""
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
-from csplab.formats.xcsp3.statement import Statement, among, joined
-from csplab.model.discrete.formulation import add_all_different, add_constraint
-from csplab.model.expressions import ORDERS, Call, Expression
+from csplab.formats.xcsp3.statement import Condition, Statement, among, joined
+from csplab.formats.xcsp3.variables import is_span, span_of
+from csplab.model import limits
+from csplab.model.lowering.constraints import add_all_different, add_constraint
+from csplab.model.stated.expressions import ORDERS, Call, Expression
 from csplab.system.errors import Refusal, quoted
 
 _CASES = {
@@ -118,3 +120,39 @@ def _exempt_values(stated: Statement) -> list[Expression]:
 
 def _expect_pairs(stated: Statement, items: Sequence[object]) -> None:
     stated.builder.expect_functions(len(items) * (len(items) - 1) // 2)
+
+
+def total(stated: Statement) -> None:
+    stated.element.expect(["list", "coeffs", "condition"])
+    stated.require(stated.condition().on(joined("add", stated.weighted_terms())))
+
+
+def count(stated: Statement) -> None:
+    element = stated.element
+    element.expect(["list", "values", "condition"])
+    terms, values = stated.terms(element.only("list")), stated.values(element.only("values"))
+    stated.require(stated.condition().on(_occurrences(terms, values)))
+
+
+def cardinality(stated: Statement) -> None:
+    """A count for each value. If it is closed, each item also has to be one of the values."""
+    element = stated.element
+    element.expect(["list", "values", "occurs"])
+    terms = stated.terms(element.only("list"))
+    values = stated.values(element.only("values"), "closed")
+    occurs = stated.words(element.only("occurs"))
+    stated.expect_length(element.only("occurs"), occurs, len(values))
+    limits.TERMS.check(len(terms) * len(values), stated.subject)
+    for value, word in zip(values, occurs, strict=True):
+        if is_span(word):
+            condition = Condition("in", span=span_of(word))
+        else:
+            condition = Condition("eq", tuple(stated.parsed([word])))
+        stated.require(condition.on(_occurrences(terms, [value])))
+    if element.only("values").choice("closed", "false", "true") == "true":
+        for term in terms:
+            stated.require(among(term, values))
+
+
+def _occurrences(terms: Sequence[Expression], values: Sequence[Expression]) -> Expression:
+    return joined("add", (among(term, values) for term in terms))

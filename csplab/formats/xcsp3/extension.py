@@ -9,8 +9,8 @@ from math import prod
 from csplab.formats.xcsp3.statement import Statement
 from csplab.formats.xcsp3.variables import span_of
 from csplab.model import limits
-from csplab.model.discrete.network import Domain
-from csplab.model.discrete.tables import Table
+from csplab.model.network.network import Domain
+from csplab.model.network.tables import Table
 from csplab.system.errors import Refusal, quoted
 
 _TUPLE = re.compile(r"\(([^()]*)\)")

@@ -12,28 +12,20 @@ from pathlib import Path
 from csplab.formats import progress
 from csplab.formats.lines import integer
 from csplab.formats.options import ReadOptions
-from csplab.formats.xcsp3 import comparisons, counting, indexing
-from csplab.formats.xcsp3.channel import channel
+from csplab.formats.xcsp3 import comparisons, indexing
 from csplab.formats.xcsp3.elements import Element, RefusalAt, parse_xml
 from csplab.formats.xcsp3.extension import extension
-from csplab.formats.xcsp3.intension import parse_intension
-from csplab.formats.xcsp3.statement import Statement, joined
+from csplab.formats.xcsp3.indexing import channel
+from csplab.formats.xcsp3.statement import Statement, joined, parse_intension
 from csplab.formats.xcsp3.variables import Variables
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.formulation import add_objective
-from csplab.model.discrete.network import Network
+from csplab.model.lowering.constraints import add_objective
+from csplab.model.network.builder import Builder
+from csplab.model.network.network import Network
 from csplab.system.errors import Refusal, placed, quoted
 
 _PARAMETER = re.compile(r"%(\d{1,9}|\.\.\.)")
 _SECTIONS = ("variables", "constraints", "objectives", "annotations")
 _OBJECTIVE_OPERATORS = {"sum": "add", "minimum": "min", "maximum": "max"}
-
-_TAGS_OF_VERSION_0_1 = {
-    *("instance", "variables", "var", "array", "domain", "constraints", "block", "group", "args"),
-    *("slide", "extension", "supports", "conflicts", "intension", "function", "allDifferent"),
-    *("list", "matrix", "instantiation", "values"),
-}
-"""A file with no others has its expressions tabulated where they fit, and so keeps its hash."""
 
 
 def read(path: Path, _: ReadOptions) -> Network:
@@ -60,9 +52,9 @@ _CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
     "allEqual": comparisons.all_equal,
     "ordered": comparisons.ordered,
     "instantiation": comparisons.instantiation,
-    "sum": counting.total,
-    "count": counting.count,
-    "cardinality": counting.cardinality,
+    "sum": comparisons.total,
+    "count": comparisons.count,
+    "cardinality": comparisons.cardinality,
     "element": indexing.element,
     "minimum": indexing.extremum,
     "maximum": indexing.extremum,
@@ -83,7 +75,6 @@ class _Reader:
         root.expect(_SECTIONS, ["format", "type"])
         if objective := _objective_of(root):
             self._builder.sense = "minimize" if objective.tag == "minimize" else "maximize"
-        self._builder.prefers_sums = not _is_of_version_0_1(root)
         for section in self._each(root.children):
             if section.tag == "variables":
                 section.expect({child.tag for child in section.children})
@@ -192,10 +183,6 @@ def _objective_of(root: Element) -> Element | None:
     if len(section.children) > 1:
         raise RefusalAt(section.children[1].line, "a second objective is not supported.")
     return section.only("minimize", "maximize")
-
-
-def _is_of_version_0_1(element: Element) -> bool:
-    return element.tag in _TAGS_OF_VERSION_0_1 and all(map(_is_of_version_0_1, element.children))
 
 
 def _reader_of(element: Element) -> Callable[[Statement], None]:

@@ -1,14 +1,173 @@
-"""Spells a total of tables as XCSP3's items and coefficients, without any new variable."""
+"""Spells tables, and totals of them, as XCSP3's items and coefficients, without a new variable.
 
-from collections.abc import Hashable, Sequence
+In a table's formula, {0} and {1} stand for its variables.
+"""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from math import prod
+from typing import NamedTuple
 
-from csplab.formats.xcsp3.formulas import Formula, formula_of
-from csplab.formats.xcsp3.spelling import is_symbolic, joined
-from csplab.model.discrete.network import Domain
-from csplab.model.discrete.sums import Sum, reach_of
-from csplab.model.discrete.tables import Table
-from csplab.system.errors import Refusal
+import numpy as np
+
+from csplab.model.network.network import Domain, Value
+from csplab.model.network.ragged import Flags
+from csplab.model.network.sums import Sum, reach_of
+from csplab.model.network.tables import SparseTable, Table, line_through
+from csplab.system.errors import Refusal, quoted
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+
+KEYWORDS = {
+    *("neg", "abs", "add", "sub", "mul", "div", "mod", "sqr", "pow", "min", "max", "dist", "lt"),
+    *("le", "ge", "gt", "ne", "eq", "set", "in", "notin", "not", "and", "or", "xor", "iff", "imp"),
+    *("if", "card", "union", "inter", "diff", "sdiff", "hull", "djoint", "subset", "subseq"),
+    *("supseq", "supset", "convex", "PI", "E", "fdiv", "fmod", "sqrt", "nroot", "exp", "ln", "log"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "others"),
+}
+"""XCSP3 allows none of these as an id."""
+
+
+def variable_ids(names: Sequence[str]) -> list[str]:
+    """The variables' own names, or the nearest that XCSP3 allows."""
+    ids = list(map(_nearest, names))
+    return ids if len(set(ids)) == len(ids) else [f"x{x}" for x in range(len(ids))]
+
+
+def unused_ids(names: Iterable[str], taken: set[str]) -> list[str]:
+    """An id for each name, with a number after it if it is taken. `taken` gains them."""
+    ids, repeats = [], dict[str, int]()
+    for stem in map(_nearest, names):
+        candidate = stem
+        while candidate in taken:
+            repeats[stem] = repeats.get(stem, 1) + 1
+            candidate = f"{stem}_{repeats[stem]}"
+        taken.add(candidate)
+        ids.append(candidate)
+    return ids
+
+
+def _nearest(name: str) -> str:
+    name = re.sub(r"[^A-Za-z0-9_]+", "_", name.removesuffix("]"))
+    return name if _NAME.fullmatch(name) else f"x{name}"
+
+
+def joined(operator: str, operands: Sequence[str]) -> str:
+    return operands[0] if len(operands) == 1 else f"{operator}({','.join(operands)})"
+
+
+def is_symbolic(domain: Domain) -> bool:
+    return not all(isinstance(value, int) for value in domain)
+
+
+def variable(name: str, domain: Domain) -> str:
+    if not is_symbolic(domain):
+        return f'<var id="{name}"> {" ".join(map(str, sorted(domain)))} </var>'
+    for value in domain:
+        if not _NAME.fullmatch(str(value)):
+            raise Refusal(f"{quoted(value)} is among symbols, and is not a valid symbol in XCSP3.")
+    return f'<var id="{name}" type="symbolic"> {" ".join(map(str, domain))} </var>'
+
+
+def extension(variables: str, table: SparseTable, domains: Sequence[Domain], head: str = "") -> str:
+    """It forbids each tuple that has a cost. `head` holds its attributes."""
+    rows: list[list[Value]] = sorted(
+        [domain[position] for domain, position in zip(domains, row, strict=True)]
+        for row, cost in table.exceptions.items()
+        if bool(cost) != bool(table.default)
+    )
+    spelled = [",".join(map(str, row)) for row in rows]
+    tuples = " ".join(spelled) if len(domains) == 1 else "".join(f"({row})" for row in spelled)
+    tag = "supports" if table.default else "conflicts"
+    return f"<extension{head}> <list> {variables} </list> <{tag}> {tuples} </{tag}> </extension>"
+
+
+_LARGEST_VALUE = 2**30
+_MOST_CELLS = 4_000_000
+
+
+class Formula(NamedTuple):
+    """The table's entry is the constant, plus each item times its coefficient."""
+
+    constant: int
+    coefficients: dict[str, int]  # by item
+
+
+def formula_of(table: Table, domains: Sequence[Domain]) -> Formula:
+    """A line, a product or a comparison if it is one, and otherwise a condition for each entry."""
+    if not domains:
+        return Formula(table.cost(()), {})
+    if _is_numeric(domains):
+        entries = table.dense().costs
+        least, most = int(entries.min()), int(entries.max())
+        if found := _polynomial(table, domains):
+            return found
+        is_most = entries == most
+        if (is_most | (entries == least)).all() and (test := _comparison(is_most, domains)):
+            return Formula(least, {test: most - least})
+    return _by_entry(table.sparse(), domains)
+
+
+def comparison_of(table: Table, domains: Sequence[Domain]) -> str | None:
+    """The comparison that holds just where the table has no cost, if there is one."""
+    return _comparison(table.dense().costs == 0, domains) if _is_numeric(domains) else None
+
+
+def _is_numeric(domains: Sequence[Domain]) -> bool:
+    """Whether it has one or two variables, and NumPy can compute with all their values."""
+    if len(domains) > 2 or prod(map(len, domains)) > _MOST_CELLS or any(map(is_symbolic, domains)):
+        return False
+    return all(abs(int(value)) < _LARGEST_VALUE for domain in domains for value in domain)
+
+
+def _polynomial(table: Table, domains: Sequence[Domain]) -> Formula | None:
+    """As a + b x, or as a + b x y."""
+    values = np.array(domains[0]) if len(domains) == 1 else np.multiply.outer(*domains)
+    line = line_through(values, table.dense().costs)
+    if not line or line[0].denominator > 1:
+        return None
+    return Formula(int(line[1]), {"{0}" if len(domains) == 1 else "mul({0},{1})": int(line[0])})
+
+
+def _comparison(holds: Flags, domains: Sequence[Domain]) -> str | None:
+    """Of a variable with a number, or of one variable with the other plus a number."""
+    if holds.all() or not holds.any():
+        return None
+    gap = np.array(domains[0]) if len(domains) == 1 else np.subtract.outer(*domains)
+    least, most, missed = gap[holds].min(), gap[holds].max(), gap[~holds][0]
+    for operator, number, guess in [
+        ("eq", least, gap == least),
+        ("ne", missed, gap != missed),
+        ("le", most, gap <= most),
+        ("ge", least, gap >= least),
+    ]:
+        if np.array_equal(guess, holds):
+            other = f"add({{1}},{number})" if number else "{1}"
+            return f"{operator}({{0}},{number if len(domains) == 1 else other})"
+    return None
+
+
+def _by_entry(table: SparseTable, domains: Sequence[Domain]) -> Formula:
+    rows_of: dict[int, list[list[int | str]]] = {}
+    for row, entry in table.exceptions.items():
+        values = [domain[position] for domain, position in zip(domains, row, strict=True)]
+        rows_of.setdefault(entry, []).append(values)
+    conditions = {_one_of(rows): entry - table.default for entry, rows in rows_of.items()}
+    return Formula(table.default, conditions)
+
+
+def _one_of(rows: Sequence[Sequence[int | str]]) -> str:
+    """The condition that the variables form one of these tuples, which are in order."""
+    cases = []
+    for start, alike in groupby(rows, lambda row: row[:-1]):
+        tests = [f"eq({{{place}}},{value})" for place, value in enumerate(start)]
+        name, ends = f"{{{len(start)}}}", [str(row[-1]) for row in alike]
+        last = f"eq({name},{ends[0]})" if len(ends) == 1 else f"in({name},set({','.join(ends)}))"
+        cases.append(joined("and", [*tests, last]))
+    return joined("or", cases)
+
 
 _LARGEST = 2**31 - 1
 

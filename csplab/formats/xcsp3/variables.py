@@ -8,8 +8,8 @@ from math import prod
 from csplab.formats.lines import LARGEST, integer
 from csplab.formats.xcsp3.elements import Element
 from csplab.model import limits
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.network import Value
+from csplab.model.network.builder import Builder
+from csplab.model.network.network import Value
 from csplab.system.errors import Refusal, quoted
 
 IDENTIFIER = re.compile(r"[^\W\d]\w*")

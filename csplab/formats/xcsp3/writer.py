@@ -5,11 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from csplab.formats.text import write_text
-from csplab.formats.xcsp3 import spelling
-from csplab.formats.xcsp3.formulas import comparison_of
-from csplab.formats.xcsp3.spelling import is_symbolic
-from csplab.formats.xcsp3.totals import Total, WrittenVariables, sum_constraint
-from csplab.model.discrete.network import (
+from csplab.formats.xcsp3 import totals
+from csplab.formats.xcsp3.totals import (
+    Total,
+    WrittenVariables,
+    comparison_of,
+    is_symbolic,
+    sum_constraint,
+)
+from csplab.model.network.network import (
     IN_OBJECTIVE,
     UNNAMED,
     CostFunction,
@@ -18,9 +22,9 @@ from csplab.model.discrete.network import (
     arrays_of,
     labels_of,
 )
-from csplab.model.discrete.objective import Objective
-from csplab.model.discrete.sums import Sum
-from csplab.model.discrete.tables import DenseTable, SparseTable, Table
+from csplab.model.network.objective import Objective
+from csplab.model.network.sums import Sum
+from csplab.model.network.tables import DenseTable, SparseTable, Table
 from csplab.system.errors import Refusal
 
 _log = logging.getLogger(__name__)
@@ -65,10 +69,10 @@ class _Writer:
                 for domain in arrays.domains
             ]
             self._domains = [numbered[number] for number in arrays.domain_of.tolist()]
-        self._ids = spelling.variable_ids(arrays.names)
-        self._taken = set(spelling.KEYWORDS)
+        self._ids = totals.variable_ids(arrays.names)
+        self._taken = set(totals.KEYWORDS)
         if self._has_totals:  # In an expression, a variable could be taken for an operator.
-            self._ids = spelling.unused_ids(self._ids, self._taken)
+            self._ids = totals.unused_ids(self._ids, self._taken)
         self._taken.update(self._ids)
         self._variables = WrittenVariables(self._ids, self._domains)
 
@@ -89,7 +93,7 @@ class _Writer:
     def lines(self) -> Iterator[str]:
         yield f'<instance format="XCSP3" type="{"COP" if self.objective else "CSP"}">'
         yield "  <variables>"
-        yield from _indented(map(spelling.variable, self._ids, self._domains), 2)
+        yield from _indented(map(totals.variable, self._ids, self._domains), 2)
         yield "  </variables>\n  <constraints>"
         yield from _indented(self._constraints(), 2)
         if not self.objective:
@@ -136,7 +140,7 @@ class _Writer:
         names = [labels.names[label] for label in by_label]
         if names:  # XCSP3's tools give these ids to the constraints that have none.
             self._taken.update(f"c_{number}" for number in range(len(functions) + 1))
-        ids = spelling.unused_ids(names, self._taken)
+        ids = totals.unused_ids(names, self._taken)
         for name, named in zip(ids, by_label.values(), strict=True):
             if len(named) == 1:
                 yield from self._elements(named, f' id="{name}"')
@@ -176,7 +180,7 @@ class _Writer:
         """A CSP of tables is written as tables alone, which any solver reads."""
         if self._has_totals and (comparison := comparison_of(table, domains)):
             return f"<intension{head}> {comparison.format(*ids)} </intension>"
-        return spelling.extension(" ".join(ids), table.sparse(), domains, head)
+        return totals.extension(" ".join(ids), table.sparse(), domains, head)
 
 
 def _is_stated(table: Table | Sum) -> bool:

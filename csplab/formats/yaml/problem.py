@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
-from math import ceil, prod
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +15,18 @@ from csplab.formats.infix.tokens import is_in_parentheses, is_number, tokens_of
 from csplab.formats.lines import LARGEST
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import read_text
-from csplab.formats.yaml import values
+from csplab.formats.yaml import sections
 from csplab.formats.yaml.document import Document, parse
 from csplab.formats.yaml.numeric import NumericReader, is_numeric
 from csplab.formats.yaml.tables import TableReader
-from csplab.model import limits
-from csplab.model.discrete.builder import HARD
-from csplab.model.discrete.formulation import add_all_different, add_constraint, add_objective
-from csplab.model.discrete.network import IN_OBJECTIVE, Network, arrays_of
-from csplab.model.discrete.objective import Sense
-from csplab.model.discrete.scaling import TooManyDigits, Weight
-from csplab.model.discrete.tables import MAX_COST, SparseTable
-from csplab.model.expressions import CONDITIONS, Call, Expression, Reference, is_condition
+from csplab.model.lowering.constraints import add_all_different, add_constraint, add_objective
+from csplab.model.network.builder import HARD
+from csplab.model.network.network import IN_OBJECTIVE, Network, arrays_of
+from csplab.model.network.objective import Sense
+from csplab.model.network.scaling import TooManyDigits, Weight
+from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.model.problem import Problem
+from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
 from csplab.system.errors import Refusal, placed, quoted
 from csplab.system.garbage import collector_paused
 
@@ -42,9 +41,6 @@ _KINDS = {
 }
 _FEWER_DECIMALS = (18, 15, 12, 9)
 _SENSES: tuple[Sense, ...] = ("minimize", "maximize")
-
-# What version 0.1 took as one table. Beyond either, a file has no earlier hash to keep.
-_TABULATED_CHARACTERS, _TABULATED_VARIABLES = 10_000, 32
 
 
 def read(path: Path, _: ReadOptions) -> Problem:
@@ -68,9 +64,8 @@ class _NetworkReader(TableReader):
     def read(self) -> Network:
         self._declare_variables(*_SENSES, "top")
         self._builder.sense = self._sense()
-        # All are parsed before any is added, since any one can decide for sums over tables.
+        # All are checked before any is added, so that a mistake shows at once.
         steps = [(self._checked_constraint(entry), self._location) for entry in self._constraints()]
-        self._builder.prefers_sums |= self._parser.has_met_sums
         for index, (add, location) in enumerate(steps):
             self._location = location
             progress.report("building the problem", index, len(steps))
@@ -104,7 +99,6 @@ class _NetworkReader(TableReader):
             raise Refusal(
                 "a problem has one objective, and this has two. Subtract one from the other."
             )
-        self._builder.prefers_sums = bool(senses)
         return senses[0] if senses else None
 
     def _checked_constraint(self, entry: dict[str, Any]) -> Callable[[], None]:
@@ -120,7 +114,6 @@ class _NetworkReader(TableReader):
         required = [kind, "scope"] if "scope" in _KINDS[kind] else [kind]
         self._expect_keys(entry, f"a constraint with {kind}", required, [*_KINDS[kind], "name"])
         name, weight, body = self._name_of(entry), self._weight(entry), entry[kind]
-        self._builder.prefers_sums |= name is not None or kind == "terms"
         if kind == "expr":
             condition = self._condition(body)
             subject = f"the expression {quoted(body)}"
@@ -154,7 +147,7 @@ class _NetworkReader(TableReader):
         return condition
 
     def _distinct_terms(self, written: Any) -> list[Expression]:
-        listed = values.listed(written, "alldifferent")
+        listed = sections.listed(written, "alldifferent")
         # Where variables are called by numbers, another number is more likely a wrong name.
         takes_numbers = any(type(term) is int for term in listed) and not self._has_numbered_names
         terms: list[Expression] = [
@@ -182,18 +175,11 @@ class _NetworkReader(TableReader):
                     f"in an expression, {token} is a number, and not the variable of that name. "
                     f"Rename that, as in x{token}."
                 )
-        if not self._builder.prefers_sums:
-            self._builder.prefers_sums = len(text) > _TABULATED_CHARACTERS or self._is_wide(used)
         return expression
-
-    def _is_wide(self, variables: set[int]) -> bool:
-        if len(variables) > _TABULATED_VARIABLES:
-            return True
-        return prod(map(len, self._builder.domains(variables))) > limits.TABLE.most
 
     def _add_sum(self, entry: dict[str, Any], weight: Weight) -> None:
         low, high = (
-            values.whole(entry[key], key, -LARGEST) if key in entry else None
+            sections.whole(entry[key], key, -LARGEST) if key in entry else None
             for key in ("from", "to")
         )
         if low is None and high is None:
@@ -205,7 +191,7 @@ class _NetworkReader(TableReader):
 
     def _terms(self, entry: dict[str, Any]) -> Iterator[Any]:
         here = self._location
-        for index, term in enumerate(values.listed(entry["terms"], "terms")):
+        for index, term in enumerate(sections.listed(entry["terms"], "terms")):
             self._location = (*here, "terms", index)
             yield term
         self._location = here
@@ -247,7 +233,7 @@ class _NetworkReader(TableReader):
         builder, data = self._builder, self._document.data
         self._location = ("top",) if "top" in data else (builder.sense or "top",)
         if not builder.sense or "top" not in data:
-            return builder.network(values.whole(data.get("top", HARD), "top", 1, MAX_COST))
+            return builder.network(sections.whole(data.get("top", HARD), "top", 1, MAX_COST))
         # Beside an objective, top is in its units, which are known only once all is added.
         objective = arrays_of(builder.network()).objective
         assert objective is not None

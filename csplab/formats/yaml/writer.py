@@ -4,20 +4,14 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from csplab.formats.infix.sum_writer import condition, decimal, linear
+from csplab.formats.infix.writer import condition, decimal, linear
 from csplab.formats.text import write_text
 from csplab.formats.yaml.document import flow
-from csplab.model.discrete.builder import HARD
-from csplab.model.discrete.network import (
-    IN_OBJECTIVE,
-    Domain,
-    Network,
-    arrays_of,
-    labels_of,
-)
-from csplab.model.discrete.objective import Objective
-from csplab.model.discrete.sums import Sum, Term
-from csplab.model.discrete.tables import Table
+from csplab.model.network.builder import HARD
+from csplab.model.network.network import IN_OBJECTIVE, Domain, Network, arrays_of, labels_of
+from csplab.model.network.objective import Objective
+from csplab.model.network.sums import Sum, Term
+from csplab.model.network.tables import Table
 
 _Scope = Sequence[int]
 

@@ -9,8 +9,8 @@ from math import isqrt
 from operator import add, le, lt, mul, neg, sub, truediv
 from typing import Any
 
-from csplab.model.expressions import Call, Expression, Reference
 from csplab.model.numeric.problem import Constraint, NumericProblem, Point, size_in_bits
+from csplab.model.stated.expressions import Call, Expression, Reference
 
 _MOST_EXACT_BITS = 20_000
 _LARGEST = Fraction(2) ** 5000  # Far beyond any float. Towers of exp stop growing here.

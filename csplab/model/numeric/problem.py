@@ -7,8 +7,8 @@ from functools import reduce
 from operator import add, mul, neg, sub, truediv
 from typing import Any, NamedTuple
 
-from csplab.model import expressions
-from csplab.model.expressions import Call, Expression
+from csplab.model.stated import expressions
+from csplab.model.stated.expressions import Call, Expression
 from csplab.system.errors import Refusal
 
 FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos")

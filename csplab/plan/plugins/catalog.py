@@ -84,6 +84,9 @@ class Catalog:
         holder, home = self._plugins.get(entry.name), plugin.home_of(entry)
         if earlier is entry:
             return False
+        # A config's own file wins over a built-in, which may be newer than the file.
+        if not holder and Path(plugin.origin).is_absolute() and type(earlier) is type(entry):
+            return True
         if holder and holder != plugin and holder.home_of(earlier) == home:
             return home == plugin.origin
         by = f"by {holder.home_of(earlier)}" if holder else "by one of csplab's own"
@@ -97,7 +100,7 @@ class Catalog:
 
 
 def find_algorithm(name: str, files: Sequence[Path] = ()) -> Algorithm[Any]:
-    """No plug-in can take a built-in name, so such a name spares the search for installed ones."""
+    """No installed plug-in can take a built-in name, so such a name spares the search for them."""
     if name in ALGORITHMS and not files:
         return ALGORITHMS[name]
     return look_up("algorithm", name, Catalog.with_plugins(files).algorithms)

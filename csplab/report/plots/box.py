@@ -8,8 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from csplab.report.draws import by_instance
-from csplab.report.plots.canvas import Chart, limited
-from csplab.report.plots.lettering import font_size, panel_size, short, shortened, width_of
+from csplab.report.plots.canvas import (
+    Chart,
+    font_size,
+    limited,
+    panel_size,
+    short,
+    shortened,
+    width_of,
+)
 from csplab.report.plots.omissions import left_out_runs, measurable, share_shown
 from csplab.report.plots.palette import Style
 from csplab.report.plots.ticks import plain_numbers

@@ -1,4 +1,8 @@
-"""The critical-difference diagram, whose lines come from the tests of the pairs."""
+"""The critical-difference diagram, whose lines come from the tests of the pairs.
+
+One critical difference would depend on which other settings take part. See Benavoli, Corani and
+Mangili, "Should we really use post-hoc tests based on mean-ranks?".
+"""
 
 from collections.abc import Mapping, Set
 from functools import partial
@@ -9,8 +13,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 
 from csplab.report.analysis import Analysis
-from csplab.report.plots.canvas import Chart, limited
-from csplab.report.plots.lettering import font_size, panel_size, short, shortened
+from csplab.report.plots.canvas import Chart, font_size, limited, panel_size, short, shortened
 from csplab.report.plots.palette import Style
 from csplab.report.plots.ticks import plain_numbers
 from csplab.report.plots.wording import axis_label, in_prose

@@ -11,8 +11,16 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from csplab.config.report_options import Appearance
-from csplab.report.plots.canvas import Chart, limited, names_in
-from csplab.report.plots.lettering import POINTS_PER_INCH, short, shortened, width_of, wrapped
+from csplab.report.plots.canvas import (
+    POINTS_PER_INCH,
+    Chart,
+    limited,
+    names_in,
+    short,
+    shortened,
+    width_of,
+    wrapped,
+)
 from csplab.report.plots.lines import pen
 from csplab.report.plots.palette import UNNAMED, Style
 

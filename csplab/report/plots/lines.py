@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from csplab.report.plots.lettering import font_size
+from csplab.report.plots.canvas import font_size
 from csplab.report.plots.palette import Style
 
 _MARKERS_PER_CURVE = 5

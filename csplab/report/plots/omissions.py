@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import TypeVar
 
-from csplab.report.plots.lettering import short
+from csplab.report.plots.canvas import short
 from csplab.report.plots.wording import counted
 from csplab.report.results import Sample, has_answer
 from csplab.store.records import Record

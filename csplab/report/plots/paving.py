@@ -15,10 +15,10 @@ from matplotlib.patches import Patch, Rectangle
 from csplab.config.report_options import Appearance
 from csplab.formats.yaml.document import parse
 from csplab.formats.yaml.numeric import NumericReader
-from csplab.model.expressions import Call, Expression, Reference
 from csplab.model.numeric.problem import NumericProblem
+from csplab.model.stated.expressions import Call, Expression, Reference
+from csplab.report.plots.canvas import font_size, wrapped
 from csplab.report.plots.layout import blank_figure, font_for
-from csplab.report.plots.lettering import font_size, wrapped
 from csplab.report.results import Results, group_by
 from csplab.report.tables.table import one_line
 from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail

@@ -12,15 +12,13 @@ from csplab.model.parameters import name_with
 from csplab.report.analysis import Analysis
 from csplab.report.plots.box import box_chart
 from csplab.report.plots.canvas import Chart
-from csplab.report.plots.convergence import convergence_chart
+from csplab.report.plots.convergence import convergence_chart, ecdf_chart, primal_gap_chart
 from csplab.report.plots.critical_difference import critical_difference_chart
-from csplab.report.plots.heat_map import heat_map_chart, is_grid_search
 from csplab.report.plots.layout import draw_chart
 from csplab.report.plots.omissions import is_property
 from csplab.report.plots.palette import styles_of
 from csplab.report.plots.paving import paving_figure, stored_thumbnails
-from csplab.report.plots.pooled import ecdf_chart, primal_gap_chart
-from csplab.report.plots.sweep import sweep_chart, swept_numbers
+from csplab.report.plots.sweep import heat_map_chart, is_grid_search, sweep_chart, swept_numbers
 from csplab.report.plots.target import cactus_chart, profile_chart, time_to_target_chart
 from csplab.report.plots.traces import Traces
 from csplab.report.results import Results, Sample, by_class

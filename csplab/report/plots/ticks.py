@@ -9,13 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
-from csplab.report.plots.lettering import (
-    POINTS_PER_INCH,
-    font_size,
-    panel_size,
-    shortened,
-    width_of,
-)
+from csplab.report.plots.canvas import POINTS_PER_INCH, font_size, panel_size, shortened, width_of
 
 _SUFFIXES = ((1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MOST_TICKS = 9

@@ -7,15 +7,17 @@ from statistics import fmean
 from csplab.config.published import Claim, Source
 from csplab.model.parameters import name_with
 from csplab.report.draws import independent_draws
-from csplab.report.published.evidence import (
+from csplab.report.published.finding import (
     CENSORED,
+    Finding,
+    SideValue,
+    Verdict,
     are_censored,
     draws_are,
     mixes_senses,
     obstacle_in,
     select,
 )
-from csplab.report.published.finding import Finding, SideValue, Verdict
 from csplab.report.results import Results, group_by
 from csplab.report.statistics.intervals import difference_interval, ratio_interval
 

@@ -12,16 +12,17 @@ from csplab.model.numeric.paving import PAVING_MEASURES
 from csplab.model.outcome import OBJECTIVE_BOUND, TIMES
 from csplab.model.parameters import name_with, spell
 from csplab.report.draws import are_files, independent_draws
-from csplab.report.published.evidence import (
+from csplab.report.published.finding import (
     CENSORED,
     FEWEST_DRAWS,
+    Finding,
+    Verdict,
     are_censored,
     draws_are,
     mixes_senses,
     obstacle_in,
     select,
 )
-from csplab.report.published.finding import Finding, Verdict
 from csplab.report.results import Results, Sample
 from csplab.report.statistics.intervals import summarize
 from csplab.report.statistics.predictions import (

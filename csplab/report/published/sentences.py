@@ -96,8 +96,8 @@ def measure_name(metric: str, statistic: Statistic) -> str:
     return metric_name(metric) if is_share else f"{statistic} {metric_name(metric)}"
 
 
-def _told_apart(values: Sequence[float], fewest: int = _FEWEST_DIGITS) -> list[str]:
-    for digits in range(fewest, _MOST_DIGITS + 1):
+def _told_apart(values: Sequence[float]) -> list[str]:
+    for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
         texts = [rounded(value, digits) for value in values]
         if len(set(texts)) == len(set(values)):
             return texts

@@ -9,9 +9,9 @@ from csplab.config.report_options import GAPS
 from csplab.model.numeric.paving import PAVING_MEASURES
 from csplab.model.outcome import LOWER_BOUND, OBJECTIVE_BOUND, StopReason
 from csplab.plan.runs import Setting
-from csplab.report.primal_integral import unit_shared_by
+from csplab.report.gaps import unit_shared_by
 from csplab.report.results import Results, Sample, has_answer
-from csplab.report.statistics.scores import Runs, Score
+from csplab.report.statistics.contest import Runs, Score
 from csplab.store.records import Record
 
 _HIGHER_IS_BETTER = ("solved", "satisfied", "inner_volume")

@@ -1,16 +1,23 @@
-"""A table as LaTeX that fits an article's page. One that is short needs only booktabs."""
+"""A table as LaTeX. TeX itself shrinks it to the line, so it fits in any class and font."""
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
-from itertools import groupby, pairwise
+import textwrap
+from collections.abc import Iterable, Iterator
 
-from csplab.report.tables.latex_layout import Layout, Panel, fit_to_page
-from csplab.report.tables.latex_widths import BOLD, pieces_of, width_of
-from csplab.report.tables.table import Passage, Table, one_line, worded
+from csplab.report.tables.table import (
+    Passage,
+    Table,
+    column_groups,
+    in_parts,
+    one_line,
+    shown_rows,
+    worded,
+)
 
-_MOST_ROWS_KEPT_TOGETHER = 12
-_WIDEST_WORD = 20.0  # In ems.
+# In characters. A wider table would shrink too far, so it comes in parts.
+_WIDEST_TABLE, _WIDEST_CELL, _WIDEST_HEADING, _PADDING = 100, 36, 14, 2
+_LINES_ON_A_PAGE = 32
+_SHRUNK = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 # pdflatex stops at these, which a claim or a note may well have.
 _SYMBOLS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ≤≥≠≈∞"
 _NAMES_OF_SYMBOLS = (
@@ -33,16 +40,15 @@ _ESCAPES = {
     "`": r"\textasciigrave{}",
 }
 _TRANSLATION = str.maketrans(_ESCAPES)
-# A column of marks takes the room of a plain one, but has nearly all its padding on the right.
-_MARK_COLUMN = r"@{\hspace{0.5\tabcolsep}}l@{\hspace{3.5\tabcolsep}}"
-_LAST_MARK_COLUMN = r"@{\hspace{0.5\tabcolsep}}l"
-_RAGGED = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}
+_MARK_COLUMN = r"@{\hspace{0.5\tabcolsep}}l"
 
 
 def as_latex(table: Table) -> str:
     lines = [f"% {one_line(text)}" for text in (table.title, *table.notes)]
     if table.columns:
-        lines += _grid(table)
+        lines.append(r"% Needs \usepackage{booktabs} and \usepackage{graphicx}.")
+        parts = in_parts(table, _WIDEST_TABLE, _width_of)
+        lines.append("\n\\par\\medskip\n".join(page for part in parts for page in _pages(part)))
     for passage in table.passages:
         lines += _passage(passage)
     return "\n".join([*lines, ""])
@@ -58,111 +64,70 @@ def _passage(passage: Passage) -> Iterator[str]:
 
 
 def _prose(text: str) -> str:
-    return _breakable(text, _WIDEST_WORD)
-
-
-def _grid(table: Table) -> list[str]:
-    layout = fit_to_page(table)
-    is_long = any(map(layout.is_long, layout.panels))
-    lines = []
-    if is_long:
-        lines.append(r"% Needs \usepackage{booktabs} and \usepackage{longtable}.")
-        lines.append("% It breaks across pages, so it cannot go in a float.")
-    else:
-        lines.append(r"% Needs \usepackage{booktabs}.")
-    if size := layout.size.command:
-        lines.append(rf"{{{size}\setlength{{\tabcolsep}}{{{layout.size.padding}em}}%")
-    for index, panel in enumerate(layout.panels):
-        if index and not is_long:
-            lines.append(r"\par\medskip")
-        lines += _panel(table, layout, panel, is_long)
-    if size:
-        lines[-1] += "}"
-    return lines
-
-
-def _panel(table: Table, layout: Layout, panel: Panel, is_long: bool) -> list[str]:
-    sides = "".join(
-        _MARK_COLUMN if table.columns[column].is_mark else _side(table, column) for column in panel
-    )
-    if sides.endswith(_MARK_COLUMN):
-        sides = sides.removesuffix(_MARK_COLUMN) + _LAST_MARK_COLUMN
-    head = [r"\toprule", *_headings(table, layout, panel), r"\midrule"]
-    body = list(_body(table, layout, panel, is_long))
-    if is_long:
-        repeated = [*head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        return [rf"\begin{{longtable}}{{{sides}}}", *repeated, *body, r"\end{longtable}"]
-    begin = rf"\noindent\begin{{tabular}}{{{sides}}}"
-    return [begin, *head, *body, r"\bottomrule", r"\end{tabular}"]
-
-
-def _side(table: Table, column: int) -> str:
-    return "l" if table.columns[column].is_text else "r"
-
-
-def _headings(table: Table, layout: Layout, panel: Panel) -> Iterator[str]:
-    groups, rules, first = [], [], 1
-    for group, members in groupby(panel, lambda column: table.columns[column].group):
-        widths = [panel[column] for column in members]
-        text = _fitted(one_line(group), _spanned(widths, layout), "c", "b")
-        groups.append(rf"\multicolumn{{{len(widths)}}}{{c}}{{{text}}}")
-        if group:
-            rules.append(rf"\cmidrule(lr){{{first}-{first + len(widths) - 1}}}")
-        first += len(widths)
-    if rules:
-        yield _row(groups)
-        yield " ".join(rules)
-    names = {column: one_line(table.columns[column].name) for column in panel}
-    yield _row(
-        [
-            r"$\kappa$" if name == "kappa" else _fitted(name, panel[c], _side(table, c), "b")
-            for c, name in names.items()
-        ]
-    )
-
-
-def _body(table: Table, layout: Layout, panel: Panel, is_long: bool) -> Iterator[str]:
-    """A page does not break between a subheading and its rows, unless they are many."""
-    whole = _spanned(list(panel.values()), layout)
-    sides = {column: _side(table, column) for column in panel}
-    for start, stop in pairwise(
-        sorted({0, *layout.subheadings, len(table.rows), len(layout.rows)})
-    ):
-        if start:
-            yield r"\midrule" if start == len(table.rows) else r"\addlinespace"
-        if start in layout.subheadings:
-            text = _fitted(layout.subheadings[start], whole, "l", "t")
-            yield _row([rf"\multicolumn{{{len(panel)}}}{{l}}{{\textsl{{{text}}}}}"], is_long)
-        stay_together = is_long and stop - start <= _MOST_ROWS_KEPT_TOGETHER
-        for index in range(start, stop):
-            cells = [
-                _fitted(layout.rows[index][c], width, sides[c], "t", (index, c) in table.bold)
-                for c, width in panel.items()
-            ]
-            yield _row(cells, stay_together and index + 1 < stop)
-
-
-def _spanned(widths: list[float], layout: Layout) -> float:
-    return sum(widths) + 2 * layout.size.padding * (len(widths) - 1)
-
-
-def _row(cells: list[str], stays_with_next: bool = False) -> str:
-    return " & ".join(cells) + (r" \\*" if stays_with_next else r" \\")
-
-
-@lru_cache(maxsize=4096)
-def _fitted(text: str, room: float, side: str, anchor: str, bold: bool = False) -> str:
-    """Text that is too wide goes in a box, whose top or bottom line is level with its row."""
-    if width_of(text, bold) <= room:
-        return rf"\textbf{{{_escaped(text)}}}" if bold and text else _escaped(text)
-    wrapped = _breakable(text, room / BOLD if bold else room)
-    style = _RAGGED[side] + (r"\bfseries" if bold else "")
-    return rf"\parbox[{anchor}]{{{room:.2f}em}}{{{style}\strut {wrapped}\strut}}"
-
-
-def _breakable(text: str, room: float) -> str:
-    words = (pieces_of(word, room) for word in text.split(" "))
+    """A word that is too long for a line may break."""
+    words = (textwrap.wrap(word, _WIDEST_CELL, break_on_hyphens=False) for word in text.split(" "))
     return " ".join(r"\allowbreak{}".join(map(_escaped, pieces)) for pieces in words)
+
+
+def _width_of(table: Table) -> int:
+    headings = [column.name[:_WIDEST_HEADING] for column in table.columns]
+    texts = zip(headings, *shown_rows(table), strict=True)
+    return sum(min(max(map(len, column)), _WIDEST_CELL) + _PADDING for column in texts)
+
+
+def _pages(table: Table) -> Iterator[str]:
+    """A tabular for each page of rows, with the headings on each."""
+    sides = ["l" if column.is_text else "r" for column in table.columns]
+    kinds = (_MARK_COLUMN if c.is_mark else s for c, s in zip(table.columns, sides, strict=True))
+    head = [_SHRUNK, rf"\begin{{tabular}}{{{''.join(kinds)}}}", r"\toprule"]
+    head += [*_headings(table, sides), r"\midrule"]
+    pages: list[list[str]] = [[]]
+    height = 0
+    for index, row in enumerate(shown_rows(table)):
+        cells = [_wrapped(text, _WIDEST_CELL) for text in row]
+        if height and height + max(map(len, cells)) > _LINES_ON_A_PAGE:
+            pages, height = [*pages, []], 0
+        height += max(map(len, cells))
+        if index == len(table.rows):
+            pages[-1].append(r"\midrule")
+        bold = [(index, column) in table.bold for column in range(len(row))]
+        pages[-1].append(_row(map(_stacked, cells, sides, "t" * len(row), bold)))
+    for rows in pages:
+        yield "\n".join([*head, *rows, r"\bottomrule", r"\end{tabular}}"])
+
+
+def _headings(table: Table, sides: list[str]) -> Iterator[str]:
+    groups, rules = [], []
+    for group, span in column_groups(table):
+        text = _stacked(_wrapped(group, _WIDEST_HEADING + 6 * (len(span) - 1)), "c", "b")
+        groups.append(rf"\multicolumn{{{len(span)}}}{{c}}{{{text}}}")
+        if group:
+            rules.append(rf"\cmidrule(lr){{{span.start + 1}-{span.stop}}}")
+    if rules:
+        yield from (_row(groups), " ".join(rules))
+    names = ("κ" if column.name == "kappa" else column.name for column in table.columns)
+    yield _row(
+        _stacked(_wrapped(name, _WIDEST_HEADING), side, "b")
+        for name, side in zip(names, sides, strict=True)
+    )
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    line = one_line(text)
+    return [line] if len(line) <= width else textwrap.wrap(line, width, break_on_hyphens=False)
+
+
+def _stacked(lines: list[str], side: str, anchor: str, is_bold: bool = False) -> str:
+    """Several lines go in a box, whose top or bottom line is level with its row."""
+    texts = [rf"\textbf{{{_escaped(t)}}}" if is_bold and t else _escaped(t) for t in lines]
+    if len(texts) < 2:
+        return "".join(texts)
+    inner = r"\\".join(texts)
+    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{inner}\end{{tabular}}"
+
+
+def _row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
 
 
 def _escaped(text: str) -> str:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from csplab.formats.text import spreadsheet_safe
 from csplab.report.tables.latex import as_latex
-from csplab.report.tables.latex_widths import split_evenly
 from csplab.report.tables.table import (
     Cell,
     Column,
@@ -21,6 +20,7 @@ from csplab.report.tables.table import (
     Partial,
     Table,
     column_groups,
+    in_parts,
     one_line,
     show,
     shown_rows,
@@ -75,19 +75,7 @@ def _filled(text: str, first: str = "", rest: str = "") -> str:
 def _text_parts(table: Table) -> list[Table]:
     if not table.columns:
         return []
-    if not table.text_width:
-        return [table]
-    spans = [span for _, span in column_groups(table)[1:]]
-    names = _text_width(_part(table, []))
-    widths = [float(_text_width(_part(table, [span])) - names) for span in spans]
-    runs = split_evenly(widths, table.text_width - names)
-    return [_part(table, spans[run.start : run.stop]) for run in runs]
-
-
-def _part(table: Table, spans: list[range]) -> Table:
-    kept = [0, *(column for span in spans for column in span)]
-    rows = [[row[column] for column in kept] for row in table.rows]
-    return Table(table.title, [table.columns[column] for column in kept], rows)
+    return in_parts(table, table.text_width, _text_width) if table.text_width else [table]
 
 
 def _text_width(table: Table) -> int:

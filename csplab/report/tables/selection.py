@@ -5,8 +5,7 @@ from dataclasses import replace
 from csplab.report.results import Results, by_class
 from csplab.report.statistics.intervals import CONFIDENCE
 from csplab.report.statistics.mean_costs import decimals_of
-from csplab.report.tables.gap_notes import behind, describe_best, describe_zeros
-from csplab.report.tables.gap_table import gap_table
+from csplab.report.tables.gap_table import behind, describe_best, describe_zeros, gap_table
 from csplab.report.tables.layout import Marks, Row, class_rows, instance_rows, lay_out
 from csplab.report.tables.measures import (
     COSTS,

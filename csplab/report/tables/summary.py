@@ -8,7 +8,7 @@ from csplab.config.report_options import PRIMAL_INTEGRAL
 from csplab.report.results import Results, Sample, group_by, has_answer
 from csplab.report.statistics.comparisons import RANK_NOTE, Standing
 from csplab.report.statistics.criteria import shared_unit
-from csplab.report.tables.gap_notes import describe_best
+from csplab.report.tables.gap_table import describe_best
 from csplab.report.tables.table import Cell, Column, Table
 
 _Instance = tuple[str, int]

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import groupby
-from math import isfinite, isnan
+from itertools import groupby, pairwise
+from math import ceil, isfinite, isnan
 from typing import Any, NamedTuple
 
 from csplab.model.amounts import in_digits
@@ -126,3 +126,23 @@ def column_groups(table: Table) -> list[tuple[str, range]]:
     runs = groupby(range(len(table.columns)), lambda index: table.columns[index].group)
     spans = [(group, list(indices)) for group, indices in runs]
     return [(one_line(group), range(span[0], span[-1] + 1)) for group, span in spans]
+
+
+def in_parts(table: Table, width: int, width_of: Callable[[Table], int]) -> list[Table]:
+    """The fewest tables that are each so narrow. All have the first group, and none is cut."""
+    first, *spans = (span for _, span in column_groups(table))
+    for count in range(1, len(spans) + 1):
+        ends = [ceil(part * len(spans) / count) for part in range(count + 1)]
+        parts = [_with_columns(table, [first, *spans[start:end]]) for start, end in pairwise(ends)]
+        if count == len(spans) or all(width_of(part) <= width for part in parts):
+            return parts
+    return [table]
+
+
+def _with_columns(table: Table, spans: list[range]) -> Table:
+    kept = [column for span in spans for column in span]
+    rows, footer = ([[row[c] for c in kept] for row in own] for own in (table.rows, table.footer))
+    bold = frozenset((row, kept.index(column)) for row, column in table.bold if column in kept)
+    return replace(
+        table, columns=[table.columns[c] for c in kept], rows=rows, footer=footer, bold=bold
+    )

@@ -44,7 +44,7 @@ def serve(pipe: Connection, scratch: str) -> None:
         if settings.set_up:
             settings.set_up()
         if is_timed := settings.limits.seconds is not None:
-            importlib.import_module("csplab.kernels.compiler")  # It is slow, and no run's fault.
+            importlib.import_module("csplab.jit.compiler")  # It is slow, and no run's fault.
             clock.listeners.append(lambda running: pipe.send(ClockChange(running)))
         while True:
             function, tasks, seconds = pipe.recv()

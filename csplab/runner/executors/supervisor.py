@@ -1,4 +1,4 @@
-"""One worker process, on a pipe of its own, held to the limits.
+"""Worker processes on this machine, each on a pipe of its own and held to the hard limits.
 
 General pools share one locked queue, which a killed worker can jam. With a pipe each, a death
 costs exactly the task that was running.
@@ -11,18 +11,25 @@ import sys
 import tempfile
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
+from multiprocessing import connection, resource_tracker
 from pathlib import Path
 from time import monotonic
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
 import psutil
 
 from csplab.model.outcome import LOG
-from csplab.runner.executors.base import HEARTBEAT_SECONDS, Death, TaskResult, WorkerSettings
+from csplab.runner.executors.base import (
+    HEARTBEAT_SECONDS,
+    Backlog,
+    Consumer,
+    Death,
+    TaskResult,
+    WorkerSettings,
+)
 from csplab.runner.executors.child import BatchEnd, ClockChange, serve
 from csplab.system.processes import kill_descendants, resident_bytes
 
@@ -160,3 +167,46 @@ def _interrupts_blocked() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+_BATCH_SECONDS = 0.1
+
+
+class Pool:
+    """The executor with one supervised process for each job."""
+
+    def __init__(self, size: int, settings: WorkerSettings) -> None:
+        self.size, self._settings = size, settings
+        self._workers: list[Supervisor] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.stop()
+
+    def map(
+        self, function: Callable[[Any], Any], groups: Iterable[Iterable[Any]]
+    ) -> Iterator[list[TaskResult]]:
+        while len(self._workers) < self.size:
+            self._workers.append(Supervisor(self._settings))
+        backlog = Backlog(groups)
+        consumers = {worker: Consumer(_BATCH_SECONDS / 2) for worker in self._workers}
+        sent: dict[Supervisor, int] = {}
+        while True:
+            for worker, consumer in consumers.items():
+                if not worker.busy and (tasks := backlog.take(consumer)):
+                    worker.send(function, tasks, _BATCH_SECONDS)
+                    sent[worker] = len(tasks)
+            if not (busy := [worker for worker in self._workers if worker.busy]):
+                return
+            ready = connection.wait([worker.pipe for worker in busy], busy[0].poll_seconds)
+            ended: list[TaskResult] = []
+            for worker in busy:
+                if worker.pipe in ready or worker.is_limited:
+                    ended += worker.collect()
+                if not worker.busy:
+                    backlog.give_back(worker.undone)
+                    consumers[worker].adapt(sent[worker] - len(worker.undone), worker.seconds)
+            yield ended

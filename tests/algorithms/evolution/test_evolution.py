@@ -7,13 +7,14 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from csplab.algorithms.evolution import kernel, parameters
-from csplab.algorithms.evolution.evolution import EVOLUTION, new_search
-from csplab.algorithms.evolution.parameters import Evolution
+from csplab.algorithms.evolution import evolution as parameters
+from csplab.algorithms.evolution import generations as kernel
+from csplab.algorithms.evolution.evolution import EVOLUTION, Evolution
+from csplab.algorithms.evolution.generations import new_search
+from csplab.engines.driver.slices import Slices
 from csplab.generators.coloring import Coloring, generate
-from csplab.kernels.slices import Slices
 from csplab.model.budget import Budget
-from csplab.model.discrete.tables import SparseTable
+from csplab.model.network.tables import SparseTable
 from csplab.runner.verification import find_fault
 from tests.networks import network_of, random_network, trajectory
 from tests.problems import INSTANCES

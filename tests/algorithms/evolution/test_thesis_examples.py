@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from csplab.algorithms.common.contributions import contributions, weigh_variable
-from csplab.algorithms.evolution import crossover, mutation, ordering, selection
-from csplab.algorithms.evolution.arc_crossover import cross_by_constraints
-from csplab.algorithms.evolution.evolution import new_search
+from csplab.algorithms.evolution import crossover, mutation, ordering
+from csplab.algorithms.evolution import population as selection
+from csplab.algorithms.evolution.crossover import cross_by_constraints
+from csplab.algorithms.evolution.evolution import Evolution
 from csplab.algorithms.evolution.fitness import evaluate, raise_weights, worst_fitness
-from csplab.algorithms.evolution.parameters import Evolution
+from csplab.algorithms.evolution.generations import new_search
+from csplab.engines.moves.contributions import contributions, weigh_variable
 from csplab.generators import coloring
 from csplab.model.budget import Budget
 from tests.networks import network_of, random_network

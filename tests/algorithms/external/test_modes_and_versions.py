@@ -8,7 +8,7 @@ import pytest
 import csplab
 from csplab.algorithms.external import toulbar2
 from csplab.model.budget import Budget
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner import verification
 from tests.algorithms.external.test_peers import READ, stand_in
 from tests.networks import brute_force, installed, network_of, random_network
@@ -117,9 +117,7 @@ def test_a_peer_pays_for_preprocessing_and_not_for_its_file(tmp_path, monkeypatc
         return lambda *arguments: time.sleep(seconds) or function(*arguments)
 
     monkeypatch.setattr(verification, "preprocess", slowed(preprocess, 0.2))
-    monkeypatch.setattr(
-        toulbar2.wcsp_writer, "lines_of", slowed(toulbar2.wcsp_writer.lines_of, 0.4)
-    )
+    monkeypatch.setattr(toulbar2.wcsp, "lines_of", slowed(toulbar2.wcsp.lines_of, 0.4))
     given = {"path": stand_in(tmp_path, "sleep 0.4", READ, "exec sleep 99")}
     budget = {"seconds": 0.6, "include_setup": True}
     result = csplab.solve(ONE_VARIABLE, "toulbar2", given, preprocess=False, **budget)

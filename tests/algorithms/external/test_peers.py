@@ -7,10 +7,11 @@ import time
 import psutil
 import pytest
 
-from csplab.algorithms.external import cp_sat, toulbar2
+from csplab.algorithms.external import toulbar2
+from csplab.algorithms.external.cp_sat import cp_sat
 from csplab.algorithms.external.toulbar2 import TOULBAR2, Toulbar2
 from csplab.model.budget import Budget
-from csplab.model.discrete.preprocess import preprocess
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner.verification import solve_and_verify
 from tests.networks import brute_force, installed, network_of, random_network
 from tests.problems import INSTANCES

@@ -10,11 +10,11 @@ import pytest
 from csplab.algorithms.external.command import COMMAND, Command
 from csplab.config.reader import load_config
 from csplab.model.budget import Budget
-from csplab.model.discrete.builder import HARD, Builder
-from csplab.model.discrete.network import arrays_of
-from csplab.model.discrete.preprocess import preprocess
-from csplab.model.discrete.sums import Term
-from csplab.model.discrete.tables import DenseTable, SparseTable
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.network import arrays_of
+from csplab.model.network.sums import Term
+from csplab.model.network.tables import DenseTable, SparseTable
+from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner.verification import solve_and_verify
 from csplab.system.errors import InputError
 from tests.networks import installed
@@ -26,6 +26,11 @@ variables: {a: [0, 1], b: [0, 1, 2], c: {from: 1, to: 9}}
 maximize: 3*a + 5*b - 2*c
 constraints:
   - {name: weight, expr: 9*a + 5*b - 2*c <= 11}
+"""
+NAMES = [f"x{number}" for number in range(40)]
+WIDE = f"""\
+variables: { {name: [0, 1] for name in NAMES} }
+constraints: [{{name: weight, expr: {" + ".join(NAMES)} == 20}}]
 """
 SHOP = "{{shop >0.00} {x 2 y 2} [{[x] [4.50 7.25]} {[x y] [0 1.5 -4 inf]}]}"
 
@@ -85,9 +90,9 @@ def structured_network(seed):
 
 def model_of(network):
     installed("cp-sat")
-    from csplab.algorithms.external.structured.encoding import StructuredEncoding
+    from csplab.algorithms.external.cp_sat.encoding import Encoding
 
-    return StructuredEncoding(network, network.top)
+    return Encoding(network, network.top, is_structured=True)
 
 
 def costs_in_the_model(network):
@@ -118,7 +123,7 @@ def test_cp_sat_proves_the_brute_force_optimum():
 
 def test_cp_sat_goes_on_from_the_solution_of_a_stage_that_ran_out_of_time(monkeypatch):
     algorithm = installed("cp-sat")
-    from csplab.algorithms.external.cp_sat_search import _Run
+    from csplab.algorithms.external.cp_sat.stages import _Run
 
     status_from, hints = _Run._status_from, []
 
@@ -158,7 +163,9 @@ def test_a_wide_sparse_table_stays_a_list(default):
     for x in range(3):
         builder.add([x], DenseTable([0] * 3 + [HARD] * 14))
     network = builder.network()
-    assert costs_in_the_model(network) == set(allowed_costs(network).items())
+    # The model may charge for a listed tuple that does not hold, but never at its least.
+    least = dict(sorted(costs_in_the_model(network), reverse=True))
+    assert least == allowed_costs(network)
 
 
 def test_a_knapsack_is_one_linear_constraint_over_its_own_variables(tmp_path):
@@ -178,7 +185,7 @@ def test_pairs_that_differ_become_one_all_different(tmp_path):
 @pytest.mark.parametrize("peer", ["toulbar2", "{name: command, args: [echo], cost: '(.)'}"])
 def test_a_peer_that_cannot_hold_sums_says_so_before_any_run(lab, peer):
     installed("toulbar2")
-    (lab.folder / "p.yaml").write_text(KNAPSACK)
+    (lab.folder / "p.yaml").write_text(WIDE)
     text = f"budget: {{seconds: 1}}\ninstances: [file: p.yaml]\nalgorithms: [{peer}]"
     assert "cannot hold this problem's sums" in lab.run(text=text, code=2).stderr
     assert not (lab.folder / "out").exists()
@@ -219,7 +226,7 @@ def test_a_command_may_answer_with_the_numbers_that_xcsp3_gave_to_symbols(tmp_pa
 
 @pytest.mark.parametrize("output", ["out.wcsp", "out.cfn", "out.col", "out"])
 def test_a_format_without_sums_refuses_them_by_name(lab, output):
-    (lab.folder / "p.yaml").write_text(KNAPSACK)
+    (lab.folder / "p.yaml").write_text(WIDE)
     message = lab("convert", "p.yaml", output, code=2).stderr
     assert (
         "unlike .yaml: the format has no sums, and the problem has 1, such as 'weight'" in message

@@ -9,9 +9,9 @@ import pytest
 
 from csplab.algorithms.hybrid import enumeration
 from csplab.algorithms.hybrid.enumeration import Enumeration, is_small
-from csplab.kernels.slices import interrupts_end_searches
+from csplab.engines.driver.slices import interrupts_end_searches
 from csplab.model.budget import Budget
-from csplab.model.discrete.tables import MAX_COST, SparseTable
+from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.runner.verification import find_fault
 from tests.conftest import ROOT
 from tests.networks import brute_force, network_of, random_network

@@ -3,14 +3,13 @@ import random
 import numpy as np
 import pytest
 
-from csplab.algorithms.hybrid import search as schedule
+from csplab.algorithms.hybrid import turns as schedule
 from csplab.algorithms.hybrid.enumeration import Enumeration
-from csplab.algorithms.hybrid.hybrid import new_search
-from csplab.algorithms.hybrid.message_search import MessagePassingSearch
-from csplab.algorithms.hybrid.parameters import Hybrid
+from csplab.algorithms.hybrid.hybrid import Hybrid, new_search
+from csplab.algorithms.specialists.messages import MessagePassingSearch
 from csplab.generators import GENERATORS
 from csplab.model.budget import Budget
-from csplab.model.discrete.evaluate import evaluate
+from csplab.model.network.evaluate import evaluate
 from csplab.runner.verification import find_fault
 from tests.networks import brute_force, network_of, random_network
 

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from csplab.algorithms.interval import arithmetic, interpreter
-from csplab.algorithms.interval import program as op
-from csplab.kernels.compiler import Kernel
+from csplab.algorithms.interval import interpreter as op
+from csplab.jit.compiler import Kernel
 from tests.problems import DATA
 
 EMPTY, ENTIRE = (inf, -inf), (-inf, inf)
@@ -26,7 +26,7 @@ needs_vectors = pytest.mark.skipif(not (DATA / "itl").is_dir(), reason="CSPLAB_D
 @Kernel
 def operate(operation, a, b, c, exponent, backward):
     if backward and operation == op.SQUARE:
-        return interpreter.reverse.reverse_square(c, a)
+        return arithmetic.reverse_square(c, a)
     if backward:
         return arithmetic.meet(a, interpreter._project(operation, a, b, c, exponent)[0])
     if operation == op.ADD:

@@ -8,8 +8,8 @@ import pytest
 
 import csplab
 from csplab.algorithms.interval.boxes import NONE
-from csplab.algorithms.interval.parameters import MaxNcsp
-from csplab.algorithms.interval.search import PavingSearch
+from csplab.algorithms.interval.max_ncsp import MaxNcsp
+from csplab.algorithms.interval.paving_search import PavingSearch
 from csplab.generators.balls import Balls, generate
 from csplab.model.budget import Budget
 from csplab.model.numeric.evaluate import violated_at

@@ -7,8 +7,7 @@ from math import acos, pi, sqrt
 import numpy as np
 import pytest
 
-from csplab.algorithms.interval.max_ncsp import MAX_NCSP
-from csplab.algorithms.interval.parameters import MaxNcsp
+from csplab.algorithms.interval.max_ncsp import MAX_NCSP, MaxNcsp
 from csplab.generators.balls import Balls, generate
 from csplab.model.budget import Budget
 from csplab.model.numeric.evaluate import violated_at

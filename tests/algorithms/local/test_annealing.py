@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from csplab.algorithms.local.annealing import ANNEALING, new_search
-from csplab.algorithms.local.parameters import Annealing
+from csplab.algorithms.local.annealing import ANNEALING, Annealing
+from csplab.algorithms.local.annealing_search import new_search
 from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
-from csplab.model.discrete.evaluate import evaluate
-from csplab.model.discrete.network import CostFunction, Network
-from csplab.model.discrete.tables import DenseTable
+from csplab.model.network.evaluate import evaluate
+from csplab.model.network.network import CostFunction, Network
+from csplab.model.network.tables import DenseTable
 from tests.networks import changed, current, neighbors, network_of, trajectory
 
 

@@ -3,14 +3,13 @@
 import numpy as np
 import pytest
 
-from csplab.algorithms.local.gsat import GSAT
-from csplab.algorithms.local.min_conflicts import MIN_CONFLICTS
-from csplab.algorithms.local.parameters import Gsat, MinConflicts
+from csplab.algorithms.local.gsat import GSAT, Gsat
+from csplab.algorithms.local.min_conflicts import MIN_CONFLICTS, MinConflicts
+from csplab.engines.driver.slices import Slices
 from csplab.generators import coloring
-from csplab.kernels.slices import Slices
 from csplab.model.budget import Budget
-from csplab.model.discrete.brelaz import brelaz
-from csplab.model.discrete.evaluate import evaluate
+from csplab.model.network.coloring import brelaz
+from csplab.model.network.evaluate import evaluate
 from csplab.runner.verification import find_fault
 from tests.networks import changed, current, neighbors, network_of, random_network, trajectory
 

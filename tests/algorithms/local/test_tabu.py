@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from csplab.algorithms.local import tabu_kernel
-from csplab.algorithms.local.parameters import Tabu
-from csplab.algorithms.local.tabu import new_search
+from csplab.algorithms.local import tabu_search as tabu_kernel
+from csplab.algorithms.local.tabu import Tabu
+from csplab.algorithms.local.tabu_search import new_search
 from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
-from csplab.model.discrete.evaluate import evaluate
+from csplab.model.network.evaluate import evaluate
 from tests.networks import changed, cost_around, current, neighbors, network_of, random_network
 
 
@@ -82,10 +82,10 @@ def test_auto_tenure_is_a_random_part_plus_a_share_of_the_conflicts(d, neighborh
         before, (x, _) = make_move(run)
         conflicts = sum(cost_around(network, before, y) > 0 for y in range(20))
         left = int(run.packed.first_row[x]) * len(run.packed.lanes) + before[x]
-        tenure = run.memory.released_at[left] - number
+        tenure = run.memory.forbidden.released_at[left] - number
         random_parts.add(tenure - int(tabu_kernel.TENURE_PER_CONFLICT * conflicts))
         # However the tenures overlap, exactly the cells whose time is up are open again.
-        waiting = run.memory.released_at > number
+        waiting = run.memory.forbidden.released_at > number
         assert np.all(run.state.floor[waiting] == run.state.shut)
         assert np.sum(run.state.floor == run.state.open) == 20 * (d - 1) - waiting.sum()
     assert random_parts == set(range(tabu_kernel.RANDOM_TENURES))

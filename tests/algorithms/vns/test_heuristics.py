@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from csplab.algorithms.vns.parameters import Vns
-from csplab.algorithms.vns.vns import new_search
+from csplab.algorithms.vns.vns import Vns
+from csplab.algorithms.vns.vns_search import new_search
 from csplab.model.budget import Budget
 from tests.networks import network_of
 

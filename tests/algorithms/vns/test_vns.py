@@ -9,11 +9,11 @@ import pytest
 from pydantic import ValidationError
 
 import csplab
-from csplab.algorithms.vns.parameters import Heuristic, Vns
-from csplab.algorithms.vns.vns import VNS, new_search
+from csplab.algorithms.vns.vns import VNS, Heuristic, Vns
+from csplab.algorithms.vns.vns_search import new_search
+from csplab.engines.driver.slices import Slices
+from csplab.engines.packing import graph as arcs
 from csplab.generators.model_b import ModelB, generate
-from csplab.kernels.layouts import arcs
-from csplab.kernels.slices import Slices
 from csplab.model.budget import Budget
 from csplab.runner.verification import find_fault
 from tests.networks import brute_force, network_of, random_network, trajectory

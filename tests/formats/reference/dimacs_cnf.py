@@ -8,8 +8,8 @@ from csplab.formats.dimacs.cnf import VARIABLE_ZERO
 from csplab.formats.lines import LARGEST, Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
-from csplab.model.discrete.builder import HARD, Builder
-from csplab.model.discrete.network import Network
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.network import Network
 from csplab.system.errors import Refusal, quoted
 
 

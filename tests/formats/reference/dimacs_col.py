@@ -6,9 +6,9 @@ from pathlib import Path
 from csplab.formats.lines import Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.coloring import add_edge
-from csplab.model.discrete.network import Network
+from csplab.model.network.builder import Builder
+from csplab.model.network.coloring import add_edge
+from csplab.model.network.network import Network
 from csplab.system.errors import InputError, Refusal, quoted
 
 

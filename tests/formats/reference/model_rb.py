@@ -7,8 +7,8 @@ from pathlib import Path
 from csplab.formats.lines import integer, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.network import Network
+from csplab.model.network.builder import Builder
+from csplab.model.network.network import Network
 from csplab.system.errors import Refusal, quoted
 
 _LINE = re.compile(r"(\d+)\s+(\d+)\s*:((?:\s*+\(\s*+\d++\s++\d++\s*+\))*+)")

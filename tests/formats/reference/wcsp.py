@@ -11,10 +11,9 @@ from csplab.formats.lines import LARGEST, integer
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import read_text
 from csplab.model import limits
-from csplab.model.discrete.builder import Builder
-from csplab.model.discrete.density import is_dense
-from csplab.model.discrete.network import Network
-from csplab.model.discrete.tables import MAX_COST, DenseTable, Table
+from csplab.model.network.builder import Builder
+from csplab.model.network.network import Network
+from csplab.model.network.tables import MAX_COST, DenseTable, Table, is_dense
 from csplab.system.errors import Refusal, placed, quoted
 
 _PIECE = re.compile(r".{1,500000}\S*", re.S)

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from csplab.config.published import Figure
-from csplab.report.published.places import arrange
+from csplab.report.published.side_by_side import arrange
 
 
 def grid_of(*entries):

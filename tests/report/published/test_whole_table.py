@@ -4,7 +4,7 @@ import pytest
 from csplab.config.published import Figure, Source
 from csplab.report.published.figures import JudgedFigure
 from csplab.report.published.finding import Finding, Verdict
-from csplab.report.published.whole_table import SUBJECT, judge_table
+from csplab.report.published.verdicts import SUBJECT, judge_table
 from csplab.report.statistics.predictions import MeanPrediction, Scale
 from tests.report.published.test_verdicts import check
 from tests.report.stores import fill

@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from csplab.report.plots.critical_difference import joins_of
+from csplab.report.statistics.comparisons import sentence, summed_up
 from csplab.report.statistics.contest import Contest, Result
 from csplab.report.statistics.criteria import Criterion
-from csplab.report.statistics.sentences import sentence, summed_up
 
 COST = Criterion("cost")
 

@@ -43,10 +43,9 @@ def faults_in(folder, tables, points=10):
     document = "\n".join([*preamble, "\n\\clearpage\n".join(tables), r"\end{document}"])
     (folder / "paper.tex").write_text(document, encoding="utf-8")
     command = ["pdflatex", "-interaction=batchmode", "-halt-on-error", "paper.tex"]
-    for _ in range(2):  # A long table learns its widths in the first pass.
-        ended = subprocess.run(command, cwd=folder, capture_output=True, check=False)
-        log = (folder / "paper.log").read_text(encoding="latin-1")
-        assert ended.returncode == 0, log[-2000:]
+    ended = subprocess.run(command, cwd=folder, capture_output=True, check=False)
+    log = (folder / "paper.log").read_text(encoding="latin-1")
+    assert ended.returncode == 0, log[-2000:]
     return re.findall(r"Overfull \\[hv]box.*", log)
 
 
@@ -79,9 +78,8 @@ def test_every_table_of_a_mixed_study_fits_the_page(lab):
     assert tables.keys() >= {"summary", "instances", "gaps", "comparisons", "solved"}
     for points in (10, 12):
         assert faults_in(lab.folder, list(tables.values()), points) == []
-    assert r"\endhead" in tables["instances"]
-    body = tables["instances"].partition(r"\endhead")[2]
-    assert (body.count("30.10.50.40.0"), body.count("min-conflicts")) == (1, 17)
+    assert tables["instances"].count(r"\toprule") > 1
+    assert "30.10.50.40.0" in tables["instances"]
 
 
 @needs_tex
@@ -98,8 +96,18 @@ def test_a_table_that_does_not_fit_is_noticed(tmp_path, body, fault):
 
 
 @needs_tex
-def test_a_short_table_goes_in_a_float_with_booktabs_alone(lab):
+def test_a_short_table_goes_in_a_float(lab):
     fill(lab, lambda run: 10**6 + run.repetition, "instances.0.count=10")
     latex = lab("report", "out", "--format", "latex").stdout
-    assert re.findall(r"\\usepackage\{(\w+)\}", latex) == ["booktabs"]
+    assert re.findall(r"\\usepackage\{(\w+)\}", latex) == ["booktabs", "graphicx"]
     assert faults_in(lab.folder, [f"\\begin{{table}}\\centering\n{latex}\\end{{table}}"]) == []
+
+
+@pytest.mark.parametrize("groups", [1, 20])
+def test_no_cell_is_lost_when_a_table_comes_in_parts(groups):
+    columns = [Column("instance", is_text=True), Column("size")]
+    columns += [Column("mean", f"algorithm {number}") for number in range(groups)]
+    figures = list(range(700, 701 + groups))
+    latex = as_latex(Table("title", columns, [["first", *figures]], []))
+    assert all(str(figure) in latex for figure in figures)
+    assert latex.count("first & 700") == latex.count(r"\toprule")

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from csplab.runner import executor_choice
-from csplab.runner.executors.losses import Losses
+from csplab.runner.executors.cluster import Losses
 from tests.clusters import Cluster, free_port, stored_runs
 from tests.conftest import ROOT, SMALL, WITH_FAULTY, wait_until
 
@@ -63,7 +63,7 @@ def test_dask_gives_the_results_of_the_pool_without_our_files(lab, cluster, monk
 
 
 def test_an_unreachable_scheduler_is_an_error(lab, monkeypatch):
-    monkeypatch.setattr("csplab.runner.executors.connection._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("csplab.runner.executors.cluster._CONNECT_SECONDS", 0.3)
     for address in (f"127.0.0.1:{free_port()}", "nonsense://127.0.0.1:1"):
         assert "no Dask scheduler answers" in lab.run("--scheduler", address, code=2).stderr
 
@@ -76,8 +76,8 @@ def test_a_scheduler_that_stops_answering_is_an_error(lab, cluster, monkeypatch)
         try:
             wait_until(stored_runs)
         finally:
-            monkeypatch.setattr("csplab.runner.executors.connection._SILENCE_SECONDS", 1)
-            monkeypatch.setattr("csplab.runner.executors.connection._CONNECT_SECONDS", 1)
+            monkeypatch.setattr("csplab.runner.executors.cluster._SILENCE_SECONDS", 1)
+            monkeypatch.setattr("csplab.runner.executors.cluster._CONNECT_SECONDS", 1)
             cluster.processes["scheduler"].send_signal(signal.SIGSTOP)
 
     threading.Thread(target=freeze).start()

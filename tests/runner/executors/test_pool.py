@@ -2,7 +2,7 @@ import os
 import time
 
 from csplab.runner.executors.base import Death, WorkerSettings
-from csplab.runner.executors.pool import Pool
+from csplab.runner.executors.supervisor import Pool
 
 
 def square_or_exit(number):

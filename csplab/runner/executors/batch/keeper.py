@@ -1,11 +1,14 @@
 """Keeps the wanted number of jobs going, and says what becomes of them."""
 
+import os
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from time import monotonic
 
+from csplab.runner.executors.base import say, warn
 from csplab.runner.executors.batch.commands import (
     UNLISTED,
     BatchCommands,
@@ -13,12 +16,49 @@ from csplab.runner.executors.batch.commands import (
     JobState,
     Phase,
 )
-from csplab.runner.executors.batch.logs import describe_log
-from csplab.runner.executors.batch.pauses import GrowingPause
 from csplab.runner.executors.batch.scheduler import Roster
 from csplab.runner.executors.batch.script import JobScripts
-from csplab.runner.executors.notices import say, warn
 from csplab.system.errors import InputError
+
+
+class GrowingPause:
+    """Each pause is twice as long as the one before, up to a longest."""
+
+    def __init__(self, first: float, longest: float) -> None:
+        self._first, self._longest = first, longest
+        self.reset()
+
+    def reset(self) -> None:
+        self._seconds, self._until = self._first, float("-inf")
+
+    def begin(self, now: float) -> float:
+        """Returns the length of this pause."""
+        seconds = self._seconds
+        self._seconds, self._until = min(2 * seconds, self._longest), now + seconds
+        return seconds
+
+    def is_over(self, now: float) -> bool:
+        return now >= self._until
+
+
+_LINES = 12
+_BYTES = 4000
+
+
+def describe_log(log: Path) -> str:
+    try:
+        with log.open("rb") as file:
+            file.seek(max(0, file.seek(0, os.SEEK_END) - _BYTES))
+            lines = file.read().decode(errors="replace").strip().splitlines()
+    except OSError:
+        return (
+            f"It left no log at {log}. If the nodes cannot write there, start csplab in a folder "
+            "that they share with this machine."
+        )
+    if not lines:
+        return "Its log is empty."
+    return "Its log ends:" + "".join(f"\n    {line}" for line in lines[-_LINES:])
+
 
 _MOST_DEATHS = 3
 _MOST_DEATHS_ONCE_PROVEN = 6  # The config has worked, so the trouble may pass.

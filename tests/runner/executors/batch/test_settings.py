@@ -14,7 +14,7 @@ from distributed import Security
 from csplab.config.cluster_options import BatchSystem
 from csplab.runner.executors.batch.scheduler import Roster, running_scheduler
 from csplab.runner.executors.batch.script import JobScripts
-from csplab.runner.executors.connection import connected, dask_silenced
+from csplab.runner.executors.cluster import connected, dask_silenced
 from csplab.system.errors import InputError
 from tests.clusters import free_port
 from tests.conftest import ROOT, SMALL
@@ -96,7 +96,7 @@ def test_the_scheduler_has_the_sites_address_and_takes_only_our_credentials(monk
         assert scheduler.address == f"tls://127.0.0.1:{port}"
         with connected(scheduler.address, ours) as connection:
             assert connection.thread_counts() == {}
-        monkeypatch.setattr("csplab.runner.executors.connection._CONNECT_SECONDS", 0.5)
+        monkeypatch.setattr("csplab.runner.executors.cluster._CONNECT_SECONDS", 0.5)
         other = Security.temporary()
         other.tls_ca_file = ours.tls_ca_file  # It trusts the scheduler, so that side has to refuse.
         for scheme, security in (("tcp", None), ("tls", None), ("tls", other)):

@@ -200,7 +200,7 @@ def test_neither_a_running_nor_a_queued_job_outlives_run(sweep, how):
 def test_the_credentials_are_private_and_every_port_asks_for_them(lab, sweep, monkeypatch):
     from distributed import Security
 
-    from csplab.runner.executors.connection import connected, dask_silenced
+    from csplab.runner.executors.cluster import connected, dask_silenced
 
     lab.folder = lab.folder / "my 100% project"
     lab.folder.mkdir()

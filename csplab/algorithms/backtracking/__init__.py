@@ -1,0 +1,1 @@
+"""Complete search, with the strategies of Quimper's lecture Les stratégies de recherche."""

@@ -1,1 +1,0 @@
-"""Exact repair by variable elimination, which is a part of the hybrid."""

@@ -1,0 +1,1 @@
+"""Google's CP-SAT, from OR-Tools."""

@@ -1,0 +1,294 @@
+"""The paper's chooseConfiguration: a box's middle, or a local search among its points or boxes.
+
+The last is the paper's continuous local search, of section 4.2 and algorithm 5.
+
+A configuration is a box, and is worth as much as the constraints that certainly hold on it. Its
+neighbors are random boxes within a larger one that has the same center: its neighborhood.
+
+What is decided on a box is decided on all of its parts, and that saves most evaluations. So the
+constraints are classified on the region that the rest of a try can reach, those that cross it on
+the neighborhood, and only those that cross the neighborhood on each neighbor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.algorithms.interval.boxes import Boxes, between, keep_bounds, load_bounds, middle, side
+from csplab.algorithms.interval.interpreter import CERTAIN, POSSIBLE, Program, classify, write
+from csplab.jit.compiler import step, subroutine
+from csplab.jit.random import Stream, fraction
+from csplab.jit.tally import Tally
+
+_REACH = 0.25  # Of the box's width, to either side of a point. The paper gives no size.
+
+
+class PointChooser(NamedTuple):
+    tries: int  # random starts, or 0 to take the box's middle
+    steps: int
+    neighbors: int
+    takes_shortcuts: bool  # whether to stop at a point that nothing in the box could beat
+    stream: Stream
+    chosen: NDArray[np.float64]  # by variable, both ends, like the next two: a box of no width
+    current: NDArray[np.float64]
+    best_neighbor: NDArray[np.float64]
+
+
+@step
+def choose_point(
+    chooser: PointChooser,
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+    least: int,
+) -> int:
+    """Sets `chooser.chosen`. Returns how many undecided constraints certainly hold there.
+
+    Only the search among boxes has a use for `least`.
+    """
+    if chooser.tries:
+        return _search_points(chooser, program, boxes, box, undecided, count)
+    for x in range(boxes.variables):
+        center = middle(side(boxes, box, x))
+        write(program, x, (center, center))
+    keep_bounds(program, chooser.chosen)
+    return _count_certain(program, undecided, count)
+
+
+@subroutine
+def _search_points(
+    chooser: PointChooser,
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+) -> int:
+    """Algorithm 5, with points where the paper has boxes."""
+    best, most = -1, boxes.ceiling[box] - boxes.certain[box]
+    for _ in range(chooser.tries):
+        for move in range(1 + chooser.steps):  # The first draws a start from the whole box.
+            best_here = -1
+            for _ in range(chooser.neighbors if move else 1):
+                _draw(program, boxes, box, chooser, move > 0)
+                holding = _count_certain(program, undecided, count)
+                if holding > best_here:
+                    best_here = holding
+                    keep_bounds(program, chooser.best_neighbor)
+                if holding > best:
+                    best = holding
+                    keep_bounds(program, chooser.chosen)
+                    if best >= most and chooser.takes_shortcuts:
+                        return best
+            for end in range(2 * boxes.variables):
+                chooser.current[end] = chooser.best_neighbor[end]
+    return best
+
+
+@step
+def _draw(
+    program: Program, boxes: Boxes, box: int, chooser: PointChooser, is_neighbor: bool
+) -> None:
+    """Loads a random point: from the whole box, or near the current point."""
+    for x in range(boxes.variables):
+        low, high = side(boxes, box, x)
+        if is_neighbor:
+            center, reach = chooser.current[2 * x], _REACH * high - _REACH * low
+            low, high = max(low, center - reach), min(high, center + reach)
+        value = between(low, high, fraction(chooser.stream))
+        write(program, x, (value, value))
+
+
+@step
+def _count_certain(program: Program, undecided: NDArray[np.int64], count: int) -> int:
+    holding = 0
+    for i in range(count):
+        holding += classify(program, undecided[i]) == CERTAIN  # A hot loop, so without a branch.
+    return holding
+
+
+# The paper gives no sizes. These find about the most constraints on random disks and spheres.
+_NARROWING = 0.01  # Over the moves of one try, the neighborhood shrinks by this factor.
+_SIDE = 0.01  # A neighbor's side, as a share of the neighborhood's.
+
+
+class RegionTally(Tally):
+    certain: int = 0  # how many of the searched constraints hold on all of it
+    crossing: int = 0  # how many are undecided on it
+
+
+class Region(NamedTuple):
+    """A part of the searched box, and how the constraints fare on it."""
+
+    tally: RegionTally
+    bounds: NDArray[np.float64]  # by variable, the low and the high end
+    crossing: NDArray[np.int64]  # the constraints that are undecided on it
+
+
+class BoxChooser(NamedTuple):
+    tries: int
+    steps: int
+    neighbors: int
+    takes_shortcuts: bool  # else it makes every move, and tests each box on every constraint
+    shrink: float  # each move's neighborhood, as a share of the width of the one before
+    stream: Stream
+    chosen: NDArray[np.float64]  # by variable, the low and the high end, like the next
+    current: NDArray[np.float64]
+    reachable: Region  # holds every neighborhood that is left in this try
+    neighborhood: Region
+
+
+def new_box_chooser(
+    tries: int,
+    steps: int,
+    neighbors: int,
+    takes_shortcuts: bool,
+    stream: Stream,
+    variables: int,
+    constraints: int,
+) -> BoxChooser:
+    chosen, current = np.zeros((2, 2 * variables))
+    reachable, neighborhood = (
+        Region(RegionTally(), np.zeros(2 * variables), np.zeros(constraints, np.int64))
+        for _ in range(2)
+    )
+    shrink = _NARROWING ** (1 / steps)
+    return BoxChooser(
+        tries,
+        steps,
+        neighbors,
+        takes_shortcuts,
+        shrink,
+        stream,
+        chosen,
+        current,
+        reachable,
+        neighborhood,
+    )
+
+
+@step
+def choose_box(
+    chooser: BoxChooser,
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+    least: int,
+) -> int:
+    """Sets `chooser.chosen`. Returns how many undecided constraints certainly hold on it.
+
+    It ends at a configuration that nothing in the box could beat. It gives up a try that can
+    neither beat the earlier ones nor reach `least`, below which a configuration is of no use.
+    """
+    reachable, neighborhood = chooser.reachable, chooser.neighborhood
+    best, most = -1, boxes.ceiling[box] - boxes.certain[box]
+    if not chooser.takes_shortcuts:
+        most = count + 1
+    for _ in range(chooser.tries):
+        _take_whole_box(reachable, boxes, box, undecided, count)
+        holding, scale = _move(chooser, program, reachable, 1, most), 1.0  # A random start.
+        best = _keep_if_better(chooser, program, holding, best)
+        for _ in range(chooser.steps):
+            if best >= most:
+                break
+            all_moves = (scale - _NARROWING) / (1 - chooser.shrink)  # The remaining scales' sum.
+            if chooser.takes_shortcuts:
+                _narrow(program, boxes, box, chooser, all_moves, reachable, reachable)
+                if reachable.tally.certain + reachable.tally.crossing < max(least, best + 1):
+                    break
+            _narrow(program, boxes, box, chooser, scale, reachable, neighborhood)
+            holding = _move(chooser, program, neighborhood, chooser.neighbors, most)
+            best = _keep_if_better(chooser, program, holding, best)
+            scale *= chooser.shrink
+        if best >= most:
+            break
+    return best
+
+
+@step
+def _keep_if_better(chooser: BoxChooser, program: Program, holding: int, best: int) -> int:
+    if holding > best:
+        for end in range(2 * program.variables):
+            chooser.chosen[end] = chooser.current[end]
+    return max(holding, best)
+
+
+@step
+def _take_whole_box(
+    region: Region, boxes: Boxes, box: int, undecided: NDArray[np.int64], count: int
+) -> None:
+    for x in range(boxes.variables):
+        region.bounds[2 * x], region.bounds[2 * x + 1] = side(boxes, box, x)
+    region.tally.certain, region.tally.crossing = 0, count
+    for i in range(count):
+        region.crossing[i] = undecided[i]
+
+
+@subroutine
+def _narrow(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    chooser: BoxChooser,
+    scale: float,
+    outer: Region,
+    inner: Region,
+) -> None:
+    """Makes `inner` the part of `outer` around the current box, `scale` times the searched one.
+
+    The two may be the same region.
+    """
+    current, is_smaller = chooser.current, False
+    for x in range(boxes.variables):
+        low, high = side(boxes, box, x)
+        center, reach = middle((current[2 * x], current[2 * x + 1])), scale * (high / 2 - low / 2)
+        low, high = outer.bounds[2 * x], outer.bounds[2 * x + 1]
+        is_smaller |= low < center - reach or center + reach < high
+        inner.bounds[2 * x] = max(low, center - reach)
+        inner.bounds[2 * x + 1] = min(high, center + reach)
+    load_bounds(program, inner.bounds)
+    certain, crossing = outer.tally.certain, 0
+    is_smaller &= chooser.takes_shortcuts
+    for i in range(outer.tally.crossing):
+        verdict = classify(program, outer.crossing[i]) if is_smaller else POSSIBLE
+        inner.crossing[crossing] = outer.crossing[i]
+        crossing += verdict == POSSIBLE  # A hot loop, so without branches.
+        certain += verdict == CERTAIN
+    inner.tally.certain, inner.tally.crossing = certain, crossing
+
+
+@subroutine
+def _move(chooser: BoxChooser, program: Program, region: Region, draws: int, most: int) -> int:
+    """Makes the first best of some random boxes of the region current, even if that was better.
+
+    Returns how many constraints certainly hold on it.
+    """
+    possible, best = region.tally.certain + region.tally.crossing, -1
+    for _ in range(draws):
+        _draw_box(program, region, chooser.stream)
+        holding = possible
+        for i in range(region.tally.crossing):
+            holding -= classify(program, region.crossing[i]) != CERTAIN  # Hot, so no branch.
+            if holding <= best and chooser.takes_shortcuts:
+                break
+        if holding > best:
+            best = holding
+            keep_bounds(program, chooser.current)
+            if best >= min(most, possible) and chooser.takes_shortcuts:
+                break
+    return best
+
+
+@step
+def _draw_box(program: Program, region: Region, stream: Stream) -> None:
+    """Loads a small box from anywhere in the region."""
+    for x in range(program.variables):
+        low, high = region.bounds[2 * x], region.bounds[2 * x + 1]
+        start = (1 - _SIDE) * fraction(stream)
+        a, b = between(low, high, start), between(low, high, start + _SIDE)
+        write(program, x, (min(a, b), max(a, b)))  # Rounding could reverse them.

@@ -1,0 +1,447 @@
+"""Algorithms 3 and 4 of Christie, Normand and Truchet: cut boxes until each is decided or small."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.algorithms.interval.arithmetic import meet
+from csplab.algorithms.interval.boxes import (
+    DEPTH_FIRST,
+    NONE,
+    ORDERS,
+    Boxes,
+    Paver,
+    PaverTally,
+    between,
+    bytes_per_box,
+    classify_and_queue,
+    classify_undecided,
+    drop_beaten,
+    duplicate,
+    is_beaten,
+    keep_bounds,
+    list_undecided,
+    load,
+    load_bounds,
+    middle,
+    new_boxes,
+    pop,
+    release,
+    set_side,
+    settle,
+    side,
+)
+from csplab.algorithms.interval.choosers import (
+    BoxChooser,
+    PointChooser,
+    choose_box,
+    choose_point,
+    new_box_chooser,
+)
+from csplab.algorithms.interval.interpreter import (
+    CERTAIN,
+    Program,
+    classify,
+    compile_problem,
+    read,
+    revise,
+    write,
+)
+from csplab.algorithms.interval.max_ncsp import MaxNcsp
+from csplab.algorithms.interval.rounding import compile_volumes, volumes
+from csplab.engines.driver.anytime import AnytimeSearch
+from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.packing.prices import Prices
+from csplab.jit.compiler import Kernel, step, step_by_type, subroutine
+from csplab.jit.pointers import pointers
+from csplab.jit.random import new_stream
+from csplab.model.budget import Budget
+from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES, Paving
+from csplab.model.numeric.problem import NumericProblem, Point
+from csplab.model.outcome import Outcome, Status, StopReason
+from csplab.system.memory import require_memory
+
+_MOST_HALVINGS = 50
+_WORTH_ANOTHER_PASS = 0.9  # Contraction goes on while a pass leaves less than this of the widths.
+
+
+@subroutine
+def extend_all(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+    core: NDArray[np.float64],
+    precision: tuple[float, float],
+    part: NDArray[np.float64],
+) -> bool:
+    """Algorithm 2: makes `part` a box around `core`, where all that is certain on that holds.
+
+    The core is a point or a box. False if nothing is certain on it, or there is no room to grow.
+    `precision` is epsilon, and the share of the box up to which an extension is given up.
+    """
+    for x in range(boxes.variables):
+        part[2 * x], part[2 * x + 1] = side(boxes, box, x)
+    extended = False
+    for i in range(count):
+        constraint = undecided[i]
+        load_bounds(program, core)
+        if classify(program, constraint) != CERTAIN:
+            continue
+        if not _extend(program, boxes, box, constraint, core, precision):
+            return False
+        for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+            x = program.member[member]
+            low, high = meet((part[2 * x], part[2 * x + 1]), read(program, x))
+            if low == high and side(boxes, box, x) != (low, high):
+                return False
+            part[2 * x], part[2 * x + 1] = low, high
+        extended = True
+    return extended
+
+
+@step
+def _extend(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    constraint: int,
+    core: NDArray[np.float64],
+    precision: tuple[float, float],
+) -> bool:
+    """Algorithm 1: bisects between the core and the box, and loads the largest certain box."""
+    (epsilon, smallest_scale), reach = precision, 0.0
+    for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+        x = program.member[member]
+        low, high = side(boxes, box, x)
+        reach = max(reach, core[2 * x] - low, high - core[2 * x + 1])
+    inside, outside = 0.0, 1.0
+    for _ in range(_MOST_HALVINGS):
+        if (outside - inside) * reach <= epsilon:
+            break
+        scale = (inside + outside) / 2
+        _load_scaled(program, boxes, box, constraint, core, scale, epsilon)
+        if classify(program, constraint) == CERTAIN:
+            inside = scale
+        else:
+            outside = scale
+        if outside <= smallest_scale:
+            return False
+    _load_scaled(program, boxes, box, constraint, core, inside, epsilon)
+    return inside > 0
+
+
+@step
+def _load_scaled(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    constraint: int,
+    core: NDArray[np.float64],
+    scale: float,
+    epsilon: float,
+) -> None:
+    """Loads the box, shrunk toward the core by `scale`.
+
+    A side within epsilon stays whole, or ever thinner slabs could come off it without end.
+    """
+    for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+        x = program.member[member]
+        low, high = side(boxes, box, x)
+        if high - low > epsilon:
+            low, high = between(core[2 * x], low, scale), between(core[2 * x + 1], high, scale)
+        write(program, x, (low, high))
+
+
+@subroutine
+def contract(
+    program: Program,
+    boxes: Boxes,
+    box: int,
+    undecided: NDArray[np.int64],
+    count: int,
+    part: NDArray[np.float64],
+) -> bool:
+    """Makes `part` a box that holds every point where all the constraints do. False if none."""
+    load(program, boxes, box)
+    while True:
+        before = _total_width(program)
+        for i in range(count):
+            if not revise(program, undecided[i]):
+                return False
+        if count == 1 or not _total_width(program) < _WORTH_ANOTHER_PASS * before:
+            break
+    keep_bounds(program, part)
+    return True
+
+
+@step
+def _total_width(program: Program) -> float:
+    total = 0.0
+    for x in range(program.variables):
+        low, high = read(program, x)
+        total += high - low
+    return total
+
+
+_THINNEST_SLAB = 0.1  # Of a side. A thinner one is not worth a box of its own.
+_SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
+_NARROWEST_TO_EXTEND = 4  # In epsilons, the width from which a box is worth an extension.
+
+Chooser = PointChooser | BoxChooser
+
+_choose_configuration = step_by_type({PointChooser: choose_point, BoxChooser: choose_box})
+
+
+@Kernel
+def pave(
+    program: Program,
+    boxes: Boxes,
+    chooser: Chooser,
+    paver: Paver,
+    progress: Progress,
+    work: int,
+) -> None:
+    """Visits up to `work` boxes. With `work` 0, it classifies and queues the first box instead."""
+    program, boxes, chooser = pointers(program), pointers(boxes), pointers(chooser)
+    paver, progress = pointers(paver), pointers(progress)
+    if not work:
+        classify_and_queue(program, boxes, paver, 0)
+    tally = paver.tally
+    for _ in range(work):
+        if not may_continue(progress) or tally.top == NONE or boxes.tally.live > paver.most_live:
+            break
+        progress.tally.effort += 1
+        before = tally.satisfied
+        _visit(program, boxes, chooser, paver, pop(boxes, boxes.waiting, tally.top))
+        if tally.satisfied > before:
+            record_best(progress, program.constraints - tally.satisfied)
+            drop_beaten(boxes, before, tally.satisfied)
+        while tally.top != NONE and boxes.waiting[tally.top] == NONE:
+            tally.top -= 1
+
+
+@step
+def _visit(program: Program, boxes: Boxes, chooser: Chooser, paver: Paver, box: int) -> None:
+    """Prunes a box and looks into it, and then bisects it, or settles it if it is small."""
+    count = list_undecided(boxes, box, paver.undecided)
+    if paver.prunes:
+        if paver.extends_first and not is_beaten(boxes, paver, box):
+            count = _try_a_configuration(program, boxes, chooser, paver, box, count)
+        is_contracted = _keep_promising_part(program, boxes, paver, box, count)
+        if is_beaten(boxes, paver, box):
+            release(boxes, box)
+            return
+        # What contraction leaves too small to split gets no other visit, so it is tried here.
+        if not paver.extends_first or (
+            is_contracted and _widest(program, boxes, box, paver, count)[0] == NONE
+        ):
+            count = _try_a_configuration(program, boxes, chooser, paver, box, count)
+    x, _ = _widest(program, boxes, box, paver, count)
+    if x == NONE:
+        settle(boxes, paver, box)
+    else:
+        _bisect(program, boxes, paver, box, x)
+
+
+@step
+def _try_a_configuration(
+    program: Program, boxes: Boxes, chooser: Chooser, paver: Paver, box: int, count: int
+) -> int:
+    """Picks a point or a small box. If that is among the best, extends it and shrinks to that.
+
+    Returns how many constraints are then undecided.
+    """
+    tally, chosen = paver.tally, chooser.chosen
+    narrowest = paver.epsilon * (_NARROWEST_TO_EXTEND if paver.takes_shortcuts else 1)
+    is_wide = _widest(program, boxes, box, paver, count)[1] > narrowest
+    if not is_wide and boxes.ceiling[box] == tally.satisfied:
+        return count
+    least = tally.satisfied - boxes.certain[box]
+    holding = _choose_configuration(chooser, program, boxes, box, paver.undecided, count, least)
+    holding += boxes.certain[box]
+    if holding > tally.satisfied:
+        tally.satisfied = holding
+        for x in range(boxes.variables):
+            paver.witness[x] = middle((chosen[2 * x], chosen[2 * x + 1]))
+    if holding < tally.satisfied or not is_wide:
+        return count
+    precision = paver.epsilon, _SMALLEST_SCALE if paver.takes_shortcuts else 0.0
+    if extend_all(program, boxes, box, paver.undecided, count, chosen, precision, paver.part):
+        _cut_down(program, boxes, paver, box, boxes.ceiling[box], 0.0)
+        classify_undecided(program, boxes, paver, box)
+    return list_undecided(boxes, box, paver.undecided)
+
+
+@step
+def _keep_promising_part(
+    program: Program, boxes: Boxes, paver: Paver, box: int, count: int
+) -> bool:
+    """Contracts a box to where all its undecided constraints could hold. False if there is none.
+
+    What comes off cannot satisfy them all, but may still be among the best, so it is kept with a
+    lower ceiling.
+    """
+    if not count or boxes.ceiling[box] < max(boxes.certain[box] + count, paver.tally.satisfied):
+        return False
+    lowered = boxes.ceiling[box] - 1
+    if not contract(program, boxes, box, paver.undecided, count, paver.part):
+        boxes.ceiling[box] = lowered
+        return False
+    thinnest = _THINNEST_SLAB if paver.takes_shortcuts and lowered >= paver.tally.satisfied else 0.0
+    _cut_down(program, boxes, paver, box, lowered, thinnest)
+    return True
+
+
+@subroutine
+def _cut_down(
+    program: Program, boxes: Boxes, paver: Paver, box: int, ceiling: int, thinnest: float
+) -> None:
+    """Shrinks a box to `paver.part`, and queues the slabs that come off it, with that ceiling."""
+    first = _longest_side(boxes, box)  # Cut first, so that no slab is as long as the box.
+    for turn in range(2 * boxes.variables):
+        end = (2 * first + turn) % (2 * boxes.variables)
+        x, cut = end >> 1, paver.part[end]
+        low, high = side(boxes, box, x)
+        slab, rest = ((cut, high), (low, cut)) if end & 1 else ((low, cut), (cut, high))
+        if slab[1] - slab[0] > thinnest * high - thinnest * low:
+            if ceiling >= paver.tally.satisfied:
+                piece = duplicate(boxes, box)
+                set_side(boxes, piece, x, slab)
+                boxes.ceiling[piece] = ceiling
+                classify_and_queue(program, boxes, paver, piece)
+            set_side(boxes, box, x, rest)
+
+
+@step
+def _longest_side(boxes: Boxes, box: int) -> int:
+    longest, width = 0, 0.0
+    for x in range(boxes.variables):
+        low, high = side(boxes, box, x)
+        if high - low > width:
+            longest, width = x, high - low
+    return longest
+
+
+@step
+def _bisect(program: Program, boxes: Boxes, paver: Paver, box: int, x: int) -> None:
+    low, high = side(boxes, box, x)
+    other, cut = duplicate(boxes, box), middle((low, high))
+    set_side(boxes, box, x, (low, cut))
+    set_side(boxes, other, x, (cut, high))
+    classify_and_queue(program, boxes, paver, other)
+    classify_and_queue(program, boxes, paver, box)
+
+
+@step
+def _widest(
+    program: Program, boxes: Boxes, box: int, paver: Paver, count: int
+) -> tuple[int, float]:
+    """The variable to split and its width, among those that an undecided constraint has."""
+    widest, width = NONE, paver.epsilon
+    for i in range(count):
+        constraint = paver.undecided[i]
+        for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
+            low, high = side(boxes, box, program.member[member])
+            if high - low > width and low < middle((low, high)) < high:
+                widest, width = program.member[member], high - low
+    return widest, width
+
+
+_AUTO_BYTES = 10**9
+
+
+def _new_chooser(params: MaxNcsp, variables: int, constraints: int, seed: int) -> Chooser:
+    tries = params.tries if params.method == "cls" else 0
+    search = tries, params.steps, params.neighbors, params.shortcuts, new_stream(seed)
+    if tries and params.draws == "boxes":
+        return new_box_chooser(*search, variables, constraints)
+    return PointChooser(*search, *np.zeros((3, 2 * variables)))
+
+
+class PavingSearch(AnytimeSearch):
+    def __init__(self, problem: NumericProblem, params: MaxNcsp, budget: Budget, seed: int) -> None:
+        n, m = len(problem.variables), len(problem.constraints)
+        super().__init__(Prices.of_counts(m), budget, "nodes")
+        if budget.target is None:  # One point of cost 0 is not the answer: the region is.
+            self.progress = self.progress._replace(goal=-1)
+        size = bytes_per_box(n, m)
+        limit = _AUTO_BYTES // size + 1 if params.max_boxes == "auto" else params.max_boxes
+        require_memory(limit * size, f"A paving of {limit:,} boxes (max_boxes)")
+
+        self._problem, self.program = problem, compile_problem(problem)
+        self.boxes = new_boxes(self.program, limit)
+        prunes = params.method != "split-eval"
+        self.paver = Paver(
+            epsilon=params.epsilon,
+            prunes=prunes,
+            extends_first=params.sequence == "extend-first",
+            takes_shortcuts=params.shortcuts,
+            order=ORDERS[params.order] if prunes else DEPTH_FIRST,
+            most_live=limit - (4 * n + 1),  # Two cuts may each take a slab off every face.
+            tally=PaverTally(),
+            witness=np.zeros(n),
+            undecided=np.zeros(m, np.int64),
+            inherited=np.zeros(m, np.int64),
+            part=np.zeros(2 * n),
+        )
+        self.chooser = _new_chooser(params, n, m, seed)
+        self._arguments = self.program, self.boxes, self.chooser, self.paver, self.progress
+        self._pave = pave.compiled_for(*self._arguments, 0)
+        compile_volumes()
+
+    def start(self) -> None:
+        boxes, m = self.boxes, self.program.constraints
+        boxes.bounds[: 2 * boxes.variables] = [e for v in self._problem.variables for e in v[1:]]
+        boxes.undecided[: boxes.words] = np.frombuffer(
+            (2**m - 1).to_bytes(8 * boxes.words, "little"), "<u8"
+        )
+        boxes.certain[0], boxes.ceiling[0], boxes.tally.used, boxes.tally.live = 0, m, 1, 1
+        self.advance(0)
+        self.progress.tally.best = m - self.paver.tally.satisfied
+
+    def advance(self, work: int) -> None:
+        self._pave(*self._arguments, work)
+
+    def best_assignment(self) -> Point:
+        return list(self.paver.witness.tolist())
+
+    def stop_reason(self) -> StopReason | None:
+        tally = self.progress.tally
+        if self.paver.tally.top == NONE:
+            return StopReason.STALLED
+        if tally.best <= self.progress.goal:
+            return StopReason.TARGET
+        if self.boxes.tally.live > self.paver.most_live:
+            return StopReason.LIMIT
+        return StopReason.BUDGET if tally.effort >= self.progress.max_effort else None
+
+    def run(self, counters: tuple[str, ...] = ()) -> Outcome:
+        outcome, paving = super().run(), self._paving()
+        upper_bound = int(paving.possible.max(initial=paving.satisfied))
+        measures = (
+            paving.satisfied,
+            upper_bound,
+            *volumes(self._problem, paving),
+            len(paving.bounds),
+        )
+        if upper_bound == paving.satisfied:
+            outcome = replace(outcome, status=Status.OPTIMAL)
+            if outcome.stop_reason == StopReason.STALLED:
+                outcome = replace(outcome, stop_reason=StopReason.PROOF)
+        counted = {**outcome.counters, **dict(zip(PAVING_MEASURES, measures, strict=True))}
+        counted[NODES_TO_BEST] = outcome.trace[-1].effort if outcome.trace else 0
+        return replace(outcome, counters=counted, paving=paving)
+
+    def _paving(self) -> Paving:
+        """Every box that could reach the best, whether it was settled or is still waiting."""
+        boxes, used, satisfied = self.boxes, self.boxes.tally.used, int(self.paver.tally.satisfied)
+        kept = boxes.ceiling[:used] >= satisfied
+        bounds = boxes.bounds.reshape(-1, boxes.variables, 2)[:used]
+        certain, possible = boxes.certain[:used][kept], boxes.ceiling[:used][kept]
+        return Paving(bounds[kept], certain, possible, satisfied)
+
+
+new_search = PavingSearch

@@ -1,1 +1,0 @@
-"""Tabu search in episodes, which keep it from staying stuck."""

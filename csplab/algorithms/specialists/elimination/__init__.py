@@ -1,0 +1,1 @@
+"""Exact repair by variable elimination."""

@@ -1,0 +1,351 @@
+"""One run of tabu search in episodes.
+
+The main episodes have the automatic tenure. Now and then, a *trial* takes an episode's best
+assignment further in another style. It is repeated while it gains, and is dropped if it does not.
+"""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from csplab.algorithms.local.tabu_search import AUTO, new_rules, tabu_search
+from csplab.engines.driver.anytime import NEVER, MeteredSearch
+from csplab.engines.driver.progress import may_continue, new_progress, record_best
+from csplab.engines.moves.best_move import empty_list
+from csplab.engines.moves.row_layout import RowLayout, row_form
+from csplab.engines.moves.rows import (
+    Rows,
+    apply_move,
+    clear,
+    draw_start,
+    first_cell,
+    list_variable,
+    new_rows,
+    positions,
+)
+from csplab.jit.compiler import Kernel
+from csplab.jit.pointers import pointers
+from csplab.jit.random import Stream, below
+from csplab.model.budget import Budget
+from csplab.model.network.network import Assignment, Network
+from csplab.model.network.ragged import Numbers
+
+
+@Kernel
+def move_to(packed: RowLayout, state: Rows, values: Numbers) -> None:
+    """Makes these values the current assignment, and every variable a candidate."""
+    packed, state = pointers(packed), pointers(state)
+    for x in range(packed.variables):
+        cell = first_cell(packed, x) + values[x]
+        if state.held[packed.first_row[x]] != cell:
+            state.floor[apply_move(packed, state, cell)] = state.open
+        list_variable(packed, state, x)
+
+
+@Kernel
+def partition_crossover(parents: Numbers, sizes: Numbers, stream: Stream, child: Numbers) -> None:
+    """Two colorings take turns to give the child their largest class, less what it has already.
+
+    Galinier and Hao, "Hybrid evolutionary algorithms for graph coloring". `parents` is by parent
+    and variable. `sizes` is by parent and color, and is all 0 at first.
+    """
+    variables, colors = parents.shape[1], sizes.shape[1]
+    for x in range(variables):
+        child[x] = -1
+        for parent in range(2):
+            sizes[parent, parents[parent, x]] += 1
+    for color in range(colors):
+        giver, largest, ties = color % 2, 0, 0
+        for other in range(colors):
+            if sizes[giver, other] > sizes[giver, largest]:
+                largest, ties = other, 1
+            elif sizes[giver, other] == sizes[giver, largest]:
+                ties += 1
+                if below(stream, ties) == 0:
+                    largest = other
+        for x in range(variables):
+            if parents[giver, x] == largest and child[x] < 0:
+                child[x] = color
+                for parent in range(2):
+                    sizes[parent, parents[parent, x]] -= 1
+    for x in range(variables):
+        if child[x] < 0:
+            child[x] = below(stream, colors)
+
+
+_LARGEST_CLASS = 64  # On average. Larger ones have too little in common to be worth passing on.
+_MOVES_PER_VERTEX = 16
+_MOST_MOVES_PER_VERTEX = 80  # Episodes grow to this, with each new start.
+_GENERATIONS_PER_CYCLE = 10
+_LEAST_DISTANCE = 0.01  # As a share of the variables. Closer parents have converged.
+
+_LEAST_MOVES = 60_000
+_MOVES_PER_VARIABLE = 20
+_LEAST_PATIENCE = 50  # In episodes.
+
+
+class EpisodeResult(NamedTuple):
+    cost: int  # the least that it met
+    best: Numbers  # the assignment with that cost
+    last: Numbers
+
+
+class Solo:
+    """One assignment, which goes on from episode to episode, and starts anew when long stuck."""
+
+    def __init__(self, packed: RowLayout) -> None:
+        self.moves = max(_LEAST_MOVES, _MOVES_PER_VARIABLE * packed.variables)  # in an episode
+        self._patience = _LEAST_PATIENCE
+        self._costs: list[int] = []  # by episode since the last start
+
+    def after(self, result: EpisodeResult) -> Numbers | None:
+        """The next episode's first assignment, or None for a random one."""
+        self._costs.append(result.cost)
+        gained_at = self._costs.index(min(self._costs))
+        if len(self._costs) < 3 * gained_at + self._patience:
+            return result.last
+        self._costs, self._patience = [], self._patience * 3 // 2
+        return None
+
+
+class Duet:
+    """Two colorings, which their two children replace.
+
+    Moalic and Gondran, "Variations on memetic algorithms for graph coloring problems". After each
+    cycle, the best of the cycle before it replaces a parent, which keeps the two apart.
+    """
+
+    def __init__(self, packed: RowLayout, stream: Stream) -> None:
+        self.moves = _MOVES_PER_VERTEX * packed.variables  # in an episode
+        self._stream, self._colors = stream, int(packed.domain_size[0])
+        self._vertices = packed.variables
+        table = np.zeros((2, 1), np.int64)
+        self._cross = partition_crossover.compiled_for(table, table, stream, table[0])
+        self._forget()
+
+    def _forget(self) -> None:
+        self._generations = 0
+        self._parents: list[Numbers] = []
+        self._children: list[Numbers] = []
+        self._elite: EpisodeResult | None = None
+        self._earlier_elite: EpisodeResult | None = None
+
+    def after(self, result: EpisodeResult) -> Numbers | None:
+        """The next episode's first assignment, or None for a random one."""
+        if self._elite is None or result.cost < self._elite.cost:
+            self._elite = result
+        self._children.append(result.best)
+        if len(self._children) == 2:
+            self._next_generation()
+        if not self._parents:
+            return None
+        parents = np.array(self._parents[::-1] if self._children else self._parents)
+        child = np.empty_like(result.best)
+        self._cross(parents, np.zeros((2, self._colors), np.int64), self._stream, child)
+        return child
+
+    def _next_generation(self) -> None:
+        self._parents, self._children = self._children, []
+        self._generations += 1
+        if self._generations % _GENERATIONS_PER_CYCLE == 0:
+            if self._earlier_elite is not None:
+                self._parents[0] = self._earlier_elite.best
+            self._earlier_elite, self._elite = self._elite, None
+        if self._have_converged(*self._parents):
+            self._forget()
+            self.moves = min(self.moves * 3 // 2, _MOST_MOVES_PER_VERTEX * self._vertices)
+
+    def _have_converged(self, first: Numbers, second: Numbers) -> bool:
+        """Whether they are nearly the same, apart from the names of the colors."""
+        shared = np.bincount(first * self._colors + second, minlength=self._colors**2)
+        agreeing = shared.reshape(self._colors, -1).max(axis=1).sum()
+        return bool(len(first) - agreeing <= _LEAST_DISTANCE * len(first))
+
+
+def suits_duet(packed: RowLayout) -> bool:
+    """Whether the problem is to color a graph with three or more colors, in small classes."""
+    if not len(packed.clash_row) or len(packed.arc_row) or packed.tuples:
+        return False
+    colors = int(packed.domain_size[0])
+    are_alike = (packed.domain_size == colors).all() and not packed.unary_costs.any()
+    return bool(are_alike and 3 <= colors <= packed.variables <= _LARGEST_CLASS * colors)
+
+
+_TENURES = (120, 30, 240, 60, 480, 10)
+_CELLS_PER_TENURE = 8  # A longer tenure than this allows leaves too few moves open.
+_LONGEST_WAIT = 16  # Main episodes between two trials.
+_STRETCH_NANOSECONDS = 2_000_000  # A move's time is estimated anew after each such stretch.
+
+
+class Style(NamedTuple):
+    tenure: int
+    moves_any_variable: bool = False  # and not only those in conflict
+
+
+_MAIN_STYLE = Style(AUTO)
+# Variables in no conflict can make room for the others. This style walks on from the run's best
+# assignment after each main episode, for as long as it finds moves enough that keep that cost.
+_SIDEWAYS = Style(100, moves_any_variable=True)
+
+
+class IteratedTabuSearch(MeteredSearch):
+    """For any network without sums."""
+
+    def __init__(self, network: Network, budget: Budget, seed: int) -> None:
+        packed, prices = row_form(network)
+        super().__init__(prices, budget, "moves")
+        self.packed, self.state = packed, new_rows(packed, "N2", seed)
+        self._tabu = new_rules(packed, max(_TENURES), aspiration=True)
+        self._episode = new_progress(self.progress.max_effort, self.progress.goal)
+        self._best: Numbers = np.zeros(packed.variables, np.int64)
+        self._draw_start = draw_start.compiled_for(packed, self.state)
+        self._move_to = move_to.compiled_for(packed, self.state, self._best)
+        self._search = tabu_search.compiled_for(packed, self.state, self._episode, self._tabu, 0)
+
+        self._origins = Duet(packed, self.state.stream) if suits_duet(packed) else Solo(packed)
+        self._trial_styles = cycle(_trial_styles(packed))
+        self._style, self._wait, self._waited = _MAIN_STYLE, 1, 0
+        self._result = EpisodeResult(NEVER, self._best, self._best)  # which a trial has to beat
+        self._is_on_plateau = False
+        self._suggested: Numbers | None = None
+        self._best_is_in_state = True  # whether `_best` is out of date
+        self._nanoseconds = self._began_at = self._ends_at = 0
+        self._last_move = self._stretch_end = self._move_nanoseconds = 0
+
+    @property
+    def nanoseconds(self) -> int:
+        return self._nanoseconds
+
+    def suggest(self, values: Sequence[int]) -> None:
+        """The next episode starts there if that beats the best so far. A `Duet` ignores it."""
+        if isinstance(self._origins, Solo):
+            self._suggested = np.array(values, np.int64)
+
+    def start(self) -> None:
+        self._begin_episode(None, _MAIN_STYLE)
+        self.progress.tally.best = self.state.tally.cost
+
+    def advance(self, work: int, until: int = NEVER) -> None:
+        tally = self.progress.tally
+        end = int(tally.effort) + work
+        while tally.effort < end and self._nanoseconds < until and may_continue(self.progress):
+            if tally.stalled:
+                break
+            if tally.effort < self._stretch_end:
+                in_time = -(-(until - self._nanoseconds) // self._move_nanoseconds)  # Rounded up.
+                self._make_moves(min(in_time, min(end, self._stretch_end) - int(tally.effort)))
+            elif tally.effort < self._last_move and self._nanoseconds < self._ends_at:
+                self._begin_stretch()
+            else:
+                self._next_episode()
+
+    def best_assignment(self) -> Assignment:
+        return self._episodes_best() if self._best_is_in_state else list(self._best.tolist())
+
+    def _episodes_best(self) -> list[int]:
+        state = self.state
+        return positions(self.packed, state.held if state.tally.unsaved else state.best_held)
+
+    def _begin_stretch(self) -> None:
+        self._move_nanoseconds = _move_nanoseconds(self.packed, int(self.state.tally.listed))
+        moves = 1 + _STRETCH_NANOSECONDS // self._move_nanoseconds
+        self._stretch_end = min(self._last_move, int(self.progress.tally.effort) + moves)
+
+    def _make_moves(self, moves: int) -> None:
+        """Those of the episode's improvements that beat the run's best go into the run's trace."""
+        episode, tally = self._episode, self.progress.tally
+        before, first = int(tally.effort), int(tally.traced)
+        episode.tally.effort, episode.tally.traced = before, first
+        self._search(self.packed, self.state, episode, self._tabu, moves)
+        if episode.tally.best < tally.best:
+            self._best_is_in_state = True
+            costs = episode.trace_cost[first : episode.tally.traced]
+            for index in (first + np.flatnonzero(costs < tally.best)).tolist():
+                tally.effort = episode.trace_effort[index]
+                record_best(self.progress, episode.trace_cost[index])
+        tally.effort, tally.stalled = episode.tally.effort, episode.tally.stalled
+        self._nanoseconds += (int(tally.effort) - before) * self._move_nanoseconds
+
+    def _next_episode(self) -> None:
+        best, last = self._episodes_best(), positions(self.packed, self.state.held)
+        result = EpisodeResult(int(self._episode.tally.best), np.array(best), np.array(last))
+        if self._best_is_in_state:
+            self._best, self._best_is_in_state = result.best, False
+        origin, style = self._plan_after(result)
+        if self._suggested is not None:
+            self._jump_to(self._suggested)
+            if self.state.tally.cost < self.progress.tally.best:
+                origin, style = self._suggested, _MAIN_STYLE
+            self._suggested = None
+        self._begin_episode(origin, style)
+        self.progress.tally.effort += 1  # The jump counts as a move.
+        if self.state.tally.cost < self.progress.tally.best:
+            record_best(self.progress, self.state.tally.cost)
+            self._best_is_in_state = True
+
+    def _plan_after(self, result: EpisodeResult) -> tuple[Numbers | None, Style]:
+        """The next episode's first assignment, or None for a random one, and its style."""
+        if self._style == _MAIN_STYLE:
+            self._result, self._waited = result, self._waited + 1
+            if self._waited >= self._wait:
+                self._waited, style = 0, next(self._trial_styles)
+                return self._best if style == _SIDEWAYS else result.best, style
+            if self._is_on_plateau:
+                return self._best, _SIDEWAYS
+        elif self._style == _SIDEWAYS:
+            self._is_on_plateau = self.state.tally.cost == self.progress.tally.best
+            if self._is_on_plateau:
+                self._best = result.last
+        elif result.cost < self._result.cost:
+            self._result, self._wait = result, max(1, self._wait // 2)
+            return result.best, self._style
+        else:
+            self._wait = min(2 * self._wait, _LONGEST_WAIT)
+        return self._origins.after(self._result), _MAIN_STYLE
+
+    def _jump_to(self, origin: Numbers | None) -> None:
+        """Takes an assignment, or a random one, with nothing tabu."""
+        packed, state, tabu = self.packed, self.state, self._tabu.forbidden
+        state.floor[tabu.released_at > 0] = state.open
+        empty_list(tabu)
+        if origin is None:
+            clear(state)
+            self._draw_start(packed, state)
+        else:
+            self._move_to(packed, state, origin)
+        self._nanoseconds += 100_000 + packed.variables * _move_nanoseconds(packed, 0) // 2
+
+    def _begin_episode(self, origin: Numbers | None, style: Style) -> None:
+        self._jump_to(origin)
+        state = self.state
+        self.state = state._replace(idle_cost=-1 if style.moves_any_variable else 0)
+        self._style, self._tabu = style, self._tabu._replace(tenure=style.tenure)
+        self._episode.tally.best, state.tally.unsaved = state.tally.cost, 1
+
+        # A trial's moves may be slower, so it gets no more time than the last main episode took.
+        if style == _MAIN_STYLE:
+            self._began_at, self._ends_at = self._nanoseconds, NEVER
+        else:
+            took = min(self._nanoseconds, self._ends_at) - self._began_at
+            self._began_at, self._ends_at = self._nanoseconds, self._nanoseconds + took
+        self._last_move = int(self.progress.tally.effort) + self._origins.moves
+
+
+def _trial_styles(packed: RowLayout) -> list[Style]:
+    longest = max(min(_TENURES), int(packed.domain_size.sum()) // _CELLS_PER_TENURE)
+    styles = [Style(tenure) for tenure in _TENURES if tenure <= longest]
+    return [_SIDEWAYS, *styles] if suits_duet(packed) else styles
+
+
+def _move_nanoseconds(packed: RowLayout, candidates: int) -> int:
+    """The time to scan so many rows, and to bring an average variable's neighbors up to date."""
+    row = 1 + len(packed.lanes) * packed.tables.itemsize / 48
+    uses = 2 * len(packed.use_tuple) / max(1, int(packed.domain_size.sum()))
+    updates = (2 * row * len(packed.arc_row) + 4 * len(packed.clash_row)) / max(1, packed.variables)
+    return int(50 + row * candidates + updates + 4 * uses)
+
+
+def new_search(network: Network, _: object, budget: Budget, seed: int) -> IteratedTabuSearch:
+    return IteratedTabuSearch(network, budget, seed)

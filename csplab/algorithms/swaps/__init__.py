@@ -1,1 +1,0 @@
-"""Tabu search by swaps, for variables that must all differ."""

@@ -1,1 +1,0 @@
-"""Annealing of many replicas at once, for variables with two values."""

@@ -1,1 +1,0 @@
-"""What users' own algorithms are built from."""

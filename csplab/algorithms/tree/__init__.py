@@ -1,1 +1,0 @@
-"""Tree search over some of the variables, with lower bounds."""

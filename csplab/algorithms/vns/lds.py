@@ -1,0 +1,149 @@
+"""Limited discrepancy search with branch and bound, one node at a time.
+
+Algorithm 3 of Levasseur, Boizumault and Loudni, "Heuristiques de choix de voisinage pour les
+recherches à voisinage variable dans les WCSP".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csplab.engines.packing.constraints import Constraints
+from csplab.engines.packing.graph import LANES, WIDTH, Arcs
+from csplab.engines.packing.prices import Costs
+from csplab.engines.propagation.soft_arcs import Revision, assign, mark_assigned, tighten
+from csplab.engines.propagation.subproblem import (
+    Subproblem,
+    ceiling,
+    count_below,
+    go_back,
+    least_of,
+    set_up,
+)
+from csplab.jit.compiler import step
+from csplab.jit.tally import Tally
+from csplab.jit.vectors import aligned_zeros, equal_lanes, filled, load, lowest_bit, store
+from csplab.model.network.ragged import Numbers
+
+
+class BranchTally(Tally):
+    depth: int = 0  # how many variables are on the branch, and 0 when no tree is under way
+    cut: int = 0  # whether the limit on discrepancies has cut anything off
+
+
+class Branch(NamedTuple):
+    """The path from the root to the present node."""
+
+    discrepancies: int  # the most on one branch
+    stride: int  # of `untried`
+    tally: BranchTally
+
+    # By depth.
+    variable: Numbers
+    value: Numbers  # the next to try
+    allowance: Numbers  # the discrepancies left for this variable and those below
+    tried: Numbers  # how many of its values have been tried
+    untried: Costs  # the variable's vector, where the tried values are dead
+
+    # By depth: these fields of the subproblem's tally, before the variable has a value.
+    trailed: Numbers
+    top: Numbers
+    lower: Numbers
+
+
+def new_branch(arcs: Arcs, capacity: int, discrepancies: int) -> Branch:
+    stride = int(np.diff(arcs.first_cell).max(initial=0))
+    names = ("variable", "value", "allowance", "tried", "trailed", "top", "lower")
+    return Branch(
+        discrepancies=discrepancies,
+        stride=stride,
+        tally=BranchTally(),
+        untried=aligned_zeros(capacity * stride, arcs.tables.dtype),
+        **{name: np.zeros(capacity, np.int64) for name in names},
+    )
+
+
+@step
+def visit_node(
+    arcs: Arcs, constraints: Constraints, sub: Subproblem, revision: Revision, branch: Branch
+) -> bool:
+    """Visits the root, or the next value. Returns whether that completed a better assignment.
+
+    Its values are then in the subproblem, and its cost is the upper bound.
+    """
+    depth, allowance = branch.tally.depth, branch.discrepancies
+    if depth == 0:
+        branch.tally.cut = 0
+        set_up(arcs, constraints, sub)
+    else:
+        i, value = branch.variable[depth - 1], branch.value[depth - 1]
+        allowance = branch.allowance[depth - 1] - branch.tried[depth - 1]
+        branch.tried[depth - 1] += 1
+        assign(arcs, constraints, sub, revision, i, value)
+
+    is_open = tighten(arcs, sub, revision)
+    is_solution = is_open and depth == sub.tally.variables
+    if is_solution:
+        sub.tally.upper = sub.tally.lower
+    elif is_open:
+        _descend(constraints, sub, branch, _most_constrained(sub), allowance)
+    _find_next_value(constraints, sub, branch)
+    return is_solution
+
+
+@step
+def _most_constrained(sub: Subproblem) -> int:
+    """The variable with the fewest unpruned values for each unassigned neighbor."""
+    best, best_values, best_degree = 0, 1, 0
+    for i in range(sub.tally.variables):
+        if not sub.assigned[i]:
+            values, degree = count_below(sub, i, ceiling(sub, i)), 1 + sub.degree[i]
+            if values * best_degree < best_values * degree:
+                best, best_values, best_degree = i, values, degree
+    return best
+
+
+@step
+def _descend(
+    constraints: Constraints, sub: Subproblem, branch: Branch, i: int, allowance: int
+) -> None:
+    """Puts a free variable on the branch, with what it takes to come back to this node."""
+    depth, tally = branch.tally.depth, sub.tally
+    branch.variable[depth], branch.allowance[depth], branch.tried[depth] = i, allowance, 0
+    branch.trailed[depth], branch.top[depth] = tally.trailed, tally.top
+    branch.lower[depth] = tally.lower
+    for cell in range(0, sub.cells[i], WIDTH):
+        costs = load(sub.stack, sub.where[i] + cell, LANES)
+        store(branch.untried, depth * branch.stride + cell, costs)
+    mark_assigned(constraints, sub, i, 1)
+    branch.tally.depth += 1
+
+
+@step
+def _find_next_value(constraints: Constraints, sub: Subproblem, branch: Branch) -> None:
+    """Backs up to a variable whose cheapest untried value is unpruned and within its allowance."""
+    while branch.tally.depth:
+        depth = branch.tally.depth - 1
+        i, start = branch.variable[depth], depth * branch.stride
+        go_back(sub, branch.trailed[depth], branch.top[depth], branch.lower[depth])
+        cost = least_of(branch.untried, start, sub.cells[i])
+        if cost < ceiling(sub, i):
+            if branch.tried[depth] <= branch.allowance[depth]:
+                branch.value[depth] = _first_with(branch.untried, start, cost)
+                branch.untried[start + branch.value[depth]] = sub.dead
+                return
+            branch.tally.cut = 1
+        mark_assigned(constraints, sub, i, 0)
+        branch.tally.depth = depth
+
+
+@step
+def _first_with(costs: Costs, start: int, cost: int) -> int:
+    """The first value that has this cost, in the vector at `start`. There has to be one."""
+    cell = 0
+    while True:
+        vector = load(costs, start + cell, LANES)
+        matches = equal_lanes(vector, filled(vector, cost))
+        if matches:
+            return cell + lowest_bit(matches)
+        cell += WIDTH

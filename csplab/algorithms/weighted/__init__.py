@@ -1,1 +1,0 @@
-"""Local search that keeps the constraints apart, so that it can weigh them and follow sums."""

@@ -1,0 +1,1 @@
+"""Runs a kernel in slices, and turns its progress into an outcome."""

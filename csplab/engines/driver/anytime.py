@@ -1,0 +1,179 @@
+"""Drives a kernel from its start to its outcome, slice by slice."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import inf
+
+from csplab.engines.driver.progress import Progress, new_progress
+from csplab.engines.driver.slices import Slices
+from csplab.engines.packing.prices import Prices
+from csplab.model.budget import Budget
+from csplab.model.network.network import Assignment
+from csplab.model.numeric.problem import Point
+from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+
+NEVER = 2**62
+"""A time or a count that no run reaches."""
+
+_SHARE_FOR_COPIES = 0.02  # Of a run's time.
+
+
+def progress_within(budget: Budget, prices: Prices, effort: str) -> Progress:
+    # Kernels leave out the constant cost, and a forbidden assignment reaches no target.
+    target = 0 if budget.target is None else budget.target - prices.constant
+    goal = max(0, min(target, prices.forbidden_from - 1))
+    return new_progress(getattr(budget, effort) or NEVER, goal)
+
+
+def timed_trace(progress: Progress, first: int, began: float, ended: float) -> list[Improvement]:
+    """The improvements of a slice that began at the effort `first`.
+
+    Kernels read no clock, so a slice's time is shared evenly among its effort.
+    """
+    pace = (ended - began) / max(1, int(progress.tally.effort) - first)
+    efforts = progress.trace_effort[: progress.tally.traced]
+    times, costs = began + (efforts - first) * pace, progress.trace_cost[: len(efforts)]
+    return list(map(Improvement, efforts.tolist(), times.tolist(), costs.tolist()))
+
+
+def reason_to_stop(progress: Progress) -> StopReason | None:
+    """Why a search has to end, time apart, or None if it can go on."""
+    tally = progress.tally
+    if tally.best == 0 or tally.proved:
+        return StopReason.PROOF
+    if tally.best <= progress.goal:
+        return StopReason.TARGET
+    if tally.effort >= progress.max_effort:
+        return StopReason.BUDGET
+    return StopReason.STALLED if tally.stalled else None
+
+
+def without_search(counters: Iterable[str]) -> Outcome:
+    """For a problem whose constant cost alone reaches top."""
+    zeros = dict.fromkeys(counters, 0)
+    return Outcome(Status.UNSATISFIABLE, StopReason.PROOF, seconds=0.0, counters=zeros)
+
+
+class Improvements:
+    """A kernel's improvements, in its own costs, and the outcome that they lead to.
+
+    A long step can end well past the time limit. The run then gives an earlier best assignment.
+    """
+
+    def __init__(
+        self,
+        slices: Slices,
+        prices: Prices,
+        first_cost: int,
+        best: Callable[[], Assignment | Point],
+    ) -> None:
+        self._slices, self._prices, self._best = slices, prices, best
+        self._trace = [Improvement(0, slices.elapsed(), first_cost)]
+        self._timely: tuple[Improvement, Assignment | Point] | None = None
+        self._next_copy = 0.0 if slices.last_moment < inf else inf
+        self.add([])
+
+    def add(self, found: list[Improvement]) -> None:
+        """Takes those of one slice."""
+        self._trace += found
+        last, now = self._trace[-1], self._slices.elapsed()
+        is_new = last.cost < (self._timely[0].cost if self._timely else self._prices.forbidden_from)
+        if is_new and self._next_copy <= now <= self._slices.last_moment:
+            self._timely = last, self._best()
+            self._next_copy = now + (self._slices.elapsed() - now) / _SHARE_FOR_COPIES
+
+    def outcome(self, reason: StopReason, counters: Mapping[str, float]) -> Outcome:
+        seconds, prices, found = self._slices.elapsed(), self._prices, self._trace
+        assignment = self._best() if found[-1].cost < prices.forbidden_from else None
+        if seconds > self._slices.last_moment:
+            reason = StopReason.BUDGET
+        if found[-1].seconds > self._slices.last_moment:
+            found = found[: found.index(self._timely[0]) + 1] if self._timely else []
+            assignment = self._timely[1] if self._timely else None
+        trace = [
+            Improvement(effort, time, cost + prices.constant)
+            for effort, time, cost in found
+            if cost < prices.forbidden_from
+        ]
+        proved = Status.OPTIMAL if trace else Status.UNSATISFIABLE
+        return Outcome(
+            status=proved if reason == StopReason.PROOF else Status.STOPPED,
+            stop_reason=reason,
+            cost=trace[-1].cost if trace else None,
+            assignment=assignment,
+            seconds=seconds,
+            counters=counters,
+            trace=trace,
+        )
+
+
+class AnytimeSearch(ABC):
+    """One run of a kernel, which can stop after any slice and give its best assignment so far.
+
+    A subclass packs the problem and compiles its kernels as it is made, which no run's time
+    includes. `effort` names the unit of the budget that it counts.
+    """
+
+    def __init__(self, prices: Prices, budget: Budget, effort: str) -> None:
+        self.prices, self._effort, self._seconds = prices, effort, budget.seconds
+        self.progress = progress_within(budget, prices, effort)
+        self.slices: Slices | None = None  # None too while it takes its turns in another search.
+
+    @abstractmethod
+    def start(self) -> None:
+        """Draws the first assignment, and makes its cost the progress's best."""
+
+    @abstractmethod
+    def advance(self, work: int) -> None:
+        """Searches for about `work` more steps, or until `progress` says to stop."""
+
+    @abstractmethod
+    def best_assignment(self) -> Assignment | Point: ...
+
+    def counter(self, name: str) -> int:
+        """The present value of one of the algorithm's `other_counters`."""
+        raise KeyError(name)
+
+    def run(self, counters: tuple[str, ...] = ()) -> Outcome:
+        """Starts the clock, and searches to the end. `counters` are reported beside the effort."""
+        if self.prices.forbidden_from == 0:
+            return without_search((self._effort, *counters))
+        tally = self.progress.tally
+        self.slices = slices = Slices(self._seconds)
+        self.start()
+        found = Improvements(slices, self.prices, int(tally.best), self.best_assignment)
+        for work in slices:
+            found.add(self._run_slice(slices, work))
+            if self.stop_reason():
+                break
+        return found.outcome(
+            self.stop_reason() or StopReason.BUDGET,
+            {self._effort: int(tally.effort)} | {c: self.counter(c) for c in counters},
+        )
+
+    def _run_slice(self, slices: Slices, work: int) -> list[Improvement]:
+        tally = self.progress.tally
+        first, began, tally.traced = int(tally.effort), slices.elapsed(), 0
+        self.advance(work)
+        return timed_trace(self.progress, first, began, slices.elapsed())
+
+    def stop_reason(self) -> StopReason | None:
+        """Why the search has to end, time apart, or None if it can go on."""
+        return reason_to_stop(self.progress)
+
+
+class MeteredSearch(AnytimeSearch):
+    """It estimates its own time from a count of its work, which is the same on any machine."""
+
+    @property
+    @abstractmethod
+    def nanoseconds(self) -> int:
+        """The estimate so far."""
+
+    @abstractmethod
+    def advance(self, work: int, until: int = NEVER) -> None:
+        """Takes up to `work` steps, but starts none once `nanoseconds` has reached `until`."""
+
+    @abstractmethod
+    def suggest(self, values: Sequence[int]) -> None:
+        """Offers another search's best assignment, which may be forbidden."""

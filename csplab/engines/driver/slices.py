@@ -1,0 +1,77 @@
+"""Runs a kernel in short slices, so that time limits and interruptions work."""
+
+import signal
+import threading
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from types import FrameType
+
+from csplab.jit.compiling.batch import compile_gathered
+from csplab.model.budget import last_moment
+from csplab.system.clock import end_setup
+
+_SLICE_SECONDS = 0.05
+_LARGEST_SLICE = 2**40  # For a search that does less than it is asked to.
+
+_searching, _interrupted = threading.Event(), threading.Event()
+
+
+class Slices:
+    """The clock of one run. Iterating gives the amount of work to ask of each slice in turn.
+
+    It ends when the time is up. Slices start small and grow, which keeps the times that are
+    interpolated within them accurate early in a run, when improvements come fast.
+    """
+
+    def __init__(self, seconds: float | None) -> None:
+        compile_gathered()
+        spent = end_setup()
+        self._limit = (seconds or float("inf")) - spent
+        self.last_moment = last_moment(seconds) - spent
+        self._starts_over = False
+        self._start = perf_counter()
+
+    def start_over(self) -> None:
+        """Says that the next steps are of another kind, whose pace is unknown."""
+        self._starts_over = True
+
+    def elapsed(self) -> float:
+        return perf_counter() - self._start
+
+    def __iter__(self) -> Generator[int, None, None]:
+        work, began = 1, self.elapsed()
+        _searching.set()
+        try:
+            while True:
+                yield work
+                now = self.elapsed()
+                if now >= self._limit or _interrupted.is_set():
+                    return
+                rate = work / max(now - began, 1e-9)
+                wanted = min(_SLICE_SECONDS, self._limit - now)
+                work, began = max(1, min(4 * work, int(rate * wanted), _LARGEST_SLICE)), now
+                if self._starts_over:
+                    work, self._starts_over = 1, False
+        finally:
+            _searching.clear()
+
+
+@contextmanager
+def interrupts_end_searches() -> Iterator[threading.Event]:
+    """During a search, the first Ctrl-C acts as its time limit, so that its best is not lost."""
+    usual, happened = signal.getsignal(signal.SIGINT), threading.Event()
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        if _searching.is_set() and not happened.is_set():
+            happened.set()
+            _interrupted.set()
+        elif callable(usual):
+            usual(number, frame)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield happened
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        _interrupted.clear()

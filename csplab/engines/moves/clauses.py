@@ -1,0 +1,224 @@
+"""A network of two-valued variables as clauses, one for each tuple that costs something.
+
+The state is an assignment, and how many literals of each clause it makes true.
+
+A *literal* is twice a variable plus one of its values, and is true while the variable has that
+value. A clause costs something when none of its literals is true.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.engines.driver.anytime import NEVER, MeteredSearch
+from csplab.engines.driver.progress import Progress, record_best
+from csplab.engines.packing.forms import packed_once
+from csplab.engines.packing.prices import price
+from csplab.jit.compiler import Kernel, step
+from csplab.jit.random import Stream, new_stream, random_bits
+from csplab.jit.tally import Tally
+from csplab.model.budget import Budget
+from csplab.model.network import ragged
+from csplab.model.network.network import Assignment, Network, arrays_of
+from csplab.model.network.ragged import Numbers
+from csplab.model.network.table_set import TableSet
+from csplab.system.memory import require_memory
+
+Indices = NDArray[np.int32]
+
+_MOST_CLAUSES_PER_TABLE = 4  # On average. Fuller tables are quicker to look up.
+_MOST_LITERALS = 2**31 - 1
+
+
+class Clauses(NamedTuple):
+    variables: int
+    clauses: int
+    cost: Numbers  # by clause
+    first_literal: Indices  # by clause
+    literal: Indices
+    first_use: Indices  # by literal
+    use_clause: Indices  # the clauses that hold each literal
+
+
+def is_clausal(network: Network) -> bool:
+    """Whether its variables have two values, and its functions are tables with few costs."""
+    arrays = arrays_of(network)
+    if len(arrays.sum_functions) or (arrays.sizes != 2).any():
+        return False
+    functions, tables = arrays.table_functions, arrays.table_functions.tables
+    costly = ragged.sums(tables.costs > 0, tables.first_cost).astype(np.float64)
+    costly += np.where(tables.default > 0, tables.cells - tables.rows, 0)
+    literals = (costly * tables.arity)[functions.table_of].sum()
+    return bool(
+        0 < literals <= min(_MOST_CLAUSES_PER_TABLE * len(functions.member), _MOST_LITERALS)
+    )
+
+
+@packed_once
+def clause_form(network: Network) -> Clauses:
+    """The network has to be clausal."""
+    arrays = arrays_of(network)
+    functions, variables = arrays.table_functions.with_own_tables(), len(arrays.sizes)
+    first_row, costs, (first_value, values) = _costly_tuples(functions.tables)
+    rows = np.diff(first_row)[functions.table_of]
+    require_memory(32 * int(rows @ (functions.arity + 1)), "This instance")
+    row = ragged.ranges(first_row[functions.table_of], rows)
+    function = np.arange(len(functions)).repeat(rows)
+    first_literal, variable = ragged.take(functions.first_member, functions.member, function)
+    literal = 2 * variable + 1 - ragged.take(first_value, values, row)[1]
+    first_use, use_clause = ragged.owners_by_value(first_literal, literal, 2 * variables)
+    return Clauses(
+        variables,
+        len(row),
+        np.minimum(costs[row], price(network).penalty),
+        *(part.astype(np.int32) for part in (first_literal, literal, first_use, use_clause)),
+    )
+
+
+def _costly_tuples(tables: TableSet) -> tuple[Numbers, Numbers, tuple[Numbers, Numbers]]:
+    """Each table's first such tuple, and the tuples' costs and values."""
+    tables = tables.made_dense(tables.default > 0)
+    owner = ragged.owners(tables.first_cost)
+    # Kernels leave out the functions without variables.
+    held = np.flatnonzero((tables.costs > 0) & (tables.arity[owner] > 0))
+    table = owner[held]
+    first_value, place = ragged.starts(tables.arity[table]), held - tables.first_cost[table]
+
+    table_of, place = table.repeat(tables.arity[table]), place.repeat(tables.arity[table])
+    arity, axis = tables.arity[table_of], ragged.places(first_value)
+    is_listed = ~tables.is_dense[table_of]
+    # In a dense table, the bits of a tuple's place are its values.
+    values = place >> np.where(is_listed, 0, arity - 1 - axis) & 1
+    listed_at = tables.first_position[table_of] + place * arity + axis
+    values[is_listed] = tables.positions[listed_at[is_listed]]
+    first_row = ragged.starts(np.bincount(table, minlength=len(tables)))
+    return first_row, tables.costs[held], (first_value, values)
+
+
+XOR_SHIFT = 32
+COUNT_MASK = 2**XOR_SHIFT - 1
+"""A clause's *truth* has the count of its true literals in its low half. The high half is the XOR
+of their variables, which is the variable when there is only one."""
+
+
+class ClauseTally(Tally):
+    cost: int = 0  # of the current assignment, without weights
+    unsaved: int = 0  # the flips since the best assignment
+    work: int = 0  # about how many numbers have been read or written, which stands in for a clock
+    pause_at: int = 0  # the work at which a kernel hands control back
+
+
+class ClauseState(NamedTuple):
+    stream: Stream
+    tally: ClauseTally
+    values: NDArray[np.int8]  # by variable
+    best_values: NDArray[np.int8]
+    flipped: Indices  # the unsaved flips, while they are fewer than the variables
+    truth: Numbers  # by clause
+
+
+def new_clause_state(clauses: Clauses, seed: int) -> ClauseState:
+    return ClauseState(
+        stream=new_stream(seed),
+        tally=ClauseTally(),
+        values=np.zeros(clauses.variables, np.int8),
+        best_values=np.zeros(clauses.variables, np.int8),
+        flipped=np.zeros(clauses.variables + 1, np.int32),
+        truth=np.zeros(clauses.clauses, np.int64),
+    )
+
+
+@step
+def widened(numbers: Indices, index: int) -> int:
+    """An item in 64 bits, so that the steps that it is passed to are compiled for one type."""
+    return int(np.int64(numbers[index]))
+
+
+@step
+def count_truth(clauses: Clauses, state: ClauseState, at_random: bool) -> None:
+    """Computes the truths and the cost, for uniformly random values or for the state's own."""
+    if at_random:
+        for x in range(clauses.variables):
+            state.values[x] = random_bits(state.stream, 1)
+    state.tally.cost, state.tally.unsaved = 0, clauses.variables
+    for clause in range(clauses.clauses):
+        truth = 0
+        for index in range(clauses.first_literal[clause], clauses.first_literal[clause + 1]):
+            literal = widened(clauses.literal, index)
+            # No processor can predict whether it is true, so there is no branch on that.
+            is_true = 1 ^ (literal & 1) ^ state.values[literal >> 1]
+            truth = (truth + is_true) ^ (is_true * (literal >> 1) << XOR_SHIFT)
+        state.truth[clause] = truth
+        if truth == 0:
+            state.tally.cost += clauses.cost[clause]
+    state.tally.work += 2 * clauses.first_literal[clauses.clauses] + 8 * clauses.clauses
+
+
+@step
+def flip_value(clauses: Clauses, state: ClauseState, x: int) -> int:
+    """Returns the literal that has become true. The caller brings the truths up to date."""
+    value = 1 - state.values[x]
+    state.values[x] = value
+    state.flipped[min(state.tally.unsaved, clauses.variables)] = x
+    state.tally.unsaved += 1
+    return int(2 * x + value)
+
+
+@step
+def count_flip(clauses: Clauses, state: ClauseState, progress: Progress) -> None:
+    """Counts a flip that has been made, and keeps the assignment if it is the best so far."""
+    progress.tally.effort += 1
+    if state.tally.cost >= progress.tally.best:
+        return
+    record_best(progress, state.tally.cost)
+    if state.tally.unsaved < clauses.variables:
+        for index in range(state.tally.unsaved):
+            state.best_values[state.flipped[index]] ^= 1
+    else:
+        for x in range(clauses.variables):
+            state.best_values[x] = state.values[x]
+    state.tally.unsaved = 0
+
+
+CountingKernel = Kernel[[Clauses, ClauseState, Any, bool], None]
+FlippingKernel = Kernel[[Clauses, ClauseState, Any, Progress, int], None]
+
+
+class ClauseSearch(MeteredSearch):
+    """A subclass calls `use` with its kernels, and with what they keep beside the state."""
+
+    def __init__(self, network: Network, budget: Budget, seed: int) -> None:
+        super().__init__(price(network), budget, "moves")
+        self.clauses = clause_form(network)
+        self.state = new_clause_state(self.clauses, seed)
+        self.suggested: Sequence[int] | None = None
+
+    def use(self, counting: CountingKernel, flipping: FlippingKernel, memory: Any) -> None:
+        self._arguments = self.clauses, self.state, memory
+        self._recount = counting.compiled_for(*self._arguments, True)
+        self._flip = flipping.compiled_for(*self._arguments, self.progress, 0)
+
+    @property
+    def nanoseconds(self) -> int:
+        return int(self.state.tally.work)
+
+    def suggest(self, values: Sequence[int]) -> None:
+        self.suggested = values
+
+    def recount(self, at_random: bool) -> None:
+        self._recount(*self._arguments, at_random)
+
+    def start(self) -> None:
+        self.recount(at_random=True)
+        self.state.best_values[:] = self.state.values
+        self.progress.tally.best = self.state.tally.cost
+
+    def advance(self, work: int, until: int = NEVER) -> None:
+        """A step is a flip."""
+        self.state.tally.pause_at = until
+        self._flip(*self._arguments, self.progress, work)
+
+    def best_assignment(self) -> Assignment:
+        return list(self.state.best_values.tolist())

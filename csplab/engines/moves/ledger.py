@@ -1,0 +1,468 @@
+"""The ledger: an assignment, each constraint's cost and weights, and what each value would cost.
+
+After every move, a cell holds the weighted cost of its variable's tables with that value, while
+the other variables keep theirs. A sum has only its total and each variable's share in it, and is
+priced when a variable is scored. So no step grows with the width of a sum.
+
+`ledger_layout` explains cells, shares, and indexed and listed tables.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.engines.driver.anytime import AnytimeSearch
+from csplab.engines.driver.progress import Progress, record_best
+from csplab.engines.moves.ledger_layout import (
+    LISTED,
+    IndexedTables,
+    Indices,
+    LedgerLayout,
+    Sums,
+    ledger_form,
+)
+from csplab.jit.compiler import Kernel, step
+from csplab.jit.index_set import IndexSet, empty, exclude, include, new_index_set
+from csplab.jit.pointers import pointers
+from csplab.jit.random import Stream, below, new_stream
+from csplab.jit.tally import Tally
+from csplab.model.budget import Budget
+from csplab.model.network.network import Assignment, Network
+from csplab.model.network.ragged import Numbers
+
+
+class LedgerTally(Tally):
+    cost: int = 0  # of the current assignment, without weights
+    soft_price: float = 1.0  # what a search makes of one unit of weighted soft cost
+    hard_price: float = 1.0  # and of one unit of weight on a violated hard constraint
+    work: int = 0  # about how many cells have been read or written, which stands in for a clock
+
+
+class Ledger(NamedTuple):
+    stream: Stream
+    tally: LedgerTally
+    values: Numbers  # by variable
+    best_values: Numbers
+    unsaved: IndexSet  # the variables that may differ from their best values
+
+    # By constraint.
+    costs: Numbers
+    soft_weight: Numbers  # multiplies its soft costs
+    hard_weight: Numbers  # what it counts for where it forbids
+    soft_violated: IndexSet
+    hard_violated: IndexSet
+
+    # By cell: the weighted costs of its variable's tables, up to a constant for the variable.
+    soft: Numbers
+    hard: Numbers
+    touched: IndexSet  # the variables for which those have changed, until a search takes them out
+
+    # Following conflicts takes a pass over a scope whenever its constraint breaks or mends.
+    follows_conflicts: bool
+    violations: Indices  # by variable: how many of its constraints cost something
+    conflicts: IndexSet  # the variables that have any
+
+    entry: Numbers  # by indexed constraint: the one that the assignment picks
+    misses: Indices  # by tuple: how many of its cells are not held
+    missed: Indices  # by tuple: the XOR of those cells, which is the cell when only one is left
+    totals: Numbers  # by sum
+    shares: Numbers
+    term_entry: Numbers  # by term
+
+    scores: NDArray[np.float64]  # by value of the variable that was scored last
+
+
+def new_ledger(layout: LedgerLayout, seed: int, follows_conflicts: bool) -> Ledger:
+    """Allocates the arrays of one search, which `recount` fills."""
+    variables, constraints, cells = layout.variables, layout.constraints, len(layout.variable_of)
+    tuples = len(layout.listed.cost)
+    return Ledger(
+        stream=new_stream(seed),
+        tally=LedgerTally(),
+        values=np.zeros(variables, np.int64),
+        best_values=np.zeros(variables, np.int64),
+        unsaved=new_index_set(variables),
+        costs=np.zeros(constraints, np.int64),
+        soft_weight=np.ones(constraints, np.int64),
+        hard_weight=np.ones(constraints, np.int64),
+        soft_violated=new_index_set(constraints),
+        hard_violated=new_index_set(constraints),
+        soft=np.zeros(cells, np.int64),
+        hard=np.zeros(cells, np.int64),
+        touched=new_index_set(variables),
+        follows_conflicts=follows_conflicts,
+        violations=np.zeros(variables, np.int32),
+        conflicts=new_index_set(variables),
+        entry=np.zeros(layout.first_sum, np.int64),
+        misses=np.zeros(tuples, np.int32),
+        missed=np.zeros(tuples, np.int32),
+        totals=np.zeros(constraints - layout.first_sum, np.int64),
+        shares=np.zeros(layout.sums.shares, np.int64),
+        term_entry=np.zeros(len(layout.sums.factor), np.int64),
+        scores=np.zeros(np.diff(layout.first_cell).max(initial=0)),
+    )
+
+
+@step
+def size_of(layout: LedgerLayout, x: int) -> int:
+    return layout.first_cell[x + 1] - layout.first_cell[x]
+
+
+@step
+def soft_part(layout: LedgerLayout, cost: int) -> int:
+    return cost if cost < layout.penalty else 0
+
+
+@step
+def hard_part(layout: LedgerLayout, cost: int) -> int:
+    return 0 if cost < layout.penalty else 1
+
+
+@step
+def draw_values(layout: LedgerLayout, state: Ledger) -> None:
+    """A uniformly random assignment, which `recount` has to follow."""
+    for x in range(layout.variables):
+        state.values[x] = below(state.stream, size_of(layout, x))
+        include(state.unsaved, x)
+
+
+@step
+def draw_other_value(layout: LedgerLayout, state: Ledger, x: int) -> int:
+    """Any but the variable's present one. It needs to have two."""
+    value = below(state.stream, size_of(layout, x) - 1)
+    return value + 1 if value >= state.values[x] else value
+
+
+@step
+def set_cost(layout: LedgerLayout, state: Ledger, constraint: int, cost: int) -> None:
+    """Notes what a constraint costs, in the total and in the sets of violations and conflicts."""
+    old = state.costs[constraint]
+    if cost == old:
+        return
+    state.costs[constraint] = cost
+    state.tally.cost += cost - old
+    if old == layout.penalty:
+        exclude(state.hard_violated, constraint)
+    elif old > 0:
+        exclude(state.soft_violated, constraint)
+    if cost == layout.penalty:
+        include(state.hard_violated, constraint)
+    elif cost > 0:
+        include(state.soft_violated, constraint)
+    if state.follows_conflicts and (old == 0 or cost == 0):
+        _count_violation(layout, state, constraint, 1 if cost else -1)
+
+
+@step
+def _count_violation(layout: LedgerLayout, state: Ledger, constraint: int, change: int) -> None:
+    for member in range(layout.first_member[constraint], layout.first_member[constraint + 1]):
+        x = layout.member[member]
+        state.violations[x] += change
+        if state.violations[x]:
+            include(state.conflicts, x)
+        else:
+            exclude(state.conflicts, x)
+
+
+@step
+def count_move(state: Ledger, progress: Progress) -> None:
+    """Counts a move that has been made, and keeps the assignment if it is the best so far."""
+    progress.tally.effort += 1
+    if state.tally.cost < progress.tally.best:
+        record_best(progress, state.tally.cost)
+        save_best(state)
+
+
+@step
+def save_best(state: Ledger) -> None:
+    for index in range(state.unsaved.tally.count):
+        x = state.unsaved.items[index]
+        state.best_values[x] = state.values[x]
+    empty(state.unsaved)
+
+
+_WORK_PER_USE = 4  # In cells, for the bookkeeping around them.
+
+
+@step
+def apply_move(layout: LedgerLayout, state: Ledger, x: int, value: int) -> None:
+    """Gives a variable a value other than its present one."""
+    old, first = state.values[x], layout.first_cell[x]
+    _follow_indexed(layout, state, x, value - old)
+    for cell, more_misses in ((first + old, 1), (first + value, -1)):
+        _follow_listed(layout, state, cell, more_misses)
+    _follow_sums(layout, state, x, old, value)
+    _follow_terms(layout, state, x, value - old)
+    state.values[x] = value
+    include(state.unsaved, x)
+
+
+@step
+def excess(sums: Sums, index: int, total: int) -> int:
+    """How far a total is from satisfying a sum. It does satisfy it at 0 or below."""
+    outside = max(sums.low[index] - total, total - sums.high[index])
+    return 1 - outside if sums.is_inverted[index] else outside
+
+
+@step
+def _follow_indexed(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> None:
+    """Swaps each table's old entries for its new ones, in the cells of its other variables."""
+    tables, entries = layout.indexed, layout.indexed.entries
+    for use in range(tables.first_use[x], tables.first_use[x + 1]):
+        constraint, jump = tables.use_function[use], shift * tables.use_stride[use]
+        entry = state.entry[constraint]
+        soft_weight, hard_weight = state.soft_weight[constraint], state.hard_weight[constraint]
+        for axis in range(tables.first_axis[constraint], tables.first_axis[constraint + 1]):
+            y, stride = tables.variable[axis], tables.stride[axis]
+            if y == x:
+                continue
+            at = entry - state.values[y] * stride
+            for cell in range(layout.first_cell[y], layout.first_cell[y + 1]):
+                old, new = entries[at], entries[at + jump]
+                state.soft[cell] += soft_weight * (soft_part(layout, new) - soft_part(layout, old))
+                state.hard[cell] += hard_weight * (hard_part(layout, new) - hard_part(layout, old))
+                at += stride
+            include(state.touched, y)
+            state.tally.work += size_of(layout, y) + _WORK_PER_USE
+        state.entry[constraint] = entry + jump
+        set_cost(layout, state, constraint, entries[entry + jump])
+
+
+@step
+def _follow_listed(layout: LedgerLayout, state: Ledger, cell: int, more_misses: int) -> None:
+    """Follows a cell that is left (+1) or taken (-1).
+
+    A tuple's cost counts in one of its cells exactly while all its other cells are held.
+    """
+    listed = layout.listed
+    state.tally.work += _WORK_PER_USE * (listed.first_use[cell + 1] - listed.first_use[cell])
+    for use in range(listed.first_use[cell], listed.first_use[cell + 1]):
+        index = listed.use_tuple[use]
+        before, missed_before = state.misses[index], state.missed[index]
+        after, missed_after = before + more_misses, missed_before ^ cell
+        state.misses[index], state.missed[index] = after, missed_after
+        other_misses = min(before, after)
+        if other_misses > 1:
+            continue
+        constraint = listed.constraint[index]
+        soft, hard = beyond_default(layout, index)
+        soft *= -more_misses * state.soft_weight[constraint]
+        hard *= -more_misses * state.hard_weight[constraint]
+        if other_misses == 1:
+            add_to_cell(layout, state, missed_before if before == 1 else missed_after, soft, hard)
+        else:
+            for member in range(listed.first_cell[index], listed.first_cell[index + 1]):
+                if listed.cell[member] != cell:
+                    add_to_cell(layout, state, listed.cell[member], soft, hard)
+            cost = listed.cost[index] if after == 0 else listed.default[constraint]
+            set_cost(layout, state, constraint, cost)
+
+
+@step
+def beyond_default(layout: LedgerLayout, index: int) -> tuple[int, int]:
+    """The soft and the hard part of a listed tuple's cost, less those of its table's default."""
+    cost, default = (
+        layout.listed.cost[index],
+        layout.listed.default[layout.listed.constraint[index]],
+    )
+    return (
+        soft_part(layout, cost) - soft_part(layout, default),
+        hard_part(layout, cost) - hard_part(layout, default),
+    )
+
+
+@step
+def add_to_cell(layout: LedgerLayout, state: Ledger, cell: int, soft: int, hard: int) -> None:
+    state.soft[cell] += soft
+    state.hard[cell] += hard
+    include(state.touched, layout.variable_of[cell])
+    state.tally.work += _WORK_PER_USE
+
+
+@step
+def _follow_sums(layout: LedgerLayout, state: Ledger, x: int, old: int, new: int) -> None:
+    sums = layout.sums
+    for use in range(sums.first_use[x], sums.first_use[x + 1]):
+        index, share = sums.use_sum[use], sums.use_share[use]
+        state.totals[index] += state.shares[share + new] - state.shares[share + old]
+        price_sum(layout, state, index)
+        state.tally.work += _WORK_PER_USE
+
+
+@step
+def price_sum(layout: LedgerLayout, state: Ledger, index: int) -> None:
+    is_violated = excess(layout.sums, index, state.totals[index]) > 0
+    set_cost(layout, state, layout.first_sum + index, layout.sums.cost[index] if is_violated else 0)
+
+
+@step
+def _follow_terms(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> None:
+    """Updates the shares of the variables that have a term in common with this one."""
+    sums, terms = layout.sums, layout.sums.terms
+    for use in range(terms.first_use[x], terms.first_use[x + 1]):
+        term, jump = terms.use_function[use], shift * terms.use_stride[use]
+        for axis in range(terms.first_axis[term], terms.first_axis[term + 1]):
+            y, stride = terms.variable[axis], terms.stride[axis]
+            if y == x:
+                continue
+            at, share = state.term_entry[term] - state.values[y] * stride, sums.axis_share[axis]
+            for value in range(size_of(layout, y)):
+                change = terms.entries[at + jump] - terms.entries[at]
+                state.shares[share + value] += sums.factor[term] * change
+                at += stride
+            state.tally.work += size_of(layout, y) + _WORK_PER_USE
+        state.term_entry[term] += jump
+
+
+@Kernel
+def recount(layout: LedgerLayout, state: Ledger, at_random: bool) -> None:
+    """Computes every cost, for uniformly random values or for those that the state has."""
+    layout, state = pointers(layout), pointers(state)
+    if at_random:
+        draw_values(layout, state)
+    for x in range(layout.variables):
+        include(state.unsaved, x)
+        include(state.touched, x)
+    for cell in range(layout.first_cell[layout.variables]):
+        state.soft[cell] = state.hard[cell] = 0
+    for share in range(layout.sums.shares):
+        state.shares[share] = 0
+
+    for constraint in range(layout.first_sum):
+        if layout.indexed.start[constraint] == LISTED:
+            cost = _count_misses(layout, state, constraint)
+        else:
+            state.entry[constraint] = _entry_of(layout.indexed, state, constraint)
+            cost = layout.indexed.entries[state.entry[constraint]]
+        set_cost(layout, state, constraint, cost)
+        soft, hard = state.soft_weight[constraint], state.hard_weight[constraint]
+        _add_table(layout, state, constraint, soft, hard)
+    for index in range(layout.constraints - layout.first_sum):
+        _count_sum(layout, state, index)
+
+
+@step
+def add_weight(layout: LedgerLayout, state: Ledger, constraint: int, soft: int, hard: int) -> None:
+    """Adds to a constraint's two weights. The caller keeps them from overflowing the costs."""
+    state.soft_weight[constraint] += soft
+    state.hard_weight[constraint] += hard
+    if constraint < layout.first_sum:  # A sum is weighed only when a variable is scored.
+        _add_table(layout, state, constraint, soft, hard)
+
+
+@step
+def _entry_of(tables: IndexedTables, state: Ledger, function: int) -> int:
+    entry = tables.start[function]
+    for axis in range(tables.first_axis[function], tables.first_axis[function + 1]):
+        entry += state.values[tables.variable[axis]] * tables.stride[axis]
+    return entry
+
+
+@step
+def _count_misses(layout: LedgerLayout, state: Ledger, constraint: int) -> int:
+    """Returns the constraint's cost."""
+    listed = layout.listed
+    cost = listed.default[constraint]
+    for index in range(listed.first_tuple[constraint], listed.first_tuple[constraint + 1]):
+        state.misses[index] = state.missed[index] = 0
+        for member in range(listed.first_cell[index], listed.first_cell[index + 1]):
+            cell = listed.cell[member]
+            x = layout.variable_of[cell]
+            if cell != layout.first_cell[x] + state.values[x]:
+                state.misses[index] += 1
+                state.missed[index] ^= cell
+        if state.misses[index] == 0:
+            cost = listed.cost[index]
+    return cost
+
+
+@step
+def _add_table(layout: LedgerLayout, state: Ledger, constraint: int, soft: int, hard: int) -> None:
+    """Adds a table's costs, with these weights, to the cells of its variables."""
+    tables = layout.indexed
+    if tables.start[constraint] == LISTED:
+        _add_listing(layout, state, constraint, soft, hard)
+        return
+    for axis in range(tables.first_axis[constraint], tables.first_axis[constraint + 1]):
+        x, stride = tables.variable[axis], tables.stride[axis]
+        at = state.entry[constraint] - state.values[x] * stride
+        for cell in range(layout.first_cell[x], layout.first_cell[x + 1]):
+            state.soft[cell] += soft * soft_part(layout, tables.entries[at])
+            state.hard[cell] += hard * hard_part(layout, tables.entries[at])
+            at += stride
+        include(state.touched, x)
+        state.tally.work += size_of(layout, x)
+
+
+@step
+def _add_listing(
+    layout: LedgerLayout, state: Ledger, constraint: int, soft: int, hard: int
+) -> None:
+    listed = layout.listed
+    for index in range(listed.first_tuple[constraint], listed.first_tuple[constraint + 1]):
+        state.tally.work += 1
+        if state.misses[index] > 1:
+            continue
+        soft_cost, hard_cost = beyond_default(layout, index)
+        if state.misses[index] == 1:
+            add_to_cell(layout, state, state.missed[index], soft * soft_cost, hard * hard_cost)
+        else:
+            for member in range(listed.first_cell[index], listed.first_cell[index + 1]):
+                add_to_cell(layout, state, listed.cell[member], soft * soft_cost, hard * hard_cost)
+
+
+@step
+def _count_sum(layout: LedgerLayout, state: Ledger, index: int) -> None:
+    sums, terms = layout.sums, layout.sums.terms
+    state.totals[index] = 0
+    for term in range(sums.first_term[index], sums.first_term[index + 1]):
+        entry = state.term_entry[term] = _entry_of(terms, state, term)
+        state.totals[index] += sums.factor[term] * terms.entries[entry]
+        for axis in range(terms.first_axis[term], terms.first_axis[term + 1]):
+            x, stride = terms.variable[axis], terms.stride[axis]
+            at = entry - state.values[x] * stride
+            for value in range(size_of(layout, x)):
+                added = sums.factor[term] * terms.entries[at + value * stride]
+                state.shares[sums.axis_share[axis] + value] += added
+    price_sum(layout, state, index)
+
+
+LedgerKernel = Kernel[[LedgerLayout, Ledger, Any, Progress, int], None]
+
+
+class LedgerSearch(AnytimeSearch):
+    """A subclass calls `use` with its kernel, and with what that keeps beside the state."""
+
+    def __init__(
+        self, network: Network, budget: Budget, seed: int, follows_conflicts: bool = True
+    ) -> None:
+        self.layout, prices = ledger_form(network)
+        super().__init__(prices, budget, "moves")
+        self.state = new_ledger(self.layout, seed, follows_conflicts)
+        self.state.tally.hard_price = prices.typical_cost
+        self._recount = recount.compiled_for(self.layout, self.state, True)
+
+    def use(self, kernel: LedgerKernel, memory: Any) -> None:
+        self._arguments = self.layout, self.state, memory, self.progress
+        self._advance = kernel.compiled_for(*self._arguments, 0)
+
+    def recount(self, at_random: bool) -> None:
+        self._recount(self.layout, self.state, at_random)
+
+    def keep_if_best(self) -> None:
+        """For an assignment that no move has led to."""
+        if self.state.tally.cost < self.progress.tally.best:
+            record_best(self.progress, self.state.tally.cost)
+            self.state.best_values[:] = self.state.values
+
+    def start(self) -> None:
+        self.recount(at_random=True)
+        self.state.best_values[:] = self.state.values
+        self.progress.tally.best = self.state.tally.cost
+
+    def advance(self, work: int) -> None:
+        self._advance(*self._arguments, work)
+
+    def best_assignment(self) -> Assignment:
+        return list(self.state.best_values.tolist())

@@ -1,0 +1,1 @@
+"""The packed forms that several engines read, and the owner of every form."""

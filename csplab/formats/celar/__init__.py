@@ -1,1 +1,0 @@
-"""Frequency assignment, as the folders of the CELAR and GRAPH series."""

@@ -1,0 +1,357 @@
+"""toulbar2's `.wcsp`: a header, the domain sizes, and the functions, as a stream of words.
+
+Variables and values are positions.
+
+A function is its arity, its scope, a default cost, a count of tuples, and those tuples, each with
+its cost. A negative arity shares the table, and the count -i uses the i-th shared one.
+"""
+
+import logging
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from csplab.formats import progress
+from csplab.formats.bulk import mistakes
+from csplab.formats.bulk.mistakes import Mistake, check_limit, first, found_at
+from csplab.formats.bulk.words import Words
+from csplab.formats.capacity import as_tables
+from csplab.formats.lines import LARGEST, integer, reading
+from csplab.formats.options import ReadOptions
+from csplab.formats.text import write_text
+from csplab.model import limits
+from csplab.model.network import ragged
+from csplab.model.network.network import Network, arrays_of, least_top, network_from_arrays
+from csplab.model.network.objective import Objective
+from csplab.model.network.ragged import Array, Flags, Numbers
+from csplab.model.network.table_set import TableSet
+from csplab.model.network.tables import MAX_COST, Table, are_dense
+from csplab.system.errors import Refusal, quoted
+
+_WINDOW = 1 << 12
+"""The words among which the functions are found in one step."""
+
+
+def function_borders(values: Numbers, start: int, count: int) -> Numbers:
+    """The place of each function, and the place after the last.
+
+    Nothing is checked here, so borders after a mistake mean nothing. A function that the file does
+    not finish is the last, and ends at `len(values) + 1`.
+    """
+    borders, found = [np.array([start])], 0
+    while found < count and start <= len(values):
+        ends = _ends_if_functions_start(
+            values, np.arange(start, min(start + _WINDOW, len(values) + 1))
+        )
+        borders.append(ends[_path_from_zero(ends - start)])
+        start, found = int(borders[-1][-1]), found + len(borders[-1])
+    return np.concatenate(borders)[: count + 1]
+
+
+def _ends_if_functions_start(values: Numbers, places: Numbers) -> Numbers:
+    """For each place, where a function would end if it started there."""
+    beyond = len(values) + 1  # No number above it matters, and larger ones could overflow.
+    arities = np.abs(np.maximum(np.minimum(values.take(places, mode="clip"), beyond), -beyond))
+    at_count = places + arities + 2
+    counts = np.maximum(np.minimum(values.take(at_count, mode="clip"), beyond), 0)
+    ends: Numbers = np.minimum(at_count + 1 + counts * (arities + 1), beyond)
+    return ends
+
+
+def _path_from_zero(successors: Numbers) -> Numbers:
+    """0, its successor, that one's successor and so on, for as long as they are indices.
+
+    Each round doubles both the known path and the length of a leap, so there are few rounds.
+    """
+    outside = len(successors)
+    path, leaps = np.array([0]), np.append(np.minimum(successors, outside), outside)
+    while path[-1] != outside:
+        path, leaps = np.concatenate([path, leaps.take(path)]), leaps.take(leaps)
+    return path[: path.searchsorted(outside)]
+
+
+ANY_COST = 10**30
+"""Costs above top count as top, so they need not fit 64 bits."""
+
+_PAST_EVERY_LIMIT = 2**60
+
+
+class TableHeads(NamedTuple):
+    """What is known of each table before its tuples."""
+
+    first_axis: Numbers
+    axis_size: Numbers
+    default: Numbers
+    tuples: Numbers  # How many it lists.
+    start: Numbers  # The place of its first tuple.
+
+
+class Listings(NamedTuple):
+    """Each table's different tuples, as `TableSet.from_listings` takes them."""
+
+    heads: TableHeads
+    first_row: Numbers
+    positions: Array
+    costs: Numbers
+    dense: Flags
+
+    def tables(self) -> TableSet:
+        first_axis, axis_size, default, *_ = self.heads
+        listed = self.first_row, self.positions, self.costs
+        return TableSet.from_listings(first_axis, axis_size, default, *listed).made_dense(
+            self.dense
+        )
+
+
+def read_listings(words: Words, heads: TableHeads, top: int) -> Listings:
+    arities, cells = np.diff(heads.first_axis), _cells_of(heads)
+    check_limit(limits.TABLE, heads.tuples, heads.start - 1, "a function")
+    lengths = heads.tuples * (arities + 1)
+    last_words = heads.start + lengths - 1
+    words.expect(last_words, "a tuple")
+    dense_as_written = are_dense(arities, cells, heads.tuples)
+    tabulated = np.where(dense_as_written, cells, 0).cumsum()
+    check_limit(limits.TABLES, tabulated[arities > 0], last_words[arities > 0])
+
+    rows, has_huge_cost = np.zeros_like(arities), np.zeros(len(arities), bool)
+    positions, costs = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
+    for batch in ragged.batches(ragged.starts(lengths)):
+        progress.report("reading the tuples", batch.start, len(arities))
+        tuples = _Tuples(words, heads, batch, top)
+        tuples.check()
+        rows[batch], has_huge_cost[batch] = tuples.different(), tuples.have_huge_costs()
+        positions.append(tuples.positions[tuples.is_new.repeat(tuples.arities)].astype(np.int32))
+        costs.append(tuples.costs[tuples.is_new])
+
+    # Seeded runs depend on which tables are dense. A repeated tuple counts toward that, except in
+    # a table with a cost past 64 bits.
+    dense = np.where(has_huge_cost, are_dense(arities, cells, rows), dense_as_written)
+    mistakes.check_tables(arities, cells, dense, last_words)
+    first_row = ragged.starts(rows)
+    return Listings(heads, first_row, np.concatenate(positions), np.concatenate(costs), dense)
+
+
+def _cells_of(heads: TableHeads) -> Numbers:
+    with np.errstate(over="ignore"):
+        cells = ragged.reduce(np.multiply, heads.axis_size, heads.first_axis, np.float64(1))
+    return np.minimum(cells, _PAST_EVERY_LIMIT).astype(np.int64)
+
+
+class _Tuples:
+    """Those of a few consecutive tables, as they are written. Most arrays go by tuple."""
+
+    def __init__(self, words: Words, heads: TableHeads, batch: slice, top: int) -> None:
+        self._words = words
+        self._first_tuple = ragged.starts(heads.tuples[batch])
+        table = batch.start + ragged.owners(self._first_tuple)
+        self.arities = heads.first_axis[table + 1] - heads.first_axis[table]
+        self._starts = heads.start[table] + ragged.places(self._first_tuple) * (self.arities + 1)
+        self._at_cost = self._starts + self.arities
+
+        self._first_position = ragged.starts(self.arities)
+        self.positions = words.values[ragged.ranges(self._starts, self.arities)]
+        self._sizes = heads.axis_size[ragged.ranges(heads.first_axis[table], self.arities)]
+        self.costs = np.minimum(words.values[self._at_cost], top)
+
+        example, number = ragged.distinct(
+            self._first_position, self.positions, ragged.singles(table)
+        )
+        self._first_listing = example[number]
+        self.is_new: Flags = self._first_listing == np.arange(len(table))
+
+    def different(self) -> Numbers:
+        """By table, how many different tuples it lists."""
+        return ragged.sums(self.is_new, self._first_tuple)
+
+    def have_huge_costs(self) -> Flags:
+        """By table."""
+        return ragged.sums(self._words.reach(self._at_cost, MAX_COST + 1), self._first_tuple) > 0
+
+    def check(self) -> None:
+        is_wrong = (self.costs < 0) | self._words.reach(self._at_cost, ANY_COST + 1)
+        is_wrong |= self.costs != self.costs[self._first_listing]
+        outside = np.flatnonzero((self.positions < 0) | (self.positions >= self._sizes))
+        is_wrong[np.searchsorted(self._first_position, outside, "right") - 1] = True
+        if (wrong := first(is_wrong)) is not None:
+            with found_at(self._starts[wrong]):
+                self._refuse(wrong)
+
+    def _refuse(self, wrong: int) -> None:
+        """Names the first thing that is wrong with this tuple."""
+        axes = slice(self._first_position[wrong], self._first_position[wrong + 1])
+        positions, shape = self.positions[axes], self._sizes[axes]
+        if (axis := first((positions < 0) | (positions >= shape))) is not None:
+            word = self._words.written(self._starts[wrong] + axis)
+            integer(word, "a value", 0, int(shape[axis]) - 1)
+        integer(self._words.written(self._at_cost[wrong]), "a cost", 0, ANY_COST)
+        listed = tuple(positions.tolist())
+        raise Refusal(f"the tuple {listed} is listed twice, with different costs.")
+
+
+_COMMENT = r"[ \t]*+#"
+_HEADER_WORDS = 5
+
+
+class _Functions(NamedTuple):
+    first_member: Numbers
+    members: Numbers
+    table_of: Numbers
+    listings: Listings
+
+
+def read(path: Path, _: ReadOptions) -> Network:
+    domain_sizes, functions, top = _read_parts(path)
+    progress.report("building the problem")
+    example, domain_of = ragged.distinct_keys(domain_sizes)
+    return network_from_arrays(
+        names=list(map(str, range(len(domain_sizes)))),
+        domains=[tuple(range(size)) for size in domain_sizes[example]],
+        domain_of=domain_of,
+        first_member=functions.first_member,
+        member=functions.members,
+        table_of=functions.table_of,
+        tables=functions.listings.tables(),
+        top=top,
+    )
+
+
+def _read_parts(path: Path) -> tuple[Numbers, _Functions, int]:
+    with reading(path) as lines:
+        words = Words(lines, _COMMENT)
+        words.take(0, "the problem's name")
+        limits.VARIABLES.check(variables := words.integer(1, "the number of variables"))
+        words.integer(2, "the largest domain size")
+        limits.FUNCTIONS.check(count := words.integer(3, "the number of functions"))
+        top = words.integer(4, "top", 1, MAX_COST)
+        domain_sizes = words.checked(partial(_domain_sizes_before, words, variables))
+
+        borders = function_borders(words.values, _HEADER_WORDS + variables, count)
+        functions = words.checked(partial(_functions_before, words, borders, domain_sizes, top))
+        if (end := int(borders[-1])) < len(words):
+            word = quoted(words.take(end, "a word"))
+            raise Refusal(f"{word} comes after the last function that the header counts.")
+        mistakes.check_not_empty(variables, count)
+        return domain_sizes, functions, top
+
+
+def _domain_sizes_before(words: Words, variables: int, end: int) -> Numbers:
+    places = np.arange(_HEADER_WORDS, min(_HEADER_WORDS + variables, end))
+    domain_sizes = words.integers(places, "a domain size", -LARGEST)
+    if (x := first(domain_sizes < 0)) is not None:
+        raise Mistake(places[x], "interval variables (negative domain sizes) are not supported.")
+    check_limit(limits.DOMAIN, domain_sizes, places, "a domain")
+    check_limit(limits.VALUES, domain_sizes.cumsum(), places)
+    if (x := first(domain_sizes == 0)) is not None:
+        raise Mistake(places[x], "a domain is empty.")
+    return domain_sizes
+
+
+def _functions_before(
+    words: Words, borders: Numbers, domain_sizes: Numbers, top: int, end: int
+) -> _Functions:
+    starts, most = borders[:-1][borders[1:] <= end], limits.VARIABLES.most
+    signed_arities = words.integers(starts, "a function's arity", -most, most)
+    arities, is_shared = np.abs(signed_arities), signed_arities < 0
+    scopes = ragged.ranges(starts + 1, arities)
+    members = words.integers(scopes, "a variable", 0, len(domain_sizes) - 1)
+    first_member, member_sizes = ragged.starts(arities), domain_sizes[members]
+
+    at_count = starts + arities + 2
+    defaults = words.integers(at_count - 1, "a default cost", -1, ANY_COST)
+    if (f := first(defaults == -1)) is not None:
+        words.expect(at_count[f : f + 1], "a keyword")
+        keyword = quoted(words.written(int(at_count[f])))
+        message = f"the keyword function {keyword} (default cost -1) is not supported."
+        raise Mistake(at_count[f], message)
+    shared_before = ragged.starts(is_shared)[:-1]
+    counts = words.integers(at_count, "a number of tuples", -shared_before)
+    _check_shared_shapes(first_member, member_sizes, is_shared, counts, at_count)
+
+    listing = np.flatnonzero(counts >= 0)  # The functions that list a table of their own.
+    heads = TableHeads(
+        *ragged.take(first_member, member_sizes, listing),
+        default=np.minimum(defaults[listing], top),
+        tuples=counts[listing],
+        start=at_count[listing] + 1,
+    )
+    table_of = np.searchsorted(listing, _listers(is_shared, counts))
+    return _Functions(first_member, members, table_of, read_listings(words, heads, top))
+
+
+def _lenders(is_shared: Flags, counts: Numbers) -> Numbers:
+    """For each function, the one whose shared table it names, or itself."""
+    lenders = np.arange(len(counts))
+    lenders[counts < 0] = np.flatnonzero(is_shared)[-counts[counts < 0] - 1]
+    return lenders
+
+
+def _listers(is_shared: Flags, counts: Numbers) -> Numbers:
+    """For each function, the one that lists its table. A borrowed table can be shared again."""
+    listers = _lenders(is_shared, counts)
+    while (counts[listers] < 0).any():
+        listers = listers[listers]
+    return listers
+
+
+def _check_shared_shapes(
+    first_member: Numbers, member_sizes: Numbers, is_shared: Flags, counts: Numbers, places: Numbers
+) -> None:
+    """A shared table comes with its own default, as in toulbar2, and has to fit the scope."""
+    if not (counts < 0).any():
+        return
+    shapes, lenders = (
+        ragged.distinct(first_member, member_sizes).number,
+        _lenders(is_shared, counts),
+    )
+    if (f := first(shapes != shapes[lenders])) is not None:
+        theirs, ours = (
+            tuple(member_sizes[first_member[g] : first_member[g + 1]].tolist())
+            for g in (lenders[f], f)
+        )
+        raise Mistake(places[f], f"shared table {-counts[f]} has the sizes {theirs}, not {ours}.")
+
+
+_log = logging.getLogger(__name__)
+
+
+def write(network: Network, path: Path) -> None:
+    write_text(path, lines_of(network))
+    if objective := arrays_of(network).objective:
+        _log.warning(
+            f"{path}: this format has only a cost to minimize. The objective is "
+            f"{_formula(objective)}. A .cfn or .yaml file keeps it."
+        )
+
+
+def _formula(objective: Objective) -> str:
+    offset, scale = objective.offset, objective.scale
+    if objective.sense == "maximize":
+        steps = f"{-offset} - cost"
+    else:
+        steps = f"cost {'-' if offset < 0 else '+'} {abs(offset)}"
+    return steps if scale == 1 else f"({steps}) / {scale}"
+
+
+def lines_of(network: Network) -> Iterator[str]:
+    network = as_tables(network)
+    top = least_top(network)  # toulbar2's sums overflow near 2^63.
+
+    @cache
+    def tuples_of(table: Table) -> str:
+        default, rows = table.listing()
+        rows[:, -1] = np.minimum(rows[:, -1], top)
+        layout = "\n" + " ".join(["%d"] * rows.shape[1])
+        tuples = (layout * len(rows)) % tuple(rows.ravel().tolist())
+        return f"{min(default, top)} {len(rows)}{tuples}"
+
+    sizes = network.domain_sizes
+    yield f"csplab {len(sizes)} {max(sizes, default=0)} {len(network.functions)} {top}"
+    yield " ".join(map(str, sizes))
+    for scope, table in network.functions:
+        if scope:
+            yield " ".join([str(len(scope)), *map(str, scope), tuples_of(table)])
+        else:
+            yield f"0 {min(table.cost(()), top)} 0"

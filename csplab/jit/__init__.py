@@ -1,0 +1,1 @@
+"""What compiled code is made with. No other package imports Numba's internals."""

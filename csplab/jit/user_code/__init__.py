@@ -1,0 +1,1 @@
+"""Compiles users' functions, and says in their own terms what is wrong with them."""

@@ -1,1 +1,0 @@
-"""What compiled code shares: the compile cache, random numbers, vectors and packed networks."""

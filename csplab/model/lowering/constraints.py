@@ -1,0 +1,147 @@
+"""The ways in: a constraint becomes one table or is taken apart, and an objective becomes costs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from itertools import combinations
+
+from csplab.model import limits
+from csplab.model.lowering import shapes
+from csplab.model.lowering.arithmetic import Rewards
+from csplab.model.lowering.conditions import TRUE, as_sum, negation, post
+from csplab.model.lowering.linear import total_of
+from csplab.model.lowering.logic import Logic
+from csplab.model.lowering.tabulation import MOST_AXES, add_pattern, add_table, renumbered
+from csplab.model.lowering.undefined import always_defined
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.network import IN_OBJECTIVE
+from csplab.model.network.scaling import Weight, cost_and_unit, require_total
+from csplab.model.network.tables import DenseTable
+from csplab.model.stated.expressions import Call, Expression, Reference, scope_of
+from csplab.system.errors import Refusal
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise type(refusal)(f"in {subject}, {refusal}") from None
+    except RecursionError:
+        raise Refusal(
+            f"{subject} nests too deeply to take apart. Give its inner parts their own variables."
+        ) from None
+
+
+_DIFFERENT = Call("ne", (Reference(0), Reference(1)))
+
+AS_STORED_BEFORE_0_3 = ContextVar("one table for each expression", default=False)
+"""Only for confirming a file against a store that has the hash of such tables."""
+
+
+def add_constraint(builder: Builder, expression: Expression, weight: Weight, subject: str) -> None:
+    """The constraint costs `weight` where the expression is false."""
+    if AS_STORED_BEFORE_0_3.get():
+        add_table(builder, expression, weight, subject)
+        return
+    if weight.denominator > 1:
+        require_total(weight, [weight])
+    if not shapes.is_linear(expression):
+        if shapes.is_small(builder, expression):
+            add_table(builder, expression, weight, subject)
+            return
+        if weight == HARD and shapes.is_call(expression, "and"):
+            for part in expression.operands:
+                add_constraint(builder, part, weight, subject)
+            return
+    try:
+        with builder.attempt(), about(subject):
+            post(builder, Logic(builder).taken_apart(expression), weight)
+    except Refusal:
+        # A table needs no common unit for its numbers, so it can hold what a sum cannot.
+        if not _add_if_it_fits(builder, expression, weight, subject):
+            raise
+
+
+def add_all_different(builder: Builder, terms: Sequence[Expression], weight: Weight) -> None:
+    """One constraint for each pair."""
+    builder.expect_functions(len(terms) * (len(terms) - 1) // 2)
+    cost, unit = cost_and_unit(weight)
+    for left, right in combinations(terms, 2):
+        # Most pairs are two variables, whose table an earlier pair has made.
+        if isinstance(left, Reference) and isinstance(right, Reference) and left != right:
+            scope = left.variable, right.variable
+            if (table := builder.find_shared(scope, (_DIFFERENT, cost))) is not None:
+                builder.add(scope, table, unit)
+                continue
+        add_constraint(builder, Call("ne", (left, right)), weight, "a pair of allDifferent")
+
+
+def _add_if_it_fits(builder: Builder, expression: Expression, weight: Weight, subject: str) -> bool:
+    """Adds it as one table. Past a limit, it adds nothing and returns False."""
+    places: dict[int, int] = {}
+    pattern, scope = renumbered(expression, places), list(places)
+    if len(scope) > MOST_AXES or (tuples := shapes.tuples_of(builder, scope)) > limits.TABLE.most:
+        return False
+    if not builder.has_room(tuples):
+        cost, _ = cost_and_unit(weight)
+        if builder.find_shared(scope, (pattern, cost)) is None:
+            return False
+    add_pattern(builder, pattern, scope, weight, subject)
+    return True
+
+
+def add_objective(builder: Builder, expression: Expression, subject: str) -> None:
+    """The reader has set `builder.sense`."""
+    label, builder.label = builder.label, IN_OBJECTIVE
+    try:
+        with about(subject):
+            _add_objective(builder, expression, 1 if builder.sense == "minimize" else -1)
+    finally:
+        builder.label = label
+
+
+def _add_objective(builder: Builder, expression: Expression, sign: int) -> None:
+    logic = Logic(builder)
+    guards: list[Expression] = []
+    expression = always_defined(expression, guards)
+    for guard in guards:
+        if as_sum(builder, holds := logic.condition(guard)) is TRUE:
+            continue
+        if not builder.has_hard_constraint_on(scope_of(guard)):
+            raise Refusal(
+                "a divisor can be 0, or an exponent below 0, and an objective always needs a "
+                "value. Rule that out with a hard constraint, or give it a value with a condition."
+            )
+        builder.name_next("the objective has a value")
+        post(builder, holds, HARD)
+        builder.label = IN_OBJECTIVE
+    rewards: Rewards = []
+    total = total_of(builder, logic.arithmetic.linear(expression, rewards))
+    offset = total.least if sign > 0 else -total.most
+    offset += sum(min(0, sign * coefficient) for _, coefficient in rewards)
+    weights = [_magnitude(coefficient) for _, coefficient in rewards]
+    span = total.most - total.least + sum(weights)
+    require_total(max(span, -offset, offset + span), [offset, total.unit, *weights])
+    builder.offset += offset
+    reversed_table = cache(_reversed)
+    for scope, table, factor in total.terms:
+        costs = table if sign * factor > 0 else reversed_table(table)
+        builder.add(scope, costs, abs(factor) * total.unit)
+    for condition, coefficient in rewards:
+        if coefficient:
+            holds = logic.condition(condition)
+            post(
+                builder,
+                negation(holds) if sign * coefficient > 0 else holds,
+                _magnitude(coefficient),
+            )
+
+
+def _magnitude(number: Weight) -> Weight:
+    return max(number, -number)  # As `abs`, whose type mypy cannot tell for a union.
+
+
+def _reversed(table: DenseTable) -> DenseTable:
+    return DenseTable(table.largest - table.costs)

@@ -1,0 +1,228 @@
+"""Puts a network together piece by piece, within the limits."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import chain
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from csplab.model import limits
+from csplab.model.network import ragged
+from csplab.model.network.network import (
+    UNNAMED,
+    Domain,
+    Labels,
+    Network,
+    Value,
+    Variable,
+    network_from_arrays,
+)
+from csplab.model.network.objective import Objective, Sense
+from csplab.model.network.scaling import Unit, Weight, common_scale, require_room, scaled_table
+from csplab.model.network.sums import StatedSum, SumFunctions, Term, bounds_in_reach
+from csplab.model.network.table_set import TableSet
+from csplab.model.network.tables import MAX_COST, DenseTable, SparseTable, Table, is_dense
+from csplab.model.stated.expressions import Expression
+from csplab.model.stated.names import VariableNames
+from csplab.system.errors import Refusal
+
+
+@dataclass
+class FormulationCache:
+    terms: dict[Hashable, tuple[DenseTable, Unit, Unit]] = field(default_factory=dict)
+    auxiliaries: dict[Expression, Expression] = field(default_factory=dict)  # by definition
+    has_symbols: dict[int, bool] = field(default_factory=dict)  # by a domain's id
+    large_tables: set[Hashable] = field(default_factory=set)  # the binary ones that were allowed
+    large_tuples: int = 0
+
+
+HARD = MAX_COST
+"""The cost of a forbidden tuple, in a network whose `top` is not stated."""
+
+
+class Builder(VariableNames):
+    """With an objective, a soft cost says how much worse that gets, in the objective's units."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sense: Sense | None = None  # A reader sets it before it adds any constraint.
+        self.offset = Fraction(0)  # A constant cost, which may be negative or a decimal.
+        self.label = UNNAMED  # What the next functions get: see `name_next`, or IN_OBJECTIVE.
+        self.is_rounded = False  # A reader sets it, if it has rounded the costs.
+        self.variables: list[Variable] = []
+        self._scopes: list[Sequence[int]] = []
+        self._table_of: list[int] = []
+        self._number_of: dict[tuple[Table, Unit], int] = {}
+        self._sums: list[tuple[StatedSum, Weight]] = []
+        self._table_labels: list[int] = []
+        self._sum_labels: list[int] = []
+        self._constraint_names: list[str] = []
+        self._definitions: list[Expression] = []
+        self._domains: dict[Domain, Domain] = {}
+        self._tables: dict[Hashable, Table] = {}
+        self._values = self._tuples = self._terms = 0
+        self.cache = FormulationCache()
+
+    def add_variables(self, names: Iterable[object], count: int, values: Sequence[Value]) -> None:
+        """`count` variables with one domain. Nothing is expanded before it is known to fit."""
+        limits.VARIABLES.check(len(self.variables) + count)
+        size = max(0, values.stop - values.start) if isinstance(values, range) else len(values)
+        limits.DOMAIN.check(size, "a domain")
+        self._values += count * size
+        limits.VALUES.check(self._values)
+        if (domain := tuple(values)) not in self._domains:
+            if not domain or len(set(domain)) < len(domain):
+                raise Refusal("a domain repeats a value." if domain else "a domain is empty.")
+            self._domains[domain] = domain
+        domain = self._domains[domain]
+        for name in map(str, names):
+            self.declare(name)
+            self.variables.append(Variable(name, domain))
+
+    def domains(self, scope: Iterable[int]) -> tuple[Domain, ...]:
+        return tuple([self.variables[x].domain for x in scope])
+
+    def add_auxiliary(self, definition: Expression, values: Sequence[Value]) -> int:
+        """A new variable. The caller adds the hard constraints that hold it to its definition."""
+        name = f"aux{len(self._definitions) + 1}"
+        while name in self:
+            name = f"_{name}"
+        self.add_variables([name], 1, values)
+        self._definitions.append(definition)
+        return len(self.variables) - 1
+
+    def name_next(self, name: str | None) -> None:
+        """Names the functions that are added from now on."""
+        self.label = UNNAMED if name is None else len(self._constraint_names)
+        if name is not None:
+            self._constraint_names.append(name)
+
+    def add(self, scope: Sequence[int], table: Table, unit: Unit = 1) -> None:
+        """A variable may come more than once in the scope. Soft costs count `unit` times each."""
+        self.expect_functions(1)
+        self._scopes.append(tuple(scope))
+        self._table_of.append(self._number_of.setdefault((table, unit), len(self._number_of)))
+        self._table_labels.append(self.label)
+
+    def add_shared(
+        self, scope: Sequence[int], key: Hashable, make: Callable[[], Table], unit: Unit = 1
+    ) -> None:
+        self.add(scope, self.shared_table(scope, key, make), unit)
+
+    def shared_table(self, scope: Sequence[int], key: Hashable, make: Callable[[], Table]) -> Table:
+        """Calls `make` only for the first table with this key and these domains."""
+        key = key, *map(id, self.domains(scope))  # Equal domains are one object.
+        if key not in self._tables:
+            self._tables[key] = make()
+        return self._tables[key]
+
+    def find_shared(self, scope: Sequence[int], key: Hashable) -> Table | None:
+        return self._tables.get((key, *map(id, self.domains(scope))))
+
+    def has_room(self, tuples: int) -> bool:
+        return self._tuples + tuples <= limits.TABLES.most
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Takes back the functions and variables that were added before a refusal."""
+        lists: list[list[Any]] = [self._scopes, self._table_of, self._table_labels, self._sums]
+        lists += [self._sum_labels, self._definitions, self.variables]
+        lengths, known = list(map(len, lists)), len(self.cache.auxiliaries)
+        counts = self._values, self._tuples, self._terms
+        try:
+            yield
+        except Refusal:
+            for name, _ in self.variables[lengths[-1] :]:
+                del self._index_of[name]
+            for items, length in zip(lists, lengths, strict=True):
+                del items[length:]
+            while len(self.cache.auxiliaries) > known:
+                self.cache.auxiliaries.popitem()
+            self._values, self._tuples, self._terms = counts
+            raise
+
+    def add_sum(
+        self,
+        terms: Sequence[Term],
+        low: int | None,
+        high: int | None,
+        weight: Weight,
+        is_inverted: bool = False,
+    ) -> None:
+        """See `Sum`. None is no bound."""
+        self.expect_functions(1)
+        self._terms += len(terms)
+        limits.TERMS.check(self._terms)
+        stated = StatedSum(terms, low, high, 0, is_inverted)
+        bounds_in_reach(stated)  # While the reader still knows the place.
+        self._sums.append((stated, weight))
+        self._sum_labels.append(self.label)
+
+    def has_hard_constraint_on(self, variables: set[int]) -> bool:
+        tables = [table for table, _ in self._number_of]
+        functions = zip(self._scopes, self._table_of, strict=True)
+        scopes = [scope for scope, table in functions if tables[table].largest == HARD]
+        scopes += [t.scope for stated, weight in self._sums if weight == HARD for t in stated.terms]
+        return not variables.isdisjoint(chain.from_iterable(scopes))
+
+    def expect_functions(self, count: int) -> None:
+        limits.FUNCTIONS.check(len(self._scopes) + len(self._sums) + count)
+
+    def expect_tuples(self, count: int, subject: str = "a constraint") -> None:
+        limits.TABLE.check(count, subject)
+        self._tuples += count
+        limits.TABLES.check(self._tuples)
+
+    def table(
+        self, shape: Sequence[int], default: int, costs: Mapping[tuple[int, ...], int]
+    ) -> Table:
+        """In whichever form is the smaller."""
+        if len(shape) <= 2:  # Algorithms tabulate these, so they have to fit.
+            limits.TABLE.check(prod(shape), "a constraint")
+        if not is_dense(shape, len(costs)):
+            return SparseTable(shape, default, costs)
+        self.expect_tuples(prod(shape))
+        dense = np.full(shape, default, np.int64)
+        for row, cost in costs.items():
+            dense[row] = cost
+        return DenseTable(dense)
+
+    def network(self, top: int = HARD) -> Network:
+        if not self.variables and not self._scopes:
+            raise Refusal("there is no problem in it: it has no variables.")
+        units = [unit for _, unit in self._number_of] + [weight for _, weight in self._sums]
+        scale = common_scale([self.offset, *units])
+        if scale > 1 and not self.sense:
+            raise Refusal("costs have to be whole numbers, unless there is an objective.")
+        # A table that is shared under several units has a copy for each.
+        copied = [t for t, unit in self._number_of if unit * scale != 1]
+        limits.TABLES.check(sum(t.costs.size for t in copied if isinstance(t, DenseTable)))
+        tables = TableSet.of([scaled_table(t, unit * scale) for t, unit in self._number_of])
+        sums = [
+            stated._replace(weight=HARD if weight == HARD else int(weight * scale))
+            for stated, weight in self._sums
+        ]
+        table_of = np.array(self._table_of, np.int64)
+        if self.sense or sums or top == HARD:
+            require_room(tables, table_of, [stated.weight for stated in sums], scale)
+        name_of = np.array(self._table_labels + self._sum_labels, np.int64)
+        return network_from_arrays(
+            names=[name for name, _ in self.variables],
+            domains=[domain for _, domain in self.variables],
+            domain_of=np.arange(len(self.variables)),
+            first_member=ragged.starts(list(map(len, self._scopes))),
+            member=np.fromiter(chain.from_iterable(self._scopes), np.int64),
+            table_of=table_of,
+            tables=tables,
+            top=top,
+            has_equal_tables=self.sense is not None,
+            sums=SumFunctions.of(sums),
+            objective=self.sense and Objective(self.sense, scale, int(self.offset * scale)),
+            labels=Labels(self._constraint_names, name_of) if (name_of != UNNAMED).any() else None,
+            definitions=tuple(self._definitions),
+            is_rounded=self.is_rounded,
+        )

@@ -1,1 +1,0 @@
-"""What every algorithm has to do, built in or not."""

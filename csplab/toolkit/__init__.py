@@ -1,0 +1,1 @@
+"""What users write their own algorithms with."""

@@ -1,0 +1,187 @@
+"""The engine for a search that uses weights or constraints, and for any problem with sums.
+
+With sums, moves have the scores of the built-in searches, and hard constraints their moving price.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csplab.engines.moves.ledger import (
+    Ledger,
+    add_weight,
+    apply_move,
+    new_ledger,
+    recount,
+    save_best,
+)
+from csplab.engines.moves.ledger_layout import LedgerLayout, ledger_form
+from csplab.engines.moves.scores import (
+    Oscillation,
+    best_scored_cell,
+    change_of_cost,
+    new_oscillation,
+    oscillate,
+    score_move,
+)
+from csplab.jit.compiler import step
+from csplab.jit.index_set import draw_item, item_at
+from csplab.jit.random import below
+from csplab.model.network.network import Network
+from csplab.toolkit.compiled.workspace import Workspace
+
+_LARGEST = 2**62  # No variable's weighted costs pass this, so their differences fit 64 bits.
+_NO_MOVE_YET = 2**63 - 1
+
+
+class LedgerEngine(NamedTuple):
+    layout: LedgerLayout
+    state: Ledger
+    oscillation: Oscillation
+    most_weight: int
+
+
+class LedgerSetup:
+    """What Python does with the engine, before and after the search."""
+
+    def __init__(self, network: Network, seed: int) -> None:
+        layout, self.prices = ledger_form(network)
+        state = new_ledger(layout, seed, follows_conflicts=True)
+        oscillation = new_oscillation(self.prices, layout.variables)
+        state.tally.hard_price = oscillation.first
+        most_weight = max(1, _LARGEST // max(1, self.prices.heaviest_variable))
+        self.engine = LedgerEngine(layout, state, oscillation, most_weight)
+        self.cells, self.first_cell = len(layout.variable_of), layout.first_cell
+        self.values = state.values
+        self._recount = recount.compiled_for(layout, state, True)
+
+    def start(self) -> None:
+        self._recount(self.engine.layout, self.engine.state, True)
+        self.engine.state.best_values[:] = self.values
+
+    def best_values(self) -> list[int]:
+        return list(self.engine.state.best_values.tolist())
+
+
+@step
+def _has_sums(engine: LedgerEngine) -> bool:
+    return bool(engine.layout.first_sum < engine.layout.constraints)
+
+
+@step
+def delta(engine: LedgerEngine, workspace: Workspace, x: int, value: int) -> int:
+    """A score is rounded away from 0, so that a gentle slope still shows."""
+    if not _has_sums(engine):
+        return change_of_cost(engine.layout, engine.state, x, value)
+    score = score_move(engine.layout, engine.state, x, value)
+    size = int(np.ceil(min(abs(score), float(_LARGEST))))
+    return size if score > 0 else -size
+
+
+@step
+def move(engine: LedgerEngine, workspace: Workspace, x: int, value: int) -> None:
+    apply_move(engine.layout, engine.state, x, value)
+
+
+@step
+def keep_as_best(engine: LedgerEngine) -> None:
+    save_best(engine.state)
+
+
+@step
+def secure_best(engine: LedgerEngine) -> None:
+    """The best assignment is always a copy."""
+
+
+@step
+def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) -> int:
+    """A random one if all are forbidden, and -1 if no variable in conflict has a choice."""
+    layout, state, now = engine.layout, engine.state, workspace.progress.tally.effort
+    if _has_sums(engine):
+        return best_scored_cell(layout, state, workspace.released_at, now, record_change, False)
+    least, best, ties = _NO_MOVE_YET, -1, 0
+    for place in range(state.conflicts.tally.count):
+        x = item_at(state.conflicts, place)
+        for value in range(workspace.size[x]):
+            cell, change = workspace.first_cell[x] + value, change_of_cost(layout, state, x, value)
+            if change > least or value == workspace.values[x]:
+                continue
+            if workspace.released_at[cell] > now and change >= record_change:
+                change = _NO_MOVE_YET
+            if change <= least:
+                ties = ties + 1 if change == least else 1
+                if ties == 1 or below(workspace.stream, ties) == 0:
+                    least, best = change, cell
+    return best
+
+
+@step
+def variable_of(engine: LedgerEngine, cell: int) -> int:
+    return int(np.int64(engine.layout.variable_of[cell]))
+
+
+@step
+def shut(engine: LedgerEngine, workspace: Workspace, cell: int) -> None:
+    """The scan reads `released_at` itself."""
+
+
+@step
+def release(engine: LedgerEngine, workspace: Workspace) -> None:
+    """Nothing was shut. The price of hard constraints answers the last step."""
+    if _has_sums(engine) and workspace.progress.tally.effort > 1:
+        oscillate(engine.oscillation, engine.state)
+
+
+@step
+def list_conflicts(engine: LedgerEngine, workspace: Workspace) -> int:
+    """Puts them in the scratch space, and returns how many there are."""
+    conflicts, count = engine.state.conflicts, 0
+    for place in range(conflicts.tally.count):
+        workspace.scratch[count] = x = item_at(conflicts, place)
+        if workspace.size[x] > 1:
+            count += 1
+    return count
+
+
+@step
+def draw_conflict(engine: LedgerEngine, workspace: Workspace) -> int:
+    """-1 if there is none."""
+    conflicts = engine.state.conflicts
+    if conflicts.tally.count:
+        x = draw_item(conflicts, workspace.stream)
+        if workspace.size[x] > 1:
+            return x
+    count = list_conflicts(engine, workspace)
+    return workspace.scratch[below(workspace.stream, count)] if count else -1
+
+
+@step
+def list_violated(engine: LedgerEngine, workspace: Workspace) -> int:
+    """Puts them in the scratch space, the hard ones first, and returns how many there are."""
+    hard, soft = engine.state.hard_violated, engine.state.soft_violated
+    for place in range(hard.tally.count):
+        workspace.scratch[place] = hard.items[place]
+    for place in range(soft.tally.count):
+        workspace.scratch[hard.tally.count + place] = soft.items[place]
+    return hard.tally.count + soft.tally.count
+
+
+@step
+def count_pressing(engine: LedgerEngine) -> int:
+    """The violated hard constraints are pressing or, if there are none, the soft ones."""
+    hard = engine.state.hard_violated.tally.count
+    return hard if hard else engine.state.soft_violated.tally.count
+
+
+@step
+def pressing_at(engine: LedgerEngine, place: int) -> int:
+    if engine.state.hard_violated.tally.count:
+        return item_at(engine.state.hard_violated, place)
+    return item_at(engine.state.soft_violated, place)
+
+
+@step
+def set_weight(engine: LedgerEngine, constraint: int, weight: int) -> None:
+    change = min(weight, engine.most_weight) - engine.state.soft_weight[constraint]
+    if change:
+        add_weight(engine.layout, engine.state, constraint, change, change)

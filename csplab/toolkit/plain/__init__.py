@@ -1,0 +1,1 @@
+"""For algorithms in plain Python: `Evaluator` and `Tracker`."""
