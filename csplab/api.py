@@ -33,8 +33,8 @@ from csplab.runner.executor_choice import ExecutorChoice
 from csplab.runner.experiment import run_experiment
 from csplab.runner.single import default_algorithm, solve_once
 from csplab.store.database import read_store
-from csplab.store.locations import RESULTS, folder_name
 from csplab.system.errors import InputError, look_up
+from csplab.system.folders import RESULTS, folder_name
 from csplab.system.memory import require_memory
 
 P = TypeVar("P", bound=Parameters)

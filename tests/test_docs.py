@@ -13,8 +13,8 @@ import pytest
 from csplab.algorithms import ALGORITHMS
 from csplab.config.bundled import bundled_configs
 from csplab.generators import GENERATORS
+from csplab.model.parameters import parameter_rows
 from csplab.report.plots.canvas import save
-from csplab.report.tables.reference import parameter_rows
 from csplab.system.version import __version__
 from tests.networks import installed
 

@@ -9,20 +9,11 @@ from typing import Any
 
 import click
 
-from csplab.cli.check import check
-from csplab.cli.compile import compile_
-from csplab.cli.conform import conform
-from csplab.cli.convert import convert
-from csplab.cli.data import data
-from csplab.cli.export import export
-from csplab.cli.generate import generate
-from csplab.cli.list import list_
-from csplab.cli.replay import replay
-from csplab.cli.report import report
-from csplab.cli.run import run
+from csplab.cli.catalog import compile_, conform, list_
+from csplab.cli.experiments import run, status, tune
+from csplab.cli.instances import convert, data, generate
+from csplab.cli.results import check, export, replay, report
 from csplab.cli.solve import solve
-from csplab.cli.status import status
-from csplab.cli.tune import tune
 from csplab.cli.verify import verify
 from csplab.system.errors import InputError, out_of_memory
 from csplab.system.version import __version__

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from csplab.store.locations import RESULTS
 from csplab.system.errors import InputError
+from csplab.system.folders import RESULTS
 
 if TYPE_CHECKING:
     from csplab.report.analysis import Analysis

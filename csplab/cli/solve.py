@@ -1,10 +1,17 @@
 import sys
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from csplab.cli import pavings, problems
+from csplab.cli import problems
+from csplab.system.errors import InputError
+
+if TYPE_CHECKING:
+    from csplab.model.outcome import Outcome
+    from csplab.model.problem import Problem
 
 
 @click.command()
@@ -63,7 +70,7 @@ def solve(
     params = problems.from_parameters(algorithm.parameters, parameters)
     budget = problems.from_flags(Budget, limits)
     for path in paving:
-        pavings.check_wanted(path, network)
+        _check_paving_file(path, network)
     with redirect_stdout(sys.stderr), interrupts_end_searches() as interrupted:
         outcome = solve_once(network, algorithm, params, budget, seed, not no_preprocess, "--")
     record = record_of(network, outcome, seed)
@@ -71,8 +78,40 @@ def solve(
     if outcome.stop_reason == StopReason.LIMIT and not outcome.error:
         click.echo("Stopped at max_boxes, with a coarser paving than epsilon asks for.", err=True)
     for path in paving:
-        pavings.write(path, Path(file).stem, network, outcome)
+        _write_paving(path, Path(file).stem, network, outcome)
     if interrupted.is_set():
         raise KeyboardInterrupt
     if outcome.error:
         raise SystemExit(1)
+
+
+def _check_paving_file(path: Path, problem: "Problem") -> None:
+    from csplab.model.numeric.problem import NumericProblem
+
+    if not isinstance(problem, NumericProblem):
+        raise InputError("--paving: only a numeric problem has a paving.")
+    if path.suffix.lower() not in (".csv", ".png", ".svg"):
+        raise InputError(f"--paving {path}: its suffix should be one of .csv, .png, .svg.")
+    if not path.parent.is_dir():
+        raise InputError(f"--paving {path}: there is no folder {path.parent}.")
+
+
+def _write_paving(path: Path, name: str, problem: "Problem", outcome: "Outcome") -> None:
+    from csplab.formats.paving import paving_lines
+    from csplab.formats.text import write_text
+    from csplab.model.numeric.problem import NumericProblem
+    from csplab.store.paving_thumbnail import PavingThumbnail
+
+    if (paving := outcome.paving) is None or not isinstance(problem, NumericProblem):
+        return
+    if path.suffix.lower() == ".csv":
+        write_text(path, paving_lines(problem, paving))
+        return
+    from csplab.report.plots.canvas import save
+    from csplab.report.plots.paving import paving_figure
+
+    title = f"{name}: {paving.satisfied} of {len(problem.constraints)} satisfied"
+    try:
+        save(partial(paving_figure, {title: PavingThumbnail.of(problem, paving)}), [path])
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None

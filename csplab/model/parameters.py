@@ -94,3 +94,11 @@ def listed(value: Any) -> Any:
 
 
 Texts = Annotated[list[str], BeforeValidator(listed)]
+
+
+def parameter_rows(model: type[Parameters]) -> list[tuple[str, str, str]]:
+    """The name, default and meaning of each, for `csplab list` and the manual."""
+    return [
+        (name, "required" if field.is_required() else spell(field.default), field.description or "")
+        for name, field in model.model_fields.items()
+    ]

@@ -11,8 +11,8 @@ from csplab.plan.instance_files import distinct_ends
 from csplab.plan.runs import InstanceClass
 from csplab.report.results import Results, with_references
 from csplab.store.database import read_store
-from csplab.store.locations import folder_name
 from csplab.system.errors import InputError
+from csplab.system.folders import folder_name
 
 
 @contextmanager

@@ -1,5 +1,8 @@
-"""Refusing what cannot fit in memory, before anything is allocated."""
+"""Refuses what cannot fit in memory, and pauses Python's garbage collector."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 import psutil
@@ -30,3 +33,15 @@ def require_memory(size: int, subject: str) -> None:
             f"{subject} needs about {size / 1e9:,.1f} GB of memory, "
             f"and {owner} {available / 1e9:,.1f} GB."
         )
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes millions of objects, which it would scan for cycles again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

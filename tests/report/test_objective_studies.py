@@ -203,16 +203,16 @@ def test_plots_show_the_objective(lab):
     [
         ("profit", "mean: 48.5", "reproduced"),
         ("profit", "mean: 30", "differs"),
-        ("profit", "mean: 30, bound: true", "better"),
+        ("profit", "mean: 30", "better"),
         ("profit", "max: 59", "differs"),
         ("energy", "mean: -9.4", "reproduced"),
-        ("energy", "mean: -2, bound: true", "better"),
+        ("energy", "mean: -2", "better"),
         ("energy", "min: -25", "differs"),
     ],
 )
 def test_published_figures_are_objectives(lab, instance, figure, verdict):
     entry = f"{{algorithm: tabu, instance: {instance}, {figure}}}"
-    fill(lab, f"published=[{{source: S, figures: [{entry}]}}]")
+    fill(lab, f"published=[{{source: S, bound: {verdict == 'better'}, figures: [{entry}]}}]")
     with open_results([lab.folder / "out"]) as results:
         assert next(iter(judge(results))).verdict == verdict
 

@@ -27,13 +27,14 @@ def test_swept_colors_are_plotted(lab):
     [
         ("min: 2", "reproduced", 0),
         ("min: 3", "differs", 1),
-        ("min: 3, bound: true", "better", 0),
+        ("min: 3", "better", 0),
         ("min: 1", "differs", 1),
         ("mean: 1.5", "differs", 1),
     ],
 )
 def test_a_figure_on_a_file_is_judged_by_its_runs(lab, figure, verdict, code):
-    published = f"published: [{{source: Us, figures: [{{algorithm: tabu, {figure}}}]}}]"
+    source = f"source: Us, bound: {verdict == 'better'}"
+    published = f"published: [{{{source}, figures: [{{algorithm: tabu, {figure}}}]}}]"
     lab.run(text=config_with_files("file: mine/meetings.yaml", more=published))
     assert f"1 {verdict}." in lab("check", "out", code=code).stdout
 

@@ -13,6 +13,7 @@ common_kernels.ALGORITHMS = {}
 main()
 """
 COVERAGE = """
+from contextlib import suppress
 from pathlib import Path
 import csplab
 from csplab.algorithms import ALGORITHMS
@@ -26,7 +27,9 @@ with gathering() as batch:
         problem = csplab.load(Path("instances", name), colors=20 if "col" in name else None)
         for algorithm in ALGORITHMS.values():
             if algorithm.prepare and algorithm.numeric == (name == "antenna.yaml"):
-                algorithm.prepare(problem, algorithm.parameters(), csplab.Budget(moves=5), 2)
+                with suppress(csplab.InputError):
+                    algorithm.require_takes(problem)
+                    algorithm.prepare(problem, algorithm.parameters(), csplab.Budget(moves=5), 2)
     ALGORITHMS["backtracking"].prepare(
         csplab.load(Path("instances/knapsack.yaml")), Backtracking(), csplab.Budget(), 2
     )

@@ -134,3 +134,15 @@ def test_format_2_names_its_assignments_without_its_files(lab):
     values = csplab.assignments("out").groupby("variable").value.agg(set)
     assert set(values.index) == {*"xyz", *"012345"}
     assert values["x"] | values["y"] == {1, 2}
+
+
+def test_a_file_whose_sum_was_stored_as_a_table_is_still_the_same_file(lab):
+    STORE.parent.mkdir()
+    shutil.copy(FIXTURES / "tabulated.sqlite", STORE)
+    for name in ("tabulated.yaml", "magic.yaml"):
+        shutil.copy(FIXTURES / name, name)
+    (run_id,) = csplab.results("out").run_id
+    assert "It is the same" in lab("replay", "out", run_id).stdout
+    assert csplab.assignments("out").value.sum() == 15
+    Path("magic.yaml").write_text((FIXTURES / "magic.yaml").read_text().replace("15", "16"))
+    assert "changed" in lab("replay", "out", run_id, code=2).stderr

@@ -35,8 +35,7 @@ from csplab.engines.moves.clauses import (
     widened,
 )
 from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
-from csplab.jit.prefetch import prefetch
+from csplab.jit.pointers import pointers, prefetch
 from csplab.jit.random import fraction
 from csplab.jit.tally import Tally
 from csplab.model.budget import Budget

@@ -9,7 +9,7 @@ from types import FrameType
 
 from csplab.jit.compiling.batch import compile_gathered
 from csplab.model.budget import last_moment
-from csplab.system.clock import end_setup
+from csplab.system.clock import compile_seconds, end_setup
 
 _SLICE_SECONDS = 0.05
 _LARGEST_SLICE = 2**40  # For a search that does less than it is asked to.
@@ -30,14 +30,15 @@ class Slices:
         self._limit = (seconds or float("inf")) - spent
         self.last_moment = last_moment(seconds) - spent
         self._starts_over = False
-        self._start = perf_counter()
+        self._start = perf_counter() - compile_seconds()
 
     def start_over(self) -> None:
         """Says that the next steps are of another kind, whose pace is unknown."""
         self._starts_over = True
 
     def elapsed(self) -> float:
-        return perf_counter() - self._start
+        """Only a plug-in's checked mode compiles within a run, and that does not count."""
+        return perf_counter() - compile_seconds() - self._start
 
     def __iter__(self) -> Generator[int, None, None]:
         work, began = 1, self.elapsed()

@@ -28,7 +28,7 @@ from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.model.problem import Problem
 from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
 from csplab.system.errors import Refusal, placed, quoted
-from csplab.system.garbage import collector_paused
+from csplab.system.memory import collector_paused
 
 # The key that names a kind of constraint, and the others that it may have beside a name.
 _KINDS = {

@@ -22,7 +22,7 @@ from numba.core.serialize import dumps
 
 from csplab.jit.compiling import steps
 from csplab.jit.compiling.sources import text_digest
-from csplab.system.garbage import collector_paused
+from csplab.system.memory import collector_paused
 
 Code = Callable[..., Any]
 

@@ -53,10 +53,14 @@ def step_by_type(versions: Mapping[type, Callable[..., Any]]) -> Callable[..., A
     return dispatch
 
 
-def declare(called: Callable[..., Any], choose: _Chooser, inline: bool) -> None:
-    """Tells Numba what a call returns, and how to make one."""
+def declare(
+    called: Callable[..., Any], choose: _Chooser, inline: bool, allocates: bool = False
+) -> None:
+    """Tells Numba what a call returns, and how to make one. Only users' code `allocates`."""
     if not _HAS_INTERNALS:  # Numba's public way gives the same results, after a longer wait.
-        options = {"forceinline": inline, "error_model": "numpy"}
+        options = {"forceinline": inline, "error_model": "numpy"} | (
+            {"_nrt": True} if allocates else {}
+        )
         overload(called, jit_options=options, strict=False)(lambda *kinds, **_: choose(kinds))
         return
 
@@ -69,23 +73,27 @@ def declare(called: Callable[..., Any], choose: _Chooser, inline: bool) -> None:
             given = parameters.bind(*args, **keywords)
             given.apply_defaults()
             kinds = tuple(k if isinstance(k, types.Type) else typeof(k) for k in given.args)
-            return _translated(function, kinds, inline).signature.replace(pysig=parameters)
+            return _translated(function, kinds, inline, allocates).signature.replace(
+                pysig=parameters
+            )
 
     infer_global(called, types.Function(Typing))
 
     @lower_builtin(called, types.VarArg(types.Any))
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        result = _translated(choose(signature.args), signature.args, inline)
+        result = _translated(choose(signature.args), signature.args, inline, allocates)
         context.add_linking_libs([result.library])
         return context.call_internal(builder, result.fndesc, signature, args)
 
 
 @cache
-def _translated(function: Callable[..., Any], kinds: tuple[Any, ...], inline: bool) -> Any:
+def _translated(
+    function: Callable[..., Any], kinds: tuple[Any, ...], inline: bool, allocates: bool
+) -> Any:
     """A function's LLVM code for arguments of these types, which all of its callers share."""
     flags: Any = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    flags.forceinline, flags.error_model, flags.nrt = inline, "numpy", False
+    flags.forceinline, flags.error_model, flags.nrt = inline, "numpy", allocates
     target = cpu_target.target_context
     library = _StepLibrary(target.codegen(), function.__name__)
     return compiler.compile_extra(

@@ -2,18 +2,18 @@
 
 import inspect
 from collections.abc import Callable, Collection
-from functools import wraps
-from typing import Any
+from functools import cache, partial, wraps
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 from numba.core.errors import TypingError
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
-from numba.extending import lower_builtin, lower_getattr, overload, overload_method
+from numba.extending import lower_builtin, lower_getattr_generic, overload
 
 from csplab.jit.compiling.steps import declare
-from csplab.jit.pointers import HandleType
+from csplab.jit.handles import HandleType
 from csplab.jit.user_code.mistakes import OWN_CAUSE, MisuseError, in_words
 
 
@@ -43,91 +43,86 @@ def _whole(number: Any) -> Any:
     return held if isinstance(number, types.Optional) else lambda number: np.int64(number)
 
 
-_OPTIONS = {"_nrt": True, "error_model": "numpy", "boundscheck": False, "forceinline": True}
+class _Member(NamedTuple):
+    step: Callable[..., Any]
+    is_property: bool
 
 
-def _require_whole_numbers(method: Callable[..., Any], kinds: tuple[Any, ...]) -> None:
-    for parameter, kind in zip(inspect.signature(method).parameters.values(), kinds, strict=False):
-        if parameter.annotation is int and not is_whole(kind):
-            advice = " Use int(...) or //." if isinstance(kind, types.Float) else ""
-            raise TypingError(
-                f"{OWN_CAUSE}the {parameter.name} of search.{method.__name__} has to be a whole "
-                f"number, but is {in_words(kind)}.{advice}"
-            )
+_MEMBERS: dict[tuple[str, str], _Member] = {}  # by the names of the class and of the member
 
 
-def _checked(method: Callable[..., Any]) -> Callable[..., Any]:
-    """From the types of a call's arguments to the method, if they suit it."""
+def bind_members(
+    owner: type, noun: str, large: Collection[str] = ()
+) -> dict[str, Callable[..., Any]]:
+    """Makes a step of each, and returns their functions. `noun` is what messages call a handle.
+
+    The `large` ones are compiled once, since copying them to every call would take long.
+    """
+    functions = {}
+    for name, member in inspect.getmembers(owner):
+        if not name.startswith("__"):
+            is_property = isinstance(member, property)
+            functions[name] = member.fget if is_property else member
+            step = _as_step(functions[name], noun, inline=name not in large)
+            _MEMBERS[owner.__name__, name] = _Member(step, is_property)
+            if not is_property:
+                key = HandleType, owner.__name__, name
+                lower_builtin(key, HandleType, types.VarArg(types.Any))(partial(_emit_call, step))
+    return functions
+
+
+def _as_step(method: Callable[..., Any], noun: str, inline: bool) -> Callable[..., Any]:
+    parameters = inspect.signature(method).parameters.values()
 
     @wraps(method)
-    def choose(*kinds: Any, **_: Any) -> Any:
-        _require_whole_numbers(method, kinds)
+    def choose(kinds: tuple[Any, ...]) -> Callable[..., Any]:
+        for parameter, kind in zip(parameters, kinds, strict=False):
+            if parameter.annotation is int and not is_whole(kind):
+                advice = " Use int(...) or //." if isinstance(kind, types.Float) else ""
+                raise TypingError(
+                    f"{OWN_CAUSE}the {parameter.name} of {noun}.{method.__name__} has to be a "
+                    f"whole number, but is {in_words(kind)}.{advice}"
+                )
         return method
 
+    declare(choose, choose, inline, allocates=True)
     return choose
 
 
-def _spread(choose: Callable[..., Any]) -> Callable[[tuple[Any, ...]], Any]:
-    return lambda kinds: choose(*kinds)
-
-
+@infer_getattr
 class _Members(AttributeTemplate):
-    """Gives the type of each member that is a step."""
-
     key = HandleType
 
+    def generic_resolve(self, handle: HandleType, name: str) -> Any:
+        if not (member := _MEMBERS.get((handle.owner, name))):
+            return None
+        if member.is_property:
+            return _signature(member.step, (handle,), {}).return_type
+        return types.BoundFunction(_typing_of(handle.owner, name), handle)
 
-def _bind_property(name: str, step: Callable[..., Any]) -> Callable[..., Any]:
-    @lower_getattr(HandleType, name)
-    def emit(context: Any, builder: Any, handle: Any, value: Any) -> Any:
-        return _call(step, context, builder, _signature(step, (handle,), {}), [value])
 
-    return lambda _, handle: _signature(step, (handle,), {}).return_type
-
-
-def _bind_method(name: str, step: Callable[..., Any]) -> Callable[..., Any]:
+@cache
+def _typing_of(owner: str, name: str) -> type:
     class Typing(AbstractTemplate):
-        key = (HandleType, name)
+        key = HandleType, owner, name
 
         def generic(self, kinds: Any, named: Any) -> Any:
-            return _signature(step, (self.this, *kinds), named).as_method()
+            return _signature(_MEMBERS[owner, name].step, (self.this, *kinds), named).as_method()
 
-    @lower_builtin(Typing.key, HandleType, types.VarArg(types.Any))
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(step, context, builder, _signature(step, signature.args, {}), args)
+    return Typing
 
-    return lambda _, handle: types.BoundFunction(Typing, handle)
+
+@lower_getattr_generic(HandleType)
+def _emit_property(context: Any, builder: Any, handle: HandleType, value: Any, name: str) -> Any:
+    step = _MEMBERS[handle.owner, name].step
+    return _emit_call(step, context, builder, _signature(step, (handle,), {}), [value])
+
+
+def _emit_call(step: Any, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    function = context.typing_context.resolve_value_type(step)
+    return context.get_function(function, _signature(step, signature.args, {}))(builder, args)
 
 
 def _signature(step: Callable[..., Any], kinds: Any, named: Any) -> Any:
     typing = cpu_target.typing_context
     return typing.resolve_function_type(typing.resolve_value_type(step), kinds, named)
-
-
-def _call(step: Callable[..., Any], context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    function = context.typing_context.resolve_value_type(step)
-    return context.get_function(function, signature)(builder, args)
-
-
-def bind_members(
-    owner: type, allocating: Collection[str], large: Collection[str]
-) -> dict[str, Callable[..., Any]]:
-    """Returns their functions. The `allocating` ones make arrays, which a step cannot do.
-
-    The `large` ones are compiled once, since copying them to every call would take long.
-    """
-    functions: dict[str, Callable[..., Any]] = {}
-    for name, member in vars(owner).items():
-        if name.startswith("__"):
-            continue
-        is_property = isinstance(member, property)
-        functions[name] = member.fget if is_property else member
-        choose = _checked(functions[name])
-        if name in allocating:
-            overload_method(HandleType, name, jit_options=_OPTIONS, strict=False)(choose)
-        else:  # As a step, it is optimized only within its caller.
-            declare(choose, _spread(choose), inline=name not in large)
-            bind = _bind_property if is_property else _bind_method
-            setattr(_Members, f"resolve_{name}", bind(name, choose))
-    infer_getattr(_Members)
-    return functions

@@ -25,6 +25,7 @@ from csplab.engines.moves.scores import (
     score_move,
 )
 from csplab.jit.compiler import step
+from csplab.jit.handles import InKernel
 from csplab.jit.index_set import draw_item, item_at
 from csplab.jit.random import below
 from csplab.model.network.network import Network
@@ -180,7 +181,7 @@ def pressing_at(engine: LedgerEngine, place: int) -> int:
     return item_at(engine.state.soft_violated, place)
 
 
-@step
+@InKernel
 def set_weight(engine: LedgerEngine, constraint: int, weight: int) -> None:
     change = min(weight, engine.most_weight) - engine.state.soft_weight[constraint]
     if change:

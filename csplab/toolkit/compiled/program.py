@@ -15,11 +15,9 @@ import numpy as np
 
 from csplab.jit.compiler import Kernel
 from csplab.jit.compiling.sources import Sources, text_digest
-from csplab.jit.pointers import handle_of, pointers, put_in
+from csplab.jit.handles import Handle
 from csplab.jit.user_code import lines, members
-from csplab.model.network.ragged import Numbers
 from csplab.toolkit.compiled.search import Search
-from csplab.toolkit.compiled.workspace import Workspace
 
 UNDEFINED = object()
 
@@ -104,11 +102,7 @@ def own_function(value: Any, main: FunctionType) -> FunctionType | None:
     return function if package == own_package or not is_installed else None
 
 
-METHODS = members.bind_members(
-    Search,
-    allocating=("conflicts", "neighbors", "scope", "violated", "_copy"),
-    large=("assign", "best_move", "set_weight"),
-)
+METHODS = members.bind_members(Search, "search", large=("assign", "best_move", "set_weight"))
 
 
 class Program:
@@ -147,15 +141,11 @@ class Program:
         return self._copy(self.main, lambda function: function, {})
 
     @cached_property
-    def kernel(self) -> Kernel[[Workspace, np.record, Numbers, bool], None]:
+    def kernel(self) -> Kernel[[Handle, np.record], None]:
         main = self._copy(self.main, _jitted, {})
 
-        def plug_in(workspace: Workspace, params: np.record, room: Numbers, is_ready: bool) -> None:
-            """The first call only fills the handle's room."""
-            if is_ready:
-                main(handle_of(pointers(room), pointers(workspace)), params)
-            else:
-                put_in(pointers(room), pointers(workspace))
+        def plug_in(handle: Handle, params: np.record) -> None:
+            main(handle, params)
 
         kernel = Kernel(plug_in)
         # The places of errors are compiled in.

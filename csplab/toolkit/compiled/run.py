@@ -23,7 +23,7 @@ from csplab.engines.driver.anytime import (
 from csplab.engines.driver.slices import Slices
 from csplab.engines.packing.neighbors import NO_INCIDENCE, incidence_of
 from csplab.jit.compiling.batch import gathering
-from csplab.jit.pointers import new_room
+from csplab.jit.handles import new_handle
 from csplab.jit.user_code import lines, mistakes
 from csplab.jit.user_code.mistakes import CompileError, MisuseError
 from csplab.model.budget import Budget
@@ -31,7 +31,6 @@ from csplab.model.network.network import Network, arrays_of, has_sums
 from csplab.model.outcome import Outcome, StopReason
 from csplab.model.parameters import Parameters
 from csplab.system.errors import InputError, quoted
-from csplab.toolkit.compiled import in_kernels
 from csplab.toolkit.compiled.ledger_engine import LedgerSetup
 from csplab.toolkit.compiled.program import Program
 from csplab.toolkit.compiled.row_engine import RowSetup
@@ -107,22 +106,19 @@ class PlugIn:
 
     def checked(self, workspace: Workspace, params: Parameters) -> Callable[[], object]:
         """The search as plain Python. Its kernels do not depend on the user's counters."""
-        search = _CheckedSearch(workspace)
-        in_kernels.compile_for(search._held, self.program.methods)
-        return partial(self.program.plain, search, params)
+        return partial(self.program.plain, _CheckedSearch(workspace), params)
 
     def compiled(self, workspace: Workspace, params: Parameters) -> Callable[[], object]:
         """It is compiled in this process, as no other could import it or show its mistakes."""
         self.require_compilable(params)
-        arguments = workspace, parameter_record(params), new_room()
+        arguments = new_handle(workspace, "Search"), parameter_record(params)
         try:
             with gathering() as batch:
-                code = self.program.kernel.compiled_for(*arguments, True)
+                code = self.program.kernel.compiled_for(*arguments)
                 batch.compile()
         except Exception as error:
             raise CompileError(mistakes.explained(error, self.program.main)) from None
-        code(*arguments, False)
-        return partial(code, *arguments, True)
+        return partial(code, *arguments)
 
 
 class _CheckedSearch(Search):

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.jit.pointers import call_python, constant_at, held_by
+from csplab.jit.handles import held_by
+from csplab.jit.pointers import constant_at
+from csplab.jit.user_code.calls import call_python
 from csplab.jit.user_code.members import whole
-from csplab.toolkit.compiled import in_kernels, ledger_engine, steps
+from csplab.toolkit.compiled import ledger_engine, steps
 from csplab.toolkit.compiled.workspace import (
     Workspace,
     require_at_least,
@@ -63,7 +65,7 @@ class Search:
 
     def random(self) -> float:
         """A uniform number that is at least 0, and below 1."""
-        return in_kernels.fraction(held_by(self).stream)
+        return steps.draw_fraction(held_by(self))
 
     def random_below(self, bound: int) -> int:
         """A uniform whole number from 0 to `bound` - 1."""
@@ -71,7 +73,7 @@ class Search:
         require_at_least(workspace, whole(bound), 1)
         if steps.needs_python(workspace):
             call_python(workspace.tally.end_slice)
-        return in_kernels.below(workspace.stream, whole(bound))
+        return steps.draw_below(workspace, whole(bound))
 
     # The problem.
 
@@ -138,7 +140,7 @@ class Search:
         if steps.needs_python(workspace):
             call_python(workspace.tally.end_slice)
         if position != workspace.values[x]:
-            in_kernels.assign(workspace, x, position)
+            steps.assign(workspace, x, position)
 
     def conflicts(self) -> NDArray[np.int64]:
         """A new array of the variables that have a choice and a constraint that costs something."""
@@ -147,7 +149,7 @@ class Search:
 
     def random_conflict(self) -> int:
         """One of `conflicts()`, without making that array, or variable 0 if there is none."""
-        return max(0, in_kernels.draw_conflict(held_by(self)))
+        return max(0, steps.draw_conflict(held_by(self)))
 
     # Tabu search.
 
@@ -159,7 +161,7 @@ class Search:
         one, and if there are none, it is variable 0 and its present value.
         """
         workspace = held_by(self)
-        cell = in_kernels.best_cell(workspace, bool(aspiration))
+        cell = steps.best_cell(workspace, bool(aspiration))
         if cell < 0:
             return 0, self.value(0)
         x = steps.variable_of(workspace.engine, cell)
@@ -208,7 +210,7 @@ class Search:
         workspace, index = held_by(self), whole(constraint)
         require_constraint(workspace, index)
         require_at_least(workspace, whole(weight), 0)
-        in_kernels.set_weight(workspace.engine, index, whole(weight))
+        ledger_engine.set_weight(workspace.engine, index, whole(weight))
 
     def _copy(self, numbers: Any, first: Any, count: Any) -> NDArray[np.int64]:
         copy = np.empty(count, np.int64)

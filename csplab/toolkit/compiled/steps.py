@@ -6,6 +6,8 @@ from typing import Any
 from csplab.engines.driver.progress import TRACE_LENGTH, may_continue, record_best
 from csplab.engines.moves.best_move import NO_ASPIRATION
 from csplab.jit.compiler import step, step_by_type
+from csplab.jit.handles import InKernel
+from csplab.jit.random import below, fraction
 from csplab.toolkit.compiled import ledger_engine as ledger
 from csplab.toolkit.compiled import row_engine as rows
 from csplab.toolkit.compiled.workspace import Workspace
@@ -54,7 +56,7 @@ def begin_step(workspace: Workspace) -> bool:
     return True
 
 
-@step
+@InKernel
 def assign(workspace: Workspace, x: int, value: int) -> None:
     """The trace keeps only the best cost of one step."""
     progress, tally = workspace.progress, workspace.progress.tally
@@ -69,7 +71,7 @@ def assign(workspace: Workspace, x: int, value: int) -> None:
         _keep_as_best(workspace.engine)
 
 
-@step
+@InKernel
 def best_cell(workspace: Workspace, aspiration: bool) -> int:
     record_change = workspace.tally.least_cost - workspace.engine.state.tally.cost
     return int(
@@ -77,9 +79,19 @@ def best_cell(workspace: Workspace, aspiration: bool) -> int:
     )
 
 
-@step
+@InKernel
 def draw_conflict(workspace: Workspace) -> int:
     return int(_draw_conflict(workspace.engine, workspace))
+
+
+@InKernel
+def draw_below(workspace: Workspace, bound: int) -> int:
+    return below(workspace.stream, bound)
+
+
+@InKernel
+def draw_fraction(workspace: Workspace) -> float:
+    return fraction(workspace.stream)
 
 
 @step

@@ -18,7 +18,7 @@ from csplab.engines.packing.neighbors import Incidence, incidence_of
 from csplab.engines.packing.prices import soft_costs
 from csplab.jit.compiler import Kernel, step
 from csplab.jit.compiling.batch import compile_gathered, gathering
-from csplab.jit.pointers import Handle, held_by, new_room, pointers, put_in
+from csplab.jit.handles import Handle, held_by, new_handle
 from csplab.model.network.evaluate import require_complete
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Array, Numbers
@@ -46,10 +46,9 @@ class _Books(NamedTuple):
 
 
 @Kernel
-def _open(books: _Books, room: Numbers) -> int:
-    """Fills a handle's room. Returns the number of events that lead to the first conflicts."""
-    books, events = pointers(books), 0
-    put_in(pointers(room), books)
+def _open(handle: Handle) -> int:
+    """Returns the number of events that lead to the first conflicts."""
+    books, events = held_by(handle), 0
     for constraint in range(books.layout.constraints):
         events = _note_events(books, constraint, events)
     return events
@@ -118,19 +117,19 @@ def _form_of(network: Network) -> _Form:
 
 
 def _new_handle(network: Network) -> Handle:
-    layout, room = _form_of(network).layout, new_room()
+    layout = _form_of(network).layout
     ledger = new_ledger(layout, 0, follows_conflicts=False)
     lengths = layout.constraints, layout.variables, *[len(ledger.scores)] * 2, len(layout.member)
     arrays = (np.zeros(length, np.int64) for length in lengths)
-    return Handle(room.ctypes.data, _Books(layout, ledger, incidence_of(network), *arrays), room)
+    return new_handle(_Books(layout, ledger, incidence_of(network), *arrays))
 
 
 def request_kernels(network: Network) -> list[Callable[..., Any]]:
-    _, books, room = handle = _new_handle(network)
-    assert isinstance(books, _Books)
+    handle = _new_handle(network)
+    books = _Books._make(handle.held)
     return [
         recount.compiled_for(books.layout, books.ledger, False),
-        _open.compiled_for(books, room),
+        _open.compiled_for(handle),
         _move.compiled_for(handle, 0, 0),
         _price.compiled_for(handle, 0, 0, 0),
     ]
@@ -168,7 +167,7 @@ class Evaluator:
         self._books = books = _Books._make(self._handle.held)
         books.ledger.values[:] = values
         count_anew(books.layout, books.ledger, False)
-        costs, entered = books.ledger.costs, books.events[: open_books(books, self._handle.room)]
+        costs, entered = books.ledger.costs, books.events[: open_books(self._handle)]
         self._cost: int = form.constant + sum(costs[costs > 0].tolist())
         # A memoryview gives Python's integers, and sooner than an array does.
         self._soft, self._hard, self._events = books.soft.data, books.hard.data, books.events.data

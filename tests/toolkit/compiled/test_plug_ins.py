@@ -143,7 +143,7 @@ def test_the_cache_key_follows_a_helper(tmp_path):
 @pytest.mark.parametrize(
     "module",
     [
-        *(f"toolkit.compiled.{name}" for name in ("search", "steps", "workspace", "in_kernels")),
+        *(f"toolkit.compiled.{name}" for name in ("search", "steps", "workspace")),
         *(f"toolkit.compiled.{name}" for name in ("row_engine", "ledger_engine")),
         *(f"engines.moves.{name}" for name in ("rows", "ledger", "scores", "best_move")),
         *("engines.driver.progress", "jit.random", "jit.pointers", "jit.vectors", "jit.index_set"),

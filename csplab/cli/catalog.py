@@ -1,14 +1,16 @@
+"""The commands that list, test and compile the algorithms."""
+
 from pathlib import Path
 
 import click
 
-from csplab.cli.problems import plugin_option
+from csplab.cli import problems
 from csplab.system.errors import InputError, suggest
 
 
 @click.command("list")
 @click.argument("name", required=False)
-@plugin_option
+@problems.plugin_option
 def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
     """List the algorithms, generators, formats and bundled configs.
 
@@ -17,8 +19,8 @@ def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
     from csplab.config.bundled import bundled_configs
     from csplab.formats.registry import FORMATS
     from csplab.model.network.kinds import KINDS
+    from csplab.model.parameters import parameter_rows
     from csplab.plan.plugins import Catalog
-    from csplab.report.tables.reference import parameter_rows
 
     catalog = Catalog.with_plugins(plugins)
     algorithms, generators = catalog.algorithms, catalog.generators
@@ -51,3 +53,41 @@ def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
             f"unknown name '{name}'. {suggest(name, [*algorithms, *generators, *configs])}"
         )
     click.echo(page.getvalue(), nl=False)
+
+
+@click.command()
+@click.argument("name")
+@problems.plugin_option
+@problems.parameter_option
+def conform(name: str, plugins: tuple[Path, ...], parameters: tuple[str, ...]) -> None:
+    """Put the algorithm NAME through the conformance checks. Exit 1 if one fails."""
+    from csplab.plan.plugins import find_algorithm
+    from csplab.runner.conformance import verdicts
+
+    algorithm = find_algorithm(name, plugins)
+    params, failed = problems.from_parameters(algorithm.parameters, parameters), False
+    for expected, fault in verdicts(algorithm, params):
+        click.echo(f"FAILED  {expected}: {fault}" if fault else f"ok      {expected}")
+        failed = failed or bool(fault)
+    if failed:
+        raise SystemExit(1)
+
+
+@click.command("compile")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="How many kernels to compile at once.  [default: one for each core]",
+)
+def compile_(jobs: int | None) -> None:
+    """Compile the built-in algorithms and generators ahead of use."""
+    from csplab.jit.compiling.cache import folder
+    from csplab.runner.common_kernels import compile_common_kernels
+    from csplab.runner.environment import usable_cores
+
+    if count := compile_common_kernels(jobs or usable_cores()):
+        click.echo(f"Compiled {count} kernel{'' if count == 1 else 's'} into {folder()}.")
+    else:
+        click.echo(f"Nothing to compile: the kernels are in {folder()}.")
