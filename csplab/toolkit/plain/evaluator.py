@@ -207,10 +207,9 @@ class Evaluator:
         """
         if variable < 0 or not 0 <= value < self._sizes[variable]:
             raise _no_such_value(variable, value)
-        variable, value = index(variable), index(value)
         changes = self._changes.get(variable)
         if changes is None:
-            size = self._sizes[variable]
+            variable, value, size = index(variable), index(value), self._sizes[variable]
             if size > _MOST_PRICED_TOGETHER:
                 return self._changes_of(variable, value, 1)[0]
             changes = self._changes[variable] = self._changes_of(variable, 0, size)
