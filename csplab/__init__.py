@@ -10,12 +10,15 @@ __all__ = [
     "Evaluator",
     "Generator",
     "InputError",
+    "NeighborhoodView",
     "Network",
     "Outcome",
     "Parameters",
+    "PopulationView",
     "Result",
     "Search",
     "Tracker",
+    "TreeView",
     "assignments",
     "build",
     "compiled",
@@ -26,6 +29,7 @@ __all__ = [
     "save",
     "solve",
     "traces",
+    "variant",
 ]
 
 if TYPE_CHECKING:
@@ -52,6 +56,8 @@ if TYPE_CHECKING:
     from csplab.toolkit.compiled.search import Search
     from csplab.toolkit.plain.evaluator import Evaluator
     from csplab.toolkit.plain.tracker import Tracker
+    from csplab.toolkit.variants.variant import variant
+    from csplab.toolkit.variants.views import NeighborhoodView, PopulationView, TreeView
 else:
     # Where each name is defined, if not in the package api.
     _MODULES = {
@@ -60,12 +66,16 @@ else:
         "Evaluator": "toolkit.plain.evaluator",
         "Generator": "generators.base",
         "InputError": "system.errors",
+        "NeighborhoodView": "toolkit.variants.views",
         "Network": "model.network.network",
         "Outcome": "model.outcome",
         "Parameters": "model.parameters",
+        "PopulationView": "toolkit.variants.views",
         "Search": "toolkit.compiled.search",
         "Tracker": "toolkit.plain.tracker",
+        "TreeView": "toolkit.variants.views",
         "compiled": "toolkit.compiled.decorator",
+        "variant": "toolkit.variants.variant",
     }
 
     def __getattr__(name: str) -> object:

@@ -8,7 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from csplab.model.budget import EFFORTS, Budget
 from csplab.model.network.coloring import COLORING
-from csplab.model.network.kinds import BINARY, NO_SUMS, known_kinds, misfit
+from csplab.model.network.kinds import BINARY, NO_SUMS, PERMUTATION, known_kinds, misfit
 from csplab.model.network.network import Network
 from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.outcome import Outcome
@@ -51,9 +51,9 @@ class Algorithm(Generic[P]):
         needs_budget: Whether it might never stop without a limit on effort or time.
         numeric: Whether it takes a problem over real intervals, and not a `Network`.
         takes: The problems that it is limited to, as one word or several that all have to hold:
-            "binary", "boolean", "coloring", "unweighted", "no hard constraints", "no sums" and
-            "exact in floats". They are about the preprocessed problem, which `solve` is given.
-            Under "no sums", "binary" and "coloring", it gets small sums as tables.
+            "binary", "boolean", "coloring", "permutation", "unweighted", "no hard constraints",
+            "no sums" and "exact in floats". They are about the preprocessed problem, which `solve`
+            is given. Under "no sums", "binary" and "coloring", it gets small sums as tables.
         lacking: For what `takes` cannot say. It takes that problem, and gives what the algorithm
             needs and the problem lacks, in words, or else None.
         prepare: Takes the arguments of `solve`, and compiles what that needs, ahead of the runs.
@@ -68,6 +68,9 @@ class Algorithm(Generic[P]):
             to have.
         only_satisfies: Takes `params`, and says whether `unsatisfiable` then means only that
             nothing costs 0. If so, a problem with an objective is refused.
+        follows_budget: Takes `params`, and says whether its steps depend on how much of the budget
+            is left. A run is then no prefix of a longer one, and one that had only a time limit
+            cannot be replayed.
         tuning_ranges: What `csplab tune` searches if the config gives no ranges, written as they
             would be there.
         revision: Part of each run's identity. Raise it whenever the same seed gives another run, so
@@ -98,6 +101,7 @@ class Algorithm(Generic[P]):
     check_suits: Callable[[P, Collection[str]], None] | None = None
     named_variables: Callable[[P], Collection[str]] | None = None
     only_satisfies: Callable[[P], bool] | None = None
+    follows_budget: Callable[[P], bool] | None = None
     tuning_ranges: Mapping[str, Any] = field(default_factory=dict)
     revision: int = 1
     revision_on_sums: int = 1
@@ -144,6 +148,12 @@ class Algorithm(Generic[P]):
         except InputError:
             return True
         return not {NO_SUMS, BINARY, COLORING}.isdisjoint(self.takes)
+
+    def allows_reducing(self, problem: Problem) -> bool:
+        """Preprocessing could give the variables of a permutation different domains."""
+        if PERMUTATION in self.takes and isinstance(problem, Network):
+            return misfit(problem, [PERMUTATION]) is not None
+        return True
 
     def require_takes(self, problem: Problem, called: str = "this problem") -> None:
         """Raises an `InputError` if `takes` rules out a problem, as `solve` would get it."""

@@ -9,8 +9,10 @@ from csplab.jit.random import Stream, below
 
 
 @step
-def sort_by(items: NDArray[Any], first: int, end: int, keys: NDArray[Any], sign: int) -> None:
-    """Sorts items[first:end] by sign * keys[item].
+def sort_by(
+    items: NDArray[Any], first: int, end: int, keys: NDArray[Any], sign: int, ties: bool = False
+) -> None:
+    """Sorts items[first:end] by sign * keys[item]. With `ties`, equal keys go by their items.
 
     It is Shell sort, which is quick on few items, and on items that were in order before.
     """
@@ -19,10 +21,12 @@ def sort_by(items: NDArray[Any], first: int, end: int, keys: NDArray[Any], sign:
         gap = gap // 3 + 1 if gap > 2 else 1
         for last in range(first + gap, end):
             item, position = items[last], last
-            while (
-                position >= first + gap and sign * keys[items[position - gap]] > sign * keys[item]
-            ):
-                items[position] = items[position - gap]
+            while position >= first + gap:
+                other = items[position - gap]
+                is_tied = ties and keys[other] == keys[item] and other > item
+                if not (sign * keys[other] > sign * keys[item] or is_tied):
+                    break
+                items[position] = other
                 position -= gap
             items[position] = item
 

@@ -178,6 +178,17 @@ def smallest(_: Any, vector: Any) -> Any:
     return vector.element(vector), emit
 
 
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of an integer vector's lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        name = f"llvm.vector.reduce.add.{_suffix(vector)}"
+        return _call(builder, name, vector.llvm.element, args[0])
+
+    return vector.element(vector), emit
+
+
 def _comparison(symbol: str) -> Any:
     """Makes an operation that gives a word, with a bit for each lane where a comparison holds."""
 

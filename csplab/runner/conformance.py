@@ -16,7 +16,14 @@ from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.budget import Budget
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.coloring import COLORING
-from csplab.model.network.kinds import BINARY, BOOLEAN, NO_HARD_CONSTRAINTS, UNWEIGHTED, misfit
+from csplab.model.network.kinds import (
+    BINARY,
+    BOOLEAN,
+    NO_HARD_CONSTRAINTS,
+    PERMUTATION,
+    UNWEIGHTED,
+    misfit,
+)
 from csplab.model.network.network import CostFunction, Network, Variable
 from csplab.model.network.sums import SUMS, Term
 from csplab.model.network.tables import MAX_COST, DenseTable, SparseTable
@@ -24,7 +31,7 @@ from csplab.model.outcome import Outcome
 from csplab.model.preprocessing.preprocess import preprocess
 from csplab.runner.verification import solve_and_verify
 from csplab.system.errors import InputError
-from csplab.toolkit.compiled.decorator import checked_mode, is_compiled
+from csplab.toolkit.compiled.builder import checked_mode, is_compiled
 
 
 def network_of(
@@ -73,6 +80,8 @@ def small_network(seed: int, kinds: Collection[str]) -> Network:
     if COLORING in kinds:
         return _graph(rng, count, 2 if BOOLEAN in kinds else rng.randint(2, 3), weight)
     hard = NO_HARD_CONSTRAINTS not in kinds and UNWEIGHTED not in kinds
+    if PERMUTATION in kinds:
+        return _permutation(rng, min(count, 5), weight, hard and seed % 2 == 0)
     network = random_network(seed, [2] * count if BOOLEAN in kinds else (), weight, hard)
     if BINARY not in kinds:
         return network
@@ -86,6 +95,8 @@ def overconstrained(kinds: tuple[str, ...]) -> Network:
     count, size = (200, 2) if BOOLEAN in kinds else (40, 10)
     if COLORING in kinds:
         return _graph(random.Random(1), 80, min(size, 5), 1)
+    if PERMUTATION in kinds:
+        return _permutation(random.Random(1), 25, 1, hard=False)
     return generate(ModelB(n=count, d=size, p1=20 / count, p2=0.5), 1)
 
 
@@ -93,6 +104,15 @@ def _graph(rng: random.Random, vertices: int, colors: int, weight: int) -> Netwo
     edges = [pair for pair in combinations(range(vertices), 2) if rng.random() < 0.6]
     clash = np.eye(colors, dtype=np.int64)
     return network_of([colors] * vertices, [(e, clash * rng.randint(1, weight)) for e in edges])
+
+
+def _permutation(rng: random.Random, count: int, weight: int, hard: bool) -> Network:
+    functions = []
+    for pair in combinations(range(count), 2):
+        costs = np.reshape(rng.choices([0, weight], k=count**2), (count, count))
+        np.fill_diagonal(costs, MAX_COST if hard else weight)
+        functions.append((pair, costs))
+    return network_of([count] * count, functions)
 
 
 def network_with_sums(seed: int) -> Network:
@@ -260,7 +280,9 @@ def compiled_and_checked_runs_agree(subject: Subject) -> None:
 def checks_for(algorithm: Algorithm[Any], params: Any) -> list[Callable[[Subject], None]]:
     checks = [answers_and_proofs_are_sound, degenerate_problems_are_solved, a_time_limit_ends_a_run]
     if algorithm.limits_effort:
-        checks += [the_seed_alone_decides_the_run, a_longer_run_extends_a_shorter_one]
+        checks.append(the_seed_alone_decides_the_run)
+        if not (algorithm.follows_budget and algorithm.follows_budget(params)):
+            checks.append(a_longer_run_extends_a_shorter_one)
         checks += [the_trace_improves_within_the_budget, a_run_stops_at_its_target]
     if is_compiled(algorithm):
         checks.append(compiled_and_checked_runs_agree)

@@ -37,6 +37,11 @@ def replay(stored: Run, record: Record, store: Store) -> Replay:
     (environment,) = store.environments(stored)
     with with_own_files(stored, store) as run:
         changes = [*_changes(run, environment), *_changed_inputs(run, store)]
+        if _followed_the_clock(run) and not record.failed:
+            raise InputError(
+                f"{stored} cannot be replayed: its search followed the clock. "
+                f"A limit on {run.arm.setting.effort} makes such runs repeatable."
+            )
         outcome = worker.execute(_to_same_effort(run, record))
         if record.failed or outcome.status == Status.FAILED:
             before, after = _ending(stored, record.error), _ending(run, outcome.error)
@@ -57,6 +62,17 @@ def _is_timed(run: Run) -> bool:
     return "seconds" in run.arm.setting.budget
 
 
+def _follows_budget(run: Run) -> bool:
+    algorithm = worker.algorithm_of(run.arm.setting)
+    follows = algorithm.follows_budget
+    return bool(follows and follows(worker.arguments_of(run, algorithm)[0]))
+
+
+def _followed_the_clock(run: Run) -> bool:
+    setting = run.arm.setting
+    return _is_timed(run) and setting.effort not in setting.budget and _follows_budget(run)
+
+
 def _to_same_effort(run: Run, record: Record) -> Run:
     """A run that had a time limit goes on to the effort that it had reached."""
     setting = run.arm.setting
@@ -68,7 +84,7 @@ def _to_same_effort(run: Run, record: Record) -> Run:
     effort = int(record.counters[setting.effort])
     # A run that ended by itself gets a generous limit, so that a changed one cannot go on forever.
     limits.setdefault(setting.effort, 2 * effort + 1000)
-    if record.stop_reason == StopReason.BUDGET:
+    if record.stop_reason == StopReason.BUDGET and not _follows_budget(run):
         limits[setting.effort] = max(1, effort)
     return run._replace(arm=run.arm._replace(setting=replace(setting, budget=limits)))
 
@@ -111,6 +127,11 @@ def _differences(run: Run, record: Record, outcome: Outcome) -> Iterator[str]:
         StopReason.BUDGET in (record.stop_reason, outcome.stop_reason)
     )
     is_partial |= record.overran(run.arm.setting)  # What it found too late was dropped.
+    if _is_timed(run) and record.stop_reason == StopReason.BUDGET and _follows_budget(run):
+        # Another limit would be another search, so this one has gone on to the full effort.
+        fresh = [step for step in fresh if step[0] <= record.counters[unit]]
+        if stored == fresh:
+            return
     pairs = zip(stored, fresh, strict=False) if is_partial else zip_longest(stored, fresh)
     for number, steps in enumerate(pairs, 1):
         if steps[0] != steps[1]:

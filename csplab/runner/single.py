@@ -51,7 +51,9 @@ def solve_once(
         _log.info(f"Searching for up to {_DEFAULT_SECONDS} s. {flag}seconds changes that.")
         budget = budget.model_copy(update={"seconds": _DEFAULT_SECONDS})
     reduced, preprocessing = timed_preprocess(
-        problem, reduce, algorithm.needs_tables(params, traits)
+        problem,
+        reduce and algorithm.allows_reducing(problem),
+        algorithm.needs_tables(params, traits),
     )
     with gathering(usable_cores()):
         outcome = solve_and_verify(algorithm, reduced, params, budget, seed, preprocessing)

@@ -38,8 +38,8 @@ class _Instance(NamedTuple):
     traits: list[str]
     variables: bytes
     """As the store keeps them."""
-    reduced: dict[bool, tuple[Reduced, SetupTimer]]
-    """By whether its sums are tables."""
+    reduced: dict[tuple[bool, bool], tuple[Reduced, SetupTimer]]
+    """By whether it is reduced, and whether its sums are tables."""
 
 
 # Runs arrive instance by instance, so keeping the latest is enough, and bounds the memory.
@@ -68,14 +68,13 @@ def problem_of(run: Run) -> Reduced:
 
 def _preprocessed(run: Run) -> tuple[Reduced, SetupTimer]:
     original, traits, _, reduced = _instance_of(run)
-    as_tables = False
-    if traits:
-        algorithm = algorithm_of(run.arm.setting)
-        as_tables = algorithm.needs_tables(arguments_of(run, algorithm)[0], traits)
-    if as_tables not in reduced:
-        with off_the_clock():
-            reduced[as_tables] = timed_preprocess(original, run.arm.instances.preprocess, as_tables)
-    return reduced[as_tables]
+    algorithm = algorithm_of(run.arm.setting)
+    as_tables = bool(traits) and algorithm.needs_tables(arguments_of(run, algorithm)[0], traits)
+    with off_the_clock():
+        form = run.arm.instances.preprocess and algorithm.allows_reducing(original), as_tables
+        if form not in reduced:
+            reduced[form] = timed_preprocess(original, *form)
+    return reduced[form]
 
 
 def _instance_of(run: Run) -> _Instance:

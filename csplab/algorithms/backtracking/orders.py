@@ -25,6 +25,7 @@ from csplab.engines.propagation.weights import ConflictWeights
 from csplab.jit.compiler import step
 from csplab.jit.random import Stream, fraction
 from csplab.jit.sorting import shuffle_front, sort_by
+from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, Value, arrays_of
 from csplab.model.network.ragged import Numbers
@@ -62,6 +63,13 @@ def cycle_cutset(network: Network) -> list[int]:
             cutset.append(x)
             remove([x])
     return cutset
+
+
+class OrderHooks(NamedTuple):
+    """A user's orders, for one engine. Probes do not ask them."""
+
+    variable: Hook  # is given a range of the static order, and returns a variable from it
+    value: Hook  # is given a variable and the range of its listed values, and sorts them
 
 
 _STATIC, _NAMED, _DEGREE, _CUTSET, _DOMAIN, _FAILURES, _DOM_WDEG, _RANDOM = range(8)
@@ -113,6 +121,7 @@ def choose_variable(
     engine: Engine,
     weights: ConflictWeights,
     order: VariableOrder,
+    hook: Hook,
     first: int,
     at_random: bool,
     stream: Stream,
@@ -122,9 +131,12 @@ def choose_variable(
     urgent = urgent_variable(engine)
     if urgent != NO_CHOICE:
         return urgent
+    end = candidates_end(engine, first, order.variables)
+    if hook.is_set and not at_random:
+        return call_hook(hook, first, end)
     if order.criteria[0] == _STATIC and not at_random:
         return best
-    for position in range(first, candidates_end(engine, first, order.variables)):
+    for position in range(first, end):
         x = order.static[position]
         if not _is_done(engine, weights, x):
             is_better = False
@@ -198,7 +210,9 @@ def new_values(network: Network, params: Backtracking) -> ValueLists:
 
 
 @step
-def list_values(engine: Engine, values: ValueLists, x: int, at_random: bool, stream: Stream) -> int:
+def list_values(
+    engine: Engine, values: ValueLists, hook: Hook, x: int, at_random: bool, stream: Stream
+) -> int:
     """Lists a variable's live values in order, from its first cell on. Returns their end."""
     first = end = values.first_cell[x]
     for cell in range(first, values.first_cell[x + 1]):
@@ -207,6 +221,8 @@ def list_values(engine: Engine, values: ValueLists, x: int, at_random: bool, str
         end += has_value(engine, x, values.preferred[cell])
     if at_random or values.kind == _RANDOM_VALUE:
         shuffle_front(values.listed, first, end, end - first, stream)
+    elif hook.is_set:
+        call_hook(hook, x, first, end)
     elif values.kind >= _LEAST_CONSTRAINING and end - first > 1:
         count_ruled_out(engine, x, values.ruled_out)
         for cell in range(first, end):

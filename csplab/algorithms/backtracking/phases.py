@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from csplab.algorithms.backtracking.backtracking import Backtracking
-from csplab.algorithms.backtracking.orders import new_values, new_variable_order
+from csplab.algorithms.backtracking.orders import OrderHooks, new_values, new_variable_order
 from csplab.algorithms.backtracking.tree import UNLIMITED, backtracking, new_schedule, new_tree
 from csplab.engines.driver.anytime import NEVER, MeteredSearch
 from csplab.engines.packing.constraints import stated_form
@@ -20,6 +20,7 @@ from csplab.engines.propagation.totals.layout import (
 from csplab.engines.propagation.totals.state import Totals, TotalsTally, new_totals, with_room
 from csplab.engines.propagation.weights import new_weights
 from csplab.jit.random import new_stream
+from csplab.jit.user_code.calls import Hook
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment, Network, arrays_of
 from csplab.model.outcome import StopReason
@@ -43,6 +44,7 @@ class BacktrackingSearch(MeteredSearch):
         budget: Budget,
         seed: int,
         adapts: bool = False,
+        has_own_order: bool = False,
     ) -> None:
         super().__init__(price(network), budget, "nodes")
         has_totals = suits_totals(network)
@@ -51,12 +53,12 @@ class BacktrackingSearch(MeteredSearch):
         self._proved_lower_bound = 0
         if params.goal != "optimize":  # Only cost 0 will do, and a count does not stop at it.
             self.progress = self.progress._replace(goal=-1 if params.goal == "count" else 0)
-        exact_passes = params.search == "lds" and _keeps_its_tree(params)
+        exact_passes = params.search == "lds" and _keeps_its_tree(params) and not has_own_order
         self.tree = new_tree(
             constraints.variables, params.goal == "count", exact_passes, new_stream(seed)
         )
         self.weights = new_weights(constraints)
-        order = new_variable_order(network, constraints, params)
+        self.order = order = new_variable_order(network, constraints, params)
         schedule = new_schedule(params, begins_anew=adapts)
         self.values = new_values(network, params)
         self._arguments = self.weights, order, self.values, schedule, self.tree, self.progress
@@ -80,8 +82,10 @@ class BacktrackingSearch(MeteredSearch):
             )
             engines.append(self.bounds)
         self._totals = [engine for engine in engines if isinstance(engine, Totals)]
+        self.hooks = [(engine, OrderHooks(Hook(), Hook())) for engine in engines]
         self._kernels = {
-            type(e): backtracking.compiled_for(e, *self._arguments, 0) for e in engines
+            type(e): backtracking.compiled_for(e, hooks, *self._arguments, 0)
+            for e, hooks in self.hooks
         }
         self._phases = self._plan()
         self._engine: Engine | None = None
@@ -109,6 +113,7 @@ class BacktrackingSearch(MeteredSearch):
         tally.finished, tally.dive, tally.probes = 0, dive, probes
         tally.allowance = 0 if self._params.search == "lds" else UNLIMITED
         tally.restarted_at = tally.backtracks
+        self._hooks = next(hooks for owner, hooks in self.hooks if owner is engine)
         return engine
 
     def _bounds_tally(self) -> TotalsTally | SubproblemTally:
@@ -153,7 +158,7 @@ class BacktrackingSearch(MeteredSearch):
             allowed = min(until - self.nanoseconds, _LONGEST_SLICE)
             engine.tally.pause_at = engine.tally.nanoseconds + allowed
             engine = self._engine = with_room(engine)
-        self._kernels[type(engine)](engine, *self._arguments, work)
+        self._kernels[type(engine)](engine, self._hooks, *self._arguments, work)
         if self.tree.tally.finished and (self.progress.tally.best or self.tree.counts):
             self._next_phase()
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from csplab.algorithms.backtracking.backtracking import Backtracking, Restarts
 from csplab.algorithms.backtracking.orders import (
+    OrderHooks,
     ValueLists,
     VariableOrder,
     choose_variable,
@@ -118,6 +119,7 @@ def new_tree(variables: int, counts: bool, exact_passes: bool, stream: Stream) -
 @Kernel
 def backtracking(
     engine: Engine,
+    hooks: OrderHooks,
     weights: ConflictWeights,
     order: VariableOrder,
     values: ValueLists,
@@ -153,7 +155,7 @@ def backtracking(
             _reach_leaf(engine, tree, progress, discrepancies)
             note_solution(schedule)
         elif is_open:
-            _descend(engine, weights, order, values, tree, position, discrepancies)
+            _descend(engine, hooks, weights, order, values, tree, position, discrepancies)
         elif depth:
             tally.backtracks += 1
             blame(engine.constraints, weights, ask.culprit(engine, x))
@@ -178,6 +180,7 @@ def _reach_leaf(engine: Engine, tree: Tree, progress: Progress, discrepancies: i
 @step
 def _descend(
     engine: Engine,
+    hooks: OrderHooks,
     weights: ConflictWeights,
     order: VariableOrder,
     values: ValueLists,
@@ -187,10 +190,10 @@ def _descend(
 ) -> None:
     """Chooses the next variable, lists its values, and puts it on the branch."""
     tally, depth, is_probe = tree.tally, tree.tally.depth, tree.tally.probes > 0
-    x = choose_variable(engine, weights, order, position, is_probe, tree.stream)
+    x = choose_variable(engine, weights, order, hooks.variable, position, is_probe, tree.stream)
     tree.variable[depth], tree.static_position[depth] = x, position
     tree.discrepancies[depth], tree.next_cell[depth] = discrepancies, values.first_cell[x]
-    tree.end_cell[depth] = list_values(engine, values, x, is_probe, tree.stream)
+    tree.end_cell[depth] = list_values(engine, values, hooks.value, x, is_probe, tree.stream)
     if tree.exact_passes and tally.allowance - discrepancies >= order.variables - depth:
         tree.next_cell[depth] += 1  # Below the first choice, too few variables would be left.
     set_assigned(engine.constraints, weights, x, 1)

@@ -238,13 +238,19 @@ def _weigh_mixture(
         x = arc.open_variables[i]
         genes[start + x] = genes[arc.mixture[i] * population.length + x]
         for use in range(constraints.first_use[x], constraints.first_use[x + 1]):
-            index, is_complete = constraints.use[use], True
-            for member in range(
-                constraints.first_member[index], constraints.first_member[index + 1]
-            ):
-                is_complete &= genes[start + constraints.member[member]] != UNSET
-            if is_complete:
+            index = constraints.use[use]
+            if _is_complete(constraints, index, genes, start):
                 score += arc.contributions[index] * cost_of(constraints, index, genes, start)
                 checks += 1
     population.tally.checks += checks
     return score
+
+
+@step
+def _is_complete(constraints: Constraints, index: int, genes: Numbers, start: int) -> bool:
+    """From the back, since the genes of a wide sum tend to be set from the front."""
+    first, last = constraints.first_member[index], constraints.first_member[index + 1] - 1
+    while last > first + 1 and genes[start + constraints.member[last]] != UNSET:
+        last -= 1
+    is_set = genes[start + constraints.member[last]] != UNSET
+    return bool(is_set & (genes[start + constraints.member[first]] != UNSET))

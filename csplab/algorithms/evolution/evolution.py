@@ -8,7 +8,6 @@ from pydantic import Field, model_validator
 from csplab.algorithms.base import search_algorithm, searched_in
 from csplab.generators.edges import Share
 from csplab.model.network.coloring import require_coloring
-from csplab.model.network.sums import refuse_sums
 from csplab.model.parameters import Count, Parameters, described_as
 
 FitnessKind = Literal["standard", "network", "constraint-weights", "variable-weights"]
@@ -103,7 +102,6 @@ class Evolution(Parameters):
 
 
 def check_suits(params: Evolution, traits: Collection[str]) -> None:
-    refuse_sums(traits, "evolution")
     if params.crossover == "knowledge":
         require_coloring(traits, "crossover: knowledge")
 
@@ -116,4 +114,5 @@ EVOLUTION = search_algorithm(
     effort="generations",
     other_counters=("checks", "start_fitness"),
     check_suits=check_suits,
+    revision_on_sums=2,
 )

@@ -30,6 +30,7 @@ from csplab.algorithms.evolution.population import (
     Population,
     Selection,
     clone,
+    copy_fitnesses,
     draw_individual,
     fill_regions,
     fill_roulette,
@@ -46,6 +47,7 @@ from csplab.jit.compiler import Kernel, step
 from csplab.jit.pointers import pointers
 from csplab.jit.random import fraction, new_stream
 from csplab.jit.sorting import shuffle_front
+from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment, Network
 from csplab.model.network.ragged import Numbers
@@ -64,6 +66,7 @@ class Breeding(NamedTuple):
     adaptation: int
     period: int
     best_genes: Numbers  # of the least cost so far
+    hook: Hook  # a user's crossover, which is given the rows of the child and of its parents
 
 
 @Kernel
@@ -143,7 +146,9 @@ def _adapt_weights(
 def _prepare_selection(
     constraints: Constraints, population: Population, fitness: Fitness, selection: Selection
 ) -> None:
-    if selection.by_regions:
+    if selection.hook.is_set:
+        copy_fitnesses(selection, population)
+    elif selection.by_regions:
         fill_regions(selection, population)
     else:
         fill_roulette(selection, population, worst_fitness(constraints, fitness))
@@ -180,6 +185,9 @@ def _cross(
 ) -> int:
     """Makes one child or two, and returns how many. Parents that are not crossed are cloned."""
     is_crossed = fraction(population.stream) < breeding.crossover_rate
+    if is_crossed and breeding.hook.is_set:
+        call_hook(breeding.hook, child, first, second)
+        return 1
     kind = breeding.crossover if is_crossed else _NO_CROSSOVER
     if kind >= _ARC:
         cross_by_constraints(constraints, arc, population, child, first, second, kind == _CDA)
@@ -233,6 +241,7 @@ class EvolutionarySearch(AnytimeSearch):
             adaptation=get_args(Adaptation).index(params.adaptation),
             period=params.period,
             best_genes=np.zeros(constraints.variables, np.int64),
+            hook=Hook(),
         )
         self._start_arguments = constraints, self.population, self.fitness, self.ordering
         self._arguments = (

@@ -11,6 +11,7 @@ from csplab.engines.packing.constraints import Constraints
 from csplab.jit.compiler import step
 from csplab.jit.random import below, fraction
 from csplab.jit.sorting import shuffle_front
+from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network.ragged import Numbers
 
 _RANDOM, _OTHER, _ARC = range(3)
@@ -34,6 +35,8 @@ class Mutator(NamedTuple):
     variables: Numbers  # those to change come first
     conflicts: Weights  # by variable
 
+    hook: Hook  # a user's mutation, which is given the row
+
 
 def new_mutator(constraints: Constraints, params: Evolution) -> Mutator:
     length = constraints.variables
@@ -52,6 +55,7 @@ def new_mutator(constraints: Constraints, params: Evolution) -> Mutator:
         ones=np.ones(constraints.functions),
         variables=np.arange(length, dtype=np.int64),
         conflicts=np.zeros(length),
+        hook=Hook(),
     )
 
 
@@ -70,10 +74,16 @@ def mutate(
     genes, stream, start = population.genes, population.stream, row * population.length
     if mutator.child_rate < 1 and fraction(stream) >= mutator.child_rate:
         return
+    if mutator.hook.is_set:
+        call_hook(mutator.hook, row)
+        return
     for x in range(population.length):
         size, old = constraints.domain_size[x], genes[start + x]
         if fraction(stream) < rate and size > 1:
-            if mutator.kind == _ARC:
+            if mutator.kind == _ARC and size == 2:  # Weighing its one choice would be slow on sums.
+                genes[start + x] = 1 - old
+                population.tally.checks += degree_of(constraints, x)
+            elif mutator.kind == _ARC:
                 _set_best_value(constraints, mutator.contributions, population, start, x, old)
             elif mutator.kind == _OTHER:
                 genes[start + x] = (old + 1 + below(stream, size - 1)) % size

@@ -14,6 +14,7 @@ from csplab.engines.packing.constraints import Constraints
 from csplab.jit.compiler import step
 from csplab.jit.random import Stream, below, fraction
 from csplab.jit.tally import Tally
+from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network.ragged import Numbers
 from csplab.system.memory import require_memory
 
@@ -98,11 +99,12 @@ class Selection(NamedTuple):
     alpha: float
     beta: float
     wheel: Weights  # by parent: the sum of the chances up to it, in any unit
+    hook: Hook  # a user's selection, which returns a position. The wheel then has the fitnesses.
 
 
 def new_selection(params: Evolution) -> Selection:
     by_regions = params.selection == "regions"
-    return Selection(by_regions, params.alpha, params.beta, np.zeros(params.population))
+    return Selection(by_regions, params.alpha, params.beta, np.zeros(params.population), Hook())
 
 
 @step
@@ -148,8 +150,17 @@ def fill_regions(selection: Selection, population: Population) -> None:
 
 
 @step
+def copy_fitnesses(selection: Selection, population: Population) -> None:
+    """For a user's selection, which may do with them as it likes."""
+    for i in range(population.size):
+        selection.wheel[i] = population.fitness[population.tally.parents + i]
+
+
+@step
 def select(selection: Selection, population: Population) -> int:
     """Spins the wheel, and returns the row of the parent at which it stops."""
+    if selection.hook.is_set:
+        return population.tally.parents + call_hook(selection.hook)
     low, high = 0, population.size - 1
     spin = fraction(population.stream) * selection.wheel[high]
     while low < high:

@@ -20,6 +20,7 @@ from csplab.jit.compiler import step
 from csplab.jit.random import Stream, below
 from csplab.jit.sorting import sort_by
 from csplab.jit.tally import Tally
+from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network.ragged import Numbers
 
 
@@ -106,6 +107,7 @@ class NeighborhoodChooser(NamedTuple):
     center_of: Numbers  # by variable: the latest center that it is a neighbor of, or -1
     ties: Numbers  # the variables with the best rank
     neighbors: Neighbors
+    hook: Hook  # a user's heuristic, which is given k
 
 
 def new_chooser(neighbors: Neighbors, heuristic: str, stream: Stream) -> NeighborhoodChooser:
@@ -113,7 +115,7 @@ def new_chooser(neighbors: Neighbors, heuristic: str, stream: Stream) -> Neighbo
     frontier, chosen_neighbors, ties = np.zeros((3, variables), np.int64)
     center_of = np.full(variables, -1, np.int64)
     return NeighborhoodChooser(
-        SHAPES[heuristic], stream, frontier, chosen_neighbors, center_of, ties, neighbors
+        SHAPES[heuristic], stream, frontier, chosen_neighbors, center_of, ties, neighbors, Hook()
     )
 
 
@@ -128,7 +130,9 @@ def choose_variables(
 ) -> None:
     """Frees k variables. Those of the ranking's `first_set` are in conflict, until they run out."""
     reached, center, level = 0, -1, first_set
-    for _ in range(k):
+    if chooser.hook.is_set:
+        call_hook(chooser.hook, k)
+    for _ in range(k - sub.tally.variables):
         while level + 1 < ranking.sets and not _conflicts_left(ranking, sub, ranking.ends[level]):
             level += 1
         conflicts = ranking.ends[level]

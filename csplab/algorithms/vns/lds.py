@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csplab.algorithms.vns.sum_ranges import ASSIGN, UNASSIGN, SumRanges, cost_of_sums, shift_ranges
 from csplab.engines.packing.constraints import Constraints
 from csplab.engines.packing.graph import LANES, WIDTH, Arcs
 from csplab.engines.packing.prices import Costs
@@ -37,6 +38,7 @@ class Branch(NamedTuple):
     discrepancies: int  # the most on one branch
     stride: int  # of `untried`
     tally: BranchTally
+    ranges: SumRanges | None  # The subproblem has the tables, and its lower bound includes these.
 
     # By depth.
     variable: Numbers
@@ -51,13 +53,14 @@ class Branch(NamedTuple):
     lower: Numbers
 
 
-def new_branch(arcs: Arcs, capacity: int, discrepancies: int) -> Branch:
+def new_branch(arcs: Arcs, capacity: int, discrepancies: int, ranges: SumRanges | None) -> Branch:
     stride = int(np.diff(arcs.first_cell).max(initial=0))
     names = ("variable", "value", "allowance", "tried", "trailed", "top", "lower")
     return Branch(
         discrepancies=discrepancies,
         stride=stride,
         tally=BranchTally(),
+        ranges=ranges,
         untried=aligned_zeros(capacity * stride, arcs.tables.dtype),
         **{name: np.zeros(capacity, np.int64) for name in names},
     )
@@ -75,11 +78,13 @@ def visit_node(
     if depth == 0:
         branch.tally.cut = 0
         set_up(arcs, constraints, sub)
+        sub.tally.lower += cost_of_sums(branch.ranges)
     else:
         i, value = branch.variable[depth - 1], branch.value[depth - 1]
         allowance = branch.allowance[depth - 1] - branch.tried[depth - 1]
         branch.tried[depth - 1] += 1
         assign(arcs, constraints, sub, revision, i, value)
+        sub.tally.lower += shift_ranges(branch.ranges, sub.values, sub.variable[i], ASSIGN)
 
     is_open = tighten(arcs, sub, revision)
     is_solution = is_open and depth == sub.tally.variables
@@ -115,8 +120,29 @@ def _descend(
     for cell in range(0, sub.cells[i], WIDTH):
         costs = load(sub.stack, sub.where[i] + cell, LANES)
         store(branch.untried, depth * branch.stride + cell, costs)
+    _add_sums(constraints, sub, branch.ranges, i, branch.untried, depth * branch.stride)
     mark_assigned(constraints, sub, i, 1)
     branch.tally.depth += 1
+
+
+@step
+def _add_sums(
+    constraints: Constraints,
+    sub: Subproblem,
+    ranges: SumRanges | None,
+    i: int,
+    costs: Costs,
+    start: int,
+) -> None:
+    """Adds to a free variable's vector what each value would make its sums cost."""
+    if ranges is None:
+        return
+    x = sub.variable[i]
+    for value in range(constraints.domain_size[x]):
+        if costs[start + value] < ceiling(sub, i):
+            sub.values[x] = value
+            costs[start + value] += shift_ranges(ranges, sub.values, x, ASSIGN)
+            shift_ranges(ranges, sub.values, x, UNASSIGN)
 
 
 @step
@@ -126,6 +152,8 @@ def _find_next_value(constraints: Constraints, sub: Subproblem, branch: Branch) 
         depth = branch.tally.depth - 1
         i, start = branch.variable[depth], depth * branch.stride
         go_back(sub, branch.trailed[depth], branch.top[depth], branch.lower[depth])
+        if branch.tried[depth]:
+            shift_ranges(branch.ranges, sub.values, sub.variable[i], UNASSIGN)
         cost = least_of(branch.untried, start, sub.cells[i])
         if cost < ceiling(sub, i):
             if branch.tried[depth] <= branch.allowance[depth]:

@@ -1,12 +1,10 @@
 """VNS/LDS+CP: its parameters, and its listing."""
 
-from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from csplab.algorithms.base import search_algorithm, searched_in
-from csplab.model.network.sums import refuse_sums
 from csplab.model.parameters import Count, Integer, Parameters, described_as
 
 Heuristic = Literal[
@@ -48,10 +46,6 @@ class Vns(Parameters):
         return self
 
 
-def check_suits(_: Vns, traits: Collection[str]) -> None:
-    refuse_sums(traits, "vns")
-
-
 VNS = search_algorithm(
     searched_in("vns.vns_search"),
     name="vns",
@@ -60,5 +54,5 @@ VNS = search_algorithm(
     effort="nodes",
     other_counters=("neighborhoods",),
     other_limits=("neighborhoods",),
-    check_suits=check_suits,
+    revision_on_sums=2,
 )

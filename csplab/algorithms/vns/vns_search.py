@@ -1,6 +1,7 @@
 """The paper's algorithm 1: free k variables, rebuild them, and raise k until that gains."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from csplab.algorithms.vns.heuristics import (
     NeighborhoodChooser,
@@ -11,6 +12,16 @@ from csplab.algorithms.vns.heuristics import (
     rank_conflicts,
 )
 from csplab.algorithms.vns.lds import Branch, new_branch, visit_node
+from csplab.algorithms.vns.sum_ranges import (
+    ASSIGN,
+    UNASSIGN,
+    SumRanges,
+    cost_of_sums,
+    new_sum_ranges,
+    set_up_sums,
+    shift_ranges,
+    update_sums,
+)
 from csplab.algorithms.vns.vns import Vns
 from csplab.engines.driver.anytime import NEVER, AnytimeSearch
 from csplab.engines.driver.progress import Progress, may_continue, record_best
@@ -21,7 +32,7 @@ from csplab.engines.moves.solution import (
     set_up_solution,
     update_costs,
 )
-from csplab.engines.packing.constraints import Constraints
+from csplab.engines.packing.constraints import Constraints, stated_form
 from csplab.engines.packing.graph import Arcs, tree_form
 from csplab.engines.packing.neighbors import new_neighbors
 from csplab.engines.propagation.soft_arcs import Revision, new_revision
@@ -31,7 +42,7 @@ from csplab.jit.pointers import pointers
 from csplab.jit.random import new_stream
 from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
-from csplab.model.network.network import Assignment, Network
+from csplab.model.network.network import Assignment, Network, arrays_of
 from csplab.model.outcome import StopReason
 
 
@@ -54,6 +65,7 @@ class NeighborhoodSizes(NamedTuple):
 @Kernel
 def vns(
     arcs: Arcs,
+    tables: Constraints,
     constraints: Constraints,
     solution: Solution,
     ranking: Ranking,
@@ -65,7 +77,11 @@ def vns(
     progress: Progress,
     work: int,
 ) -> None:
-    """Visits up to `work` nodes, and opens a neighborhood whenever a tree has ended."""
+    """Visits up to `work` nodes, and opens a neighborhood whenever a tree has ended.
+
+    `tables` are the `constraints` without their sums, which the branch follows by itself.
+    """
+    tables = pointers(tables)
     arcs, constraints, solution = pointers(arcs), pointers(constraints), pointers(solution)
     ranking, chooser, progress = pointers(ranking), pointers(chooser), pointers(progress)
     sub, revision, branch = pointers(sub), pointers(revision), pointers(branch)
@@ -74,19 +90,22 @@ def vns(
         if not may_continue(progress) or tally.stalled or tally.proved:
             break
         if branch.tally.depth == 0:
-            _open_neighborhood(constraints, solution, ranking, chooser, sub, sizes)
+            _choose_neighborhood(constraints, solution, ranking, chooser, sub, sizes)
+            _open_neighborhood(tables, solution, sub, branch.ranges, sizes)
         tally.effort += 1
-        if visit_node(arcs, constraints, sub, revision, branch):
+        if visit_node(arcs, tables, sub, revision, branch):
             for i in range(sub.tally.variables):
                 solution.values[sub.variable[i]] = sub.values[sub.variable[i]]
             record_best(progress, sizes.tally.outside + sub.tally.upper)
         if branch.tally.depth == 0:
             tally.proved = sub.tally.variables == constraints.variables and not branch.tally.cut
-            _close_neighborhood(constraints, solution, sub, sizes, progress)
+            improved = tally.best < solution.tally.cost
+            _close_neighborhood(tables, constraints, solution, sub, branch.ranges, improved)
+            _choose_next_k(sizes, progress, improved)
 
 
 @step
-def _open_neighborhood(
+def _choose_neighborhood(
     constraints: Constraints,
     solution: Solution,
     ranking: Ranking,
@@ -94,34 +113,52 @@ def _open_neighborhood(
     sub: Subproblem,
     sizes: NeighborhoodSizes,
 ) -> None:
-    """Frees k variables, and makes what their constraints cost the bound to beat."""
     k, span, last_set = sizes.tally.k, sizes.k_max - sizes.k_min, ranking.sets - 1
     # The larger the neighborhood, the cheaper the constraints that count as conflicts.
     first_set = last_set * (k - sizes.k_min) // span if span else last_set
     rank_conflicts(constraints, solution, ranking)
     choose_variables(constraints, ranking, chooser, sub, k, first_set)
-    sub.tally.upper = 0
-    for i in range(k):
-        sub.tally.upper += cost_around(constraints, solution, sub.free_index, sub.variable[i])
+
+
+@step
+def _open_neighborhood(
+    tables: Constraints,
+    solution: Solution,
+    sub: Subproblem,
+    ranges: SumRanges | None,
+    sizes: NeighborhoodSizes,
+) -> None:
+    """Makes what the free variables' tables cost, and all the sums, the bound to beat."""
+    sub.tally.upper = cost_of_sums(ranges)
+    for i in range(sub.tally.variables):
+        sub.tally.upper += cost_around(tables, solution, sub.free_index, sub.variable[i])
+        shift_ranges(ranges, solution.values, sub.variable[i], UNASSIGN)
     sizes.tally.outside = solution.tally.cost - sub.tally.upper
     sizes.tally.neighborhoods += 1
 
 
 @step
 def _close_neighborhood(
+    tables: Constraints,
     constraints: Constraints,
     solution: Solution,
     sub: Subproblem,
-    sizes: NeighborhoodSizes,
-    progress: Progress,
+    ranges: SumRanges | None,
+    improved: bool,
 ) -> None:
-    """Fixes the variables at their best values, and chooses the next k."""
-    improved = progress.tally.best < solution.tally.cost
+    """Fixes the variables at their best values."""
     for i in range(sub.tally.variables):
         sub.values[sub.variable[i]] = solution.values[sub.variable[i]]
-        if improved:
-            update_costs(constraints, solution, sub.variable[i])
-    fix_all(constraints, sub)
+        shift_ranges(ranges, solution.values, sub.variable[i], ASSIGN)
+    if improved:
+        for i in range(sub.tally.variables):
+            update_costs(tables, solution, sub.variable[i])
+            update_sums(constraints, solution, ranges, sub.variable[i])
+    fix_all(tables, sub)
+
+
+@step
+def _choose_next_k(sizes: NeighborhoodSizes, progress: Progress, improved: bool) -> None:
     exhausted = not improved and sizes.tally.k == sizes.k_max
     is_last = sizes.tally.neighborhoods >= sizes.most_neighborhoods
     progress.tally.stalled = is_last or (exhausted and not sizes.cycle)
@@ -130,7 +167,7 @@ def _close_neighborhood(
 
 class VariableNeighborhoodSearch(AnytimeSearch):
     def __init__(self, network: Network, params: Vns, budget: Budget, seed: int) -> None:
-        arcs, constraints, prices = tree_form(network)
+        (arcs, tables, prices), (constraints, _) = tree_form(network), stated_form(network)
         super().__init__(prices, budget, "nodes")
         k_min, k_max = (min(k, constraints.variables) for k in (params.k_min, params.k_max))
         discrepancies = NEVER if params.discrepancies == "unlimited" else params.discrepancies
@@ -140,20 +177,25 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         sets = params.sets if params.ranks_costs else None
         self.ranking = new_ranking(self.solution, sets, is_blind=params.heuristic == "random")
         self.chooser = new_chooser(new_neighbors(network), params.heuristic, new_stream(seed))
-        self.sub = new_subproblem(arcs, constraints, k_max, params.propagation == "arc")
-        self.branch = new_branch(arcs, k_max, discrepancies)
+        self.sub = new_subproblem(arcs, tables, k_max, params.propagation == "arc")
+        ranges = new_sum_ranges(constraints.sums, arrays_of(network).sum_functions)
+        self.branch = new_branch(arcs, k_max, discrepancies, ranges)
         most = budget.neighborhoods or NEVER
         self.sizes = NeighborhoodSizes(k_min, k_max, params.cycle, most, tally)
-        self._start_arguments = constraints, self.solution, self.chooser.stream, True
+        starts: list[tuple[Kernel[..., None], tuple[Any, ...]]] = [
+            (set_up_solution, (tables, self.solution, self.chooser.stream, True)),
+            *([(set_up_sums, (constraints, self.solution, ranges))] if ranges else []),
+        ]
+        self._starts = [partial(kernel.compiled_for(*given), *given) for kernel, given in starts]
         self._arguments = (
-            *(arcs, constraints, self.solution, self.ranking, self.chooser),
+            *(arcs, tables, constraints, self.solution, self.ranking, self.chooser),
             *(self.sub, new_revision(arcs, k_max), self.branch, self.sizes, self.progress),
         )
-        self._start = set_up_solution.compiled_for(*self._start_arguments)
         self._advance = vns.compiled_for(*self._arguments, 0)
 
     def start(self) -> None:
-        self._start(*self._start_arguments)
+        for set_up in self._starts:
+            set_up()
         self.sub.values[:] = self.solution.values
         self.progress.tally.best = self.solution.tally.cost
 

@@ -12,6 +12,7 @@ from csplab.model.budget import last_moment
 from csplab.system.clock import compile_seconds, end_setup
 
 _SLICE_SECONDS = 0.05
+_SHORTEST_SECONDS = 0.0005  # Below that, handing control back would take a good part of the time.
 _LARGEST_SLICE = 2**40  # For a search that does less than it is asked to.
 
 _searching, _interrupted = threading.Event(), threading.Event()
@@ -24,11 +25,12 @@ class Slices:
     interpolated within them accurate early in a run, when improvements come fast.
     """
 
-    def __init__(self, seconds: float | None) -> None:
+    def __init__(self, seconds: float | None, least_slices: int = 1) -> None:
         compile_gathered()
         spent = end_setup()
         self._limit = (seconds or float("inf")) - spent
         self.last_moment = last_moment(seconds) - spent
+        self._longest = min(_SLICE_SECONDS, max(_SHORTEST_SECONDS, self._limit / least_slices))
         self._starts_over = False
         self._start = perf_counter() - compile_seconds()
 
@@ -40,6 +42,10 @@ class Slices:
         """Only a plug-in's checked mode compiles within a run, and that does not count."""
         return perf_counter() - compile_seconds() - self._start
 
+    def share_at(self, seconds: float) -> float:
+        """Of the time that the search has, for a moment within it."""
+        return seconds / self._limit
+
     def __iter__(self) -> Generator[int, None, None]:
         work, began = 1, self.elapsed()
         _searching.set()
@@ -50,7 +56,7 @@ class Slices:
                 if now >= self._limit or _interrupted.is_set():
                     return
                 rate = work / max(now - began, 1e-9)
-                wanted = min(_SLICE_SECONDS, self._limit - now)
+                wanted = min(self._longest, self._limit - now)
                 work, began = max(1, min(4 * work, int(rate * wanted), _LARGEST_SLICE)), now
                 if self._starts_over:
                     work, self._starts_over = 1, False

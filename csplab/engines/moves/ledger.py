@@ -22,6 +22,7 @@ from csplab.engines.moves.ledger_layout import (
     Sums,
     ledger_form,
 )
+from csplab.engines.packing.constraints import least_excess
 from csplab.jit.compiler import Kernel, step
 from csplab.jit.index_set import IndexSet, empty, exclude, include, new_index_set
 from csplab.jit.pointers import pointers
@@ -201,8 +202,7 @@ def apply_move(layout: LedgerLayout, state: Ledger, x: int, value: int) -> None:
 @step
 def excess(sums: Sums, index: int, total: int) -> int:
     """How far a total is from satisfying a sum. It does satisfy it at 0 or below."""
-    outside = max(sums.low[index] - total, total - sums.high[index])
-    return 1 - outside if sums.is_inverted[index] else outside
+    return least_excess(sums, index, total, total)
 
 
 @step

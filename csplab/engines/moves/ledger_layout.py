@@ -207,7 +207,7 @@ def _pack_sums(network: NetworkArrays, penalty: int) -> Sums:
         high=sums.high,
         is_inverted=_narrow(sums.is_inverted),
         cost=np.minimum(sums.weight, penalty),
-        step=_typical_steps(sums.first_term, most - least, terms),
+        step=sums.typical_steps,
         reach=ragged.reduce(np.maximum, reach, first_variable, np.int64(0)),
         terms=_indexed(terms, terms.tables, terms.arity > 1, variables),
         factor=sums.factor,
@@ -217,17 +217,3 @@ def _pack_sums(network: NetworkArrays, penalty: int) -> Sums:
         use_sum=_narrow(ragged.owners(first_variable)[order]),
         use_share=first_share[order],
     )
-
-
-def _typical_steps(
-    first_term: Numbers, ranges: Numbers, terms: TableFunctions
-) -> NDArray[np.float64]:
-    """For each sum, the median over its terms of the gap between neighboring values."""
-    tables = terms.tables
-    owner = ragged.owners(tables.first_cost)
-    ordered = tables.costs[np.lexsort((tables.costs, owner))]
-    is_new = np.append(False, (ordered[1:] != ordered[:-1]) & (owner[1:] == owner[:-1]))
-    gaps = np.bincount(owner[is_new[: len(owner)]], minlength=len(tables))[terms.table_of]
-    steps = np.maximum(1.0, ranges / np.maximum(1, gaps))
-    steps = np.append(steps[np.lexsort((steps, ragged.owners(first_term)))], 1.0)
-    return steps[first_term[:-1] + np.maximum(0, np.diff(first_term) - 1) // 2]

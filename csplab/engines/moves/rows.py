@@ -28,6 +28,7 @@ class RowTally(Tally):
     cost: int = 0  # of the current assignment
     listed: int = 0  # how many rows `candidates` has
     unsaved: int = 1  # whether the current assignment is the best, and `best_held` is out of date
+    is_given: int = 0  # whether to start at the cells that the variables' first rows hold
 
 
 class Rows(NamedTuple):
@@ -139,7 +140,7 @@ def drop_candidate(state: Rows, index: int, listed: int) -> int:
 
 @Kernel
 def draw_start(packed: RowLayout, state: Rows) -> None:
-    """Sets up a uniformly random assignment."""
+    """Sets up a uniformly random assignment, or the one that is given."""
     packed, state = pointers(packed), pointers(state)
     lanes, costs, tally = packed.lanes, state.costs, state.tally
     for x in range(packed.variables):
@@ -151,7 +152,8 @@ def draw_start(packed: RowLayout, state: Rows) -> None:
                 state.shut - 1 if padding else packed.unary_costs[cell] + packed.default_around[x]
             )
             state.floor[cell] = state.shut if padding else state.open
-        _hold(packed, state, x, first + below(state.stream, size))
+        given = int(np.int64(state.held[packed.first_row[x]]))
+        _hold(packed, state, x, given if tally.is_given else first + below(state.stream, size))
         if size > 1:  # A variable without a choice is never listed.
             for row in range(packed.first_row[x], packed.first_row[x + 1]):
                 state.unlisted[row] = 1
@@ -198,6 +200,28 @@ def apply_move(packed: RowLayout, state: Rows, cell: int) -> int:
         _update_tuples(packed, state, left, 1)
         _update_tuples(packed, state, cell, -1)
     return left
+
+
+@step
+def shared_change(packed: RowLayout, x: int, y: int, a: int, b: int) -> int:
+    """What the moves of x from a to b, and of y from b to a, change beyond the sum of the two.
+
+    It counts the binary functions on both, so the network can have no wider ones.
+    """
+    row, change = packed.first_row[y], np.int64(0)
+    for clash in range(packed.first_clash[x], packed.first_clash[x + 1]):
+        change -= 2 * np.int64(packed.clash_cost[clash]) * (packed.clash_row[clash] == row)
+    first, end = int(np.int64(packed.first_arc[x])), int(np.int64(packed.first_arc[x + 1]))
+    arc, last = first, end
+    while arc < last:  # A variable's arcs are in the order of their rows.
+        middle = (arc + last) // 2
+        arc, last = (middle + 1, last) if packed.arc_row[middle] < row else (arc, middle)
+    if arc < end and packed.arc_row[arc] == row:
+        for own, sign in ((b, 1), (a, -1)):
+            start = _table_of(packed, x, first_cell(packed, x) + own)
+            start += (arc - first) * len(packed.lanes)
+            change += sign * (np.int64(packed.tables[start + a]) - packed.tables[start + b])
+    return int(change)
 
 
 @step

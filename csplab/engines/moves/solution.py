@@ -55,18 +55,19 @@ def set_up_solution(
 @step
 def update_costs(constraints: Constraints, solution: Solution, x: int) -> None:
     """Brings the costs and the conflicts up to date, after a variable's value has changed."""
-    tally = solution.tally
-    tally.changes += 1
+    solution.tally.changes += 1
     for use in range(constraints.first_use[x], constraints.first_use[x + 1]):
         index = constraints.use[use]
-        old, new = solution.costs[index], cost_of(constraints, index, solution.values)
-        solution.costs[index] = new
-        tally.cost += new - old
-        if (old > 0) != (new > 0):
-            for member in range(
-                constraints.first_member[index], constraints.first_member[index + 1]
-            ):
-                _count_violation(solution, constraints.member[member], 1 if new else -1)
+        set_cost(constraints, solution, index, cost_of(constraints, index, solution.values))
+
+
+@step
+def set_cost(constraints: Constraints, solution: Solution, index: int, new: int) -> None:
+    old, solution.costs[index] = solution.costs[index], new
+    solution.tally.cost += new - old
+    if (old > 0) != (new > 0):
+        for member in range(constraints.first_member[index], constraints.first_member[index + 1]):
+            _count_violation(solution, constraints.member[member], 1 if new else -1)
 
 
 @step

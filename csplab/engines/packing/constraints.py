@@ -1,18 +1,20 @@
 """The constraints as they were stated, in flat arrays, for the kernels that count or rank them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csplab.engines.packing.forms import packed_once
-from csplab.engines.packing.prices import Prices, price
-from csplab.jit.compiler import step
+from csplab.engines.packing.prices import LARGEST_TOTAL, Prices, price
+from csplab.jit.compiler import step, subroutine
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
-from csplab.model.network.table_set import TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
+from csplab.model.network.tables import MAX_COST
 
-_DENSE = -1
+DENSE, _SUM = -1, -2
 
 # A small sparse table is quicker to read in dense form, as long as all of them fit a cache.
 _LARGEST_EXPANDED = 256
@@ -34,34 +36,92 @@ class Constraints(NamedTuple):
     # A table is every tuple's cost, or a default and then sorted rows of a tuple and its cost.
     largest: Numbers  # by constraint
     table_start: Numbers  # by constraint
-    exceptions: Numbers  # by constraint: how many rows, or -1 for a dense table
+    exceptions: Numbers  # by constraint: how many rows, or DENSE or _SUM
     tables: Numbers
+    sums: "Sums | None" = None  # Without any, a kernel has no code for them.
+
+
+class Sums(NamedTuple):
+    """A violated hard sum costs more the further off it is, which shows a search the way back."""
+
+    first: int  # the constraints from this one on are sums
+    first_term: Numbers  # by sum
+    low: Numbers
+    high: Numbers
+    is_inverted: Numbers
+    weight: Numbers  # by sum: what violating it costs
+    slope: NDArray[np.float64]  # by sum: what each unit of excess adds to that
+    terms: Constraints
+    factor: Numbers  # by term
+
+
+@packed_once
+def table_form(network: Network) -> tuple[Constraints, Prices]:
+    """Without the sums. Its costs always have 64 bits, so that a kernel on it compiles once."""
+    arrays, prices = arrays_of(network), price(network)
+    functions = arrays.table_functions.take(np.flatnonzero(arrays.table_functions.arity))
+    return _pack(functions, arrays.sizes, prices.penalty), prices
 
 
 @packed_once
 def stated_form(network: Network) -> tuple[Constraints, Prices]:
-    """Its costs always have 64 bits, so that a kernel on it compiles once."""
-    arrays, prices = arrays_of(network), price(network)
-    functions = arrays.table_functions.take(np.flatnonzero(arrays.table_functions.arity))
-    variables, tables = len(arrays.sizes), functions.tables
-    kind = 2 * functions.member + (functions.arity > 2).repeat(functions.arity)  # Wide ones last.
-    first_of_kind, use = ragged.owners_by_value(functions.first_member, kind, 2 * variables)
-    exceptions, first_cost, costs = _pack_tables(tables, prices.penalty)
-    constraints = Constraints(
-        variables=variables,
-        functions=len(functions),
-        domain_size=arrays.sizes,
-        first_member=functions.first_member,
-        member=functions.member,
-        first_use=first_of_kind[::2].copy(),
-        first_wide_use=first_of_kind[1::2].copy(),
-        use=use,
-        largest=np.minimum(functions.largest, prices.penalty),
+    """The tables, and then the sums."""
+    (tables, prices), arrays = table_form(network), arrays_of(network)
+    stated, (first_member, member) = arrays.sum_functions, arrays.sum_functions.scopes
+    if not len(stated):
+        return tables, prices
+    least, most = (ragged.sums(ends, stated.first_term) for ends in stated.term_range)
+    farthest = np.max([stated.low - least, most - stated.high, stated.high - stated.low], 0) + 1.0
+    # A typical step weighs as much as a violation, as far as half of the room in 64 bits allows.
+    room = (LARGEST_TOTAL - prices.heaviest_total) // (2 * len(stated))
+    slope = np.minimum(prices.penalty / stated.typical_steps, room / np.maximum(1, farthest))
+    sums = Sums(
+        first=tables.functions,
+        first_term=stated.first_term,
+        low=stated.low,
+        high=stated.high,
+        is_inverted=stated.is_inverted.astype(np.int64),
+        weight=np.minimum(stated.weight, prices.penalty),
+        slope=slope * (stated.weight >= prices.penalty),
+        terms=_pack(stated.terms, arrays.sizes, MAX_COST),
+        factor=stated.factor,
+    )
+    first_member = np.append(tables.first_member[:-1], len(tables.member) + first_member)
+    constraints = tables._replace(
+        **_incidence(first_member, np.append(tables.member, member), tables.variables),
+        largest=np.append(tables.largest, sums.weight + (sums.slope * farthest).astype(np.int64)),
+        table_start=np.append(tables.table_start, np.zeros_like(sums.weight)),
+        exceptions=np.append(tables.exceptions, np.full_like(sums.weight, _SUM)),
+        sums=sums,
+    )
+    return constraints, prices
+
+
+def _pack(functions: TableFunctions, sizes: Numbers, penalty: int) -> Constraints:
+    exceptions, first_cost, costs = _pack_tables(functions.tables, penalty)
+    return Constraints(
+        variables=len(sizes),
+        domain_size=sizes,
+        **_incidence(functions.first_member, functions.member, len(sizes)),
+        largest=np.minimum(functions.largest, penalty),
         table_start=first_cost[functions.table_of],
         exceptions=exceptions[functions.table_of],
         tables=costs,
     )
-    return constraints, prices
+
+
+def _incidence(first_member: Numbers, member: Numbers, variables: int) -> dict[str, Any]:
+    arity = np.diff(first_member)
+    kind = 2 * member + (arity > 2).repeat(arity)  # Wide ones last.
+    first_of_kind, use = ragged.owners_by_value(first_member, kind, 2 * variables)
+    return {
+        "functions": len(arity),
+        "first_member": first_member,
+        "member": member,
+        "first_use": first_of_kind[::2].copy(),
+        "first_wide_use": first_of_kind[1::2].copy(),
+        "use": use,
+    }
 
 
 def _pack_tables(tables: TableSet, penalty: int) -> tuple[Numbers, Numbers, Numbers]:
@@ -69,7 +129,7 @@ def _pack_tables(tables: TableSet, penalty: int) -> tuple[Numbers, Numbers, Numb
     is_small = ~tables.is_dense & (tables.cells <= _LARGEST_EXPANDED)
     if tables.cells[is_small].sum() <= _MOST_EXPANDED:
         tables = tables.made_dense(is_small)
-    exceptions = np.where(tables.is_dense, _DENSE, tables.rows)
+    exceptions = np.where(tables.is_dense, DENSE, tables.rows)
     if tables.is_dense.all() and tables.largest.max(initial=0) <= penalty:
         return exceptions, tables.first_cost, tables.costs  # The network's own will do.
     sparse = np.flatnonzero(~tables.is_dense)
@@ -93,26 +153,20 @@ def binary_layout(constraints: Constraints, index: int) -> tuple[int, int, int, 
     """A dense binary constraint's variables, table and row length. Any other has the length 0."""
     first, end = constraints.first_member[index], constraints.first_member[index + 1]
     x, y = constraints.member[first], constraints.member[end - 1]
-    is_plain = end - first == 2 and constraints.exceptions[index] == _DENSE
+    is_plain = end - first == 2 and constraints.exceptions[index] == DENSE
     return x, y, constraints.table_start[index], constraints.domain_size[y] * is_plain
 
 
 @step
 def cost_of(constraints: Constraints, index: int, values: Numbers, origin: int = 0) -> int:
     """What one constraint costs, when variable x has the value at `origin + x`."""
+    if constraints.exceptions[index] == DENSE:
+        return dense_entry(constraints, index, values, origin)
+    if constraints.exceptions[index] == _SUM:
+        return _cost_of_sum(constraints.sums, index, values, origin)
+
     first, end = constraints.first_member[index], constraints.first_member[index + 1]
     tables, start = constraints.tables, constraints.table_start[index]
-    if constraints.exceptions[index] == _DENSE:
-        if end - first == 2:  # The common case is faster without a loop.
-            x, y = constraints.member[first], constraints.member[first + 1]
-            row = values[origin + x] * constraints.domain_size[y]
-            return tables[start + row + values[origin + y]]
-        offset = 0
-        for member in range(first, end):
-            x = constraints.member[member]
-            offset = offset * constraints.domain_size[x] + values[origin + x]
-        return tables[start + offset]
-
     low, high, arity = 0, constraints.exceptions[index], end - first
     while low < high:
         middle = (low + high) // 2
@@ -128,3 +182,42 @@ def cost_of(constraints: Constraints, index: int, values: Numbers, origin: int =
         else:
             high = middle
     return tables[start]
+
+
+@step
+def dense_entry(constraints: Constraints, index: int, values: Numbers, origin: int = 0) -> int:
+    first, end = constraints.first_member[index], constraints.first_member[index + 1]
+    tables, start = constraints.tables, constraints.table_start[index]
+    if end - first == 2:  # The common case is faster without a loop.
+        x, y = constraints.member[first], constraints.member[first + 1]
+        return tables[start + values[origin + x] * constraints.domain_size[y] + values[origin + y]]
+    offset = 0
+    for member in range(first, end):
+        x = constraints.member[member]
+        offset = offset * constraints.domain_size[x] + values[origin + x]
+    return tables[start + offset]
+
+
+@subroutine
+def _cost_of_sum(sums: Sums | None, constraint: int, values: Numbers, origin: int) -> int:
+    if sums is None:
+        return 0
+    index, total = constraint - sums.first, 0
+    for term in range(sums.first_term[index], sums.first_term[index + 1]):
+        total += sums.factor[term] * dense_entry(sums.terms, term, values, origin)
+    return least_cost_of_sum(sums, index, total, total)
+
+
+@step
+def least_cost_of_sum(sums: Sums, index: int, least: int, most: int) -> int:
+    """Of one whose total is known to lie from `least` to `most`."""
+    distance = least_excess(sums, index, least, most)
+    return sums.weight[index] + int(sums.slope[index] * distance) if distance > 0 else 0
+
+
+@step
+def least_excess(sums: Any, index: int, least: int, most: int) -> int:
+    """How far a total within this range is at least from satisfying a sum. At 0 it may."""
+    if sums.is_inverted[index]:
+        return int(1 + min(least - sums.low[index], sums.high[index] - most))
+    return int(max(sums.low[index] - most, least - sums.high[index]))

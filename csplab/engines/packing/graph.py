@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.packing.constraints import Constraints, stated_form
+from csplab.engines.packing.constraints import Constraints, table_form
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.prices import Costs, Prices
 from csplab.jit.vectors import aligned_zeros
@@ -105,8 +105,10 @@ class Arcs(NamedTuple):
 
 @packed_once
 def tree_form(network: Network) -> tuple[Arcs, Constraints, Prices]:
-    constraints, prices = stated_form(network)
+    constraints, prices = table_form(network)
     arrays, graph, cost_type = arrays_of(network), binary_graph(network), narrowest_type(prices)
+    if len(arrays.sum_functions):  # Their costs grow with their excess.
+        cost_type = np.int64
     first_cell = ragged.starts(padded(arrays.sizes))
     dead = cost_type(np.iinfo(cost_type).max)
     unary_costs = aligned_zeros(first_cell[-1], cost_type)

@@ -17,7 +17,7 @@ Costs = NDArray[Any]
 """In the narrowest signed integer type that holds any one variable's cost, and a mark above it."""
 
 _EXACT_IN_FLOATS = 2**53
-_LARGEST_TOTAL = 2**63 - 3  # Leaves room for the marks that kernels keep above every cost.
+LARGEST_TOTAL = 2**63 - 3  # Leaves room for the marks that kernels keep above every cost.
 
 
 class Prices(NamedTuple):
@@ -56,10 +56,10 @@ def price(network: Network) -> Prices:
     penalty = min(top, 1 + _exact_total(largest_soft, uses) + sum(soft_sums))
 
     heaviest, sum_weights = np.minimum(tables.largest, penalty), np.minimum(sums.weight, penalty)
-    if (total := _exact_total(heaviest, uses) + sum(sum_weights.tolist())) > _LARGEST_TOTAL:
+    if (total := _exact_total(heaviest, uses) + sum(sum_weights.tolist())) > LARGEST_TOTAL:
         raise InputError(
             f"The costs are too large to search: they can add up to {total:.3g}, past the "
-            f"64-bit limit of {_LARGEST_TOTAL:.3g}. Divide the weights by a common factor."
+            f"64-bit limit of {LARGEST_TOTAL:.3g}. Divide the weights by a common factor."
         )
     loads = np.zeros(len(arrays_of(network).sizes), np.int64)
     np.add.at(loads, functions.member, heaviest[functions.table_of].repeat(functions.arity))

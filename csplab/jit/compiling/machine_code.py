@@ -32,6 +32,7 @@ _SETTINGS_WITHOUT_EFFECT = {"NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_THREA
 
 # Numba frees a function's machine code together with the object that compiled it.
 _owners: list[object] = []
+_results: dict[Code, Any] = {}
 
 
 @cache
@@ -56,7 +57,7 @@ def build(function: Code, signature: tuple[Any, ...]) -> tuple[Code, bytes | Non
     _owners.append(dispatcher)
     with global_compiler_lock, collector_paused():
         code = dispatcher.compile(signature)
-        result = dispatcher.overloads[signature]
+        result = _results[code] = dispatcher.overloads[signature]
         if not _CAN_SAVE or result.library.has_dynamic_globals:  # These are addresses in memory.
             return code, None
         return code, dumps(result._reduce())
@@ -66,5 +67,12 @@ def load(saved: bytes) -> Code:
     with global_compiler_lock:
         rtsys.initialize(cpu_target.target_context)  # The code refers to Numba's runtime.
         result = _Result._rebuild(cpu_target.target_context, *pickle.loads(saved))
-    _owners.append(result)
+    _results[result.entry_point] = result
     return result.entry_point
+
+
+def address_of_code(code: Code) -> int:
+    """For another kernel to call it by."""
+    result = _results[code]
+    with global_compiler_lock:
+        return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))

@@ -49,7 +49,7 @@ def step_by_type(versions: Mapping[type, Callable[..., Any]]) -> Callable[..., A
     def dispatch(first: Any, *others: Any) -> Any:
         return versions[type(first)](first, *others)
 
-    declare(dispatch, lambda kinds: versions[kinds[0].instance_class], inline=True)
+    declare(dispatch, lambda kinds: inspect.unwrap(versions[kinds[0].instance_class]), inline=True)
     return dispatch
 
 

@@ -3,14 +3,16 @@
 import inspect
 from collections.abc import Callable, Collection
 from functools import cache, partial, wraps
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
+from numba import carray, types
 from numba.core.errors import TypingError
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
 from numba.extending import lower_builtin, lower_getattr_generic, overload
+from numpy.typing import NDArray
 
 from csplab.jit.compiling.steps import declare
 from csplab.jit.handles import HandleType
@@ -41,6 +43,31 @@ def _whole(number: Any) -> Any:
     if not is_whole(number):
         return None
     return held if isinstance(number, types.Optional) else lambda number: np.int64(number)
+
+
+def as_float(value: Any) -> float:
+    """What a user's function has returned, or NaN if that is no number."""
+    return float(value) if isinstance(value, Real | np.bool_) else np.nan
+
+
+def _as_float(kinds: tuple[Any, ...]) -> Callable[[Any], Any]:
+    held = kinds[0].type if isinstance(kinds[0], types.Optional) else kinds[0]
+    if not (is_whole(held) or isinstance(held, types.Float)):
+        return lambda value: np.nan
+    return lambda value: np.nan if value is None else value + 0.0
+
+
+def window(items: NDArray[Any], first: int, end: int) -> NDArray[Any]:
+    """items[first:end] as an array for a user's code, also where `items` is only a pointer."""
+    return items[first:end]
+
+
+def _window(items: Any, first: int, end: int) -> Any:
+    return carray(items, end)[first:]
+
+
+declare(as_float, _as_float, inline=True)
+declare(window, lambda _: _window, inline=True, allocates=True)
 
 
 class _Member(NamedTuple):

@@ -13,8 +13,8 @@ class CompileError(InputError):
 
 
 class MisuseError(Exception):
-    """A wrong call of a search. Compiled code can raise only fixed messages, so the numbers for
-    their placeholders wait in the run's tally."""
+    """A wrong call of a search or a view. Compiled code can raise only fixed messages, so the
+    numbers for their placeholders wait in the run's tally."""
 
 
 OWN_CAUSE, OWN_PLACE = "csplab says: ", "csplab found at: "
@@ -34,6 +34,7 @@ _TYPES = {
     r"(Uni)?Tuple|\(": "a tuple",
     r"range": "a range",
     r"Search": "the search",
+    r"\w+View$": "the view",
     r"Record": "the parameters or the counters",
     r"Module": "a module",
     r"(Bound)?Function|type\(CPUDispatcher": "a function",
@@ -136,7 +137,7 @@ def _wrong_operands(name: str, kinds: list[str]) -> str:
             return "an array from outside the function cannot be changed. Make it inside."
         stored = f", and set to {words[2]}" if name == "setitem" and words[2:] else ""
         return f"{words[0]} cannot be indexed by {words[1]}{stored}."
-    if words[1:] and words[0] == "the search":  # Its own method.
+    if words[1:] and words[0] in ("the search", "the view"):  # Its own method.
         del words[0]
     given = " and ".join(words) or "no arguments"
     return f"in compiled code, {_OPERATORS.get(name, f'{name}(...)')} does not take {given}."

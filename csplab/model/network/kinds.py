@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from csplab.model.network.coloring import COLORING, is_coloring
 from csplab.model.network.network import Network, arrays_of, has_sums, least_top
 from csplab.system.errors import quoted, suggest
 
 BINARY, BOOLEAN, UNWEIGHTED = "binary", "boolean", "unweighted"
 NO_SUMS, NO_HARD_CONSTRAINTS = "no sums", "no hard constraints"
-EXACT_IN_FLOATS = "exact in floats"
+EXACT_IN_FLOATS, PERMUTATION = "exact in floats", "permutation"
 
 
 class Kind(NamedTuple):
@@ -64,10 +66,32 @@ def _huge_total(network: Network) -> str | None:
     return f"costs that add up to {total:,}" if total + 1 >= 2**53 else None
 
 
+def _other_than_permutation(network: Network) -> str | None:
+    arrays = arrays_of(network)
+    functions, count = arrays.table_functions, len(arrays.sizes)
+    if count < 2:
+        return None
+    if (arrays.domain_of != arrays.domain_of[0]).any():
+        return "variables with different values"
+    if arrays.sizes[0] < count:
+        return f"{count:,} variables and only {arrays.sizes[0]:,} values"
+    binary = np.flatnonzero(functions.arity == 2)
+    used, keeps_apart = np.unique(functions.table_of[binary]), np.zeros(len(functions.tables), bool)
+    for places, costs in functions.tables.blocks(used):
+        keeps_apart[used[places]] = costs.diagonal(axis1=1, axis2=2).all(axis=1)
+    pairs = functions.scopes(binary[keeps_apart[functions.table_of[binary]]], 2)
+    are_apart = np.eye(count, dtype=bool)
+    are_apart[pairs[:, 0], pairs[:, 1]] = are_apart[pairs[:, 1], pairs[:, 0]] = True
+    x, y = divmod(int(are_apart.argmin()), count)
+    names = quoted(arrays.names[x]), quoted(arrays.names[y])
+    return None if are_apart[x, y] else f"no constraint that makes {' and '.join(names)} differ"
+
+
 KINDS = {
     BINARY: Kind("tables of at most two variables", _wide_constraint),
     BOOLEAN: Kind("variables with two values", _other_domain),
     COLORING: Kind("graph coloring", _other_than_edges),
+    PERMUTATION: Kind("variables that all differ, over one domain", _other_than_permutation),
     UNWEIGHTED: Kind("soft constraints that cost 1", _weight),
     NO_HARD_CONSTRAINTS: Kind("problems without hard constraints", _hard_constraint),
     NO_SUMS: Kind("problems without sums", _sums),

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csplab.model.network import ragged
 from csplab.model.network.ragged import Flags, Numbers
@@ -122,6 +123,19 @@ class SumFunctions:
         return np.minimum(*ends), np.maximum(*ends)
 
     @cached_property
+    def typical_steps(self) -> NDArray[np.float64]:
+        """By sum: the median over its terms of the gap between neighboring values."""
+        tables, first_term, (least, most) = self.terms.tables, self.first_term, self.term_range
+        owner = ragged.owners(tables.first_cost)
+        ordered = tables.costs[np.lexsort((tables.costs, owner))]
+        is_new = np.append(False, (ordered[1:] != ordered[:-1]) & (owner[1:] == owner[:-1]))
+        gaps = np.bincount(owner[is_new[: len(owner)]], minlength=len(tables))[self.terms.table_of]
+        steps = np.maximum(1.0, (most - least) / np.maximum(1, gaps))
+        steps = np.append(steps[np.lexsort((steps, ragged.owners(first_term)))], 1.0)
+        middle: Numbers = first_term[:-1] + np.maximum(0, np.diff(first_term) - 1) // 2
+        return np.take(steps, middle)
+
+    @cached_property
     def scopes(self) -> tuple[Numbers, Numbers]:
         """For each sum, the list of its variables, in the order that they first come."""
         owner = ragged.owners(self.terms.first_member[self.first_term])
@@ -199,7 +213,7 @@ def refuse_sums(traits: Collection[str], subject: str) -> None:
     if SUMS in traits:
         raise InputError(
             f"{subject} cannot work on a problem with sums that are too wide to be tables. "
-            "hybrid, tabu, annealing and backtracking can."
+            "hybrid, tabu, annealing, vns, evolution and backtracking can."
         )
 
 

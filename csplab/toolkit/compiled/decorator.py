@@ -1,26 +1,15 @@
 """`csplab.compiled`, which makes an algorithm of a function."""
 
-import inspect
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
-from types import FunctionType
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from csplab.algorithms.base import Algorithm, P, PreparedSearch, search_algorithm
-from csplab.model.budget import Budget
-from csplab.model.network.network import Network
+from csplab.algorithms.base import Algorithm, P, search_algorithm
+from csplab.model.network.kinds import PERMUTATION, known_kinds
 from csplab.model.parameters import Parameters
-from csplab.system.clock import counted_as_compiling
+from csplab.toolkit.compiled.builder import Builder, counter_names, takes_arguments
 
 if TYPE_CHECKING:
-    from csplab.toolkit.compiled.run import PlugIn
     from csplab.toolkit.compiled.search import Search
-
-_all_are_checked: ContextVar[bool] = ContextVar("all_are_checked", default=False)
 
 
 def compiled(
@@ -53,7 +42,7 @@ def compiled(
         counters: The names of whole numbers to report, which are fields of `search.counters`.
         checked: Whether to run it as plain Python, so that `print` and a debugger work. That is
             far slower, and gives the same run.
-        takes: As for `Algorithm`.
+        takes: As for `Algorithm`. With "permutation", the search starts at one.
         tuning_ranges: As for `Algorithm`.
         revision: As for `Algorithm`.
 
@@ -63,83 +52,27 @@ def compiled(
     """
     if misplaced or not name:
         raise TypeError('the decorator needs a name, as in @csplab.compiled(name="descent")')
-    _require_names(counters)
+    names = counter_names(counters, taken=["moves"])
+    options = {"is_permutation": PERMUTATION in known_kinds(takes)}
 
-    def decorate(function: Callable[["Search", P], object]) -> Algorithm[P]:
-        if not (
-            isinstance(function, FunctionType)
-            and len(inspect.signature(function).parameters) == function.__code__.co_argcount == 2
-        ):
+    def decorate(function: Any) -> Algorithm[P]:
+        if not takes_arguments(function, 2):
             raise TypeError(
                 "csplab.compiled needs a plain function of two arguments: (search, params)"
             )
-        builder = _Builder(function, parameters, tuple(counters), checked)
+        builder = Builder("compiled.run", {"search": function}, parameters, names, checked, options)
         return search_algorithm(
             builder,
             name=name,
             summary=summary,
             parameters=parameters,
-            other_counters=tuple(counters),
+            other_counters=names,
             takes=takes,
             require=builder.require,
+            follows_budget=lambda _: "progress" in builder.plug_ins()["search"].program.methods,
             tuning_ranges=tuning_ranges or {},
             revision=revision,
             revision_on_sums=2,
         )
 
     return decorate
-
-
-@dataclass(eq=False)
-class _Builder:
-    """Reads the function only when it is needed: by then, the helpers below it are defined too."""
-
-    function: FunctionType
-    parameters: type[Parameters]
-    counters: tuple[str, ...]
-    checked: bool
-    _plug_in: "PlugIn | None" = None
-
-    def __call__(self, network: Network, params: Any, budget: Budget, seed: int) -> PreparedSearch:
-        with counted_as_compiling():  # This loads Numba.
-            from csplab.toolkit.compiled.run import PlugInRun
-
-            plug_in = self._read()
-        is_checked = self.checked or _all_are_checked.get()
-        return PlugInRun(plug_in, is_checked, network, params, budget, seed)
-
-    def require(self, params: Parameters) -> None:
-        """Raises the errors that need no problem, and no compiling."""
-        plug_in = self._read()
-        if not (self.checked or _all_are_checked.get()):
-            plug_in.require_compilable(params)
-
-    def _read(self) -> "PlugIn":
-        from csplab.toolkit.compiled.run import PlugIn
-
-        if self._plug_in is None or self._plug_in.program.is_stale():
-            self._plug_in = PlugIn(self.function, self.parameters, self.counters)
-        return self._plug_in
-
-
-def is_compiled(algorithm: Algorithm[Any]) -> bool:
-    """Whether it is a user's function that runs as machine code."""
-    return isinstance(algorithm.prepare, _Builder) and not algorithm.prepare.checked
-
-
-@contextmanager
-def checked_mode() -> Iterator[None]:
-    """Within it, every compiled plug-in runs as plain Python."""
-    token = _all_are_checked.set(True)
-    try:
-        yield
-    finally:
-        _all_are_checked.reset(token)
-
-
-def _require_names(counters: Sequence[str]) -> None:
-    if isinstance(counters, str) or not all(str(name).isidentifier() for name in counters):
-        raise TypeError('`counters` should be a list of names, as in ["restarts"]')
-    for name in counters:
-        if name == "moves" or hasattr(np.record, name):
-            raise TypeError(f"no counter can be called {name!r}, since that name is taken")

@@ -3,6 +3,7 @@
 With sums, moves have the scores of the built-in searches, and hard constraints their moving price.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,8 +57,10 @@ class LedgerSetup:
         self.values = state.values
         self._recount = recount.compiled_for(layout, state, True)
 
-    def start(self) -> None:
-        self._recount(self.engine.layout, self.engine.state, True)
+    def start(self, values: Sequence[int] | None) -> None:
+        """At these values, or at random ones."""
+        self.values[:] = values or 0
+        self._recount(self.engine.layout, self.engine.state, values is None)
         self.engine.state.best_values[:] = self.values
 
     def best_values(self) -> list[int]:
@@ -71,12 +74,28 @@ def _has_sums(engine: LedgerEngine) -> bool:
 
 @step
 def delta(engine: LedgerEngine, workspace: Workspace, x: int, value: int) -> int:
-    """A score is rounded away from 0, so that a gentle slope still shows."""
     if not _has_sums(engine):
         return change_of_cost(engine.layout, engine.state, x, value)
-    score = score_move(engine.layout, engine.state, x, value)
+    return _rounded(score_move(engine.layout, engine.state, x, value))
+
+
+@step
+def _rounded(score: float) -> int:
+    """Away from 0, so that a gentle slope still shows."""
     size = int(np.ceil(min(abs(score), float(_LARGEST))))
     return size if score > 0 else -size
+
+
+@step
+def swap_delta(engine: LedgerEngine, workspace: Workspace, x: int, y: int) -> int:
+    """It makes the first half of the swap, prices the second, and goes back."""
+    layout, state, a, b = engine.layout, engine.state, workspace.values[x], workspace.values[y]
+    change, score = 0, 0.0
+    for priced, value in ((x, b), (y, a)):
+        change += change_of_cost(layout, state, priced, value)
+        score += score_move(layout, state, priced, value)
+        apply_move(layout, state, x, value)
+    return _rounded(score) if _has_sums(engine) else change
 
 
 @step
@@ -90,11 +109,6 @@ def keep_as_best(engine: LedgerEngine) -> None:
 
 
 @step
-def secure_best(engine: LedgerEngine) -> None:
-    """The best assignment is always a copy."""
-
-
-@step
 def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) -> int:
     """A random one if all are forbidden, and -1 if no variable in conflict has a choice."""
     layout, state, now = engine.layout, engine.state, workspace.progress.tally.effort
@@ -103,7 +117,7 @@ def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) ->
     least, best, ties = _NO_MOVE_YET, -1, 0
     for place in range(state.conflicts.tally.count):
         x = item_at(state.conflicts, place)
-        for value in range(workspace.size[x]):
+        for value in range(workspace.basics.size[x]):
             cell, change = workspace.first_cell[x] + value, change_of_cost(layout, state, x, value)
             if change > least or value == workspace.values[x]:
                 continue
@@ -111,7 +125,7 @@ def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) ->
                 change = _NO_MOVE_YET
             if change <= least:
                 ties = ties + 1 if change == least else 1
-                if ties == 1 or below(workspace.stream, ties) == 0:
+                if ties == 1 or below(workspace.basics.stream, ties) == 0:
                     least, best = change, cell
     return best
 
@@ -119,11 +133,6 @@ def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) ->
 @step
 def variable_of(engine: LedgerEngine, cell: int) -> int:
     return int(np.int64(engine.layout.variable_of[cell]))
-
-
-@step
-def shut(engine: LedgerEngine, workspace: Workspace, cell: int) -> None:
-    """The scan reads `released_at` itself."""
 
 
 @step
@@ -138,8 +147,8 @@ def list_conflicts(engine: LedgerEngine, workspace: Workspace) -> int:
     """Puts them in the scratch space, and returns how many there are."""
     conflicts, count = engine.state.conflicts, 0
     for place in range(conflicts.tally.count):
-        workspace.scratch[count] = x = item_at(conflicts, place)
-        if workspace.size[x] > 1:
+        workspace.basics.scratch[count] = x = item_at(conflicts, place)
+        if workspace.basics.size[x] > 1:
             count += 1
     return count
 
@@ -149,11 +158,11 @@ def draw_conflict(engine: LedgerEngine, workspace: Workspace) -> int:
     """-1 if there is none."""
     conflicts = engine.state.conflicts
     if conflicts.tally.count:
-        x = draw_item(conflicts, workspace.stream)
-        if workspace.size[x] > 1:
+        x = draw_item(conflicts, workspace.basics.stream)
+        if workspace.basics.size[x] > 1:
             return x
     count = list_conflicts(engine, workspace)
-    return workspace.scratch[below(workspace.stream, count)] if count else -1
+    return workspace.basics.scratch[below(workspace.basics.stream, count)] if count else -1
 
 
 @step
@@ -161,9 +170,9 @@ def list_violated(engine: LedgerEngine, workspace: Workspace) -> int:
     """Puts them in the scratch space, the hard ones first, and returns how many there are."""
     hard, soft = engine.state.hard_violated, engine.state.soft_violated
     for place in range(hard.tally.count):
-        workspace.scratch[place] = hard.items[place]
+        workspace.basics.scratch[place] = hard.items[place]
     for place in range(soft.tally.count):
-        workspace.scratch[hard.tally.count + place] = soft.items[place]
+        workspace.basics.scratch[hard.tally.count + place] = soft.items[place]
     return hard.tally.count + soft.tally.count
 
 

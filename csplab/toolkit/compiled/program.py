@@ -3,9 +3,9 @@
 import builtins
 import dis
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -17,7 +17,6 @@ from csplab.jit.compiler import Kernel
 from csplab.jit.compiling.sources import Sources, text_digest
 from csplab.jit.handles import Handle
 from csplab.jit.user_code import lines, members
-from csplab.toolkit.compiled.search import Search
 
 UNDEFINED = object()
 
@@ -102,18 +101,30 @@ def own_function(value: Any, main: FunctionType) -> FunctionType | None:
     return function if package == own_package or not is_installed else None
 
 
-METHODS = members.bind_members(Search, "search", large=("assign", "best_move", "set_weight"))
+class Role(NamedTuple):
+    """What a user's function is for."""
+
+    name: str  # "search", or the keyword of a variant's part
+    owner: type  # of its first argument
+    members: Mapping[str, Callable[..., Any]]  # those of that class, from `bind_members`
+    call: Callable[[Any, Any, Any], None]  # a step that calls it, given it, a handle and `params`
+    no_result: str | None  # why it returns nothing, unless it has to
+
+    @property
+    def noun(self) -> str:
+        """What messages call its first argument."""
+        return "search" if self.name == "search" else "view"
 
 
 class Program:
-    def __init__(self, main: FunctionType) -> None:
-        self.main = main
+    def __init__(self, main: FunctionType, role: Role) -> None:
+        self.main, self.role = main, role
         self.functions: dict[FunctionType, list[Reference]] = {}
         """The user's own, with what each refers to."""
         self._add(main)
-        others = {main.__code__.co_varnames[1], "counters"}
+        others = {main.__code__.co_varnames[main.__code__.co_argcount - 1], "counters"}
         self.methods = {name for f in self.functions for name in attributes_in(f, others)}
-        """Every member of `Search` that it may use is among them."""
+        """Every member of its search or view that it may use is among them."""
 
     def _add(self, function: FunctionType) -> None:
         self.functions[function] = references_in(function)
@@ -142,15 +153,15 @@ class Program:
 
     @cached_property
     def kernel(self) -> Kernel[[Handle, np.record], None]:
-        main = self._copy(self.main, _jitted, {})
+        main, call = self._copy(self.main, partial(_jitted, self.main), {}), self.role.call
 
         def plug_in(handle: Handle, params: np.record) -> None:
-            main(handle, params)
+            call(main, handle, params)
 
         kernel = Kernel(plug_in)
         # The places of errors are compiled in.
         places = [code.co_linetable for f in self.functions for code in codes_in(f.__code__)]
-        kernel.sources = Sources([plug_in, _digest_of_search(), places])
+        kernel.sources = Sources([plug_in, _digest_of(*self.role.members.values()), places])
         return kernel
 
     def _copy(
@@ -190,10 +201,11 @@ def _replace(
     scope[path[-1]] = new
 
 
-def _jitted(function: FunctionType) -> Callable[..., Any]:
+def _jitted(main: FunctionType, function: FunctionType) -> Callable[..., Any]:
     jitted: Callable[..., Any] = numba.njit(
         function,
         boundscheck=True,
+        forceinline=function.__code__ is main.__code__,  # It may be called for every variable.
         pipeline_class=lines.PipelineWithPlaces,
         _nrt=True,
         error_model="python",
@@ -204,7 +216,7 @@ def _jitted(function: FunctionType) -> Callable[..., Any]:
 
 
 @cache
-def _digest_of_search() -> str:
+def _digest_of(*methods: Callable[..., Any]) -> str:
     """Of what a kernel is made from without naming it: Numba finds methods by their type."""
     texts = [text_digest(module.__name__) for module in (lines, members)]
-    return Sources([METHODS, texts]).digest
+    return Sources([methods, texts]).digest

@@ -1,5 +1,6 @@
 """The engine for a search without weights, on a problem without sums: that of tabu search."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from csplab.engines.moves.rows import (
     positions,
     row_of,
     save_best,
+    shared_change,
 )
 from csplab.jit.compiler import step
 from csplab.jit.pointers import constant_at
@@ -47,8 +49,12 @@ class RowSetup:
         self.values = np.zeros(packed.variables, np.int64)
         self._draw_start = draw_start.compiled_for(packed, self.engine.state)
 
-    def start(self) -> None:
+    def start(self, values: Sequence[int] | None) -> None:
+        """At these values, or at random ones."""
         packed, state = self.engine.packed, self.engine.state
+        if values is not None:
+            state.held[packed.first_row[:-1]] = self.first_cell[:-1] + values
+            state.tally.is_given = 1
         self._draw_start(packed, state)
         self.values[:] = positions(packed, state.held)
 
@@ -61,6 +67,13 @@ class RowSetup:
 def delta(engine: RowEngine, workspace: Workspace, x: int, value: int) -> int:
     costs, first = engine.state.costs, constant_at(workspace.first_cell, x)
     return int(np.int64(costs[first + value]) - costs[first + workspace.values[x]])
+
+
+@step
+def swap_delta(engine: RowEngine, workspace: Workspace, x: int, y: int) -> int:
+    a, b = workspace.values[x], workspace.values[y]
+    apart = delta(engine, workspace, x, b) + delta(engine, workspace, y, a)
+    return apart + shared_change(engine.packed, x, y, a, b)
 
 
 @step
@@ -80,7 +93,7 @@ def keep_as_best(engine: RowEngine) -> None:
 
 
 @step
-def secure_best(engine: RowEngine) -> None:
+def secure_best(engine: RowEngine, workspace: Workspace) -> None:
     """Copies the best assignment, so that later moves cannot replace it."""
     save_best(engine.packed, engine.state, 0)
 
@@ -115,7 +128,7 @@ def list_conflicts(engine: RowEngine, workspace: Workspace) -> int:
         if state.costs[state.held[row]] == 0:
             state.tally.listed = drop_candidate(state, index, state.tally.listed)
         else:
-            workspace.scratch[count] = x = packed.variable_of[row]
+            workspace.basics.scratch[count] = x = packed.variable_of[row]
             if row == packed.first_row[x]:
                 count += 1
             index += 1

@@ -1,33 +1,32 @@
-"""What a compiled plug-in works with.
-
-Each method is both what Numba compiles and what the checked mode runs, so it is written for both.
-"""
-
-from typing import Any
+"""What a compiled plug-in works with."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from csplab.engines.driver.anytime import NEVER
 from csplab.jit.handles import held_by
 from csplab.jit.pointers import constant_at
 from csplab.jit.user_code.calls import call_python
 from csplab.jit.user_code.members import whole
 from csplab.toolkit.compiled import ledger_engine, steps
-from csplab.toolkit.compiled.workspace import (
-    Workspace,
+from csplab.toolkit.compiled.basics import (
+    BasicMembers,
+    copy_of,
     require_at_least,
     require_constraint,
+    require_swap,
     require_value,
     require_variable,
 )
 
-NEEDING_WEIGHTS = frozenset({"violated", "random_violated", "weight", "set_weight"})
-NEEDING_INCIDENCE = frozenset({"neighbors", "scope"})
+NEEDING_LEDGER = frozenset({"violated", "random_violated", "weight", "set_weight", "cost_of"})
+NEEDING_CELLS = frozenset({"delta", "assign", "conflicts", "random_conflict", "best_move"})
+"""These and the ledger's need the cost of every move of one variable."""
 
 _LONGEST_BAN = 2**62
 
 
-class Search:
+class Search(BasicMembers):
     """An assignment, what every move from it would cost, and the run's budget and random numbers.
 
     csplab makes one, at a uniformly random assignment, and passes it to a function under
@@ -38,9 +37,6 @@ class Search:
     score that the built-in searches follow, in which a sum counts for more the further off it is.
     """
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._held = workspace
-
     # The run.
 
     def next_step(self) -> bool:
@@ -50,7 +46,7 @@ class Search:
         """
         workspace = held_by(self)
         if steps.is_slice_over(workspace):
-            call_python(workspace.tally.end_slice)
+            call_python(workspace.basics.tally.take_turn)
         return steps.begin_step(workspace)
 
     @property
@@ -59,55 +55,16 @@ class Search:
         return whole(held_by(self).progress.tally.effort)
 
     @property
-    def counters(self) -> Any:
-        """The `counters` that the decorator names, as in `search.counters.restarts += 1`."""
-        return held_by(self).counters
+    def progress(self) -> float:
+        """The share of the budget that was spent before this step, from 0 to 1.
 
-    def random(self) -> float:
-        """A uniform number that is at least 0, and below 1."""
-        return steps.draw_fraction(held_by(self))
-
-    def random_below(self, bound: int) -> int:
-        """A uniform whole number from 0 to `bound` - 1."""
+        It goes by `moves` if those have a limit, and else by the clock.
+        """
         workspace = held_by(self)
-        require_at_least(workspace, whole(bound), 1)
-        if steps.needs_python(workspace):
-            call_python(workspace.tally.end_slice)
-        return steps.draw_below(workspace, whole(bound))
-
-    # The problem.
-
-    @property
-    def variables(self) -> int:
-        """How many variables there are."""
-        return whole(held_by(self).variables)
-
-    @property
-    def constraints(self) -> int:
-        """How many constraints there are. An objective's terms are soft ones."""
-        return whole(held_by(self).constraints)
-
-    def size(self, variable: int) -> int:
-        """How many values a variable has."""
-        workspace, x = held_by(self), whole(variable)
-        require_variable(workspace, x)
-        return constant_at(workspace.size, x)
-
-    def neighbors(self, variable: int) -> NDArray[np.int64]:
-        """A new array of the variables that share a constraint with this one."""
-        workspace, x = held_by(self), whole(variable)
-        require_variable(workspace, x)
-        return self._copy(workspace.scratch, 0, steps.list_neighbors(workspace, x))
-
-    def scope(self, constraint: int) -> NDArray[np.int64]:
-        """A new array of a constraint's variables."""
-        workspace, index = held_by(self), whole(constraint)
-        require_constraint(workspace, index)
-        first, end = (
-            workspace.incidence.first_member[index],
-            workspace.incidence.first_member[index + 1],
-        )
-        return self._copy(workspace.incidence.member, first, end - first)
+        if workspace.progress.max_effort == NEVER:
+            return float(workspace.tally.time_spent)
+        done = workspace.progress.tally.effort - 1 + workspace.tally.is_over
+        return float(max(0, done) / workspace.progress.max_effort)
 
     # The assignment.
 
@@ -124,28 +81,45 @@ class Search:
     def value(self, variable: int) -> int:
         """A variable's present value."""
         workspace, x = held_by(self), whole(variable)
-        require_variable(workspace, x)
+        require_variable(workspace.basics, x)
         return whole(workspace.values[x])
 
     def delta(self, variable: int, value: int) -> int:
         """The change of the weighted cost, or with sums of the score. Below 0 is a gain."""
         workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace, x, position)
+        require_value(workspace.basics, x, position)
         return whole(steps.delta(workspace.engine, workspace, x, position))
 
     def assign(self, variable: int, value: int) -> None:
         """Gives a variable a value, which may be its present one or a forbidden one."""
         workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace, x, position)
-        if steps.needs_python(workspace):
-            call_python(workspace.tally.end_slice)
+        require_value(workspace.basics, x, position)
+        steps.count_move(workspace)
         if position != workspace.values[x]:
             steps.assign(workspace, x, position)
+
+    def swap_delta(self, x: int, y: int) -> int:
+        """As `delta`, for a swap of two variables' values."""
+        workspace, first, second = held_by(self), whole(x), whole(y)
+        require_swap(workspace.basics, workspace.values, first, second)
+        if workspace.values[first] == workspace.values[second]:
+            return 0
+        return steps.swap_delta(workspace, first, second)
+
+    def swap(self, x: int, y: int) -> None:
+        """Gives two variables each other's values."""
+        workspace, first, second = held_by(self), whole(x), whole(y)
+        require_swap(workspace.basics, workspace.values, first, second)
+        steps.count_move(workspace)
+        if workspace.values[first] != workspace.values[second]:
+            steps.swap(workspace, first, second)
 
     def conflicts(self) -> NDArray[np.int64]:
         """A new array of the variables that have a choice and a constraint that costs something."""
         workspace = held_by(self)
-        return self._copy(workspace.scratch, 0, steps.list_conflicts(workspace.engine, workspace))
+        return copy_of(
+            workspace.basics.scratch, 0, steps.list_conflicts(workspace.engine, workspace)
+        )
 
     def random_conflict(self) -> int:
         """One of `conflicts()`, without making that array, or variable 0 if there is none."""
@@ -170,25 +144,31 @@ class Search:
     def forbid(self, variable: int, value: int, tenure: int) -> None:
         """Keeps `best_move` from a value in this step and the next `tenure`. It shortens no ban."""
         workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace, x, position)
-        require_at_least(workspace, whole(tenure), 0)
+        require_value(workspace.basics, x, position)
+        require_at_least(workspace.basics, whole(tenure), 0)
         until = workspace.progress.tally.effort + 1 + min(whole(tenure), _LONGEST_BAN)
         steps.forbid(workspace, workspace.first_cell[x] + position, until)
 
     def is_forbidden(self, variable: int, value: int) -> bool:
         """Whether a ban from `forbid` still lasts."""
         workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace, x, position)
+        require_value(workspace.basics, x, position)
         cell = constant_at(workspace.first_cell, x) + position
         return bool(workspace.released_at[cell] > workspace.progress.tally.effort)
 
     # Constraints and their weights.
 
+    def cost_of(self, constraint: int) -> int:
+        """What a constraint costs now, without its weight."""
+        workspace, index = held_by(self), whole(constraint)
+        require_constraint(workspace.basics, index)
+        return whole(workspace.engine.state.costs[index])
+
     def violated(self) -> NDArray[np.int64]:
         """A new array of the constraints that cost something, the hard ones first."""
         workspace = held_by(self)
-        return self._copy(
-            workspace.scratch, 0, ledger_engine.list_violated(workspace.engine, workspace)
+        return copy_of(
+            workspace.basics.scratch, 0, ledger_engine.list_violated(workspace.engine, workspace)
         )
 
     def random_violated(self) -> int:
@@ -202,18 +182,12 @@ class Search:
     def weight(self, constraint: int) -> int:
         """What `delta` and `best_move` multiply a constraint's cost by. It starts at 1."""
         workspace, index = held_by(self), whole(constraint)
-        require_constraint(workspace, index)
+        require_constraint(workspace.basics, index)
         return whole(workspace.engine.state.soft_weight[index])
 
     def set_weight(self, constraint: int, weight: int) -> None:
         """Changes a weight to 0 or more. One that could overflow becomes the most that cannot."""
         workspace, index = held_by(self), whole(constraint)
-        require_constraint(workspace, index)
-        require_at_least(workspace, whole(weight), 0)
+        require_constraint(workspace.basics, index)
+        require_at_least(workspace.basics, whole(weight), 0)
         ledger_engine.set_weight(workspace.engine, index, whole(weight))
-
-    def _copy(self, numbers: Any, first: Any, count: Any) -> NDArray[np.int64]:
-        copy = np.empty(count, np.int64)
-        for index in range(count):
-            copy[index] = numbers[first + index]
-        return copy

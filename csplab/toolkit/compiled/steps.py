@@ -1,4 +1,4 @@
-"""The work behind `Search`, for either engine."""
+"""The work behind `Search`, for each engine."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,26 +7,54 @@ from csplab.engines.driver.progress import TRACE_LENGTH, may_continue, record_be
 from csplab.engines.moves.best_move import NO_ASPIRATION
 from csplab.jit.compiler import step, step_by_type
 from csplab.jit.handles import InKernel
-from csplab.jit.random import below, fraction
+from csplab.jit.user_code.calls import call_python
+from csplab.toolkit.compiled import flow_engine as flows
 from csplab.toolkit.compiled import ledger_engine as ledger
 from csplab.toolkit.compiled import row_engine as rows
+from csplab.toolkit.compiled.basics import count_call
 from csplab.toolkit.compiled.workspace import Workspace
 
-
-def _either(of_rows: Callable[..., Any], of_ledger: Callable[..., Any]) -> Callable[..., Any]:
-    return step_by_type({rows.RowEngine: of_rows, ledger.LedgerEngine: of_ledger})
+_Step = Callable[..., Any]
 
 
-delta = _either(rows.delta, ledger.delta)
-list_conflicts = _either(rows.list_conflicts, ledger.list_conflicts)
-_draw_conflict = _either(rows.draw_conflict, ledger.draw_conflict)
-variable_of = _either(rows.variable_of, ledger.variable_of)
-_move = _either(rows.move, ledger.move)
-_keep_as_best = _either(rows.keep_as_best, ledger.keep_as_best)
-_secure_best = _either(rows.secure_best, ledger.secure_best)
-_best_cell = _either(rows.best_cell, ledger.best_cell)
-_shut = _either(rows.shut, ledger.shut)
-_release = _either(rows.release, ledger.release)
+@step
+def _no_step(engine: Any, workspace: Workspace) -> None:
+    pass
+
+
+@step
+def _no_ban(engine: Any, workspace: Workspace, cell: int) -> None:
+    pass
+
+
+@step
+def _swap_by_moves(engine: Any, workspace: Workspace, x: int, y: int) -> None:
+    a, b = workspace.values[x], workspace.values[y]
+    _secure_best(engine, workspace)
+    for moved, value in ((x, b), (y, a)):
+        _move(engine, workspace, moved, value)
+
+
+def _one_of(of_rows: _Step, of_ledger: _Step, of_flows: _Step | None = None) -> _Step:
+    """A search on flows uses no member that needs a step which they lack."""
+    versions = {rows.RowEngine: of_rows, ledger.LedgerEngine: of_ledger}
+    return step_by_type(versions | ({flows.FlowEngine: of_flows} if of_flows else {}))
+
+
+delta = _one_of(rows.delta, ledger.delta)
+list_conflicts = _one_of(rows.list_conflicts, ledger.list_conflicts)
+_draw_conflict = _one_of(rows.draw_conflict, ledger.draw_conflict)
+variable_of = _one_of(rows.variable_of, ledger.variable_of)
+_move = _one_of(rows.move, ledger.move)
+_best_cell = _one_of(rows.best_cell, ledger.best_cell)
+_swap = _one_of(_swap_by_moves, _swap_by_moves, flows.swap)
+_swap_delta = _one_of(rows.swap_delta, ledger.swap_delta, flows.swap_delta)
+_keep_as_best = _one_of(rows.keep_as_best, ledger.keep_as_best, flows.keep_as_best)
+_release = _one_of(rows.release, ledger.release, _no_step)
+
+# Only the rows put off copying the best assignment, and keep a tabu list of their own.
+_secure_best = _one_of(rows.secure_best, _no_step, _no_step)
+_shut = _one_of(rows.shut, _no_ban, _no_ban)
 
 
 @step
@@ -37,10 +65,11 @@ def is_slice_over(workspace: Workspace) -> bool:
 
 
 @step
-def needs_python(workspace: Workspace) -> bool:
-    """Counts a call, since a step may never end. The trace has to keep room for one more entry."""
-    workspace.tally.calls -= 1
-    return bool(workspace.tally.calls <= 0 or workspace.progress.tally.traced >= TRACE_LENGTH - 1)
+def count_move(workspace: Workspace) -> None:
+    """The trace has to keep room for one more entry."""
+    if workspace.progress.tally.traced >= TRACE_LENGTH - 1:
+        call_python(workspace.basics.tally.take_turn)
+    count_call(workspace.basics)
 
 
 @step
@@ -49,7 +78,7 @@ def begin_step(workspace: Workspace) -> bool:
     is_late = workspace.tally.time_is_up and workspace.progress.tally.effort > 0
     if is_late or not may_continue(workspace.progress):
         workspace.tally.is_over = 1
-        _secure_best(workspace.engine)
+        _secure_best(workspace.engine, workspace)
         return False
     workspace.progress.tally.effort += 1
     _release(workspace.engine, workspace)
@@ -58,9 +87,25 @@ def begin_step(workspace: Workspace) -> bool:
 
 @InKernel
 def assign(workspace: Workspace, x: int, value: int) -> None:
+    _move(workspace.engine, workspace, x, value)
+    _note_cost(workspace)
+
+
+@InKernel
+def swap(workspace: Workspace, x: int, y: int) -> None:
+    _swap(workspace.engine, workspace, x, y)
+    _note_cost(workspace)
+
+
+@InKernel
+def swap_delta(workspace: Workspace, x: int, y: int) -> int:
+    return int(_swap_delta(workspace.engine, workspace, x, y))
+
+
+@step
+def _note_cost(workspace: Workspace) -> None:
     """The trace keeps only the best cost of one step."""
     progress, tally = workspace.progress, workspace.progress.tally
-    _move(workspace.engine, workspace, x, value)
     if workspace.engine.state.tally.cost >= workspace.tally.least_cost:
         return
     workspace.tally.least_cost = workspace.engine.state.tally.cost
@@ -84,34 +129,8 @@ def draw_conflict(workspace: Workspace) -> int:
     return int(_draw_conflict(workspace.engine, workspace))
 
 
-@InKernel
-def draw_below(workspace: Workspace, bound: int) -> int:
-    return below(workspace.stream, bound)
-
-
-@InKernel
-def draw_fraction(workspace: Workspace) -> float:
-    return fraction(workspace.stream)
-
-
 @step
 def forbid(workspace: Workspace, cell: int, until: int) -> None:
     if until > workspace.released_at[cell]:
         workspace.released_at[cell] = until
         _shut(workspace.engine, workspace, cell)
-
-
-@step
-def list_neighbors(workspace: Workspace, x: int) -> int:
-    """Puts them in the scratch space, and returns how many there are."""
-    incidence, count = workspace.incidence, 0
-    workspace.tally.listings += 1
-    workspace.listed_in[x] = workspace.tally.listings
-    for use in range(incidence.first_use[x], incidence.first_use[x + 1]):
-        index = incidence.use[use]
-        for member in range(incidence.first_member[index], incidence.first_member[index + 1]):
-            y = incidence.member[member]
-            if workspace.listed_in[y] != workspace.tally.listings:
-                workspace.listed_in[y], workspace.scratch[count] = workspace.tally.listings, y
-                count += 1
-    return count

@@ -1,7 +1,7 @@
 """Reads a plug-in's source for mistakes, before anything is compiled.
 
-Those are wrong uses of its search, its parameters and its counters, and Python that Numba cannot
-compile, or that would not act as in the checked mode.
+Those are wrong uses of its search or view, its parameters and its counters, and Python that
+Numba cannot compile, or that would not act as in the checked mode.
 
 Both modes get the same message that way, at once, and also for a line that a run seldom reaches.
 """
@@ -20,12 +20,10 @@ from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.parameters import Parameters
 from csplab.system.errors import suggest
 from csplab.toolkit.compiled.program import UNDEFINED, Program, Reference, look_up, own_function
-from csplab.toolkit.compiled.search import Search
 
-SEARCH, PARAMS, COUNTERS = "search", "params", "counters"
+HANDLE, PARAMS, COUNTERS = "handle", "params", "counters"
 """What an expression can be known to be."""
 
-_MEMBERS = {name: member for name, member in vars(Search).items() if not name.startswith("_")}
 _SCOPES = (ast.FunctionDef, ast.Lambda)
 
 
@@ -52,30 +50,85 @@ def refuse(function: FunctionType, node: Any, cause: str) -> NoReturn:
     raise CompileError(f"{function.__code__.co_filename}:{node.lineno}: {cause}")
 
 
+def _results_of(node: ast.AST) -> Iterator[Any]:
+    """The statements in which a function itself returns something."""
+    if isinstance(node, ast.Return) and node.value and ast.unparse(node.value) != "None":
+        yield node
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, _SCOPES):
+            yield from _results_of(child)
+
+
+def place_of_result(function: FunctionType) -> str:
+    """Its only `return`, or else its first line."""
+    results = list(_results_of(tree)) if (tree := tree_of(function)) else []
+    line = results[0].lineno if len(results) == 1 else function.__code__.co_firstlineno
+    return f"{function.__code__.co_filename}:{line}"
+
+
+def only_reads_lists(program: Program) -> bool:
+    """Whether what `scope` and `constraints_of` give is only looped over, counted or indexed."""
+    for tree in map(tree_of, program.functions):
+        if tree is None:
+            return False
+        nodes = list(nodes_in(tree))
+        read = set(map(_what_is_read, nodes))
+        changed = [n.target for n in nodes if isinstance(n, ast.AugAssign)]
+        changed_or_passed = {
+            n.id
+            for n in nodes
+            if isinstance(n, ast.Name) and n not in read
+            if isinstance(n.ctx, ast.Load) or n in changed
+        }
+        for node in nodes:
+            match node:
+                case ast.Assign(targets=[ast.Name(id=name)]) if name not in changed_or_passed:
+                    read.add(node.value)
+        read |= {node.func for node in read if isinstance(node, ast.Call)}
+        lists = (n for n in nodes if getattr(n, "attr", "") in ("scope", "constraints_of"))
+        if not read.issuperset(lists):
+            return False
+    return True
+
+
+def _what_is_read(node: ast.AST) -> ast.AST | None:
+    match node:
+        case ast.For(iter=read) | ast.comprehension(iter=read):
+            return read
+        case ast.Call(func=ast.Name(id="len"), args=[read]):
+            return read
+        case ast.Assign(targets=[ast.Tuple()], value=read):
+            return read
+        case ast.Subscript(value=read, ctx=ast.Load()) if not isinstance(node.slice, ast.Slice):
+            return read
+    return None
+
+
 class Usage:
     """Making one raises a `CompileError` at the first mistake."""
 
     def __init__(
-        self, main: FunctionType, parameters: type[Parameters], counters: Sequence[str]
+        self, program: Program, parameters: type[Parameters], counters: Sequence[str]
     ) -> None:
-        self._main, self._parameters, self._counters = main, parameters, counters
+        self._main, self._role = main, role = program.main, program.role
+        self._parameters, self._counters = parameters, counters
+        self._members = {n: getattr(role.owner, n) for n in role.members if n[0] != "_"}
         self._read: set[object] = set()
         self.parameters: dict[str, str] = {}
         """Those that are used, each with a place where it is."""
-        self._check(main, dict(zip(main.__code__.co_varnames, (SEARCH, PARAMS), strict=False)))
-        if tree := tree_of(main):
-            self._refuse_results(tree)
-
-    def _refuse_results(self, node: ast.AST) -> None:
-        if isinstance(node, ast.Return) and node.value and ast.unparse(node.value) != "None":
-            cause = "a search returns nothing: csplab keeps the best assignment that it reaches."
-            refuse(self._main, node, cause)
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, _SCOPES):
-                self._refuse_results(child)
+        first, *others, last = main.__code__.co_varnames[: main.__code__.co_argcount]
+        self._check(main, {first: HANDLE, last: PARAMS})
+        if not (tree := tree_of(main)) or not role.no_result:
+            return
+        for node in _results_of(tree):
+            refuse(main, node, f"a {role.name} returns nothing: {role.no_result}.")
+        for child in others[-1:]:
+            for node in (n for n in nodes_in(tree) if isinstance(n, ast.Assign)):
+                if child in map(ast.unparse, node.targets):
+                    refuse(main, node, f"this leaves the child as it was. Write {child}[:] = ...")
 
     def _check(self, function: FunctionType, roles: Mapping[str, str]) -> None:
-        """`roles` says which of its arguments are the search, the parameters or the counters."""
+        """`roles` says which of its arguments are the handle, the parameters or the counters."""
         tree, key = tree_of(function), (function, *roles.items())
         if tree is None or key in self._read:
             return
@@ -117,27 +170,27 @@ class Usage:
         if role == COUNTERS:
             if name in self._counters:
                 return None
-            return f"the decorator's `counters` have no '{name}'. {suggest(name, self._counters)}"
+            return f"its `counters` have no '{name}'. {suggest(name, self._counters)}"
         if role == PARAMS:
             fields = self._parameters.model_fields
             if name not in fields and not hasattr(self._parameters, name):
                 return f"there is no parameter '{name}'. {suggest(name, fields)}"
             return f"{written} cannot be changed. Copy it to a variable." if is_set else None
-        if name not in _MEMBERS:
-            return f"a search has no '{name}'. {suggest(name, _MEMBERS)}"
+        if name not in self._members:
+            return f"a {self._role.noun} has no '{name}'. {suggest(name, self._members)}"
         if is_set:
-            return f"{written} cannot be set. The search keeps it up to date."
-        if isinstance(_MEMBERS[name], property):
+            return f"{written} cannot be set. The {self._role.noun} keeps it up to date."
+        if isinstance(self._members[name], property):
             return f"{written} is not a method. Leave out the parentheses." if call else None
         if call:
-            return _wrong_arguments(_MEMBERS[name], call, skipped=1)
-        arguments = ", ".join(list(inspect.signature(_MEMBERS[name]).parameters)[1:])
+            return _wrong_arguments(self._members[name], call, skipped=1)
+        arguments = ", ".join(list(inspect.signature(self._members[name]).parameters)[1:])
         return None if is_passed_on else f"{written} is a method. Call it: {written}({arguments})."
 
 
 def _role_of(node: ast.expr, roles: Mapping[str, str]) -> str | None:
     if isinstance(node, ast.Attribute) and node.attr == "counters":
-        return COUNTERS if _role_of(node.value, roles) == SEARCH else None
+        return COUNTERS if _role_of(node.value, roles) == HANDLE else None
     return roles.get(node.id) if isinstance(node, ast.Name) else None
 
 
@@ -198,12 +251,12 @@ def require_compilable(program: Program) -> None:
                 if isinstance(node, kinds):
                     refuse(function, node, cause)
         for reference in references:
-            if fault := _fault(function, reference):
+            if fault := _fault(function, reference, program.role.noun):
                 raise CompileError(f"{reference.place}: {fault}")
     _refuse_recursion(program, [program.main], set())
 
 
-def _fault(function: FunctionType, reference: Reference) -> str | None:
+def _fault(function: FunctionType, reference: Reference, noun: str) -> str | None:
     (*modules, name), value = reference.path, reference.value
     if value is UNDEFINED:
         known = [*function.__code__.co_varnames, *function.__globals__, *dir(builtins)]
@@ -213,7 +266,7 @@ def _fault(function: FunctionType, reference: Reference) -> str | None:
     if _is_random(value):  # Numba would compile it.
         return (
             "the run's seed does not decide these random numbers. "
-            "Use search.random() or search.random_below(n)."
+            f"Use {noun}.random() or {noun}.random_below(n)."
         )
     if value is dict or value is set:
         return _DICT if value is dict else _SET

@@ -9,7 +9,7 @@ import pytest
 
 import csplab
 from csplab.plan.plugins import find_algorithm
-from csplab.toolkit.compiled.decorator import checked_mode
+from csplab.toolkit.compiled.builder import checked_mode
 from tests.toolkit.compiled import slips
 
 HEAD = """\
@@ -162,8 +162,8 @@ def test_a_search_has_to_count_its_steps(tmp_path):
 
 @pytest.mark.parametrize("endless", ["search.next_step()", "search.random_below(2)"])
 def test_a_loop_that_outlives_its_budget_is_ended(tmp_path, monkeypatch, endless):
-    monkeypatch.setattr("csplab.toolkit.compiled.run._GRACE_SECONDS", 0.01)
-    monkeypatch.setattr("csplab.toolkit.compiled.run._CALLS_BETWEEN_TURNS", 100)
+    monkeypatch.setattr("csplab.toolkit.compiled.run.GRACE_SECONDS", 0.01)
+    monkeypatch.setattr("csplab.toolkit.compiled.run.CALLS_BETWEEN_TURNS", 100)
     path = write(tmp_path, f"while search.cost: {endless}")
     with checked_mode(), pytest.raises(csplab.InputError, match=r"mine.py:14: the search goes on"):
         csplab.solve(PROBLEM, find_algorithm("mine", [path]), seconds=0.01)

@@ -19,8 +19,9 @@ import csplab
 from csplab.jit.compiling import sources
 from csplab.plan.plugins import find_algorithm
 from csplab.runner.conformance import overconstrained, verdicts
-from csplab.toolkit.compiled.decorator import checked_mode
-from csplab.toolkit.compiled.program import METHODS, Program
+from csplab.toolkit.compiled.builder import checked_mode
+from csplab.toolkit.compiled.program import Program
+from csplab.toolkit.compiled.run import METHODS, ROLES
 from tests.conftest import ROOT
 
 EXAMPLES = [ROOT / "examples/breakout.py", *sorted(ROOT.glob("examples/classics/*.py"))]
@@ -46,6 +47,10 @@ def every_method(search, params):
         for listed in (search.conflicts(), search.violated(), search.neighbors(y), search.scope(0)):
             for number in listed:
                 note(search, number)
+        for number in search.constraints_of(y):
+            note(search, search.cost_of(number) + int(100 * search.progress))
+        note(search, search.swap_delta(x, y))
+        search.swap(x, y)
         search.assign(*search.best_move())
 
 
@@ -54,7 +59,9 @@ def note(search, number):
 
 
 def test_every_method_gives_the_same_in_both_modes():
-    assert {name for name in METHODS if name[0] != "_"} <= Program(every_method).methods
+    assert {name for name in METHODS if name[0] != "_"} <= Program(
+        every_method, ROLES["search"]
+    ).methods
     algorithm = csplab.compiled(name="every", counters=["digest"])(every_method)
     for problem in (csplab.load(ROOT / "instances/knapsack.yaml"), overconstrained(())):
         compiled = csplab.solve(problem, algorithm, moves=30)
@@ -119,7 +126,7 @@ def test_ctrl_c_reaches_compiled_code():
 
 def key_of(path):
     algorithm = find_algorithm(path.stem, [path])
-    return Program(algorithm.prepare.function).kernel.sources.digest
+    return algorithm.prepare.plug_ins()["search"].program.kernel.sources.digest
 
 
 def test_the_cache_key_is_the_same_in_every_process():
@@ -144,7 +151,10 @@ def test_the_cache_key_follows_a_helper(tmp_path):
     "module",
     [
         *(f"toolkit.compiled.{name}" for name in ("search", "steps", "workspace")),
-        *(f"toolkit.compiled.{name}" for name in ("row_engine", "ledger_engine")),
+        *(
+            f"toolkit.compiled.{name}"
+            for name in ("row_engine", "ledger_engine", "flow_engine", "basics")
+        ),
         *(f"engines.moves.{name}" for name in ("rows", "ledger", "scores", "best_move")),
         *("engines.driver.progress", "jit.random", "jit.pointers", "jit.vectors", "jit.index_set"),
     ],
@@ -158,7 +168,7 @@ def test_only_the_users_functions_are_compiled_and_a_new_one_is_noticed():
         return note(search, math.e), np.sum, yaml.dump, csplab.load, pytest.approx
 
     search = FunctionType(search.__code__, dict(globals()))
-    program = Program(search)
+    program = Program(search, ROLES["search"])
     assert list(program.functions) == [search, note]
     assert not program.is_stale()
     search.__globals__["note"] = print
@@ -169,5 +179,5 @@ def test_the_manual_has_every_member_of_a_search():
     page = (ROOT / "docs/own-algorithm.md").read_text("utf-8")
     for name, method in METHODS.items():
         arguments = ", ".join(list(inspect.signature(method).parameters)[1:])
-        is_property = isinstance(vars(csplab.Search)[name], property)
+        is_property = isinstance(getattr(csplab.Search, name), property)
         assert name[0] == "_" or (f"`{name}`" if is_property else f"`{name}({arguments}") in page

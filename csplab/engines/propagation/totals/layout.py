@@ -228,6 +228,13 @@ def weighed_scopes(network: Network) -> Scopes:
     return Scopes(constraints, len(tables) + piece)
 
 
+def count_pieces(network: Network) -> Numbers:
+    """By function of the network: how many of `weighed_scopes` stand for it."""
+    arrays = arrays_of(network)
+    of_sums = -(-np.diff(arrays.sum_functions.first_term) // _TERMS_IN_A_PIECE)
+    return np.append(np.ones(len(arrays.table_functions), np.int64), of_sums)
+
+
 class Listings(NamedTuple):
     """A unary table has an entry for each value. A wider one has a default, and *rows* that differ.
 

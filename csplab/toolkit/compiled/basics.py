@@ -1,0 +1,219 @@
+"""What a search and every view have: the problem's shape, random numbers and counters.
+
+Each member is both what Numba compiles and what the checked mode runs, so it is written for both.
+"""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.engines.packing.neighbors import NO_INCIDENCE, Incidence, incidence_of
+from csplab.jit.compiler import step
+from csplab.jit.compiling.steps import declare
+from csplab.jit.handles import InKernel, held_by
+from csplab.jit.pointers import constant_at
+from csplab.jit.random import Stream, below, fraction
+from csplab.jit.tally import Tally
+from csplab.jit.user_code.calls import call_python
+from csplab.jit.user_code.members import whole, window
+from csplab.jit.user_code.mistakes import MisuseError
+from csplab.model.network.network import Network, arrays_of
+from csplab.model.network.ragged import Numbers
+
+CALLS_BETWEEN_TURNS = 2**16
+GRACE_SECONDS = 5  # For a user's function that is under way when the run has to stop.
+
+
+class BasicTally(Tally):
+    calls: int = CALLS_BETWEEN_TURNS  # how many are left until Python has a turn
+    take_turn: int = 0  # the `id` of the Python function to call then
+    listings: int = 0  # how many lists of neighbors have been made
+
+    # The numbers in the message of a `MisuseError`.
+    first_detail: int = 0
+    second_detail: int = 0
+    third_detail: int = 0
+
+
+class Basics(NamedTuple):
+    tally: BasicTally
+    stream: Stream
+    variables: int
+    constraints: int
+    size: Numbers  # by variable
+    incidence: Incidence  # empty, unless something asks for it
+    lends: Literal[True] | None  # whether the code only reads its lists, so that they need no copy
+    listed_in: Numbers  # by variable: the last list of neighbors that it was put in
+    scratch: Numbers  # room for a list of variables or of constraints
+
+
+def new_basics(network: Network, stream: Stream, needs_incidence: bool, lends: bool) -> Basics:
+    arrays = arrays_of(network)
+    variables = len(arrays.sizes)
+    constraints = len(arrays.table_functions) + len(arrays.sum_functions)
+    return Basics(
+        tally=BasicTally(),
+        stream=stream,
+        variables=variables,
+        constraints=constraints,
+        size=arrays.sizes,
+        incidence=incidence_of(network) if needs_incidence else NO_INCIDENCE,
+        lends=lends or None,
+        listed_in=np.zeros(variables, np.int64),
+        scratch=np.zeros(1 + max(variables, constraints), np.int64),
+    )
+
+
+NEEDING_INCIDENCE = frozenset({"neighbors", "scope", "constraints_of"})
+
+
+class BasicMembers:
+    """A subclass holds a named tuple that has `basics` and `counters`."""
+
+    def __init__(self, held: Any) -> None:
+        self._held = held
+
+    @property
+    def counters(self) -> Any:
+        """The `counters` that you have named, as in `search.counters.restarts += 1`."""
+        return held_by(self).counters
+
+    def random(self) -> float:
+        """A uniform number that is at least 0, and below 1."""
+        return _draw_fraction(held_by(self).basics)
+
+    def random_below(self, bound: int) -> int:
+        """A uniform whole number from 0 to `bound` - 1."""
+        basics = held_by(self).basics
+        require_at_least(basics, whole(bound), 1)
+        count_call(basics)
+        return _draw_below(basics, whole(bound))
+
+    @property
+    def variables(self) -> int:
+        """How many variables there are."""
+        return whole(held_by(self).basics.variables)
+
+    @property
+    def constraints(self) -> int:
+        """How many constraints there are. An objective's terms are soft ones."""
+        return whole(held_by(self).basics.constraints)
+
+    def size(self, variable: int) -> int:
+        """How many values a variable has."""
+        basics, x = held_by(self).basics, whole(variable)
+        require_variable(basics, x)
+        return constant_at(basics.size, x)
+
+    def neighbors(self, variable: int) -> NDArray[np.int64]:
+        """A new array of the variables that share a constraint with this one."""
+        basics, x = held_by(self).basics, whole(variable)
+        require_variable(basics, x)
+        return copy_of(basics.scratch, 0, _list_neighbors(basics, x))
+
+    def scope(self, constraint: int) -> NDArray[np.int64]:
+        """A new array of a constraint's variables."""
+        basics, index = held_by(self).basics, whole(constraint)
+        require_constraint(basics, index)
+        return _list_of(basics.lends, basics.incidence.first_member, basics.incidence.member, index)
+
+    def constraints_of(self, variable: int) -> NDArray[np.int64]:
+        """A new array of the constraints on a variable."""
+        basics, x = held_by(self).basics, whole(variable)
+        require_variable(basics, x)
+        return _list_of(basics.lends, basics.incidence.first_use, basics.incidence.use, x)
+
+
+def copy_of(numbers: Numbers, first: int, end: int) -> Numbers:
+    copy = np.empty(end - first, np.int64)
+    for index in range(end - first):
+        copy[index] = numbers[first + index]
+    return copy
+
+
+def _list_of(lends: bool | None, first: Numbers, items: Numbers, index: int) -> Numbers:
+    if lends is None:
+        return copy_of(items, first[index], first[index + 1])
+    return window(items, constant_at(first, index), constant_at(first, index + 1))
+
+
+declare(copy_of, lambda _: copy_of, inline=True, allocates=True)
+declare(_list_of, lambda _: _list_of, inline=True, allocates=True)
+
+
+@InKernel
+def _draw_below(basics: Basics, bound: int) -> int:
+    return below(basics.stream, bound)
+
+
+@InKernel
+def _draw_fraction(basics: Basics) -> float:
+    return fraction(basics.stream)
+
+
+@step
+def count_call(basics: Basics) -> None:
+    """Gives Python a turn now and then, since a user's loop may never end."""
+    basics.tally.calls -= 1
+    if basics.tally.calls <= 0:
+        call_python(basics.tally.take_turn)
+
+
+@step
+def _list_neighbors(basics: Basics, x: int) -> int:
+    """Puts them in the scratch space, and returns how many there are."""
+    incidence, count, listing = basics.incidence, 0, basics.tally.listings + 1
+    basics.tally.listings = basics.listed_in[x] = listing
+    for use in range(incidence.first_use[x], incidence.first_use[x + 1]):
+        index = incidence.use[use]
+        for member in range(incidence.first_member[index], incidence.first_member[index + 1]):
+            y = incidence.member[member]
+            basics.scratch[count] = y  # It is kept only if it is new: that needs no branch.
+            count += basics.listed_in[y] != listing
+            basics.listed_in[y] = listing
+    return count
+
+
+@step
+def note_details(basics: Basics, first: int, second: int, third: int = 0) -> None:
+    tally = basics.tally
+    tally.first_detail, tally.second_detail, tally.third_detail = first, second, third
+
+
+@step
+def require_variable(basics: Basics, x: int) -> None:
+    if x < 0 or x >= basics.variables:
+        note_details(basics, x, basics.variables - 1)
+        raise MisuseError("there is no variable {0}. The variables are 0 to {1}.")
+
+
+@step
+def require_value(basics: Basics, x: int, value: int) -> None:
+    require_variable(basics, x)
+    size = constant_at(basics.size, x)
+    if value < 0 or value >= size:
+        note_details(basics, x, value, size - 1)
+        raise MisuseError("variable {0} has no value {1}. Its values are the positions 0 to {2}.")
+
+
+@step
+def require_swap(basics: Basics, values: Numbers, x: int, y: int) -> None:
+    require_variable(basics, x)
+    require_variable(basics, y)
+    require_value(basics, x, values[y])
+    require_value(basics, y, values[x])
+
+
+@step
+def require_constraint(basics: Basics, constraint: int) -> None:
+    if constraint < 0 or constraint >= basics.constraints:
+        note_details(basics, constraint, basics.constraints - 1)
+        raise MisuseError("there is no constraint {0}. The constraints are 0 to {1}.")
+
+
+@step
+def require_at_least(basics: Basics, number: int, least: int) -> None:
+    if number < least:
+        note_details(basics, number, least)
+        raise MisuseError("this call needs a number from {1} up, and got {0}.")

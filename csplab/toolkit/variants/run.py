@@ -1,0 +1,190 @@
+"""One run of a variant: the host's own search, with its hooks set to the user's parts."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csplab.algorithms.backtracking.phases import BacktrackingSearch, suits_totals
+from csplab.algorithms.evolution.generations import EvolutionarySearch
+from csplab.algorithms.vns.vns_search import VariableNeighborhoodSearch
+from csplab.engines.driver.anytime import AnytimeSearch
+from csplab.engines.packing.constraints import DENSE, stated_form
+from csplab.engines.packing.forms import packed_once
+from csplab.engines.propagation.bounds import Bounds
+from csplab.engines.propagation.domains import Domains
+from csplab.engines.propagation.totals.layout import count_pieces
+from csplab.jit.compiling.machine_code import address_of_code
+from csplab.jit.handles import address_of
+from csplab.jit.random import Stream
+from csplab.jit.user_code.calls import Hook
+from csplab.jit.user_code.mistakes import MisuseError
+from csplab.model.budget import Budget
+from csplab.model.network import ragged
+from csplab.model.network.network import Network, arrays_of
+from csplab.model.network.ragged import Numbers
+from csplab.model.outcome import Outcome
+from csplab.toolkit.compiled.basics import CALLS_BETWEEN_TURNS, GRACE_SECONDS, new_basics
+from csplab.toolkit.compiled.plug_in import PlugIn, new_counters, running_users_code
+from csplab.toolkit.variants.parts import ROLES as ROLES
+from csplab.toolkit.variants.views import (
+    FLOATS_PER_CONSTRAINT,
+    BitDomains,
+    Breeding,
+    Neighborhood,
+    Node,
+    ViewState,
+)
+
+# A heuristic that makes more calls than these two allow in one neighborhood is stuck.
+_CALLS_IN_ANY_CASE = 2**18
+_CALLS_PER_ITEM = 1000  # For each variable and each constraint.
+
+
+class _Host(NamedTuple):
+    search: AnytimeSearch
+    stream: Stream
+    pieces: Numbers  # by constraint: how many of the host's stand for it
+    hooks: list[tuple[str, Hook, Any]]  # each with its part's name, and what that part sees
+
+
+def _without_constants(network: Network) -> Numbers:
+    arrays = arrays_of(network)
+    return np.append(arrays.table_functions.arity > 0, np.ones(len(arrays.sum_functions), int))
+
+
+def _vns(network: Network, *arguments: Any) -> _Host:
+    search = VariableNeighborhoodSearch(network, *arguments)
+    hook = "heuristic", search.chooser.hook, Neighborhood(search.solution, search.sub)
+    return _Host(search, search.chooser.stream, _without_constants(network), [hook])
+
+
+@packed_once
+def _pairs_of(network: Network) -> NDArray[np.uint32]:
+    constraints, pieces = stated_form(network)[0], _without_constants(network)
+    is_plain = (np.diff(constraints.first_member) == 2) & (constraints.exceptions == DENSE)
+    plain = np.flatnonzero(is_plain & (constraints.table_start < 2**32))
+    scopes = constraints.member[constraints.first_member[plain, None] + [0, 1]]
+    fields = np.c_[scopes, constraints.domain_size[scopes], constraints.table_start[plain]]
+    pairs = np.zeros((len(pieces), fields.shape[1]), np.uint32)
+    pairs[np.flatnonzero(pieces)[plain]] = fields
+    return pairs.ravel()
+
+
+def _evolution(network: Network, *arguments: Any) -> _Host:
+    search = EvolutionarySearch(network, *arguments)
+    genes = np.zeros(3 * search.population.length, np.int64)
+    seen = Breeding(search.constraints, search.population, search.selection.wheel, genes, _pairs_of(network))
+    hooks = [
+        ("crossover", search.breeding.hook, seen),
+        ("mutation", search.mutator.hook, seen),
+        ("selection", search.selection.hook, seen),
+    ]
+    return _Host(search, search.population.stream, _without_constants(network), hooks)
+
+
+def _backtracking(network: Network, params: Any, budget: Budget, seed: int) -> _Host:
+    search, hooks = BacktrackingSearch(network, params, budget, seed, has_own_order=True), []
+    for engine, own in search.hooks:
+        domains: Any
+        delay = np.zeros_like(search.order.static)
+        if isinstance(engine, Bounds):
+            domains = engine.sub
+        elif isinstance(engine, Domains):
+            domains = BitDomains(engine.relations.first_word, engine.words, engine.size)
+        else:
+            domains = BitDomains(engine.live.first_word, engine.live.words, engine.live.size)
+            delay = engine.delay
+        settles = params.propagation == "arc" and not isinstance(engine, Bounds)
+        tree = search.weights, search.order.static, search.values, search.tree.tally
+        node = Node(domains, settles, delay, *tree)
+        hooks += [("variable_order", own.variable, node), ("value_order", own.value, node)]
+    pieces = count_pieces(network) if suits_totals(network) else _without_constants(network)
+    return _Host(search, search.tree.stream, pieces, hooks)
+
+
+_HOSTS: dict[str, Callable[..., _Host]] = {
+    "vns": _vns,
+    "evolution": _evolution,
+    "backtracking": _backtracking,
+}
+
+
+class VariantRun:
+    def __init__(
+        self,
+        plug_ins: Mapping[str, PlugIn],
+        is_checked: bool,
+        network: Network,
+        params: Any,
+        budget: Budget,
+        seed: int,
+        host: str,
+    ) -> None:
+        self._search, stream, pieces, hooks = _HOSTS[host](network, params, budget, seed)
+        lends = not is_checked and all(plug_in.only_reads_lists for plug_in in plug_ins.values())
+        self._basics = basics = new_basics(network, stream, needs_incidence=True, lends=lends)
+        self._own_counters = next(iter(plug_ins.values())).counters
+        self._counters = new_counters(self._own_counters)
+        memories = np.zeros(basics.variables), np.zeros(basics.constraints * FLOATS_PER_CONSTRAINT)
+        self._parts: list[tuple[Hook, PlugIn, object]] = []  # Each keeps its call alive.
+        for name, hook, seen in hooks:
+            if not (plug_in := plug_ins.get(name)):
+                continue
+            if isinstance(seen, Node) and "live_count" not in plug_in.program.methods:
+                # Among the built-in orders too, only those by the number of values have delays.
+                seen = seen._replace(delay=np.zeros_like(seen.delay))
+            state = ViewState(basics, self._counters, hook, seen, *memories, ragged.starts(pieces))
+            self._parts.append((hook, plug_in, _set(hook, plug_in, is_checked, state, params)))
+        self._watched_call, self._watched_since, self._turns = -1, 0.0, 0
+
+    def run(self, counters: tuple[str, ...] = ()) -> Outcome:
+        take_turn = self._take_turn  # Kept alive while its id is in use.
+        self._basics.tally.take_turn = id(take_turn)
+        own = [name for name in counters if name in self._own_counters]
+        with running_users_code():
+            try:
+                outcome = self._search.run(tuple(name for name in counters if name not in own))
+            except Exception as error:
+                for hook, plug_in, _ in self._parts:
+                    if hook.is_running:
+                        raise plug_in.placed(error, self._basics.tally) from error
+                raise
+        counted = {name: int(self._counters[name]) for name in own}
+        return replace(outcome, counters={**outcome.counters, **counted})
+
+    def _take_turn(self) -> None:
+        """Ends a call that will not end by itself. Ctrl-C takes effect here too."""
+        self._basics.tally.calls, slices = CALLS_BETWEEN_TURNS, self._search.slices
+        assert slices
+        call = sum(hook.calls for hook, _, _ in self._parts)
+        if call != self._watched_call:
+            self._watched_call, self._watched_since, self._turns = call, slices.elapsed(), 0
+        self._turns += 1
+        most = _CALLS_IN_ANY_CASE + _CALLS_PER_ITEM * len(self._basics.scratch)
+        is_heuristic = isinstance(self._search, VariableNeighborhoodSearch)
+        if is_heuristic and self._turns * CALLS_BETWEEN_TURNS > most:
+            raise MisuseError(
+                "this loop does not end. There may be fewer than view.k variables of the kind that "
+                "it looks for. Return then, and the rest are drawn at random."
+            )
+        if slices.elapsed() > max(self._watched_since, slices.last_moment) + GRACE_SECONDS:
+            raise MisuseError("this function goes on after the run's time is up.")
+
+
+def _set(hook: Hook, plug_in: PlugIn, is_checked: bool, state: ViewState, params: Any) -> object:
+    """Returns what the hook refers to."""
+    hook.is_set = 1
+    if is_checked:
+        function = plug_in.checked(state, params)
+        hook.python = id(function)
+        return function
+    call = plug_in.compiled(state, params)
+    hook.address, hook.handle = address_of_code(call.code), call.handle.address
+    hook.record = address_of(call.params)
+    return call
+
+
+new_run = VariantRun
