@@ -51,3 +51,20 @@ def allowed_costs(network):
     """The cost of each allowed assignment."""
     every = product(*map(range, network.domain_sizes))
     return {values: cost for values in every if (cost := plain_cost(network, values)) is not None}
+
+
+def knapsack(items, seed=1):
+    """The network, whose cost is the value left out, and its optimum by dynamic programming."""
+    draw, builder = random.Random(seed), Builder()
+    weights, values = ([draw.randint(1, 100) for _ in range(items)] for _ in range(2))
+    builder.add_variables(range(items), items, [0, 1])
+    for item, value in enumerate(values):
+        builder.add([item], DenseTable([value, 0]))
+    capacity = sum(weights) // 3
+    builder.add_sum(
+        [Term((x,), DenseTable([0, 1]), w) for x, w in enumerate(weights)], None, capacity, HARD
+    )
+    most = np.zeros(capacity + 1, int)
+    for weight, value in zip(weights, values, strict=True):
+        most[weight:] = np.maximum(most[weight:], most[:-weight] + value)
+    return builder.network(), sum(values) - most[-1]

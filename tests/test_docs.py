@@ -66,6 +66,7 @@ def test_every_python_example_runs(lab, number):
 def test_the_examples_that_are_files_are_quoted_whole():
     assert (ROOT / "examples/walk.py").read_text() in blocks("python")
     assert (ROOT / "examples/fast_tabu.py").read_text() in blocks("python")
+    assert (ROOT / "examples/variants/costliest.py").read_text() in blocks("python")
     assert (ROOT / "examples/walk.yaml").read_text() in blocks("yaml")
     assert bundled_configs()["quickstart"].read_text() in blocks("yaml", ["README.md"])
 
@@ -84,7 +85,7 @@ def follow(lab, page):
     return printed
 
 
-@pytest.mark.parametrize("name", ["extending", "own-algorithm", "commands", "config"])
+@pytest.mark.parametrize("name", ["extending", "own-algorithm", "variants", "commands", "config"])
 def test_the_commands_of_a_page_work(lab, name):
     assert follow(lab, f"docs/{name}.md")
 

@@ -173,7 +173,8 @@ class Evaluator:
         self._soft, self._hard, self._events = books.soft.data, books.hard.data, books.events.data
         self._conflicts = dict.fromkeys(entered.tolist())  # A set in order, so that runs repeat.
         self._conflict_list: list[int] | None = None  # The same, which is quicker to copy.
-        self._changes: dict[int, list[int]] = {}  # Of the variables priced since the last move.
+        self._changes: list[list[int] | None] = [None] * len(self._sizes)
+        self._priced: list[int] = []  # The variables that have those, since the last move.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._problem, self._values), {"_conflicts": self._conflicts}
@@ -207,12 +208,13 @@ class Evaluator:
         """
         if variable < 0 or not 0 <= value < self._sizes[variable]:
             raise _no_such_value(variable, value)
-        changes = self._changes.get(variable)
+        changes = self._changes[variable]
         if changes is None:
             variable, value, size = index(variable), index(value), self._sizes[variable]
             if size > _MOST_PRICED_TOGETHER:
                 return self._changes_of(variable, value, 1)[0]
             changes = self._changes[variable] = self._changes_of(variable, 0, size)
+            self._priced.append(variable)
         return changes[value]
 
     def deltas(self, variable: int) -> Array:
@@ -243,7 +245,8 @@ class Evaluator:
         if self._values[variable] == value:
             return
         self._values[variable] = value
-        self._changes.clear()
+        while self._priced:
+            self._changes[self._priced.pop()] = None
         events = self._move(self._handle, variable, value)
         self._cost += self._soft[0] + self._top * self._hard[0]
         for event in self._events[:events]:

@@ -66,7 +66,7 @@ def _pairs_of(network: Network) -> NDArray[np.uint32]:
     constraints, pieces = stated_form(network)[0], _without_constants(network)
     is_plain = (np.diff(constraints.first_member) == 2) & (constraints.exceptions == DENSE)
     plain = np.flatnonzero(is_plain & (constraints.table_start < 2**32))
-    scopes = constraints.member[constraints.first_member[plain, None] + [0, 1]]
+    scopes = constraints.member[constraints.first_member[plain, None] + np.arange(2)]
     fields = np.c_[scopes, constraints.domain_size[scopes], constraints.table_start[plain]]
     pairs = np.zeros((len(pieces), fields.shape[1]), np.uint32)
     pairs[np.flatnonzero(pieces)[plain]] = fields
@@ -76,7 +76,9 @@ def _pairs_of(network: Network) -> NDArray[np.uint32]:
 def _evolution(network: Network, *arguments: Any) -> _Host:
     search = EvolutionarySearch(network, *arguments)
     genes = np.zeros(3 * search.population.length, np.int64)
-    seen = Breeding(search.constraints, search.population, search.selection.wheel, genes, _pairs_of(network))
+    seen = Breeding(
+        search.constraints, search.population, search.selection.wheel, genes, _pairs_of(network)
+    )
     hooks = [
         ("crossover", search.breeding.hook, seen),
         ("mutation", search.mutator.hook, seen),

@@ -85,7 +85,7 @@ def test_every_child_is_complete_and_has_its_true_cost(crossover):
             find_fault(network, EVOLUTION.solve(network, params, Budget(generations=30), seed))
             is None
         )
-    assert len(kernel.evolution._ready) == 1  # No choice of parts compiles again.
+    assert len(kernel.evolution._ready) <= 2  # With sums and without, whatever the parts.
 
 
 def test_a_wide_constraint_does_not_take_every_mixture():

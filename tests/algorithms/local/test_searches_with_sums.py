@@ -1,6 +1,5 @@
 import random
 
-import numpy as np
 import pytest
 
 import csplab
@@ -10,29 +9,12 @@ from csplab.algorithms.hybrid.hybrid import Hybrid
 from csplab.algorithms.local import weighting_search
 from csplab.algorithms.local.weighting_search import WeightingSearch
 from csplab.model.budget import Budget
-from csplab.model.network.builder import HARD, Builder
-from csplab.model.network.sums import Term
 from csplab.model.network.tables import DenseTable
 from csplab.runner.verification import find_fault
 from tests.networks import brute_force, random_network
-from tests.sums import random_sum_network
+from tests.sums import knapsack, random_sum_network
 
 BIT = DenseTable([0, 1])
-
-
-def knapsack(items, seed=1):
-    """The network, whose cost is the value left out, and its optimum by dynamic programming."""
-    draw, builder = random.Random(seed), Builder()
-    weights, values = ([draw.randint(1, 100) for _ in range(items)] for _ in range(2))
-    builder.add_variables(range(items), items, [0, 1])
-    for item, value in enumerate(values):
-        builder.add([item], DenseTable([value, 0]))
-    capacity = sum(weights) // 3
-    builder.add_sum([Term((x,), BIT, w) for x, w in enumerate(weights)], None, capacity, HARD)
-    most = np.zeros(capacity + 1, int)
-    for weight, value in zip(weights, values, strict=True):
-        most[weight:] = np.maximum(most[weight:], most[:-weight] + value)
-    return builder.network(), sum(values) - most[-1]
 
 
 def new_search(name, network, budget, seed=1, **parameters):
@@ -106,8 +88,6 @@ def test_the_trajectory_does_not_depend_on_the_slices(name, short_episodes, monk
 @pytest.mark.parametrize(
     ("name", "parameters"),
     [
-        ("vns", {}),
-        ("evolution", {}),
         ("min-conflicts", {"count": "network"}),
         ("hybrid", {"without": ["weighting", "proof"]}),
     ],

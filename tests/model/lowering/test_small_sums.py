@@ -28,7 +28,7 @@ def test_every_assignment_keeps_its_cost():
         assert all_costs(with_sums_as_tables(network)) == all_costs(network)
 
 
-@pytest.mark.parametrize("name", ["vns", "evolution", "toulbar2", "messages", "elimination"])
+@pytest.mark.parametrize("name", ["toulbar2", "messages", "elimination"])
 @pytest.mark.parametrize("preprocess", [True, False])
 def test_an_algorithm_without_sums_solves_it(name, preprocess):
     installed(name)
@@ -40,7 +40,7 @@ def test_an_algorithm_without_sums_solves_it(name, preprocess):
 def test_an_experiment_gives_each_algorithm_its_own_form(lab):
     csplab.save(fifteen(), lab.folder / "fifteen.yaml")
     config = {"budget": {"seconds": 20}, "instances": [{"file": "fifteen.yaml"}], "runs": 1}
-    runs = csplab.run(config | {"algorithms": ["vns", "tabu"]}, "out", jobs=1)
+    runs = csplab.run(config | {"algorithms": ["messages", "tabu"]}, "out", jobs=1)
     assert list(runs.cost) == [0, 0]
 
 
@@ -55,4 +55,4 @@ def test_many_sums_stay_sums_and_are_refused_as_tables():
     problem = csplab.build({"variables": dict.fromkeys(names, range(10)), "constraints": sums})
     assert all(hasattr(table, "terms") for _, table in problem.functions)
     with pytest.raises(csplab.InputError, match="too wide to be tables"):
-        csplab.solve(problem, "vns", nodes=10)
+        csplab.solve(problem, "messages", moves=10)

@@ -22,6 +22,7 @@ from csplab.runner.conformance import overconstrained, verdicts
 from csplab.toolkit.compiled.builder import checked_mode
 from csplab.toolkit.compiled.program import Program
 from csplab.toolkit.compiled.run import METHODS, ROLES
+from csplab.toolkit.compiled.usage import only_reads_lists
 from tests.conftest import ROOT
 
 EXAMPLES = [ROOT / "examples/breakout.py", *sorted(ROOT.glob("examples/classics/*.py"))]
@@ -71,7 +72,9 @@ def test_every_method_gives_the_same_in_both_modes():
         assert (compiled.counters, compiled.assignment) == (checked.counters, checked.assignment)
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [p for p in EXAMPLES if p.stem != "swapping"], ids=lambda path: path.stem
+)
 def test_an_example_packs_the_knapsack(path):
     algorithm = algorithm_in(path)
     algorithm.require(algorithm.parameters())
@@ -112,6 +115,54 @@ def test_an_experiment_resumes_and_replays_what_time_has_ended(lab):
         lab("replay", "out", row["run_id"])
 
 
+@pytest.mark.parametrize("name", ["cooling", "swapping"])
+def test_a_search_that_follows_its_budget_conforms(lab, name):
+    printed = lab("conform", name, "--plugin", ROOT / f"examples/classics/{name}.py").stdout
+    assert "runs agree" in printed
+    assert "a longer run" not in printed
+
+
+@pytest.mark.parametrize(
+    ("budget", "code", "words"),
+    [
+        ("moves: 5000", 0, "It is the same"),
+        ("moves: 5_000_000, seconds: 0.01", 0, "It is the same"),
+        ("seconds: 0.01", 2, "its search followed the clock"),
+    ],
+)
+def test_such_a_search_replays_unless_it_followed_the_clock(lab, budget, code, words):
+    config = f"""
+        plugins: [{ROOT / "examples/classics/cooling.py"}]
+        runs: 1
+        budget: {{{budget}}}
+        instances: [{{generator: random, n: 40, d: 10, p1: 0.5, p2: 0.5}}]
+        algorithms: [cooling]
+    """
+    lab.run(text=config)
+    assert words in lab("replay", "out", lab.rows()[0]["run_id"], code=code).output
+
+
+@pytest.mark.parametrize(
+    ("use", "only_reads"),
+    [
+        ("for x in search.scope(0): pass", True),
+        ("x, y = search.scope(0)", True),
+        ("own = search.constraints_of(0); n = len(own) + own[0]", True),
+        ("search.scope(0).sort()", False),
+        ("own = search.scope(0); own[0] = 1", False),
+        ("own = search.scope(0); own += 1", False),
+        ("own = search.scope(0)[1:]", False),
+        ("own = other = search.scope(0); other[0] = 1", False),
+        ("note(search.scope(0))", False),
+        ("scope = search.scope; scope(0)", False),
+    ],
+)
+def test_a_list_is_copied_unless_it_is_only_read(tmp_path, use, only_reads):
+    (path := tmp_path / "own.py").write_text(f"def own(search, params):\n    {use}\n")
+    program = Program(runpy.run_path(str(path))["own"], ROLES["search"])
+    assert only_reads_lists(program) == only_reads
+
+
 def test_ctrl_c_reaches_compiled_code():
     algorithm, problem = find_algorithm("fast-tabu", [FAST_TABU]), overconstrained(())
     csplab.solve(problem, algorithm, moves=1)
@@ -150,7 +201,7 @@ def test_the_cache_key_follows_a_helper(tmp_path):
 @pytest.mark.parametrize(
     "module",
     [
-        *(f"toolkit.compiled.{name}" for name in ("search", "steps", "workspace")),
+        *(f"toolkit.compiled.{name}" for name in ("search", "steps")),
         *(
             f"toolkit.compiled.{name}"
             for name in ("row_engine", "ledger_engine", "flow_engine", "basics")

@@ -1,16 +1,24 @@
 """`Search` against a recount. The checked mode lets a test stand inside the user's loop."""
 
 import random
+from itertools import combinations
 
+import numpy as np
 import pytest
 
 import csplab
 from csplab.algorithms import ALGORITHMS
 from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
+from csplab.model.network.tables import MAX_COST
+from csplab.plan.plugins import find_algorithm
+from csplab.runner.conformance import overconstrained
 from csplab.runner.verification import find_fault
+from csplab.toolkit.compiled.builder import checked_mode
+from csplab.toolkit.compiled.flow_engine import flow_form
+from tests.conftest import ROOT
 from tests.networks import changed, network_of, random_network
-from tests.sums import random_sum_network
+from tests.sums import knapsack, random_sum_network
 
 
 def run_checked(function, network, moves=20):
@@ -209,3 +217,98 @@ def test_one_step_may_improve_thousands_of_times_and_later_moves_do_not_count():
     outcome = run_checked(descend, network, moves=2)
     assert [step.effort for step in outcome.trace] == [0, 1]
     assert outcome.cost > 3000
+
+
+def assert_swaps_are_recounts(search, network):
+    while search.next_step():
+        x, y = (search.random_below(search.variables) for _ in "xy")
+        before, change = search.cost, search.swap_delta(x, y)
+        assert search.cost == before == sum(plain_costs(network, values_of(search)))
+        if search.random() < 0.3:  # So that the swap is not always the one that was priced last.
+            search.swap_delta(0, 1)
+        old = search.value(x), search.value(y)
+        search.swap(x, y)
+        assert (search.value(y), search.value(x)) == old
+        assert search.cost - before == change
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_swaps_follow_a_recount(seed):
+    network = random_network(seed, sizes=[4] * 5, weight=1, hard=False)
+    if seed % 2:  # On rows, with clashes too.
+        narrow = [function for function in network.functions if len(function.scope) <= 2]
+        network = network_of([4] * 5, [((0, 1), np.eye(4, dtype=int))])
+        network = csplab.Network(network.variables, [*narrow, *network.functions])
+    run_checked(lambda search, params: assert_swaps_are_recounts(search, network), network, 40)
+
+
+def test_with_sums_a_swap_is_priced_as_its_two_moves():
+    def swaps(search, params):
+        while search.next_step():
+            x, y = (search.random_below(search.variables) for _ in "xy")
+            a, b, change = search.value(x), search.value(y), search.swap_delta(x, y)
+            halves = search.delta(x, b)
+            search.assign(x, b)
+            assert abs(halves + search.delta(y, a) - change) <= 1  # Each is rounded.
+            search.assign(y, a)
+
+    run_checked(swaps, knapsack(12)[0], 40)
+
+
+@pytest.mark.parametrize(
+    ("variables", "size", "is_symmetric"), [(9, 9, True), (5, 8, True), (6, 6, False)]
+)
+def test_a_permutation_stays_one_and_follows_a_recount(variables, size, is_symmetric):
+    draw, differ = np.random.default_rng(size), MAX_COST * np.eye(size, dtype=int)
+    distances = np.triu(draw.integers(0, 9, (size, size)), 1)
+    distances = distances + distances.T * (1 if is_symmetric else 2)
+    pairs = [(p, draw.integers(4) * distances + differ) for p in combinations(range(variables), 2)]
+    network = network_of([size] * variables, [*pairs, ((1,), draw.integers(0, 9, size))])
+    assert (flow_form(network) is not None) == is_symmetric
+
+    def swaps(search, params):
+        assert len(set(values_of(search))) == variables
+        assert_swaps_are_recounts(search, network)
+
+    algorithm = csplab.compiled(name="test", checked=True, takes="permutation")(swaps)
+    assert csplab.solve(network, algorithm, moves=60).error is None
+
+
+def test_a_permutation_is_kept_from_preprocessing_and_any_other_problem_is_refused():
+    algorithm = find_algorithm("swapping", [ROOT / "examples/classics/swapping.py"])
+    variables, rules = {name: [1, 2, 3] for name in "abc"}, ["a != b", "b != c", "a == 2"]
+    with checked_mode():
+        problem = csplab.build({"variables": variables, "constraints": [*rules, "a > c"]})
+        assert csplab.solve(problem, algorithm, moves=99).assignment == {"a": 2, "b": 3, "c": 1}
+        problem = csplab.build({"variables": variables, "constraints": rules[:2]})
+        with pytest.raises(csplab.InputError, match="no constraint that makes 'a' and 'c' differ"):
+            csplab.solve(problem, algorithm, moves=99)
+
+
+def test_each_constraint_has_its_cost_and_its_variables():
+    network = random_network(4)
+
+    def look(search, params):
+        while search.next_step():
+            move_at_random(search)
+            costs = list(map(search.cost_of, range(search.constraints)))
+            assert costs == plain_costs(network, values_of(search))
+        for x in range(search.variables):
+            own = [c for c, (scope, _) in enumerate(network.functions) if x in scope]
+            assert list(search.constraints_of(x)) == own
+
+    run_checked(look, network)
+
+
+@pytest.mark.parametrize("budget", [{"moves": 4}, {"moves": 4, "seconds": 60}, {"seconds": 0.1}])
+def test_progress_goes_by_moves_and_else_by_the_clock(budget):
+    def look(search, params):
+        while search.next_step():
+            seen.append(search.progress)
+        seen.append(search.progress)
+
+    seen = []
+    csplab.solve(overconstrained(()), csplab.compiled(name="look", checked=True)(look), **budget)
+    assert seen == sorted(seen)
+    assert 0 <= seen[0] < seen[-1] == 1
+    assert seen == [0, 0.25, 0.5, 0.75, 1] if "moves" in budget else len(set(seen)) > 2
