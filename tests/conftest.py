@@ -71,7 +71,11 @@ class Lab:
     def results(self, directory="out"):
         """Everything about the runs that has to be repeatable, by run."""
         return {
-            row["run_id"]: {key: value for key, value in row.items() if "seconds" not in key}
+            row["run_id"]: {
+                key: value
+                for key, value in row.items()
+                if "seconds" not in key and key != "peak_memory"
+            }
             for row in self.rows(directory)
         }
 

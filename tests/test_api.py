@@ -30,7 +30,7 @@ def test_every_exported_name_exists():
 @pytest.mark.parametrize("name", [name for name in csplab.__all__ if name.islower()])
 def test_help_explains_every_argument_of_a_function_and_its_errors(name):
     function = getattr(csplab, name)
-    error = "TypeError" if name == "compiled" else "InputError"  # A decorator takes no input.
+    error = "TypeError" if name in ("compiled", "variant") else "InputError"  # They take code.
     assert explained_in(function) == [*inspect.signature(function).parameters, error]
 
 

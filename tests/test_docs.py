@@ -53,6 +53,8 @@ def test_every_example_is_valid(lab, example):
     for peer in ("cp-sat", "toulbar2"):
         if peer in example:
             installed(peer)
+    if "cadical" in example and not shutil.which("cadical"):
+        pytest.skip("needs cadical")
     if "algorithms:" not in example:  # One section, which the quickstart can take.
         example = bundled_configs()["quickstart"].read_text() + example
     assert "to do" in lab.run("--dry-run", text=example).stdout

@@ -7,6 +7,7 @@ from csplab.algorithms.base import Algorithm
 from csplab.algorithms.evolution.evolution import EVOLUTION
 from csplab.algorithms.external.command import COMMAND
 from csplab.algorithms.external.cp_sat.cp_sat import CP_SAT
+from csplab.algorithms.external.recorded import RECORDED
 from csplab.algorithms.external.toulbar2 import TOULBAR2
 from csplab.algorithms.hybrid.hybrid import HYBRID
 from csplab.algorithms.interval.max_ncsp import MAX_NCSP
@@ -35,6 +36,7 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
         TOULBAR2,
         CP_SAT,
         COMMAND,
+        RECORDED,
     )
 }
 

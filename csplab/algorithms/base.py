@@ -6,6 +6,8 @@ from functools import partial
 from importlib import import_module
 from typing import Any, Generic, Protocol, TypeVar
 
+from pydantic import Field
+
 from csplab.model.budget import EFFORTS, Budget
 from csplab.model.network.coloring import COLORING
 from csplab.model.network.kinds import BINARY, NO_SUMS, PERMUTATION, known_kinds, misfit
@@ -26,6 +28,26 @@ class CommandLine(Parameters):
     def command_line(self) -> list[str]:
         """The program and its arguments, as far as they are the same for every run."""
         raise NotImplementedError
+
+    @property
+    def reads_own_file(self) -> bool:
+        """Whether the program gets the problem's own file, of which nothing is preprocessed."""
+        return False
+
+    @property
+    def own_counters(self) -> tuple[str, ...]:
+        """Further ones, which a run may lack."""
+        return ()
+
+
+class Quotation(Parameters):
+    """The parameters of an algorithm whose runs were made elsewhere."""
+
+    results: str = Field(description="A CSV file, with a row for each run.")
+
+
+class Unsupported(InputError):  # noqa: N818
+    """The algorithm cannot take the problem."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,8 +84,9 @@ class Algorithm(Generic[P]):
         installed: Takes `params`, and gives the version of each outside program or library that
             makes its runs, by name. Stored runs count only while these stay the same.
         check_suits: Takes `params` and a problem's traits, and raises an `InputError` if they do
-            not go together. The traits are "coloring", "sums", "objective" and "decimals". If
-            it refuses "sums" that are small, it gets them as tables.
+            not go together. The traits are "coloring", "sums", "objective", "decimals" and a
+            file's suffix, such as ".cnf". If it refuses "sums" that are small, it gets them as
+            tables.
         named_variables: Takes `params`, and gives the variables that they name, which a problem has
             to have.
         only_satisfies: Takes `params`, and says whether `unsatisfiable` then means only that
@@ -129,7 +152,8 @@ class Algorithm(Generic[P]):
                 f"{self.name} cannot search real intervals: max-ncsp does. "
                 "It works only on a discrete problem."
             )
-        if HAS_OBJECTIVE in traits and self.only_satisfies and self.only_satisfies(params):
+        is_outside = isinstance(params, CommandLine | Quotation)  # Its file says what is asked.
+        if HAS_OBJECTIVE in traits and self.satisfies_only(params) and not is_outside:
             raise InputError(
                 f"{self.name} is set to look only for cost 0, so beside an objective it would miss "
                 "most solutions. Let it optimize, or take the objective out of the problem."
@@ -149,19 +173,30 @@ class Algorithm(Generic[P]):
             return True
         return not {NO_SUMS, BINARY, COLORING}.isdisjoint(self.takes)
 
-    def allows_reducing(self, problem: Problem) -> bool:
-        """Preprocessing could give the variables of a permutation different domains."""
+    def satisfies_only(self, params: P) -> bool:
+        return bool(self.only_satisfies and self.only_satisfies(params))
+
+    def counters(self, params: P) -> list[str]:
+        own = params.own_counters if isinstance(params, CommandLine) else ()
+        return [self.effort, *self.other_counters, *own]
+
+    def preprocessing(
+        self, params: P | None, problem: Problem, traits: Collection[str], reduces: bool
+    ) -> tuple[bool, bool, bool]:
+        """The further arguments of `preprocess`."""
         if PERMUTATION in self.takes and isinstance(problem, Network):
-            return misfit(problem, [PERMUTATION]) is not None
-        return True
+            # Reducing could give the variables of a permutation different domains.
+            reduces = reduces and misfit(problem, [PERMUTATION]) is not None
+        as_it_is = isinstance(params, CommandLine) and params.reads_own_file
+        return reduces, self.needs_tables(params, traits), as_it_is
 
     def require_takes(self, problem: Problem, called: str = "this problem") -> None:
         """Raises an `InputError` if `takes` rules out a problem, as `solve` would get it."""
         if isinstance(problem, Network) and (found := misfit(problem, self.takes)):
             meaning, obstacle = found
-            raise InputError(f"{self.name} takes only {meaning}, but {called} has {obstacle}.")
+            raise Unsupported(f"{self.name} takes only {meaning}, but {called} has {obstacle}.")
         if isinstance(problem, Network) and self.lacking and (needs := self.lacking(problem)):
-            raise InputError(f"{self.name} cannot take {called}. It needs {needs}.")
+            raise Unsupported(f"{self.name} cannot take {called}. It needs {needs}.")
 
 
 class PreparedSearch(Protocol):

@@ -1,5 +1,7 @@
+import signal
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,8 +10,10 @@ import click
 
 from csplab.cli import problems
 from csplab.system.errors import InputError
+from csplab.system.watching import is_searching, signals_end_searches
 
 if TYPE_CHECKING:
+    from csplab.formats.solutions.competition import Competition
     from csplab.model.outcome import Outcome
     from csplab.model.problem import Problem
 
@@ -41,6 +45,11 @@ if TYPE_CHECKING:
     help="Write a numeric problem's boxes to a .csv, or draw them in a .png or .svg.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@click.option(
+    "--output",
+    type=click.Choice(["sat", "maxsat", "opb", "xcsp3"]),
+    help="Print and exit as that competition's solvers do, and search until SIGTERM.",
+)
 def solve(
     file: str,
     name: str | None,
@@ -52,27 +61,33 @@ def solve(
     no_preprocess: bool,
     paving: tuple[Path, ...],
     as_json: bool,
+    output: "Competition | None",
     **limits: str | None,
 ) -> None:
     """Make one run on one instance.
 
     FILE is looked for here, and then in the data directory.
     """
-    from csplab.engines.driver.slices import interrupts_end_searches
-    from csplab.formats.solutions.writer import as_json_line, as_lines, record_of
-    from csplab.model.budget import Budget
-    from csplab.model.outcome import StopReason
-    from csplab.plan.plugins import find_algorithm
-    from csplab.runner.single import default_algorithm, solve_once
+    with _as_competitor(output):
+        from csplab.formats.solutions.writer import as_json_line, as_lines, record_of
+        from csplab.model.budget import Budget
+        from csplab.model.outcome import StopReason
+        from csplab.plan.plugins import find_algorithm
+        from csplab.runner.single import default_algorithm, solve_once
 
-    network = problems.load_problem(file, colors, coefficients)
-    algorithm = find_algorithm(name or default_algorithm(network), plugins)
-    params = problems.from_parameters(algorithm.parameters, parameters)
-    budget = problems.from_flags(Budget, limits)
+        if output and (as_json or paving):
+            raise InputError("--output cannot go with --json or --paving.")
+        network = problems.load_problem(file, colors, coefficients)
+        algorithm = find_algorithm(name or default_algorithm(network), plugins)
+        params = problems.from_parameters(algorithm.parameters, parameters)
+        budget = problems.from_flags(Budget, limits)
+        run = partial(solve_once, network, algorithm, params, budget, seed, not no_preprocess, "--")
+        if output:
+            _compete(output, network, run)
     for path in paving:
         _check_paving_file(path, network)
-    with redirect_stdout(sys.stderr), interrupts_end_searches() as interrupted:
-        outcome = solve_once(network, algorithm, params, budget, seed, not no_preprocess, "--")
+    with redirect_stdout(sys.stderr), signals_end_searches(signal.SIGINT) as interrupted:
+        outcome = run()
     record = record_of(network, outcome, seed)
     click.echo(as_json_line(record) if as_json else "\n".join(as_lines(record)))
     if outcome.stop_reason == StopReason.LIMIT and not outcome.error:
@@ -83,6 +98,41 @@ def solve(
         raise KeyboardInterrupt
     if outcome.error:
         raise SystemExit(1)
+
+
+@contextmanager
+def _as_competitor(competition: "Competition | None") -> Iterator[None]:
+    """A runner gets an `s` line even if the search never begins."""
+    if not competition:
+        yield
+        return
+    try:
+        with signals_end_searches(signal.SIGINT, signal.SIGTERM):
+            yield
+    except KeyboardInterrupt:
+        click.echo("s UNKNOWN")
+        raise SystemExit(0) from None
+    except InputError:
+        click.echo("s UNSUPPORTED" if competition in ("opb", "xcsp3") else "s UNKNOWN")
+        raise
+
+
+def _compete(competition: "Competition", problem: "Problem", run: Callable[..., "Outcome"]) -> None:
+    from csplab.formats.solutions.competition import EXIT_CODES, Competitor
+
+    competitor, results = Competitor(competition, problem), sys.stdout
+
+    def show(lines: Iterable[str]) -> None:
+        for line in lines:
+            click.echo(line, results)
+
+    with redirect_stdout(sys.stderr):
+        outcome = run(lambda cost: show(competitor.cost_lines(cost)))
+    is_searching.set()  # So that no signal cuts the answer off.
+    show(competitor.last_lines(outcome))
+    if outcome.error:
+        click.echo(outcome.error, err=True)
+    raise SystemExit(1 if outcome.error else EXIT_CODES[competitor.verdict(outcome)])
 
 
 def _check_paving_file(path: Path, problem: "Problem") -> None:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from csplab.algorithms.base import Algorithm, is_prepared_first
+from csplab.algorithms.base import Algorithm, Quotation, is_prepared_first
 from csplab.config.best_known import BestKnownFile, find_cost_file, require_cost
 from csplab.config.diagnostics import Diagnostics
 from csplab.config.sweeps import Axis, Sweep
@@ -27,6 +27,8 @@ from csplab.plan.plugins import Catalog, Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.plan.suitability import FirstInstance
 from csplab.system.memory import require_memory
+
+SKIP_HINT = "`unsupported: skip` leaves such runs out."
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,9 @@ class AlgorithmEntry:
 
     def check_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
         for params in self.parameters.expand(self.algorithm.parameters, diagnostics):
-            with diagnostics.catching(self.parameters.location, f"This is about {drawn.name}."):
+            with diagnostics.catching(
+                self.parameters.location, f"This is about {drawn.name}. {SKIP_HINT}"
+            ):
                 self.algorithm.require_suits(params, drawn.traits)
 
     def check_target_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
@@ -122,6 +126,8 @@ class InstanceEntry:
     algorithms: list[AlgorithmEntry]
     """With this entry's `with:` applied."""
     plugin: Plugin | None
+    skips: bool = False
+    """Whether an algorithm that cannot take them is left to say so in its runs."""
 
     def size(self) -> int:
         return max(1, self.parameters.size()) * max(
@@ -167,8 +173,8 @@ class InstanceEntry:
         return drawn
 
     def _check_taken(self, instance: FirstInstance, diagnostics: Diagnostics) -> None:
-        for entry in self.algorithms:
-            with diagnostics.catching(entry.parameters.location):
+        for entry in [] if self.skips else self.algorithms:
+            with diagnostics.catching(entry.parameters.location, SKIP_HINT):
                 instance.require_taken_by(entry.algorithm)
 
     def _with_best_known(self, drawn: InstanceClass) -> InstanceClass:
@@ -217,7 +223,8 @@ def read_algorithms(
         read.append(plain.overridden_by(values, location, diagnostics, "name", "label"))
     # Beside a search that does its own setup, only a clock that includes everyone's is fair.
     stated = [own.axes.get(INCLUDE_SETUP) for own in (budget, *(entry.budget for entry in read))]
-    is_mixed = not all(is_prepared_first(entry.algorithm) for entry in read)
+    own = [entry.algorithm for entry in read if entry.algorithm.parameters is not Quotation]
+    is_mixed = not all(map(is_prepared_first, own))
     setup_by_default = is_mixed and not any(axis and axis.choices == [False] for axis in stated)
     return [replace(entry, setup_by_default=setup_by_default) for entry in read]
 

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -14,6 +14,7 @@ from csplab.config.diagnostics import Diagnostics
 from csplab.config.entries import InstanceEntry, read_algorithms, read_budget, read_instances
 from csplab.config.overrides import apply_override
 from csplab.config.published import Source, verify_published, with_default_metrics
+from csplab.config.quoted import with_quoted_runs
 from csplab.config.report_options import ReportOptions, verify_report
 from csplab.config.run_limits import Limits
 from csplab.config.sweeps import Sweep
@@ -33,7 +34,7 @@ _SECTIONS = ("budget", "instances", "algorithms")
 _OPTIONAL_SECTIONS = ("report", "published", "plugins", "limits", "cluster", "tune")
 _TEXT_KEYS = (
     *("name", "label", "file", "source", "instance", "algorithm", "claim", "reason", "note"),
-    *("plugins", "args", "walltime", "queue", "account", "row", "column", "variant"),
+    *("plugins", "args", "walltime", "queue", "account", "row", "column", "variant", "results"),
 )
 
 
@@ -44,6 +45,7 @@ class Options(Parameters):
     seed: Integer = 1
     runs: Count = 10
     preprocess: bool = True
+    unsupported: Literal["refuse", "skip"] = "refuse"
     report: ReportOptions = ReportOptions()
     published: list[Source] = Field(default_factory=list)
     plugins: Texts = Field(default_factory=list)
@@ -120,6 +122,7 @@ def read_config(document: Document, path: Path, overrides: Sequence[str] = ()) -
         else []
     )
     diagnostics.raise_if_any()
+    arms = with_quoted_runs(arms, path.parent)
 
     published = with_default_metrics(options.published, arms)
     options = options.model_copy(update={"published": published})
@@ -220,12 +223,13 @@ def _expand(
 ) -> list[Arm]:
     arms: list[Arm] = []
     for entry in instances:
+        entry = replace(entry, skips=options.unsupported == "skip")
         classes = entry.classes(options.seed, options.preprocess, diagnostics)
         # If a mistake has left no class, the settings are still checked for mistakes of their own.
         kinds = [(drawn.best_known, drawn.may_have_sums) for drawn in classes] or [(0, False)]
         settings = {kind: entry.settings(*kind, diagnostics) for kind in dict.fromkeys(kinds)}
         for drawn in {tuple(drawn.traits): drawn for drawn in classes}.values():
-            for algorithm in entry.algorithms:
+            for algorithm in [] if entry.skips else entry.algorithms:
                 algorithm.check_suits(drawn, diagnostics)
         if plain := next((drawn for drawn in classes if not drawn.may_have_objective), None):
             for algorithm in entry.algorithms:

@@ -14,6 +14,7 @@ from csplab.model.outcome import (
     OBJECTIVE,
     OBJECTIVE_BOUND,
     TIMES,
+    USAGE,
     free_name,
     has_bound,
 )
@@ -29,7 +30,16 @@ PRIMAL_INTEGRAL = "primal_integral"
 _AGAINST_EFFORT = ("convergence", "time-to-target", "cactus", "profile", "ecdf")
 
 _TableName = Literal[
-    "instances", "classes", "times", "gaps", "solved", "pavings", "targets", "summary", "published"
+    "instances",
+    "classes",
+    "times",
+    "gaps",
+    "solved",
+    "pavings",
+    "targets",
+    "summary",
+    "published",
+    "decisions",
 ]
 _Format = Literal["png", "svg", "pdf"]
 _Inches = Annotated[Real, Field(ge=1.5, le=40)]
@@ -138,6 +148,8 @@ def verify_report(options: ReportOptions, arms: list[Arm], diagnostics: Diagnost
     """Finds the names that this experiment does not have."""
     if options.table == "pavings" and not any(arm.instances.is_numeric for arm in arms):
         diagnostics.add(("report", "table"), "the table of pavings needs a numeric problem.")
+    if options.table == "decisions" and any(arm.instances.objective for arm in arms):
+        diagnostics.add(("report", "table"), "the table of decisions is not for objectives.")
     require_costs(options.target, arms, ("report", "target"), diagnostics)
     for metric in options.compare:
         verify_metric(metric, arms, ("report", "compare"), diagnostics)
@@ -190,7 +202,7 @@ def verify_metric(
     every_arm: list[Arm] | None = None,
 ) -> None:
     """A metric is a figure of a run or of its class, or a ratio such as proposals/moves."""
-    known = {"cost", *TIMES}.union(*(arm.setting.counters for arm in arms))
+    known = {"cost", *TIMES, *USAGE}.union(*(arm.setting.counters for arm in arms))
     if any(arm.instances.may_have_objective for arm in arms):
         known.add(objective_name(every_arm or arms))
         if has_bound(known):

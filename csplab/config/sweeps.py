@@ -84,8 +84,13 @@ class Sweep:
         for name, value in entry.items():
             where = (*location, name)
             if name in model.model_fields:
-                takes_list = get_origin(model.model_fields[name].annotation) in (list, tuple)
-                axes[name] = Axis(_choices(value, takes_list, where, diagnostics), where)
+                kind = get_origin(model.model_fields[name].annotation)
+                if kind is dict:  # Any other mapping is a range.
+                    axes[name] = Axis([value], where)
+                else:
+                    axes[name] = Axis(
+                        _choices(value, kind in (list, tuple), where, diagnostics), where
+                    )
             elif name not in other_keys and model.model_config.get("extra") == "allow":
                 axes[name] = Axis(_choices(value, False, where, diagnostics), where)
             elif name not in other_keys:

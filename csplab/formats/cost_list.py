@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from csplab.formats.text import read_text
-from csplab.model.amounts import as_amount
+from csplab.model.amounts import as_amount, number_in
 from csplab.model.network.tables import MAX_COST
 from csplab.system.errors import InputError, quoted
 
@@ -19,10 +19,12 @@ _COST_HEADINGS = (
     *("expected", "cost", "value", "upper_bound", "ub"),
 )
 _OBJECTIVE_HEADINGS = ("objective", "best_objective", "obj", "energy")
+_SECONDS_HEADINGS = ("seconds", "time", "time_s", "runtime", "cpu_seconds", "cpu_time")
+_STATUS_HEADINGS = ("status", "result")
 _COLORS_HEADINGS = ("colors", "colours")
 _NO_COST = (
     *("", "-", "\N{EN DASH}", "\N{EM DASH}", "?", "na", "n/a", "#n/a", "nan", "null", "none"),
-    *("unknown", "unsat", "unsatisfiable", "infeasible", "refused"),
+    *("unknown", "unsat", "unsatisfiable", "infeasible", "refused", "timeout", "to", "t/o"),
 )
 # Thousands in groups of three, zeros as decimals, and the star that papers put on an optimum.
 _WHOLE_NUMBER = re.compile(
@@ -38,6 +40,9 @@ class _Columns(NamedTuple):
     cost: int
     colors: int | None
     width: int
+    objective: int | None = None  # if it has one beside the cost's
+    seconds: int | None = None
+    status: int | None = None
 
 
 class CostRow(NamedTuple):
@@ -62,7 +67,7 @@ class CostRow(NamedTuple):
 
     def cost(self) -> int | None:
         self._require_its_width()
-        if self._field(self.columns.cost).casefold() == "satisfiable":
+        if self._field(self.columns.cost).casefold() in ("sat", "satisfiable"):
             return 0
         return self._number(self._field(self.columns.cost), "cost")
 
@@ -93,6 +98,28 @@ class CostRow(NamedTuple):
             raise InputError(f"{subject}. Write a number in all its digits, or nothing.")
         size = self._number(digits, "objective") or 0
         return -size if text.startswith("-") else size
+
+    def of_objective(self) -> "CostRow":
+        """The same row, if its file has no column for an objective beside that for a cost."""
+        column = self.columns.objective
+        return self if column is None else self._replace(columns=self.columns._replace(cost=column))
+
+    def status(self) -> str:
+        """Its own column's word, or else what stands for the cost."""
+        return self._field(self.columns.status) or self._field(self.columns.cost)
+
+    def seconds(self) -> float | None:
+        text = self._field(self.columns.seconds)
+        if text.casefold() in _NO_COST or text.startswith(">"):
+            return None
+        digits = re.sub(r"[\s'\u2019]|s$", "", text)
+        has_thousands = self.separator == "," and _THOUSANDS.fullmatch(digits)
+        point = "." if has_thousands else max(".,", key=digits.rfind)  # The last mark, if any.
+        number = number_in(digits.replace("," if point == "." else ".", "").replace(",", "."))
+        if number is None or number < 0:
+            subject = f"{self.place}: the time of {quoted(self.name)} is {quoted(text)}"
+            raise InputError(f"{subject}. Write a number of seconds, or nothing.")
+        return float(number)
 
     def _require_its_width(self) -> None:
         surplus, following = self.fields[self.columns.width :], self._field(self.columns.cost + 1)
@@ -133,21 +160,22 @@ def _without_exponent(text: str) -> str:
     return f"{found[1]}{decimals[:exponent]}.{decimals[exponent:]}0000"
 
 
-def read_cost_rows(path: Path) -> list[CostRow]:
+def read_cost_rows(path: Path, of_runs: bool = False) -> list[CostRow]:
     """The rows under the headings or, in a file of two columns without any, all of them."""
     text = read_text(path)
     readings = {separator: list(_split(text, separator, path)) for separator in _SEPARATORS}
     for separator, lines in readings.items():
         for index, (line, fields) in enumerate(lines):
-            if columns := _columns_under(fields, f"{path}:{line}"):
+            if columns := (_run_columns if of_runs else _columns_under)(fields, f"{path}:{line}"):
                 return [CostRow(path, *row, columns, separator) for row in lines[index + 1 :]]
     separator = max(readings, key=lambda each: sum(_is_pair(row) for _, row in readings[each]))
     lines = readings[separator]
     headed = [line for line, fields in lines if len(fields) > 1 and _find(fields, _NAME_HEADINGS)]
     if headed or not any(_is_pair(fields) for _, fields in lines):
+        names = "'instance' and 'cost'" if of_runs else "'file' and 'best_known'"
         raise InputError(
             f"{path}:{headed[0] if headed else 1}: no row has the headings of an instance and of "
-            "its cost. Name those columns 'file' and 'best_known'."
+            f"its cost. Name those columns {names}."
         )
     return [CostRow(path, *row, _Columns(0, 1, None, 2), separator) for row in lines]
 
@@ -188,3 +216,17 @@ def _columns_under(fields: list[str], place: str) -> _Columns | None:
         raise InputError(f"{place}: {rivals} could each be the cost. Name only one 'best_known'.")
     colors = _find(fields, _COLORS_HEADINGS)
     return _Columns(names[0], costs[0], colors[0] if colors else None, len(fields))
+
+
+def _run_columns(fields: list[str], place: str) -> _Columns | None:
+    """Those of `export` come first. A satisfiability study may have a status and no cost."""
+
+    def first(*headings: str) -> int | None:
+        return next(iter(_find(fields, headings)), None)
+
+    name, status = first("instance", *_NAME_HEADINGS), first(*_STATUS_HEADINGS)
+    cost = first("cost", *_COST_HEADINGS, *_OBJECTIVE_HEADINGS)
+    if name is None or (cost is None and status is None):
+        return None
+    others = first(*_OBJECTIVE_HEADINGS), first(*_SECONDS_HEADINGS), status
+    return _Columns(name, len(fields) if cost is None else cost, None, len(fields), *others)

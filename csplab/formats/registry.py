@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from csplab.formats import celar, cfn, model_rb, progress, uai, wcsp
+from csplab.formats import celar, cfn, model_rb, opb, progress, uai, wcsp
 from csplab.formats.dimacs import cnf, col
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import plain_name, write_text
@@ -15,7 +15,7 @@ from csplab.formats.yaml import problem as yaml_problem
 from csplab.formats.yaml import writer as yaml_writer
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.problem import Problem
+from csplab.model.problem import Problem, Source, sources
 from csplab.system.errors import InputError, placed
 
 
@@ -43,6 +43,7 @@ FORMATS = {
     ".col": Format("A DIMACS graph to color.", col.read, col.write, "colors"),
     ".cnf": Format("DIMACS clauses.", cnf.read_cnf),
     ".wcnf": Format("Weighted clauses.", cnf.read_wcnf),
+    ".opb": Format("Pseudo-Boolean constraints, and an objective.", opb.read),
     ".csp": Format("Model RB, as in the frb series.", model_rb.read),
     "folder": Format(
         "CELAR and GRAPH frequency assignment.",
@@ -54,7 +55,11 @@ FORMATS = {
 
 
 def format_of(path: Path) -> Format | None:
-    return FORMATS.get("folder" if path.is_dir() else Path(plain_name(path)).suffix.lower())
+    return FORMATS.get(_suffix_of(path))
+
+
+def _suffix_of(path: Path) -> str:
+    return "folder" if path.is_dir() else Path(plain_name(path)).suffix.lower()
 
 
 def is_instance(path: Path) -> bool:
@@ -74,7 +79,10 @@ def read_instance(path: Path, options: ReadOptions | None = None) -> Problem:
             (owner,) = (suffix for suffix, other in FORMATS.items() if other.option == name)
             raise InputError(f"{path}: only a {owner} takes {name}. Remove that option.")
     with progress.shown_for(path):
-        return kind.read(path, options)
+        problem = kind.read(path, options)
+    if isinstance(problem, Network):
+        sources[problem] = Source(path.absolute(), _suffix_of(path))
+    return problem
 
 
 def writer_for(path: Path) -> Callable[[Problem], None]:

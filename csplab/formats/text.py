@@ -46,7 +46,7 @@ def read_text(path: Path) -> str:
     """The file's text, with no byte-order mark, one spelling for each accent, and \\n line ends."""
     try:
         with placed(lambda: path):
-            content = _read_bytes(path)
+            content = read_bytes(path)
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged or cut off ({error})"
         raise InputError(f"{path}: cannot be read: {cause}.") from None
@@ -54,7 +54,8 @@ def read_text(path: Path) -> str:
     return to_text(content)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    """Unpacked, if the file is compressed."""
     if opener := COMPRESSIONS.get(path.suffix.lower()):
         return _unpack(path, opener)
     limits.FILE_BYTES.check(path.stat().st_size, "the file")

@@ -22,6 +22,7 @@ OBJECTIVE_BOUND = "objective_bound"
 """What users see in its place, on a problem with an objective: no assignment is better."""
 TIMES = ("seconds", "seconds_to_best", SETUP_SECONDS)
 """The times in a run's record."""
+USAGE = ("cpu_seconds", "peak_memory")
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
@@ -41,6 +42,7 @@ class Status(StrEnum):
     UNSATISFIABLE = "unsatisfiable"
     STOPPED = "stopped"
     FAILED = "failed"
+    UNSUPPORTED = "unsupported"
 
 
 class StopReason(StrEnum):
@@ -63,7 +65,8 @@ class Outcome:
     """What an algorithm's `solve` returns. `Tracker.outcome()` makes one.
 
     Attributes:
-        status: "optimal" or "unsatisfiable" after a proof, else "stopped", or "failed".
+        status: "optimal" or "unsatisfiable" after a proof, else "stopped", "failed" or
+            "unsupported".
         stop_reason: "proof", "target", "budget", "stalled", "limit" or "error".
         cost: The best cost, or None if no allowed assignment was found.
         assignment: For each variable, the position of its best value in its domain, or on a
@@ -78,6 +81,8 @@ class Outcome:
         solver_version: The version of an outside solver that made the run. When it changes, the
             stored runs are made again.
         waited_seconds: How long the run was kept from a core. csplab fills it in.
+        cpu_seconds: Of the run's process tree. An experiment fills it in.
+        peak_memory: The same, in MB.
     """
 
     status: Status
@@ -93,11 +98,18 @@ class Outcome:
     setup_seconds: float | None = None
     solver_version: str | None = None
     waited_seconds: float | None = None
+    cpu_seconds: float | None = None
+    peak_memory: float | None = None
 
     @classmethod
     def failure(cls, error: str) -> "Outcome":
         """A failed run, with `error` as its cause."""
         return cls(Status.FAILED, StopReason.ERROR, error=error)
+
+    @classmethod
+    def unsupported(cls, reason: str) -> "Outcome":
+        """For an algorithm that cannot take the problem. It fails, unless the config skips such."""
+        return cls(Status.UNSUPPORTED, StopReason.ERROR, error=reason)
 
     @property
     def seconds_to_best(self) -> float | None:

@@ -1,5 +1,9 @@
 """The two types of problem, and what algorithms may ask of one."""
 
+from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from csplab.model.network.coloring import COLORING, is_coloring
@@ -15,6 +19,15 @@ HAS_OBJECTIVE = "objective"
 DECIMALS = "decimals"
 
 
+class Source(NamedTuple):
+    path: Path
+    format: str  # its suffix, such as ".cnf", or "folder"
+
+
+sources: WeakKeyDictionary[Network, Source] = WeakKeyDictionary()
+"""Where the networks that were read came from. Their formats are among their traits."""
+
+
 def objective_of(problem: Problem) -> Objective | None:
     return None if isinstance(problem, NumericProblem) else arrays_of(problem).objective
 
@@ -27,6 +40,8 @@ def traits_of(problem: Problem) -> list[str]:
         traits.append(SMALL_SUMS)
     if is_coloring(problem):
         traits.append(COLORING)
+    if problem in sources:
+        traits.append(sources[problem].format)
     if objective_of(problem):
         traits.append(HAS_OBJECTIVE)
     return [*traits, DECIMALS] if _has_decimals(problem) else traits

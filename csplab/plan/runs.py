@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from csplab.algorithms.base import Algorithm
+from csplab.algorithms.base import Algorithm, Quotation
 from csplab.generators.base import Generator
 from csplab.model.budget import INCLUDE_SETUP, Budget
 from csplab.model.network.objective import Objective
@@ -115,6 +115,13 @@ class InstanceClass:
         return seed_of("run", self.origin, index, repetition)
 
 
+class QuotedRun(NamedTuple):
+    instance: int
+    status: str
+    cost: int | None
+    seconds: float | None
+
+
 @dataclass(frozen=True, slots=True)
 class Setting:
     """An algorithm with all its parameters and its budget."""
@@ -134,6 +141,8 @@ class Setting:
     adds_setup: bool = False
     """Whether its stored times get their setup added as they are read. Without a time limit, the
     clock changes nothing else about a run, so it is no part of the key."""
+    quoted: list[QuotedRun] | None = None
+    """The runs on one class, if they were made elsewhere. The store has each as a list."""
     inputs: str | None = field(default=None, compare=False)
     """A hash of the files and programs that its runs have used. A store fills it in."""
 
@@ -161,14 +170,18 @@ class Setting:
             revision=algorithm.revision,
             parameters=params.model_dump(mode="json"),
             budget=limits,
-            counters=[algorithm.effort, *algorithm.other_counters],
+            counters=algorithm.counters(params),
             ends_by_itself=not algorithm.needs_budget,
-            only_satisfies=bool(algorithm.only_satisfies and algorithm.only_satisfies(params)),
+            only_satisfies=algorithm.satisfies_only(params),
             plugin=plugin.digest if plugin else None,
             plugin_origin=plugin.origin if plugin else None,
             folder=folder,
             adds_setup=adds_setup,
+            quoted=[] if isinstance(params, Quotation) else None,
         )
+
+    def quoting(self, runs: list[QuotedRun]) -> "Setting":
+        return replace(self, key=key_of(self.key, runs), quoted=runs, ends_by_itself=False)
 
     @property
     def effort(self) -> str:

@@ -19,7 +19,7 @@ class FirstInstance:
 
     def __init__(self, drawn: InstanceClass, build: Callable[[], Problem]) -> None:
         self._drawn, self._build = drawn, build
-        self._preprocessed: dict[tuple[bool, bool], Reduced] = {}
+        self._preprocessed: dict[tuple[bool, ...], Reduced] = {}
 
     def require_taken_by(self, algorithm: Algorithm[Any]) -> None:
         if not (algorithm.takes or algorithm.lacking) or not isinstance(
@@ -32,8 +32,7 @@ class FirstInstance:
             return
         traits = traits_of(original)
         # Whether `check_suits` asks for tables depends on the parameters, so that is left to runs.
-        as_tables = algorithm.needs_tables(None, traits)
-        form = self._drawn.preprocess and algorithm.allows_reducing(original), as_tables
+        form = algorithm.preprocessing(None, original, traits, self._drawn.preprocess)
         if form not in self._preprocessed:
             self._preprocessed[form] = preprocess(original, *form)
         algorithm.require_takes(self._preprocessed[form].network, self._drawn.instance_name(0))

@@ -17,7 +17,8 @@ from csplab.report.statistics.comparisons import (
     rank_table,
     standings,
 )
-from csplab.report.statistics.criteria import Criterion
+from csplab.report.statistics.criteria import main_criterion
+from csplab.report.statistics.decisions import decision_sentences, decision_table
 from csplab.report.statistics.mean_costs import interval_table
 from csplab.report.statistics.targets import Attempts, attempts_of, target_table
 from csplab.report.statistics.warnings import alarms_about, caveats_about
@@ -51,13 +52,16 @@ class Analysis(NamedTuple):
     def leading_tables(self) -> list[str]:
         """The stems of those shown unasked: the main one, the papers', a mixed study's summary."""
         summary = ["summary"] if is_mixed(self.results) else []
+        summary = ["decisions"] if self.results.decides else summary
         return list(dict.fromkeys([next(iter(self.tables)), *self.published_tables, *summary]))
 
 
 def analyze(results: Results) -> Analysis:
     name, judged, attempts = results.options.name, compare_settings(results), attempts_of(results)
-    placed = standings(overall_contest(results, Criterion(results.main_metric), judged))
+    placed = standings(overall_contest(results, main_criterion(results), judged))
     tables = {"summary": summary_table(results, placed)} | build_tables(results)
+    if results.decides:
+        tables["decisions"] = decision_table(results)
     compared = {
         "intervals": interval_table(results),
         "comparisons": pair_table(name, judged),
@@ -84,5 +88,5 @@ def analyze(results: Results) -> Analysis:
         stem: replace(table, notes=[*table.notes, *warnings])
         for stem, table in ({main: tables[main]} | tables).items()
     }
-    said = list(conclusions(judged))
+    said = [*(decision_sentences(results) if results.decides else ()), *conclusions(judged)]
     return Analysis(results, warnings, alarms, said, tables, judged, placed, attempts, [*published])

@@ -18,6 +18,7 @@ from csplab.model.outcome import (
     OBJECTIVE_BOUND,
     SETUP_SECONDS,
     SOLVER_VERSION,
+    USAGE,
     Status,
     free_name,
     has_bound,
@@ -37,7 +38,7 @@ _RECORD = ("status", "stop_reason", "cost", "seed", "seconds", "seconds_to_best"
 _ORIGIN = ("algorithm_name", "revision", "generator", "file", "instance_seed", "error")
 _DERIVED = (
     *(SETUP_SECONDS, "setting", "class", "gap", "primal_gap"),
-    *("plugin_hash", "generator_plugin_hash", SOLVER_VERSION),
+    *("plugin_hash", "generator_plugin_hash", SOLVER_VERSION, *USAGE),
 )
 """A plug-in's parameter or counter keeps such a name, and the column takes another."""
 
@@ -88,6 +89,7 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
             reference, cost = references[drawn.key].of(run.instance), answer_of(record)
             row += [reference.gap(cost), reference.primal_gap(cost)]
             row += [setting.plugin, drawn.plugin, record.solver_version]
+            row += [record.cpu_seconds, record.peak_memory]
             if with_bound:
                 row.append(bound)
             if with_objective:

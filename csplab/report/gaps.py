@@ -175,6 +175,7 @@ def _as_cost(value: float, objective: Objective | None) -> _Cost:
 
 def unit_shared_by(arms: Sequence[Arm]) -> str:
     """The effort that every setting is budgeted in, or else seconds."""
+    arms = [arm for arm in arms if arm.setting.quoted is None] or arms
     is_shared = len({arm.setting.effort for arm in arms}) == 1
     is_timed = any("seconds" in arm.setting.budget for arm in arms)
     return arms[0].setting.effort if is_shared and not is_timed else "seconds"

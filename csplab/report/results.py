@@ -39,7 +39,7 @@ _MOST_LISTED = 5
 
 
 class Sample(NamedTuple):
-    """The stored runs of one arm. `with_references` fills in the last three fields."""
+    """The stored runs of one arm. `with_references` fills in those that all share."""
 
     arm: Arm
     swept: dict[str, Any]
@@ -55,6 +55,8 @@ class Sample(NamedTuple):
     """Each run's primal integral."""
     objective_name: str = OBJECTIVE
     """The objective's name as a metric. It differs if a user's counter has the usual one."""
+    skipped: int = 0
+    """How many of its runs are unsupported. No table or test knows of those."""
 
     def with_details(self) -> Iterator[Record]:
         """The same runs again, with their traces. Any that have been stored since are left out."""
@@ -67,7 +69,11 @@ class Sample(NamedTuple):
 
     @property
     def name(self) -> str:
-        return name_with(self.arm.label, self.swept)
+        return name_with(self.arm.label, self.swept) + (" (quoted)" if self.is_quoted else "")
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.arm.setting.quoted is not None
 
     @property
     def made(self) -> list[Record]:
@@ -79,7 +85,7 @@ class Sample(NamedTuple):
 
     @property
     def complete(self) -> bool:
-        return len(self.finished) == self.arm.size
+        return len(self.finished) == self.arm.size - self.skipped
 
     @property
     def censored(self) -> int:
@@ -170,15 +176,32 @@ class Results:
         samples = []
         for arm in experiment.arms:
             values = {k: v for k, v in arm.setting.values.items() if k in swept[arm.label]}
-            by_failure = group_by(store.records(arm), lambda record: record.failed)
+            records = list(store.records(arm))
+            made = (record for record in records if record.status != Status.UNSUPPORTED)
+            by_failure = group_by(made, lambda record: record.failed)
             finished, failed = by_failure.get(False, []), by_failure.get(True, [])
-            samples.append(Sample(arm, values, finished, failed, store, arm))
+            skipped = len(records) - len(finished) - len(failed)
+            samples.append(Sample(arm, values, finished, failed, store, arm, skipped=skipped))
         origin = Origin(experiment.options.name, experiment.config, store.environments())
         return cls(experiment.options, with_references(samples), [origin])
 
     @cached_property
     def has_objective(self) -> bool:
         return any(sample.sense for sample in self.samples)
+
+    @cached_property
+    def decides(self) -> bool:
+        """Whether it is a study of satisfiability, in which a cost above 0 is no answer.
+
+        Searches that all only satisfy, on generated classes, are compared by class as any others.
+        """
+        if self.options.report.table == "decisions":
+            return True
+        own = [sample.arm for sample in self.samples if sample.made and not sample.is_quoted]
+        satisfying = [arm for arm in own if arm.setting.only_satisfies]
+        is_race = len(satisfying) < len(own) or any(arm.instances.file for arm in own)
+        is_all_of_it = {a.instances.key for a in satisfying} == {a.instances.key for a in own}
+        return bool(satisfying) and is_race and is_all_of_it and not self.has_objective
 
     @property
     def main_metric(self) -> str:

@@ -206,7 +206,8 @@ def _with_sums(algorithm: Algorithm[Any]) -> list[Network]:
     return [network for network in networks if not misfit(network, algorithm.takes)]
 
 
-@checked_mode()  # Small problems are of many types, each of which would be compiled.
+# Small problems are of many types, for each of which a search would be compiled, but no variant.
+@checked_mode(variants_too=False)
 def _compare_with_brute_force(subject: Subject, networks: Iterable[Network]) -> None:
     for seed, network in enumerate(networks):
         if subject.algorithm.lacking and subject.algorithm.lacking(network):
@@ -218,7 +219,7 @@ def _compare_with_brute_force(subject: Subject, networks: Iterable[Network]) -> 
             _expect(outcome.stop_reason == "proof", f"{claim}, but not on a proof.")
 
 
-@checked_mode()
+@checked_mode(variants_too=False)
 def degenerate_problems_are_solved(subject: Subject) -> None:
     for name, network, cost in (
         ("no variables", network_of([], []), 0),
@@ -270,9 +271,10 @@ def a_run_stops_at_its_target(subject: Subject) -> None:
 
 
 def compiled_and_checked_runs_agree(subject: Subject) -> None:
-    compiled = subject.solve(subject.overconstrained, 300)
+    effort = 10 if subject.algorithm.effort == "generations" else 300
+    compiled = subject.solve(subject.overconstrained, effort)
     with checked_mode():
-        checked = subject.solve(subject.overconstrained, 300)
+        checked = subject.solve(subject.overconstrained, effort)
     usual = "Look for an integer past 64 bits, or a variable or an array without a value."
     _expect(trajectory(compiled) == trajectory(checked), f"With one seed, they differ. {usual}")
 

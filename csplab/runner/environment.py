@@ -4,21 +4,15 @@ import math
 import os
 import platform
 import re
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from time import perf_counter
 
 import psutil
 
 from csplab.system.cgroups import cpu_quota
-from csplab.system.clock import compile_seconds
 from csplab.system.version import __version__
 
 _CPUS = Path("/sys/devices/system/cpu")
-_SWITCHES_PER_SECOND = 10
 
 
 def describe_environment() -> dict[str, str]:
@@ -43,28 +37,6 @@ def physical_cores() -> int:
     lists = [_CPUS / f"cpu{cpu}/topology/thread_siblings_list" for cpu in cpus]
     cores = len({path.read_text() for path in lists if path.exists()})
     return min(usable_cores(), cores or psutil.cpu_count(logical=False) or 1)
-
-
-@contextmanager
-def measuring_wait() -> Iterator[Callable[[], float]]:
-    """Gives the seconds for which this process and its children were kept from a core.
-
-    A solver may also sleep of its own accord, so idle time counts only if it was often pushed off.
-    """
-    before = _usage()
-    yield lambda: max(0.0, wall - cpu) if switches >= 2 + _SWITCHES_PER_SECOND * wall else 0.0
-    wall, cpu, switches = (now - then for now, then in zip(_usage(), before, strict=True))
-
-
-def _usage() -> tuple[float, float, int]:
-    """The time apart from compiling, the CPU time, and how often a core was taken away."""
-    if sys.platform == "win32":
-        return 0.0, 0.0, 0
-    import resource
-
-    both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    cpu = sum(usage.ru_utime + usage.ru_stime for usage in both)
-    return perf_counter() - compile_seconds(), cpu, sum(usage.ru_nivcsw for usage in both)
 
 
 def _cpu_name() -> str:

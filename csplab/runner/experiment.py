@@ -47,7 +47,7 @@ class Runner:
 
     def __init__(self, whole: Experiment, choice: ExecutorChoice, stack: ExitStack) -> None:
         self._whole, self._choice, self._stack = whole, choice, stack
-        self._limits = whole.options.limits
+        self._limits, self._skips = whole.options.limits, whole.options.unsupported == "skip"
         self._executor: Executor | None = None
         self._failed = 0
 
@@ -98,8 +98,13 @@ class Runner:
         for ended in executor.map(worker.execute, _runs_by_instance(store, arms, self._limits)):
             for run, result, environment in ended:
                 outcome = _failure(result, self._limits) if isinstance(result, Death) else result
+                is_own = (
+                    run.arm.setting.quoted is None
+                )  # What a quoted run did is no fault of ours.
+                if outcome.status == Status.UNSUPPORTED and is_own and not self._skips:
+                    outcome = replace(outcome, status=Status.FAILED)
                 outcome = store.add(run, outcome, environment)
-                if outcome.status == Status.FAILED:
+                if outcome.status == Status.FAILED and is_own:
                     self._failed += 1
                     _announce_failure(run, outcome, self._failed)
             store.commit_if_due()

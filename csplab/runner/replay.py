@@ -34,6 +34,8 @@ def replay(stored: Run, record: Record, store: Store) -> Replay:
     """Raises an InputError, and runs nothing, if one of its files is missing or has changed."""
     if record.failed and record.stop_reason == StopReason.LIMIT:
         raise InputError(f"{stored} left nothing to compare. {record.error}")
+    if stored.arm.setting.quoted is not None or record.status == Status.UNSUPPORTED:
+        raise InputError(f"{stored} was quoted or skipped, so there is nothing to make again.")
     (environment,) = store.environments(stored)
     with with_own_files(stored, store) as run:
         changes = [*_changes(run, environment), *_changed_inputs(run, store)]
@@ -43,7 +45,7 @@ def replay(stored: Run, record: Record, store: Store) -> Replay:
                 f"A limit on {run.arm.setting.effort} makes such runs repeatable."
             )
         outcome = worker.execute(_to_same_effort(run, record))
-        if record.failed or outcome.status == Status.FAILED:
+        if record.failed or outcome.error:
             before, after = _ending(stored, record.error), _ending(run, outcome.error)
             differences = [] if before == after else [f"It had {before}, and now it has {after}."]
         else:

@@ -1,6 +1,7 @@
 """One run on one problem, outside any experiment."""
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from csplab.algorithms import DEFAULT_DISCRETE, DEFAULT_NUMERIC
@@ -14,6 +15,7 @@ from csplab.model.outcome import Outcome
 from csplab.model.problem import Problem, objective_of, traits_of
 from csplab.runner.environment import usable_cores
 from csplab.runner.verification import solve_and_verify, timed_preprocess
+from csplab.system.watching import cost_listeners
 
 _log = logging.getLogger(__name__)
 
@@ -32,8 +34,12 @@ def solve_once(
     seed: int,
     reduce: bool,
     flag: str = "",
+    on_cost: Callable[[int], None] | None = None,
 ) -> Outcome:
-    """`flag` is what the user writes before the name of a limit."""
+    """`flag` is what the user writes before the name of a limit.
+
+    `on_cost` is told each better cost as it comes. Its caller ends the run, if no limit does.
+    """
     if algorithm.require:
         algorithm.require(params)
     budget, units = given.restricted_to(algorithm.units), " and ".join(algorithm.units)
@@ -47,15 +53,17 @@ def solve_once(
             f"{flag}target has no effect: the objective is never {side} "
             f"{in_digits(objective.exact(0))}."
         )
-    if algorithm.needs_budget and not budget.limits_any(algorithm.units):
+    if algorithm.needs_budget and not (budget.limits_any(algorithm.units) or on_cost):
         _log.info(f"Searching for up to {_DEFAULT_SECONDS} s. {flag}seconds changes that.")
         budget = budget.model_copy(update={"seconds": _DEFAULT_SECONDS})
-    reduced, preprocessing = timed_preprocess(
-        problem,
-        reduce and algorithm.allows_reducing(problem),
-        algorithm.needs_tables(params, traits),
-    )
-    with gathering(usable_cores()):
-        outcome = solve_and_verify(algorithm, reduced, params, budget, seed, preprocessing)
+    form = algorithm.preprocessing(params, problem, traits, reduce)
+    reduced, preprocessing = timed_preprocess(problem, *form)
+    if on_cost and reduced.unit == 1:  # Rounded costs are no true ones.
+        cost_listeners.append(lambda cost: on_cost(cost - reduced.shift))
+    try:
+        with gathering(usable_cores()):
+            outcome = solve_and_verify(algorithm, reduced, params, budget, seed, preprocessing)
+    finally:
+        cost_listeners.clear()
     cache.remove_unused()
     return outcome

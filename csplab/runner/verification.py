@@ -21,11 +21,9 @@ from csplab.system.clock import SetupTimer, timing_setup
 from csplab.system.errors import InputError, printable, quoted
 
 
-def timed_preprocess(
-    original: Problem, enabled: bool, as_tables: bool
-) -> tuple[Reduced, SetupTimer]:
+def timed_preprocess(original: Problem, *form: bool) -> tuple[Reduced, SetupTimer]:
     with timing_setup() as timer:
-        problem = preprocess(original, enabled, as_tables)
+        problem = preprocess(original, *form)
         timer.stop()
     return problem, timer
 
@@ -59,11 +57,14 @@ def solve_and_verify(
     version = None if outcome.solver_version is None else printable(outcome.solver_version)
     attachments = {printable(name): bytes(own) for name, own in outcome.attachments.items()}
     outcome = replace(outcome, solver_version=version, attachments=attachments)
-    if outcome.status == Status.FAILED:
-        failure = Outcome.failure(str(outcome.error or "No cause was given."))
+    if outcome.status in (Status.FAILED, Status.UNSUPPORTED):
+        cause = str(outcome.error or "No cause was given.")
+        failure = Outcome(Status(outcome.status), StopReason.ERROR, error=cause)
         return replace(failure, attachments=attachments, solver_version=version)
     try:
-        outcome = replace(_with_plain_types(outcome, algorithm), setup_seconds=setup.seconds)
+        outcome = replace(
+            _with_plain_types(outcome, algorithm, params), setup_seconds=setup.seconds
+        )
         assignment: Sequence[Any] | None = outcome.assignment
         if assignment is not None:
             if isinstance(problem.network, Network):
@@ -110,12 +111,12 @@ def _is_enough(outcome: Outcome) -> bool:
     return outcome.stop_reason == StopReason.TARGET or (outcome.cost == 0 and not outcome.paving)
 
 
-def _with_plain_types(outcome: Outcome, algorithm: Algorithm[Any]) -> Outcome:
+def _with_plain_types(outcome: Outcome, algorithm: Algorithm[Any], params: Any) -> Outcome:
     """With Python's own types, which the store and the parent can take from any plug-in."""
-    expected = [algorithm.effort, *algorithm.other_counters]
-    if set(outcome.counters) != set(expected):
+    expected, needed = algorithm.counters(params), {algorithm.effort, *algorithm.other_counters}
+    if not needed <= set(outcome.counters) <= set(expected):
         raise ValueError(f"its counters are {list(outcome.counters)}, and not {expected}")
-    counters = {name: outcome.counters[name] for name in expected}
+    counters = {name: outcome.counters[name] for name in expected if name in outcome.counters}
     item: Any = float if algorithm.numeric else index
     return replace(
         outcome,

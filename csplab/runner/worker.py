@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.base import Algorithm
+from csplab.algorithms.base import Algorithm, Unsupported, is_prepared_first
 from csplab.generators import GENERATORS
 from csplab.generators.base import Generator
 from csplab.jit.compiling.batch import Job, gathering
@@ -15,13 +15,12 @@ from csplab.jit.compiling.user_functions import PACKAGE_PREFIX
 from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.budget import Budget
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.outcome import Outcome
+from csplab.model.outcome import UNVERIFIED, Outcome, Status, StopReason
 from csplab.model.preprocessing.preprocess import Reduced
 from csplab.model.problem import Problem, objective_of, traits_of
 from csplab.plan.inputs import VERSION, working_in
 from csplab.plan.instance_files import read_again
 from csplab.plan.runs import InstanceClass, Run, Setting
-from csplab.runner.environment import measuring_wait
 from csplab.runner.input_watch import files_opened, noting_declared, watching
 from csplab.runner.payload import local_path, plugged_in, plugin_at
 from csplab.runner.verification import budget_as_searched, solve_and_verify, timed_preprocess
@@ -29,6 +28,7 @@ from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
 from csplab.store.records import INPUTS, OF_OBJECTIVE, VARIABLES, Variables
 from csplab.system.clock import SetupTimer, off_the_clock
 from csplab.system.errors import InputError, out_of_memory, printable
+from csplab.system.usage import Meter
 
 _LONGEST_ERROR = 100_000
 
@@ -38,8 +38,8 @@ class _Instance(NamedTuple):
     traits: list[str]
     variables: bytes
     """As the store keeps them."""
-    reduced: dict[tuple[bool, bool], tuple[Reduced, SetupTimer]]
-    """By whether it is reduced, and whether its sums are tables."""
+    reduced: dict[tuple[bool, ...], tuple[Reduced, SetupTimer]]
+    """By the arguments of `preprocess`."""
 
 
 # Runs arrive instance by instance, so keeping the latest is enough, and bounds the memory.
@@ -69,9 +69,13 @@ def problem_of(run: Run) -> Reduced:
 def _preprocessed(run: Run) -> tuple[Reduced, SetupTimer]:
     original, traits, _, reduced = _instance_of(run)
     algorithm = algorithm_of(run.arm.setting)
-    as_tables = bool(traits) and algorithm.needs_tables(arguments_of(run, algorithm)[0], traits)
+    params, reduces = arguments_of(run, algorithm)[0], run.arm.instances.preprocess
+    try:
+        algorithm.require_suits(params, traits or run.arm.instances.traits)
+    except InputError as error:
+        raise Unsupported(error) from None
     with off_the_clock():
-        form = run.arm.instances.preprocess and algorithm.allows_reducing(original), as_tables
+        form = algorithm.preprocessing(params, original, traits, reduces)
         if form not in reduced:
             reduced[form] = timed_preprocess(original, *form)
     return reduced[form]
@@ -102,11 +106,19 @@ def solve(run: Run) -> Outcome:
     algorithm = algorithm_of(setting)
     problem, preprocessing = _preprocessed(run)
     with noting_declared(setting, algorithm) as declared, working_in(setting.folder):
-        with watching(setting.plugin_origin), measuring_wait() as waited:
-            arguments = arguments_of(run, algorithm)
-            outcome = solve_and_verify(algorithm, problem, *arguments, preprocessing)
-        if "seconds" in setting.budget:
-            outcome = replace(outcome, waited_seconds=waited())
+        meter = Meter(counts_own=True)
+        if not (is_prepared_first(algorithm) or setting.folder):  # It may start processes.
+            meter.watch()
+        try:
+            with watching(setting.plugin_origin):
+                arguments = arguments_of(run, algorithm)
+                outcome = solve_and_verify(algorithm, problem, *arguments, preprocessing)
+        finally:
+            usage = meter.stop()
+    if outcome.cpu_seconds is None and not outcome.error:  # An outside program has its own.
+        outcome = replace(outcome, **usage._asdict())
+    if "seconds" not in setting.budget:
+        outcome = replace(outcome, waited_seconds=None)
     if outcome.solver_version:
         declared[VERSION] = outcome.solver_version
     inputs = [_data_files(drawn), _data_files(setting) | declared]
@@ -125,10 +137,21 @@ def _with_attachment(outcome: Outcome, name: str, content: bytes) -> Outcome:
 
 def execute(run: Run) -> Outcome:
     """What the store keeps of a run, whatever goes wrong in it."""
-    outcome = _attempt(run)
+    outcome = _attempt(run) if run.arm.setting.quoted is None else _as_quoted(run)
     if outcome.error is None:
         return outcome
     return replace(outcome, error=printable(outcome.error)[:_LONGEST_ERROR])
+
+
+def _as_quoted(run: Run) -> Outcome:
+    rows = [row for row in run.arm.setting.quoted or () if row[0] == run.instance]
+    if run.repetition >= len(rows):
+        return Outcome.unsupported("Its file has no row for this run.")
+    _, word, cost, seconds = rows[run.repetition]
+    if (status := Status(word)) in (Status.FAILED, Status.UNSUPPORTED):
+        return Outcome(status, StopReason.ERROR, error=f"Its file has the status {status}.")
+    reason = StopReason.BUDGET if status == Status.STOPPED else StopReason.PROOF
+    return Outcome(status, reason, cost, None, seconds, {UNVERIFIED: int(cost is not None)})
 
 
 def _attempt(run: Run) -> Outcome:
@@ -144,6 +167,8 @@ def _attempt(run: Run) -> Outcome:
         if objective := objective_of(problem_of(run).original):
             outcome = _with_attachment(outcome, OF_OBJECTIVE, json.dumps(objective).encode())
         return outcome
+    except Unsupported as error:
+        return Outcome.unsupported(str(error))
     except InputError as error:
         return Outcome.failure(str(error))
     except MemoryError:

@@ -92,7 +92,7 @@ class Store:
 
     def _refutation(self, arm: Arm, instance: int, status: str, cost: int | None) -> Answer | None:
         """A verified answer that is better than a run has proved possible."""
-        if bound := proved_bound(arm.setting, status, cost):
+        if bound := proved_bound(arm, status, cost):
             for store in self.rivals:
                 answer = store.best_answers(self._definitions[arm.instances.key]).get(instance)
                 if answer and answer.cost < bound:

@@ -27,7 +27,8 @@ _SCHEMA = f"""
         seed INTEGER NOT NULL, status TEXT NOT NULL, stop_reason TEXT NOT NULL, cost INTEGER,
         seconds REAL, seconds_to_best REAL, error TEXT, counters TEXT NOT NULL,
         assignment BLOB, trace BLOB NOT NULL, setup_seconds REAL, variables INTEGER,
-        objective TEXT, solver_version TEXT, waited_seconds REAL,
+        objective TEXT, solver_version TEXT, waited_seconds REAL, cpu_seconds REAL,
+        peak_memory REAL,
         UNIQUE (class, setting, instance, repetition)
     );
     CREATE TABLE attachments (
@@ -43,6 +44,8 @@ _ADDED_COLUMNS = {
     "objective": "TEXT",  # In format 2.
     "solver_version": "TEXT",  # In format 2.
     "waited_seconds": "REAL",  # In format 3, with the table of inputs.
+    "cpu_seconds": "REAL",  # In format 3.
+    "peak_memory": "REAL",  # In format 3.
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from csplab.model.amounts import in_own_units
 from csplab.model.outcome import Status, StopReason
-from csplab.plan.runs import Run, Setting
+from csplab.plan.runs import Arm, Run
 from csplab.store.records import IMPROVEMENT, Record
 
 REFUTED = "Its proof is false: "
@@ -19,10 +19,10 @@ class Answer(NamedTuple):
     run: Run
 
 
-def proved_bound(setting: Setting, status: str, cost: int | None) -> float:
+def proved_bound(arm: Arm, status: str, cost: int | None) -> float:
     """No assignment costs less, if the run is right."""
     if status == Status.UNSATISFIABLE:
-        return 1 if setting.only_satisfies else inf
+        return 1 if arm.setting.only_satisfies and not arm.instances.objective else inf
     return cost or 0 if status == Status.OPTIMAL else 0
 
 

@@ -17,7 +17,7 @@ from csplab.model.network.network import Value, arrays_of
 from csplab.model.network.objective import Objective
 from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, Outcome, Status, StopReason
+from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, USAGE, Outcome, Status, StopReason
 from csplab.model.problem import Problem
 from csplab.plan.runs import Arm, Run, Setting
 
@@ -54,15 +54,17 @@ class Record(NamedTuple):
     """What the costs on its instance mean, if that has an objective."""
     solver_version: str | None = None
     waited_seconds: float | None = None
+    cpu_seconds: float | None = None
+    peak_memory: float | None = None
 
     @classmethod
     def from_row(cls, row: tuple[Any, ...], arm: Arm) -> "Record":
-        *plain, counters, assignment, trace, objective, version, waited = row
+        plain, (counters, assignment, trace, objective, *others) = row[:_PLAIN], row[_PLAIN:]
         assignment = None if assignment is None else np.frombuffer(assignment, _item_type(arm))
         trace = None if trace is None else np.frombuffer(trace, IMPROVEMENT)
         objective = objective and objective_from(objective)
         record = cls._make(
-            [*plain, _counters_from(counters), assignment, trace, objective, version, waited]
+            [*plain, _counters_from(counters), assignment, trace, objective, *others]
         )
         return record._with_setup() if arm.setting.adds_setup else record
 
@@ -80,7 +82,8 @@ class Record(NamedTuple):
         return self.status == Status.FAILED
 
     def overran(self, setting: Setting) -> bool:
-        return not self.failed and (self.seconds or 0) > last_moment(setting.budget.get("seconds"))
+        is_late = (self.seconds or 0) > last_moment(setting.budget.get("seconds"))
+        return is_late and not self.failed and setting.quoted is None
 
     def predates(self, metric: str) -> bool:
         """Whether the run was stored before csplab recorded this metric, or a part of it."""
@@ -91,7 +94,7 @@ class Record(NamedTuple):
             return False
         if name == NODES_TO_BEST:  # Only a paving has it.
             return all(measure in self.counters for measure in PAVING_MEASURES)
-        return name == SETUP_SECONDS and self.setup_seconds is None
+        return name in (SETUP_SECONDS, *USAGE) and getattr(self, name) is None
 
     def measure(self, metric: str) -> float:
         """A field, a counter or a ratio of two. What a run never reached counts as infinite."""
@@ -104,6 +107,9 @@ class Record(NamedTuple):
         if divisor:
             return value / by if (by := self.measure(divisor)) else float("inf")
         return value
+
+
+_PLAIN = Record._fields.index("counters")
 
 
 class JoinedTraces(NamedTuple):
@@ -172,6 +178,8 @@ def encode(run: Run, outcome: Outcome) -> tuple[Any, ...]:
         objective or None,
         outcome.solver_version,
         outcome.waited_seconds,
+        outcome.cpu_seconds,
+        outcome.peak_memory,
     )
 
 

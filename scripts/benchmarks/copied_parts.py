@@ -60,14 +60,14 @@ def uniform(
 
 def random(view: PopulationView, child: ndarray, params: Any) -> None:
     for x in range(view.variables):
-        if view.random() < params.pm and view.size(x) > 1:
+        if view.random() < view.mutation_rate and view.size(x) > 1:
             child[x] = view.random_below(view.size(x))
 
 
 def arc(view: PopulationView, child: ndarray, params: Any) -> None:
     """Without the weights, which are nearly equal on a random graph."""
     for x in range(view.variables):
-        if view.random() < params.pm:
+        if view.random() < view.mutation_rate:
             old, best, least = child[x], 0, 2**62
             for value in range(view.size(x)):
                 if value != old:

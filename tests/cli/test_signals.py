@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 from csplab.config.reader import load_config
-from csplab.engines.driver import slices
 from csplab.store.database import count_finished
+from csplab.system.watching import is_searching
 from tests.conftest import ROOT, SMALL, has_ended, wait_until
 
 LONGER = SMALL.replace("runs: 3", "runs: 15").replace("moves: 300", "moves: 150_000")
@@ -89,9 +89,10 @@ def test_no_worker_is_left_behind(lab, how, moment):
 
 def test_ctrl_c_ends_a_single_search_and_keeps_its_best(lab):
     def interrupt():
-        wait_until(slices._searching.is_set)
+        wait_until(is_searching.is_set)
         signal.raise_signal(signal.SIGINT)
 
+    is_searching.clear()  # An earlier test's search has set it.
     threading.Thread(target=interrupt).start()
     wheel = [ROOT / "instances/wheel.col", "--colors", 3]
     printed = lab("solve", *wheel, "-a", "tabu", "--seconds", 600, "--json", code=130).stdout

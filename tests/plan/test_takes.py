@@ -1,6 +1,7 @@
 """Algorithms that take only some problems."""
 
 from itertools import combinations, product
+from math import comb
 
 import pytest
 
@@ -14,7 +15,9 @@ from tests.conftest import ROOT
 from tests.sums import random_sum_network
 
 WALK = (ROOT / "examples/walk.py").read_text()
-CHOICES = [kinds for count in range(3) for kinds in combinations(KINDS, count)]
+COMPATIBLE = [kind for kind in KINDS if kind != "permutation"]
+CHOICES = [kinds for count in range(3) for kinds in combinations(COMPATIBLE, count)]
+CHOICES += [("permutation",), ("permutation", "unweighted")]
 TRIPLE = "variables: {x: [0, 1], y: [0, 1], z: %s}\nconstraints: ['max(x, y, z) == 1']\n"
 
 
@@ -30,7 +33,15 @@ def plain_kinds(network):
         and all(cost == table[0, 0] * (a == b) for (a, b), cost in table.items())
         for (scope, _), table in zip(functions, costs, strict=True)
     )
+    size = len(network.variables[0].domain)
+    differing = {
+        frozenset(scope)
+        for (scope, _), table in zip(functions, costs, strict=True)
+        if len(scope) == len(domains) + 1 == 2 and all(table[a, a] for a in range(size))
+    }
+    count = len(network.variables)
     return {
+        "permutation": len(domains) == 1 and size >= count and len(differing) == comb(count, 2),
         "binary": no_sums and all(len(scope) <= 2 for scope, _ in functions),
         "boolean": all(len(domain) == 2 for domain in domains),
         "coloring": no_sums and is_soft and len(domains) == 1 and are_edges,
@@ -49,7 +60,7 @@ def test_the_kinds_are_what_they_say_and_the_samples_have_them():
         assert all(plain[kind] for kind in kinds)
         if _keeps_its_kinds(network):
             assert not misfit(preprocess(network).network, filter(plain.get, KINDS))
-    for kinds in (("boolean", "binary", "unweighted"), ("coloring",), tuple(KINDS)):
+    for kinds in (("boolean", "binary", "unweighted"), ("coloring",), tuple(COMPATIBLE)):
         assert not misfit(overconstrained(kinds), kinds)
     for network in map(random_sum_network, range(10)):
         assert misfit(network, ["no sums"])

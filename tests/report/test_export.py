@@ -49,9 +49,9 @@ def test_a_plug_ins_parameter_keeps_a_name_that_a_later_column_has(lab):
     plugin = Plugin.at(str(lab.config(code, "walk.py")))
     fill(lab, lambda run: 7, "plugins=[walk.py]", "algorithms=[tabu, walk]")
     built_in, *_, own = lab.rows()
-    assert list(own)[-9:] == [
+    assert list(own)[-11:] == [
         *("error", "setup_seconds", "setting", "class", "run_gap", "primal_gap"),
-        *("plugin_hash", "generator_plugin_hash", "solver_version"),
+        *("plugin_hash", "generator_plugin_hash", "solver_version", "cpu_seconds", "peak_memory"),
     ]
     assert (own["gap"], own["run_gap"]) == ("0.05", "0")
     assert (built_in["plugin_hash"], own["plugin_hash"]) == ("", plugin.digest)

@@ -3,6 +3,7 @@
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from csplab.system.watching import announce
 
 
 class Findings:
@@ -23,6 +24,7 @@ class Findings:
         if self.cost is None or cost < self.cost:
             self._trace.append(Improvement(nodes, seconds, cost))
             self._assignment = assignment
+            announce(cost)
 
     def outcome(self, nodes: int, seconds: float, proved: bool, out_of_time: bool) -> Outcome:
         status, reason = Status.STOPPED, StopReason.BUDGET if out_of_time else StopReason.STALLED

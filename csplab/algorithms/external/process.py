@@ -1,80 +1,118 @@
 """Runs a solver's command, and gives each line that it prints with the time of its arrival."""
 
+import codecs
+import io
 import os
 import shutil
 import signal
 import subprocess
+import sys
+from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from queue import Empty, Full, Queue
+from queue import Empty, SimpleQueue
 from threading import Thread
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import IO, Self
 
+from csplab.model.outcome import Outcome
 from csplab.system.processes import dying_with_parent
+from csplab.system.usage import Meter
+from csplab.system.watching import must_stop
 
-_MOST_WAITING = 10_000
+_PIPE_BYTES = 2**20
+_MOST_WAITING_LINES, _MOST_WAITING_BYTES = 200_000, 2**26  # Beyond those, the solver has to wait.
 _LONGEST_LINE = 50_000_000
-_LONGEST_WAIT = 3600
+_PAUSE = 0.0005  # So that a solver that writes line by line does not have to wake us for each.
+_LINES_BETWEEN_PAUSES = 200
+_LONGEST_WAIT = 0.05
 
 
 class Process:
     """A running command. Its process group is killed when the `with` block ends.
 
-    On Linux, it is also killed if this process dies in any way.
+    On Linux, it is also killed if this process dies in any way. A thread only notes when output
+    arrives, so that the solver's times do not depend on how long we take to read it.
     """
 
     def __init__(self, arguments: Sequence[str], stdin: IO[str] | None, folder: str | None) -> None:
+        self._meter = Meter(counts_own=False)
         self._process = subprocess.Popen(
             arguments,
+            bufsize=0,
             stdin=stdin or subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             cwd=folder,
-            encoding="utf-8",
-            errors="replace",
             start_new_session=True,  # Else Ctrl-C would look like a solver that has finished.
             preexec_fn=dying_with_parent(),
         )
-        self._lines: Queue[tuple[float, str | None]] = Queue(_MOST_WAITING)
-        self._next: tuple[float, str | None] | None = None
-        self._is_open = True
+        self.began = perf_counter()
+        self._meter.watch(self._process.pid)
+        self.asked_at: float | None = None
         self.is_line_open = False
         """Whether the last line had no end."""
-        Thread(target=self._read, daemon=True).start()
+        self._chunks: SimpleQueue[tuple[float, bytes]] = SimpleQueue()
+        self._received, self._taken = [0, 0], [0, 0]  # Lines and bytes.
+        self._is_open, self._has_ended = True, False
+        self._arrival, self._lines, self._open_line = self.began, deque[str](), ""
+        utf_8 = codecs.getincrementaldecoder("utf-8")("replace")
+        self._decoder = io.IncrementalNewlineDecoder(utf_8, translate=True)
+        Thread(target=self._receive, daemon=True).start()
 
-    def _read(self) -> None:
+    def _receive(self) -> None:
         assert self._process.stdout is not None
-        with self._process.stdout as lines:
-            while self._is_open and (line := lines.readline(_LONGEST_LINE)):
-                self._put(line)
-        self._put(None)
+        with self._process.stdout as pipe:
+            if sys.platform == "linux":
+                import fcntl
 
-    def _put(self, line: str | None) -> None:
-        arrival = perf_counter()
-        while self._is_open:
-            with suppress(Full):
-                return self._lines.put((arrival, line), timeout=0.1)
-        return None
+                with suppress(PermissionError):  # The user has too many large pipes.
+                    fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+            while self._is_open and (chunk := pipe.read(_PIPE_BYTES // 4)):
+                self._chunks.put((perf_counter(), chunk))
+                _count(self._received, chunk)
+                if len(chunk) < _PIPE_BYTES // 4:
+                    sleep(_PAUSE)
+                while self._is_open and self._is_behind():
+                    sleep(_PAUSE)
+        self._chunks.put((perf_counter(), b""))
+
+    def _is_behind(self) -> bool:
+        lines, size = (a - b for a, b in zip(self._received, self._taken, strict=True))
+        return lines > _MOST_WAITING_LINES or size > _MOST_WAITING_BYTES
 
     def next_line(self, deadline: float) -> tuple[float, str | None]:
         """A time and the next line, which is None at the end of the output or at the deadline."""
-        while self._next is None:
+        while not (self._lines or self._has_ended):
             try:
                 wait = min(_LONGEST_WAIT, max(0, deadline - perf_counter()))
-                self._next = self._lines.get(timeout=wait)
+                self._take(*self._chunks.get(timeout=wait))
             except Empty:
-                if perf_counter() >= deadline:
-                    break
-        if self._next is None or self._next[0] >= deadline:
+                if perf_counter() >= deadline or (must_stop.is_set() and not self.asked_at):
+                    return deadline, None
+            if self._arrival >= deadline:
+                break
+        if self._arrival >= deadline:
             return deadline, None  # A line that came too late waits for a later deadline.
-        (arrival, line), self._next = self._next, None
-        if line is None:
-            self._next = arrival, None  # The end stays the end.
-            return arrival, None
-        self.is_line_open = not line.endswith("\n")
-        return arrival, line.strip()
+        if not self._lines:
+            return self._arrival, None
+        if len(self._lines) % _LINES_BETWEEN_PAUSES == _LINES_BETWEEN_PAUSES - 1:
+            sleep(0)  # Lets the other thread have Python's lock.
+        return self._arrival, self._lines.popleft().strip()
+
+    def _take(self, arrival: float, chunk: bytes) -> None:
+        _count(self._taken, chunk)
+        self._arrival, self._has_ended = arrival, not chunk
+        *lines, rest = self._decoder.decode(chunk, final=not chunk).split("\n")
+        if lines:
+            lines[0], self._open_line = self._open_line + lines[0], ""
+        self._open_line += rest
+        self.is_line_open = len(self._open_line) > (_LONGEST_LINE if chunk else 0)
+        if self.is_line_open:
+            lines, self._open_line = [*lines, self._open_line], ""
+        self._lines.extend(lines)
 
     def exit_code(self, patience: float | None = None) -> int | None:
         """None if it is still running after `patience` seconds."""
@@ -83,8 +121,13 @@ class Process:
         except subprocess.TimeoutExpired:
             return None
 
-    def ask_to_stop(self) -> None:
-        self._signal(signal.SIGTERM)
+    def ask_to_stop(self) -> float:
+        """Returns when it was first asked."""
+        if self.asked_at is None:
+            self.asked_at = perf_counter()
+            self._meter.sample()
+            self._signal(signal.SIGTERM)
+        return self.asked_at
 
     def _signal(self, number: int) -> None:
         if not hasattr(os, "killpg"):
@@ -98,8 +141,19 @@ class Process:
 
     def __exit__(self, *_: object) -> None:
         self._is_open = False
+        self._meter.sample()
         self._signal(getattr(signal, "SIGKILL", signal.SIGTERM))
         self._process.wait()
+        self._usage = self._meter.stop()
+
+    def measured(self, outcome: Outcome) -> Outcome:
+        """With what the program took, once it has ended."""
+        return replace(outcome, **self._usage._asdict())
+
+
+def _count(totals: list[int], chunk: bytes) -> None:
+    totals[0] += chunk.count(b"\n")
+    totals[1] += len(chunk)
 
 
 def find_program(name: str) -> str | None:

@@ -17,6 +17,7 @@ from csplab.algorithms.base import Algorithm
 from csplab.algorithms.external.findings import Findings
 from csplab.algorithms.external.process import Process, find_program
 from csplab.formats import wcsp
+from csplab.formats.solutions.solver_output import Toulbar2Reader
 from csplab.model.budget import Budget
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.kinds import BINARY, EXACT_IN_FLOATS, UNWEIGHTED, misfit
@@ -189,7 +190,7 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
         with Process(arguments, problem, tempfile.gettempdir()) as process:
             heading: list[str] = []
             outcome = _follow(process, findings, to_read, max(0.0, seconds), heading)
-    return replace(outcome, solver_version=version_in(heading))
+    return replace(process.measured(outcome), solver_version=version_in(heading))
 
 
 def _follow(
@@ -202,7 +203,7 @@ def _follow(
     """
     began, nodes, proved = perf_counter(), 0, False
     deadline = began + to_read
-    announced: int | None = None
+    reader, announced = Toulbar2Reader(), 0
     last_lines: deque[str] = deque(maxlen=5)
     while not (findings.reach_target or proved):
         now, line = process.next_line(deadline)
@@ -213,17 +214,18 @@ def _follow(
             heading.append(line)
         if found := re.search(r"(\d+) nodes", line):
             nodes = max(nodes, int(found[1]))
-        if announced is not None and re.fullmatch(r"[\d ]+", line):
-            findings.add(nodes, now - began, announced, list(map(int, line.split())))
-            announced = None
-        elif found := re.match(r"New solution: (\d+)", line):
-            announced = int(found[1])
-        elif re.match(r"Read \d+ variables", line):
+        if re.match(r"Read \d+ variables", line):
             began, deadline = now, now + seconds
-        elif found := re.match(r"Optimum: (\d+)|No solution (in|found by initial)", line):
-            if findings.cost != (found[1] and int(found[1])):
-                return Outcome.failure(f"toulbar2 printed '{line}' after the cost {findings.cost}.")
-            proved = True
+        for kind, text, _ in reader.read(line):
+            if kind == "cost":
+                announced = int(text)
+            elif kind == "assignment":
+                findings.add(nodes, now - began, announced, list(map(int, text.split())))
+            elif kind != "unknown":
+                if findings.cost != (int(text) if text else None):
+                    cause = f"toulbar2 printed '{line}' after the cost {findings.cost}."
+                    return Outcome.failure(cause)
+                proved = True
 
     out_of_time = now >= deadline
     if not (findings.reach_target or proved or out_of_time):
@@ -232,7 +234,8 @@ def _follow(
             return Outcome.failure(
                 f"toulbar2 ended with code {code}: {' '.join(last_lines)[-500:]}"
             )
-    return findings.outcome(nodes, seconds if out_of_time else now - began, proved, out_of_time)
+    spent = min(seconds, perf_counter() - began) if out_of_time else now - began
+    return findings.outcome(nodes, spent, proved, out_of_time)
 
 
 TOULBAR2 = Algorithm(

@@ -11,6 +11,7 @@ from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment
 from csplab.model.numeric.problem import Point
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from csplab.system.watching import announce, cost_listeners
 
 NEVER = 2**62
 """A time or a count that no run reaches."""
@@ -68,15 +69,18 @@ class Improvements:
         best: Callable[[], Assignment | Point],
     ) -> None:
         self._slices, self._prices, self._best = slices, prices, best
-        self._trace = [Improvement(0, slices.elapsed(), first_cost)]
+        self._trace: list[Improvement] = []
         self._timely: tuple[Improvement, Assignment | Point] | None = None
         self._next_copy = 0.0 if slices.last_moment < inf else inf
-        self.add([])
+        self.add([Improvement(0, slices.elapsed(), first_cost)])
 
     def add(self, found: list[Improvement]) -> None:
         """Takes those of one slice."""
         self._trace += found
         last, now = self._trace[-1], self._slices.elapsed()
+        for step in found if cost_listeners else ():
+            if step.cost < self._prices.forbidden_from and step.seconds <= self._slices.last_moment:
+                announce(step.cost + self._prices.constant)
         is_new = last.cost < (self._timely[0].cost if self._timely else self._prices.forbidden_from)
         if is_new and self._next_copy <= now <= self._slices.last_moment:
             self._timely = last, self._best()

@@ -1,21 +1,16 @@
 """Runs a kernel in short slices, so that time limits and interruptions work."""
 
-import signal
-import threading
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Generator
 from time import perf_counter
-from types import FrameType
 
 from csplab.jit.compiling.batch import compile_gathered
 from csplab.model.budget import last_moment
 from csplab.system.clock import compile_seconds, end_setup
+from csplab.system.watching import is_searching, must_stop
 
 _SLICE_SECONDS = 0.05
 _SHORTEST_SECONDS = 0.0005  # Below that, handing control back would take a good part of the time.
 _LARGEST_SLICE = 2**40  # For a search that does less than it is asked to.
-
-_searching, _interrupted = threading.Event(), threading.Event()
 
 
 class Slices:
@@ -48,37 +43,14 @@ class Slices:
 
     def __iter__(self) -> Generator[int, None, None]:
         work, began = 1, self.elapsed()
-        _searching.set()
-        try:
-            while True:
-                yield work
-                now = self.elapsed()
-                if now >= self._limit or _interrupted.is_set():
-                    return
-                rate = work / max(now - began, 1e-9)
-                wanted = min(self._longest, self._limit - now)
-                work, began = max(1, min(4 * work, int(rate * wanted), _LARGEST_SLICE)), now
-                if self._starts_over:
-                    work, self._starts_over = 1, False
-        finally:
-            _searching.clear()
-
-
-@contextmanager
-def interrupts_end_searches() -> Iterator[threading.Event]:
-    """During a search, the first Ctrl-C acts as its time limit, so that its best is not lost."""
-    usual, happened = signal.getsignal(signal.SIGINT), threading.Event()
-
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        if _searching.is_set() and not happened.is_set():
-            happened.set()
-            _interrupted.set()
-        elif callable(usual):
-            usual(number, frame)
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield happened
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        _interrupted.clear()
+        is_searching.set()
+        while True:
+            yield work
+            now = self.elapsed()
+            if now >= self._limit or must_stop.is_set():
+                return
+            rate = work / max(now - began, 1e-9)
+            wanted = min(self._longest, self._limit - now)
+            work, began = max(1, min(4 * work, int(rate * wanted), _LARGEST_SLICE)), now
+            if self._starts_over:
+                work, self._starts_over = 1, False

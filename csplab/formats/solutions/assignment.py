@@ -90,20 +90,35 @@ def read_words(words: list[str], source: str, problem: Problem, by_position: boo
     count = len(declared_variables(problem))
     if words and all("=" in word for word in words):
         return _from_pairs(words, problem)
-    if _is_boolean(problem) and not by_position:
-        bits = "".join(words)
-        if len(bits) == count and not bits.strip("01"):
-            words = list(bits)
-        elif len(words) == 1 and len(bits) > 1 and not bits.strip("01"):
-            raise Refusal(f"it has {len(bits):,} bits for {count:,} variables.")
-        elif any(word.startswith("-") for word in words) or _counts_up(words):
-            return _from_literals(words, problem)
+    if is_boolean(problem) and not by_position and (bits := read_bits(words, count)) is not None:
+        variables = declared_variables(problem)
+        found = {x: require_value(bit, variables[x]) for x, bit in bits.items()}
+        return with_free_variables(found, problem)
     if len(words) != count:
         raise Refusal(f"it has {len(words):,} values for {count:,} variables.")
     return _from_values(words, source, problem, by_position)
 
 
-def _is_boolean(problem: Problem) -> bool:
+def read_bits(words: list[str], count: int) -> dict[int, int] | None:
+    """By variable, from bits or from literals. None if the words are neither."""
+    bits = "".join(words)
+    if len(bits) == count and not bits.strip("01"):
+        return dict(enumerate(map(int, bits)))
+    if len(words) == 1 and len(bits) > 1 and not bits.strip("01"):
+        raise Refusal(f"it has {len(bits):,} bits for {count:,} variables.")
+    if not (any(word.startswith(("-", "x")) for word in words) or _counts_up(words)):
+        return None
+    found: dict[int, int] = {}
+    for word in words[:-1] if words[-1] == "0" else words:  # A 0 may end the list.
+        digits, bit = word.removeprefix("-").removeprefix("x"), int(word[0] != "-")
+        if not (_NUMBER.fullmatch(digits) and 1 <= int(digits) <= count):
+            raise Refusal(f"{quoted(word)} is no literal of {count:,} variables.")
+        if found.setdefault(int(digits) - 1, bit) != bit:
+            raise Refusal(f"it has both {digits} and -{digits}.")
+    return found
+
+
+def is_boolean(problem: Problem) -> bool:
     if isinstance(problem, NumericProblem):
         return False
     arrays = arrays_of(problem)
@@ -160,19 +175,4 @@ def _from_pairs(words: list[str], problem: Problem) -> list[float]:
         if x in found:
             raise Refusal(f"variable {quoted(name)} is given twice.")
         found[x] = require_value(value, variables[x])
-    return with_free_variables(found, problem)
-
-
-def _from_literals(words: list[str], problem: Problem) -> list[float]:
-    """Variables count from 1, and a 0 may end the list."""
-    variables = declared_variables(problem)
-    found: dict[int, float] = {}
-    for word in words[:-1] if words[-1] == "0" else words:
-        digits = word.removeprefix("-")
-        if not (_NUMBER.fullmatch(digits) and 1 <= int(digits) <= len(variables)):
-            raise Refusal(f"{quoted(word)} is no literal of {len(variables):,} variables.")
-        x = int(digits) - 1
-        position = require_value(0 if word.startswith("-") else 1, variables[x])
-        if found.setdefault(x, position) != position:
-            raise Refusal(f"it has both {digits} and -{digits}.")
     return with_free_variables(found, problem)

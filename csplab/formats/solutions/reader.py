@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from math import prod
 from pathlib import Path
@@ -18,7 +18,9 @@ from csplab.formats.solutions.assignment import (
     stated_number,
     with_free_variables,
 )
+from csplab.formats.solutions.solver_output import CompetitionReader, Toulbar2Reader
 from csplab.formats.text import plain_name
+from csplab.formats.uai import is_uai
 from csplab.formats.xcsp3.elements import parse_xml
 from csplab.formats.xcsp3.variables import cell_names
 from csplab.formats.yaml.document import Document, parse
@@ -41,14 +43,10 @@ _Shapes = Mapping[str, Sequence[int]]
 
 def read_instantiation(text: str, problem: Problem, instance: Path) -> Solution:
     """`text` starts with the element, and `instance` is the problem's file."""
-    if not (found := _WHOLE.match(re.sub(r"<!--.*?-->", " ", text, flags=re.DOTALL))):
-        raise Refusal("an <instantiation> should hold a <list>, and then <values>. Is it cut off?")
     variables = declared_variables(problem)
     number_of = {variable.name: x for x, variable in enumerate(variables)}
-    values = _values(found[3].split(), problem)
     given: dict[int, float] = {}
-    names = _names(found[2].split(), len(values), number_of, instance)
-    for name, value in zip(names, values, strict=True):
+    for name, value in named_values(text, problem, number_of, instance):
         if value == "*":
             continue
         if (x := number_of.get(name)) is None:
@@ -56,8 +54,18 @@ def read_instantiation(text: str, problem: Problem, instance: Path) -> Solution:
         position = require_value(value, variables[x])
         if given.setdefault(x, position) != position:
             raise Refusal(f"variable {quoted(name)} is given two values.")
-    cost = re.search(r"""\bcost\s*=\s*["']([^"']*)["']""", found[1])
+    cost = re.match(r"""[^>]*\bcost\s*=\s*["']([^"']*)["']""", text)
     return Solution(with_free_variables(given, problem)).stating(cost and cost[1], problem)
+
+
+def named_values(
+    text: str, problem: Problem, known: Mapping[str, int], instance: Path
+) -> Iterator[tuple[str, str]]:
+    """Those of an <instantiation>. `known` has the names of the variables."""
+    if not (found := _WHOLE.match(re.sub(r"<!--.*?-->", " ", text, flags=re.DOTALL))):
+        raise Refusal("an <instantiation> should hold a <list>, and then <values>. Is it cut off?")
+    values = _values(found[3].split(), problem)
+    return zip(_names(found[2].split(), len(values), known, instance), values, strict=True)
 
 
 def _values(words: list[str], problem: Problem) -> list[str]:
@@ -133,9 +141,6 @@ def _span(index: str, size: int) -> range:
 
 _log = logging.getLogger(__name__)
 
-_COLOR = re.compile(r"\x1b\[[0-9;]*m")
-_TAGGED = re.compile(r"([vos])(?:\s+(?!.*:(?:\s|$))(.*))?")
-_ELEMENT = re.compile(r"\s*(?:v\s+)?(?:<\?xml[^>]*>\s*)?(<instantiation\b.*)")
 _MAPPING = re.compile(r":(?:\s|$)|\{")
 
 _Line = tuple[int, str]
@@ -146,30 +151,50 @@ def read_solution(
     text: str, source: str, problem: Problem, instance: Path, by_position: bool = False
 ) -> Solution:
     """`instance` is the problem's file. `by_position` says how to read a line of values."""
-    lines = list(enumerate(_COLOR.sub("", text).split("\n"), 1))
-    if text.split(maxsplit=1)[:1] == ["MPE"] and not _starts_with_a_symbol(text, problem):
+    lines = list(enumerate(text.split("\n"), 1))
+    if _starts_with_a_symbol(text, problem):
+        said = []
+    elif text.split(maxsplit=1)[:1] == ["MPE"]:
         return _from_uai_result(lines, source, problem)
-    tagged: dict[str, list[_Line]] = {"v": [], "o": [], "s": []}
-    if not _starts_with_a_symbol(text, problem):
-        for number, line in lines:
-            if found := _TAGGED.fullmatch(line.strip()):
-                tagged[found[1]].append((number, found[2] or ""))
-    starts = [number for number, line in lines if _ELEMENT.match(line)]
-    is_mapping = not (tagged["v"] or tagged["s"] or tagged["o"]) and _MAPPING.search(text)
-    if by_position and (starts or is_mapping):
-        raise InputError(f"{source}: it names its variables, so it has values. Drop --positions.")
-    if starts:
-        solution = _from_element(lines[starts[-1] - 1 :], source, problem, instance)
-    elif is_mapping:
-        return read_mapping(text, source, problem)
     else:
-        rows = _last_v_lines(tagged, source) if any(tagged.values()) else _bare_lines(lines)
-        solution = _from_rows(rows, source, problem, by_position)
-    if tagged["o"] and solution.stated_cost is None and solution.stated_objective is None:
-        number, line = tagged["o"][-1]
-        with placed(lambda: f"{source}:{number}"):
-            return solution.stating((line.split() or [""])[0], problem)
-    return solution
+        is_toulbar2 = any(Toulbar2Reader.COST.match(line) for _, line in lines)
+        count, by_position = len(declared_variables(problem)), by_position or is_toulbar2
+        reader = Toulbar2Reader() if is_toulbar2 else CompetitionReader(count)
+        said = [*(s for number, line in lines for s in reader.read(line, number)), *reader.finish()]
+    last = {statement.kind: statement for statement in said}
+    values, is_mapping = last.get("assignment"), not said and _MAPPING.search(text)
+    if by_position and (is_mapping or (values and values.text.startswith("<"))):
+        raise InputError(f"{source}: it names its variables, so it has values. Drop --positions.")
+    if not said:
+        if is_mapping:
+            return read_mapping(text, source, problem)
+        return _from_rows(_bare_lines(lines), source, problem, by_position)
+    if not values:
+        verdict = f" Its solver says {quoted(said[-1].text)}." if said[-1].kind != "cost" else ""
+        raise InputError(f"{source}: it has no `v` line, and so no assignment.{verdict}")
+    with placed(lambda: f"{source}:{values.line}"):
+        solution = read_values(values.text, source, problem, instance, by_position)
+    is_stated = solution.stated_cost is not None or solution.stated_objective is not None
+    if is_stated or "cost" not in last or is_uai(instance):  # toulbar2 scales the costs of those.
+        return solution
+    with placed(lambda: f"{source}:{last['cost'].line}"):
+        return solution.stating(last["cost"].text, problem)
+
+
+def read_values(
+    text: str, source: str, problem: Problem, instance: Path, by_position: bool
+) -> Solution:
+    """The text of a solver's assignment."""
+    if text.startswith("<"):
+        return read_instantiation(text, problem, instance)
+    return Solution(read_words(_words_in(text), source, problem, by_position))
+
+
+def _words_in(text: str) -> list[str]:
+    """They may be a list, as JSON has it."""
+    if (text := text.strip()).startswith("["):
+        text = text[1:].removesuffix("]")
+    return [word.strip("\"'") for word in text.replace(",", " ").split()]
 
 
 def _starts_with_a_symbol(text: str, problem: Problem) -> bool:
@@ -197,25 +222,6 @@ def _from_uai_result(lines: list[_Line], source: str, problem: Problem) -> Solut
         return Solution(read_words(words[1:], source, problem, by_position=True))
 
 
-def _from_element(lines: list[_Line], source: str, problem: Problem, instance: Path) -> Solution:
-    texts = [line for _, line in lines]
-    if texts[0].lstrip().startswith("v"):
-        texts = [line.lstrip()[1:] for line in texts if not re.match(r"\s*c(\s|$)", line)]
-    text = "\n".join(texts)
-    with placed(lambda: f"{source}:{lines[0][0]}"):
-        return read_instantiation(text[text.index("<instantiation") :], problem, instance)
-
-
-def _last_v_lines(tagged: dict[str, list[_Line]], source: str) -> list[_Line]:
-    """A solver may print each better solution, with an `o` or `s` line between them."""
-    if not tagged["v"]:
-        said = f" Its solver says {quoted(tagged['s'][-1][1])}." if tagged["s"] else ""
-        raise InputError(f"{source}: it has no `v` line, and so no assignment.{said}")
-    end = tagged["v"][-1][0]
-    start = max((number for number, _ in tagged["o"] + tagged["s"] if number < end), default=0)
-    return [line for line in tagged["v"] if line[0] > start]
-
-
 def _bare_lines(lines: list[_Line]) -> list[_Line]:
     """MiniSat's file starts with the word SAT."""
     rows = [line for line in lines if line[1].strip() and not line[1].lstrip().startswith("#")]
@@ -224,17 +230,14 @@ def _bare_lines(lines: list[_Line]) -> list[_Line]:
 
 def _from_rows(rows: list[_Line], source: str, problem: Problem, by_position: bool) -> Solution:
     count = len(declared_variables(problem))
-    split = [line.strip().removeprefix("[").replace(",", " ").split() for _, line in rows]
-    if rows and rows[0][1].lstrip().startswith("[") and split[-1]:  # A list, as JSON has it.
-        split[-1][-1] = split[-1][-1].removesuffix("]")
-    split = [[word.strip("\"'") for word in words if word] for words in split]
+    split = [_words_in(line) for _, line in rows]
     if not any(split) and count:
         raise InputError(f"{source}: it holds no assignment, as in {{x: 1, y: 2}}.")
     if len(split) > 1 and all(len(words) == count for words in split) and split[-1] != ["0"]:
         _log.warning(f"{source}: it has {len(split):,} solutions. This is the last.")
         rows, split = rows[-1:], split[-1:]
     with placed(lambda: f"{source}:{rows[0][0]}"):
-        words = [word for row in split for word in row]
+        words = _words_in("\n".join(line for _, line in rows))
         return Solution(read_words(words, source, problem, by_position))
 
 

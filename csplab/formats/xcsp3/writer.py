@@ -46,6 +46,10 @@ def write(network: Network, path: Path) -> None:
     write_text(path, list(writer.lines()))
 
 
+def written_names(network: Network) -> list[str]:
+    return _Writer(network).ids
+
+
 class _Writer:
     def __init__(self, network: Network) -> None:
         arrays, top = arrays_of(network), network.top
@@ -69,12 +73,12 @@ class _Writer:
                 for domain in arrays.domains
             ]
             self._domains = [numbered[number] for number in arrays.domain_of.tolist()]
-        self._ids = totals.variable_ids(arrays.names)
+        self.ids = totals.variable_ids(arrays.names)
         self._taken = set(totals.KEYWORDS)
         if self._has_totals:  # In an expression, a variable could be taken for an operator.
-            self._ids = totals.unused_ids(self._ids, self._taken)
-        self._taken.update(self._ids)
-        self._variables = WrittenVariables(self._ids, self._domains)
+            self.ids = totals.unused_ids(self.ids, self._taken)
+        self._taken.update(self.ids)
+        self._variables = WrittenVariables(self.ids, self._domains)
 
     def _computes_with_symbols(self) -> bool:
         """XCSP3's tools take symbols only in a constraint's table, and not beside numbers."""
@@ -93,7 +97,7 @@ class _Writer:
     def lines(self) -> Iterator[str]:
         yield f'<instance format="XCSP3" type="{"COP" if self.objective else "CSP"}">'
         yield "  <variables>"
-        yield from _indented(map(totals.variable, self._ids, self._domains), 2)
+        yield from _indented(map(totals.variable, self.ids, self._domains), 2)
         yield "  </variables>\n  <constraints>"
         yield from _indented(self._constraints(), 2)
         if not self.objective:
@@ -162,7 +166,7 @@ class _Writer:
                 # XCSP3's checker fails on a table or an expression that nothing satisfies.
                 yield from [Total(self._variables).constraint("eq,1", head)] * len(scopes)
                 continue
-            lists = [[self._ids[x] for x in scope] for scope in scopes]
+            lists = [[self.ids[x] for x in scope] for scope in scopes]
             domains = [self._domains[x] for x in scopes[0]]
             if len(lists) == 1:
                 yield self._element(lists[0], table, domains, head)

@@ -88,6 +88,8 @@ def _cause(text: str) -> str:
         return _two_types("the result", *_listed(found[1])[:2])
     if "should be a tuple, got Optional" in text:
         return "what may be None cannot follow a *. Unpack it first: variable, value = move."
+    if "Cannot capture the non-constant value" in text:
+        return "a lambda that uses a variable cannot be passed on, as for `key=`. Write a loop."
     if "literal list" in text:
         return "the items of this list have different types. Use a tuple, or one type."
     if found := re.search(r"Cannot cast (.+) to (.+):", text):
@@ -130,17 +132,20 @@ def _two_types(name: str, first: str, second: str) -> str:
 
 def _wrong_operands(name: str, kinds: list[str]) -> str:
     words = [in_words(kind) for kind in kinds]
+    advice = " Try np.array(...)." if "a list" in words[name.endswith("item") :] else ""
     if name in ("getitem", "setitem"):
         if "float" in kinds[1]:
             return "an index has to be a whole number, but this is a float. Use int(...) or //."
         if name == "setitem" and kinds[0].startswith("readonly"):
             return "an array from outside the function cannot be changed. Make it inside."
         stored = f", and set to {words[2]}" if name == "setitem" and words[2:] else ""
-        return f"{words[0]} cannot be indexed by {words[1]}{stored}."
+        return f"{words[0]} cannot be indexed by {words[1]}{stored}.{advice}"
     if words[1:] and words[0] in ("the search", "the view"):  # Its own method.
         del words[0]
     given = " and ".join(words) or "no arguments"
-    return f"in compiled code, {_OPERATORS.get(name, f'{name}(...)')} does not take {given}."
+    return (
+        f"in compiled code, {_OPERATORS.get(name, f'{name}(...)')} does not take {given}.{advice}"
+    )
 
 
 def _listed(text: str) -> list[str]:

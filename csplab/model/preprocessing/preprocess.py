@@ -53,9 +53,14 @@ class Reduced:
         return list(values.tolist())
 
 
-def preprocess(original: Problem, enabled: bool = True, as_tables: bool = False) -> Reduced:
-    """`as_tables` is for a problem with small sums, and an algorithm that takes none."""
-    if not isinstance(original, Network):
+def preprocess(
+    original: Problem, enabled: bool = True, as_tables: bool = False, as_it_is: bool = False
+) -> Reduced:
+    """`as_tables` is for a problem with small sums, and an algorithm that takes none.
+
+    `as_it_is` is for a solver that reads the problem's own file.
+    """
+    if as_it_is or not isinstance(original, Network):
         return Reduced(original, original)
     network = with_sums_as_tables(original) if as_tables else original
     reduced = _reduced(network) if enabled else Reduced(network, network)

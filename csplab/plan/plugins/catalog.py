@@ -52,7 +52,8 @@ class Catalog:
             return
         if not (contents := plugin.contents()):
             raise InputError(
-                f"{plugin.origin}: it has no csplab.Algorithm or csplab.Generator at its top level."
+                f"{plugin.origin}: it has no csplab.Algorithm or csplab.Generator at its top "
+                "level. Give yours a name there, as in MINE = csplab.variant(...)."
             )
         for module in plugin.uncounted_imports():
             _log.warning(

@@ -58,7 +58,10 @@ def stem_of(plot: Plot) -> str:
 
 
 def _suitable(analysis: Analysis, results: Results) -> Iterator[Plot]:
-    efforts = dict.fromkeys(sample.arm.setting.effort for sample in results.samples)
+    if analysis.results.decides:
+        yield from (Plot(kind="cactus"), Plot(kind="profile"))
+        return
+    efforts = dict.fromkeys(s.arm.setting.effort for s in results.samples if not s.is_quoted)
     yield from (Plot(kind="convergence", x=x, scale="log") for x in (*efforts, "seconds"))
     swept = swept_numbers(results)
     yield from (Plot(kind="sweep", x=x) for x in swept)
@@ -87,6 +90,8 @@ def chart_of(analysis: Analysis, plot: Plot, traces: Traces) -> Chart | None:
     """None if no run has anything to show in it."""
     settings = analysis.results.options.report.appearance_of(plot).settings
     results = _with_settings(analysis.results, settings).having(plot.y)
+    if plot.kind in ("convergence", "ecdf"):  # A quoted run has no trace.
+        results = replace(results, samples=[s for s in results.samples if not s.is_quoted])
     if not results.samples:
         return None
     if plot.y == "cost" and results.has_objective:
@@ -114,7 +119,8 @@ def chart_of(analysis: Analysis, plot: Plot, traces: Traces) -> Chart | None:
 
 
 def _with_settings(results: Results, settings: tuple[str, ...] | None) -> Results:
-    return replace(results, samples=[s for s in results.samples if _is_chosen(s, settings)])
+    taken = [sample for sample in results.samples if sample.skipped < sample.arm.size]
+    return replace(results, samples=[s for s in taken if _is_chosen(s, settings)])
 
 
 def _is_chosen(sample: Sample, settings: tuple[str, ...] | None) -> bool:

@@ -12,20 +12,30 @@ from csplab.plan.runs import Setting
 from csplab.report.gaps import unit_shared_by
 from csplab.report.results import Results, Sample, has_answer
 from csplab.report.statistics.contest import Runs, Score
+from csplab.report.statistics.decisions import decisions, is_decided
 from csplab.store.records import Record
 
 _HIGHER_IS_BETTER = ("solved", "satisfied", "inner_volume")
+_CLOSE = 0.9
 
 
 class Criterion(NamedTuple):
     metric: str
     to_solve: bool = False
     """Whether an unsolved run ranks behind all the solved ones, whatever it has spent."""
+    decides: bool = False
+    """Whether only a proof is an answer. Cost 0 is one."""
+    among: frozenset[str] | None = None
+    """The names of the settings that it compares, unless it compares all."""
 
     def __str__(self) -> str:
         if self.metric == "solved":
-            return "share solved"
-        return f"{self.metric} to solve" if self.to_solve else self.metric
+            return "share decided" if self.decides else "share solved"
+        return (
+            f"{self.metric} to {'decide' if self.decides else 'solve'}"
+            if self.to_solve
+            else self.metric
+        )
 
     def on(self, samples: Sequence[Sample]) -> "Criterion":
         """The cost and the objective give one order. It takes the name that suits these runs."""
@@ -34,6 +44,8 @@ class Criterion(NamedTuple):
         return Criterion(name if any(sample.sense for sample in samples) else "cost")
 
     def score(self, sample: Sample, record: Record) -> Score:
+        if self.decides and not is_decided(sample, record):
+            return None
         if not has_answer(record):
             return None
         if self.to_solve and not record.measure("solved"):
@@ -55,6 +67,15 @@ class Criterion(NamedTuple):
         return -value if self.metric in _HIGHER_IS_BETTER and value < inf else value
 
     def runs(self, sample: Sample, records: Iterable[Record]) -> Runs:
+        """A quoted number may be anything, such as the best of ten, so it takes several to count.
+
+        A quoted time is from another machine, and never does.
+        """
+        is_result = self.metric in ("cost", "solved", sample.objective_name, *GAPS)
+        if sample.is_quoted and (sample.arm.runs == 1 or not is_result):
+            return {}
+        if self.among is not None and sample.name not in self.among:
+            return {}
         key = sample.arm.instances.key
         return {((key, r.instance), r.repetition): self.score(sample, r) for r in records}
 
@@ -96,10 +117,23 @@ def shared_unit(results: Results) -> str:
     return unit_shared_by([sample.arm for sample in results.samples])
 
 
+def main_criterion(results: Results) -> Criterion:
+    return Criterion("solved", decides=True) if results.decides else Criterion(results.main_metric)
+
+
 def criteria_of(results: Results) -> list[Criterion]:
     """Cost or objective, and also the effort to solve where most runs do."""
     if chosen := results.options.report.compare:
         return list(dict.fromkeys(Criterion(metric).on(results.samples) for metric in chosen))
+    if results.decides:
+        # A search that decides the easy half quickly must not lead by that.
+        counts = {
+            name: own.decided for name, own in decisions(results).items() if not own.is_quoted
+        }
+        most = max(counts.values(), default=0)
+        close = frozenset(name for name, count in counts.items() if count >= _CLOSE * most)
+        soon = Criterion(shared_unit(results), to_solve=True, decides=True, among=close)
+        return [main_criterion(results), *([soon] if len(close) > 1 and most else [])]
     solved = [record.measure("solved") for s in results.samples for record in s.made]
     criteria = [Criterion(results.main_metric)]
     if solved and fmean(solved) >= 50:

@@ -53,9 +53,9 @@ class Attempts(NamedTuple):
 
 
 def attempts_of(results: Results) -> list[Attempts]:
-    targets = targets_of(results)
+    targets = {} if results.decides else targets_of(results)
     found = []
-    for sample in results.samples:
+    for sample in (sample for sample in results.samples if not sample.is_quoted):
         key = sample.arm.instances.key
         rows = [
             (record.instance, *_attempt(sample, record, targets.get((key, record.instance))))
@@ -152,6 +152,8 @@ def target_table(results: Results, attempts: list[Attempts]) -> Table:
 
 
 def describe_target(results: Results) -> str:
+    if results.decides:
+        return "a solution, or a proof that there is none"
     if (cost := results.options.report.target) is not None:
         return f"{results.noun} {in_digits(exact(cost))}"
     kinds = (

@@ -36,7 +36,7 @@ def caveats_about(results: Results) -> Iterator[str]:
         return f"{counts.total():,} of {planned:,} runs {state}: {listed}." if ordered else None
 
     last = "Tests and ranks put them behind every run with an answer."
-    if text := counted("are missing", lambda sample: sample.arm.size - len(sample.made)):
+    if text := counted("are missing", lambda s: s.arm.size - len(s.made) - s.skipped):
         yield f"{text} Pairs are compared on the runs that both have. `csplab run` makes them."
     if text := counted("failed", lambda sample: sum(not is_cut_off(r) for r in sample.failed)):
         errors = [r for sample in samples for r in sample.failed if not is_cut_off(r)]
@@ -45,9 +45,8 @@ def caveats_about(results: Results) -> Iterator[str]:
     if text := counted("met a limit and were killed", lambda s: sum(map(is_cut_off, s.failed))):
         remedy = "`csplab run` tries them again if it changes."
         yield f"{text} {last} {_example(samples, killed=True)} {remedy}"
-    if text := counted(
-        "ended without an answer", lambda sample: sum(not has_answer(r) for r in sample.finished)
-    ):
+    text = counted("ended without an answer", lambda s: sum(not has_answer(r) for r in s.finished))
+    if text and not results.decides:  # There, a cost is no more of an answer.
         yield f"{text} They found no allowed assignment. {last}"
     if text := counted("are censored", lambda sample: sample.censored):
         yield f"{text} A budget or a limit cut them off, so their effort and time are lower bounds."
@@ -55,7 +54,29 @@ def caveats_about(results: Results) -> Iterator[str]:
         yield f"{text} One step lasted past their time limit. What they found then does not count."
     if text := counted("did not get their core", lambda s: sum(_waited(s, r) for r in s.finished)):
         yield f"{text} They searched less than their time allows. Use fewer jobs, or an idle host."
+    if text := counted("are unsupported", lambda sample: sample.skipped * (not sample.is_quoted)):
+        yield f"{text} `csplab export` says why."
+    if any(sample.skipped or sample.is_quoted for sample in samples):
+        yield from _shared_instances(results)
+    if quoted := list(dict.fromkeys(sample.arm.label for sample in samples if sample.is_quoted)):
+        yield (
+            f"Quoted, and not verified: {some_of(quoted, ', ')}. The machine and the budget may "
+            "differ. No test takes a quoted time, or a single quoted number."
+        )
     yield from _unequal_budgets(results)
+
+
+def _shared_instances(results: Results) -> Iterator[str]:
+    covered: dict[str, set[tuple[str, int]]] = {}
+    for sample in results.samples:
+        own = {(sample.arm.instances.key, record.instance) for record in sample.made}
+        covered.setdefault(sample.name, set()).update(own)
+    every, shared = set.union(*covered.values()), set.intersection(*covered.values())
+    if shared != every:
+        yield (
+            f"All the settings share {len(shared):,} of {len(every):,} instances. A test compares "
+            "two settings on those that both have."
+        )
 
 
 def _waited(sample: Sample, record: Record) -> bool:
@@ -74,7 +95,9 @@ def _unequal_budgets(results: Results) -> Iterator[str]:
     """Where the labels have no budget in common. A swept one shows in the settings' names."""
     unequal = []
     for samples in (classes := by_class(results)):
-        by_label = group_by((s for s in samples if s.made), lambda sample: sample.arm.label)
+        by_label = group_by(
+            (s for s in samples if s.made and not s.is_quoted), lambda s: s.arm.label
+        )
         budgets = [set(map(_budget_of, own)) for own in by_label.values()]
         if budgets and not set.intersection(*budgets):
             unequal.append([sample for own in by_label.values() for sample in own])
@@ -129,13 +152,15 @@ def alarms_about(results: Results) -> Iterator[str]:
     unverified = [
         f"{count:,} of {sample.name} on {sample.arm.instances.name}"
         for sample in results.samples
+        if not sample.is_quoted
         if (count := sum(bool(record.counters.get(UNVERIFIED)) for record in sample.finished))
     ]
     if unverified:
         yield f"Unverified costs, which came without an assignment: {some_of(unverified)}."
     asked_for = [*results.options.report.compare, *(p.y for p in results.options.report.plots)]
     for name in dict.fromkeys(part for metric in asked_for for part in metric.split("/")):
-        if earlier := sum(record.predates(name) for s in results.samples for record in s.finished):
+        own = (record for s in results.samples if not s.is_quoted for record in s.finished)
+        if earlier := sum(record.predates(name) for record in own):
             yield (
                 f"{earlier:,} runs were stored before csplab recorded {name}, and are left "
                 "out of its tests and plots. Run into a new directory to measure them."
@@ -174,5 +199,5 @@ def contradictions(results: Results) -> Iterator[str]:
     for sample in results.samples if least else []:
         for proof in sample.finished:
             answer = least.get((sample.arm.instances.problem_key, proof.instance))
-            if answer and answer.cost < proved_bound(sample.arm.setting, proof.status, proof.cost):
+            if answer and answer.cost < proved_bound(sample.arm, proof.status, proof.cost):
                 yield contradiction(answer, sample.run_of(proof), proof)

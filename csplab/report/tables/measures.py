@@ -75,7 +75,8 @@ def for_objectives(measures: Measures, decimals: int) -> Measures:
 
 def _time_cells(entry: Entry) -> list[Cell]:
     metrics = ("seconds", "seconds_to_best", entry.sample.arm.setting.effort)
-    return [_mean_of(entry, metric) for metric in metrics]
+    cells = [_mean_of(entry, metric) for metric in metrics]
+    return [cells[0], None, None] if entry.sample.is_quoted else cells
 
 
 def _paving_cells(entry: Entry) -> list[Cell]:

@@ -25,6 +25,8 @@ _BRACKETS = (
 
 
 def main_table_name(results: Results) -> str:
+    if results.decides:
+        return results.options.report.table or "decisions"
     if all(sample.arm.instances.is_numeric for sample in results.samples):
         return results.options.report.table or "pavings"
     return results.options.report.table or ("instances" if _are_few(results) else "classes")
@@ -41,7 +43,9 @@ def build_tables(results: Results) -> dict[str, Table]:
     classes = class_rows(results)
     tables = _cost_tables(results, classes, each)
 
-    units = " or ".join(dict.fromkeys(sample.arm.setting.effort for sample in results.samples))
+    units = " or ".join(
+        dict.fromkeys(s.arm.setting.effort for s in results.samples if not s.is_quoted)
+    )
     title, notes = f"{name}: mean time and effort of a run", [f"{each} Effort is in {units}."]
     tables["times"] = lay_out(title, "class", classes, TIMES, notes, Marks.by("seconds", classes))
     if numeric := [row for row in classes if row.instances.is_numeric]:
@@ -73,7 +77,7 @@ def _cost_tables(results: Results, classes: list[Row], each: str) -> dict[str, T
         ("classes", "class", classes, f"{each} A row pools the instances of its class."),
     ):
         title = f"{results.options.name}: best {noun}, by {heading}"
-        marks = Marks.by(results.main_metric, rows)
+        marks = Marks.by("solved" if results.decides else results.main_metric, rows)
         tables[stem] = lay_out(title, heading, rows, measures, [f"{lead} {counts}", *more], marks)
         if stem == ("instances" if _are_few(results) else "classes"):
             gaps = gap_table(results, heading, rows, marks, lead)
@@ -81,7 +85,7 @@ def _cost_tables(results: Results, classes: list[Row], each: str) -> dict[str, T
 
 
 def _solved_table(results: Results, classes: list[Row], each: str) -> Table:
-    settings = [sample.arm.setting for sample in results.samples]
+    settings = [sample.arm.setting for sample in results.samples if not sample.is_quoted]
     counters = [name for s in settings for name in s.counters if name in (s.effort, "checks")]
     method = (
         "A run is solved by a proof or its target, and one that failed is unsolved. The interval "

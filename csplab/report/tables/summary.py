@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from csplab.config.report_options import PRIMAL_INTEGRAL
+from csplab.model.outcome import Status
 from csplab.report.results import Results, Sample, group_by, has_answer
 from csplab.report.statistics.comparisons import RANK_NOTE, Standing
 from csplab.report.statistics.criteria import shared_unit
@@ -79,9 +80,11 @@ def _by_instance(samples: list[Sample]) -> dict[_Instance, _Means]:
             reference = sample.reference(instance)
             solved = fmean([record.measure("solved") for record in own])
             gap, integral = None, None
-            if reference.cost is not None:
+            # A proof that nothing costs 0 is no worse an answer than a cost.
+            if reference.cost is not None and all(r.status != Status.UNSATISFIABLE for r in own):
                 gap = fmean([reference.primal_gap(record.cost) for record in own])
-                integral = fmean([sample.measure(record, PRIMAL_INTEGRAL) for record in own])
+                if not sample.is_quoted:
+                    integral = fmean([sample.measure(record, PRIMAL_INTEGRAL) for record in own])
             means[sample.arm.instances.key, instance] = _Means(gap, integral, solved)
     return means
 

@@ -20,7 +20,7 @@ from csplab.system.clock import counted_as_compiling
 if TYPE_CHECKING:
     from csplab.toolkit.compiled.plug_in import PlugIn
 
-_all_are_checked: ContextVar[bool] = ContextVar("all_are_checked", default=False)
+_checked_modules: ContextVar[tuple[str, ...]] = ContextVar("checked_modules", default=())
 
 
 @dataclass(eq=False)
@@ -63,7 +63,7 @@ class Builder:
             return import_module(f"csplab.toolkit.{self.module}")
 
     def _is_checked(self) -> bool:
-        return self.checked or _all_are_checked.get()
+        return self.checked or self.module in _checked_modules.get()
 
 
 def is_compiled(algorithm: Algorithm[Any]) -> bool:
@@ -72,13 +72,13 @@ def is_compiled(algorithm: Algorithm[Any]) -> bool:
 
 
 @contextmanager
-def checked_mode() -> Iterator[None]:
-    """Within it, every compiled plug-in runs as plain Python."""
-    token = _all_are_checked.set(True)
+def checked_mode(variants_too: bool = True) -> Iterator[None]:
+    """Within it, compiled plug-ins run as plain Python."""
+    token = _checked_modules.set(("compiled.run", *["variants.run"] * variants_too))
     try:
         yield
     finally:
-        _all_are_checked.reset(token)
+        _checked_modules.reset(token)
 
 
 def takes_arguments(function: object, count: int) -> bool:

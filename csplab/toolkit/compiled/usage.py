@@ -12,6 +12,7 @@ import inspect
 import linecache
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from difflib import get_close_matches
 from functools import lru_cache
 from types import FunctionType, ModuleType
 from typing import Any, NoReturn
@@ -177,7 +178,11 @@ class Usage:
                 return f"there is no parameter '{name}'. {suggest(name, fields)}"
             return f"{written} cannot be changed. Copy it to a variable." if is_set else None
         if name not in self._members:
-            return f"a {self._role.noun} has no '{name}'. {suggest(name, self._members)}"
+            is_slip = get_close_matches(name, self._members, cutoff=0.7)
+            hint = suggest(name if is_slip else "", self._members)
+            return f"a {self._role.noun} has no '{name}'. {hint}"
+        if is_set and name == "memory":
+            return f"{written} cannot be replaced. Change its items, as in {written}[:] *= 0.9."
         if is_set:
             return f"{written} cannot be set. The {self._role.noun} keeps it up to date."
         if isinstance(self._members[name], property):

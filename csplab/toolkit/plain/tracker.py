@@ -8,6 +8,7 @@ from csplab.model.budget import EFFORTS, Budget, leeway
 from csplab.model.network.network import Network
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 from csplab.system.clock import tracker_clock
+from csplab.system.watching import announce, must_stop
 
 
 class Tracker:
@@ -90,6 +91,7 @@ class Tracker:
         self._cost_to_beat, self._best = cost, list(assignment)
         self._is_at_target = cost <= (self._budget.target or 0)
         self._trace.append(Improvement(self._effort, now, cost))
+        announce(cost)
         return True
 
     def outcome(self, *, proved: bool = False, **counters: float) -> Outcome:
@@ -117,6 +119,6 @@ class Tracker:
         if self._is_at_target:
             return StopReason.TARGET if self._cost_to_beat else StopReason.PROOF
         is_late = self._deadline < inf and self._elapsed() >= self._deadline
-        if is_late or self._effort >= self._most_effort:
+        if is_late or must_stop.is_set() or self._effort >= self._most_effort:
             return StopReason.BUDGET
         return None

@@ -105,7 +105,10 @@ def _sort_values(function: Any, view: TreeView, params: Any) -> None:
 def _as_key(result: Any) -> float:
     key = as_float(result)
     if np.isnan(key):
-        raise MisuseError("an order has to return one number on every path, and never NaN.")
+        raise MisuseError(
+            "an order has to return one number on every path, and never NaN. To break ties, add a "
+            "second criterion with a small factor."
+        )
     return key
 
 

@@ -77,7 +77,12 @@ def _evolution(network: Network, *arguments: Any) -> _Host:
     search = EvolutionarySearch(network, *arguments)
     genes = np.zeros(3 * search.population.length, np.int64)
     seen = Breeding(
-        search.constraints, search.population, search.selection.wheel, genes, _pairs_of(network)
+        search.constraints,
+        search.population,
+        search.mutator,
+        search.selection.wheel,
+        genes,
+        _pairs_of(network),
     )
     hooks = [
         ("crossover", search.breeding.hook, seen),
@@ -138,7 +143,8 @@ class VariantRun:
             if isinstance(seen, Node) and "live_count" not in plug_in.program.methods:
                 # Among the built-in orders too, only those by the number of values have delays.
                 seen = seen._replace(delay=np.zeros_like(seen.delay))
-            state = ViewState(basics, self._counters, hook, seen, *memories, ragged.starts(pieces))
+            own = hook, self._search.progress.tally, seen
+            state = ViewState(basics, self._counters, *own, *memories, ragged.starts(pieces))
             self._parts.append((hook, plug_in, _set(hook, plug_in, is_checked, state, params)))
         self._watched_call, self._watched_since, self._turns = -1, 0.0, 0
 

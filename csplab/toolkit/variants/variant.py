@@ -109,7 +109,11 @@ def _require_parts(host: str, parts: Mapping[str, object]) -> None:
         raise TypeError(f"a variant of {host} needs a function for {' or '.join(_PARTS[host])}")
     for keyword, function in parts.items():
         if keyword not in _PARTS[host]:
-            raise TypeError(f"{host} has no part {keyword!r}. {suggest(keyword, _PARTS[host])}")
+            is_parameter = keyword in ALGORITHMS[host].parameters.model_fields
+            hint = (
+                "Set it in a config, or with -p" if is_parameter else suggest(keyword, _PARTS[host])
+            )
+            raise TypeError(f"{host} has no part {keyword!r}. {hint}")
         arguments = "view", *_PARTS[host][keyword].arguments, "params"
         if not takes_arguments(function, len(arguments)):
             raise TypeError(f"`{keyword}` should be a plain function of ({', '.join(arguments)})")

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.algorithms.backtracking.orders import ValueLists
+from csplab.algorithms.evolution.mutation import Mutator, mutation_rate
 from csplab.algorithms.evolution.population import Population
+from csplab.engines.driver.progress import ProgressTally
 from csplab.engines.moves.solution import Solution
 from csplab.engines.packing.constraints import Constraints, cost_of
 from csplab.engines.propagation.subproblem import FIXED, Subproblem, ceiling, count_below, free
@@ -36,6 +38,7 @@ class ViewState(NamedTuple):
     basics: Basics
     counters: np.record
     hook: Hook
+    progress: ProgressTally
     host: Any  # one of the three kinds of state below
     memory: NDArray[np.float64]
     constraint_memory: NDArray[np.float64]
@@ -45,6 +48,11 @@ class ViewState(NamedTuple):
 
 
 class View(BasicMembers):
+    @property
+    def steps(self) -> int:
+        """The host's nodes or generations so far."""
+        return whole(held_by(self).progress.effort)
+
     @property
     def memory(self) -> NDArray[np.float64]:
         """A float for each variable, which starts at 0 and lasts for the run."""
@@ -127,6 +135,7 @@ class NeighborhoodView(View):
 class Breeding(NamedTuple):
     constraints: Constraints
     population: Population
+    mutator: Mutator
     fitnesses: NDArray[np.float64]
     genes: Numbers  # copies of a child's and of two parents', for a user's function to work on
     # By constraint: two variables, their sizes and where its table starts, which spare the common
@@ -140,6 +149,12 @@ class PopulationView(View):
     An individual is an array with a value for each variable. Variables, values and constraints are
     positions, from 0.
     """
+
+    @property
+    def mutation_rate(self) -> float:
+        """`pm` or, on its way to `pm_final`, what that has come to in this generation."""
+        state = held_by(self)
+        return float(mutation_rate(state.host.mutator, state.progress.effort))
 
     def cost_of(self, constraint: int, values: NDArray[np.int64]) -> int:
         """What a constraint costs an individual. A hard sum costs more the further off it is."""
@@ -226,6 +241,13 @@ class TreeView(View):
         state, x, position = held_by(self), whole(variable), whole(value)
         require_value(state.basics, x, position)
         return bool(_is_live(state.host.domains, x, position))
+
+    def value(self, variable: int) -> int:
+        """An assigned variable's value. Of any other, it is the first that is left."""
+        value = 0
+        while value + 1 < self.size(variable) and not self.is_live(variable, value):
+            value += 1
+        return value
 
     def is_assigned(self, variable: int) -> bool:
         """Whether the search has branched on it. It may not, if propagation left it one value."""

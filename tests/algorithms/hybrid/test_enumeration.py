@@ -9,10 +9,10 @@ import pytest
 
 from csplab.algorithms.hybrid import enumeration
 from csplab.algorithms.hybrid.enumeration import Enumeration, is_small
-from csplab.engines.driver.slices import interrupts_end_searches
 from csplab.model.budget import Budget
 from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.runner.verification import find_fault
+from csplab.system.watching import signals_end_searches
 from tests.conftest import ROOT
 from tests.networks import brute_force, network_of, random_network
 from tests.sums import random_sum_network
@@ -92,7 +92,7 @@ def test_an_interruption_keeps_the_best_so_far(descending, monkeypatch):
         return blocks[-1]
 
     monkeypatch.setattr(Enumeration, "_totals", interrupted_in_the_second_block)
-    with interrupts_end_searches():
+    with signals_end_searches(signal.SIGINT):
         outcome = solve(descending)
     assert (outcome.stop_reason, outcome.cost) == ("budget", 17)
 

@@ -54,5 +54,5 @@ def test_many_sums_stay_sums_and_are_refused_as_tables():
     sums = [f"{' + '.join(draw.sample(names, 7))} == {bound}" for bound in range(10, 50)]
     problem = csplab.build({"variables": dict.fromkeys(names, range(10)), "constraints": sums})
     assert all(hasattr(table, "terms") for _, table in problem.functions)
-    with pytest.raises(csplab.InputError, match="too wide to be tables"):
+    with pytest.raises(csplab.InputError, match="only problems without sums"):
         csplab.solve(problem, "messages", moves=10)

@@ -46,7 +46,7 @@ def plain_costs(network, values):
 @pytest.mark.parametrize(
     ("host", "part", "name", "others"),
     [
-        ("evolution", "mutation", "random", {"pm": 0.2}),
+        ("evolution", "mutation", "random", {"pm": 0.5, "pm_final": 0.1, "horizon": 3}),
         ("backtracking", "variable_order", "degree", {"propagation": "none"}),
         ("backtracking", "variable_order", "domain", {"goal": "count"}),
         ("backtracking", "variable_order", "dom/wdeg", {"restarts": "luby", "restart_unit": 1}),
@@ -100,6 +100,7 @@ def test_a_tree_view_agrees_with_itself_and_with_the_counters():
         for y in every:
             live = sum(view.is_live(y, value) for value in range(view.size(y)))
             assert view.live_count(y) == live == (1 if view.is_assigned(y) else live)
+            assert view.is_live(y, view.value(y))
             still_open = [
                 c
                 for c in view.constraints_of(y)

@@ -20,6 +20,7 @@ from csplab.model.network.network import Network, arrays_of, has_sums, least_top
 from csplab.model.outcome import Outcome
 from csplab.system.clock import end_setup
 from csplab.system.errors import InputError
+from csplab.system.watching import must_stop
 
 # Shares of the time that is left.
 _SHARE_FOR_A_QUICK_PROOF = 0.1
@@ -186,7 +187,7 @@ class _Run(cp_model.CpSolverSolutionCallback):
         with ThreadPoolExecutor(1) as threads:  # This thread stays free to hear Ctrl-C.
             solving = threads.submit(solver.solve, model, self)
             try:
-                while not (wait([solving], _POLL_SECONDS).done or is_over()):
+                while not (wait([solving], _POLL_SECONDS).done or is_over() or must_stop.is_set()):
                     pass
             finally:
                 while not solving.done():
@@ -213,7 +214,8 @@ def search(
     for stage in run.stages(whole, tries_all_hard):
         proved, optimum = run.solve(stage)
         proved = proved and stage.model is whole
-        if proved or run.findings.reach_target or run.is_satisfied or run.seconds >= run.limit:
+        is_over = run.seconds >= run.limit or must_stop.is_set()
+        if proved or run.findings.reach_target or run.is_satisfied or is_over:
             break
     if proved and optimum != run.findings.cost:
         return Outcome.failure(f"CP-SAT proved {optimum}, but its best costs {run.findings.cost}.")
