@@ -27,9 +27,14 @@ from csplab.report.tables.table import Column, Table
 from csplab.runner.worker import problem_of
 
 # The config leaves out the table's last row, which is quick in the default order, as here.
-LAST_ROW = "instances.2.with.mid={epsilon: [0.1, 0.01, 0.001]}"
+LAST_ROW = "instances.1.with.mid={epsilon: [0.1, 0.01, 0.001]}"
 ARMS = load_config(bundled_configs()["christie-table-1"], [LAST_ROW]).arms
-ROWS = [arm for arm in ARMS if arm.label == "mid"]
+ROWS = [
+    arm
+    for arm in ARMS
+    if arm.label == "mid"
+    and (arm.instances.name, arm.setting.parameters["epsilon"]) != ("Sphere10", 0.001)  # Not in it.
+]
 MOST_CODAC_BOXES = 500_000
 MANY_BOXES, NAIVE_SECONDS = sized((5_000_000, 10), tiny=(10_000, 0.1))
 
