@@ -195,7 +195,7 @@ def solve(
     Args:
         problem: What `load`, `build` or `generate` returned, or a path for `load`.
         algorithm: A name from `csplab list`, or an Algorithm of your own. The default is
-            "hybrid", or "max-ncsp" on a numeric problem.
+            what `csplab solve` picks, such as "hybrid", or "max-ncsp" on a numeric problem.
         parameters: The algorithm's parameters by name. `csplab list NAME` shows them.
         seed: From 0 to 2**64 - 1. The same seed gives the same run, up to where a time limit
             ends it.
@@ -215,10 +215,12 @@ def solve(
             does not suit the problem, or it needs a program that is not installed.
     """
     problem = problem if isinstance(problem, Problem) else load(problem)
-    if not isinstance(algorithm, Algorithm):
-        algorithm = find_algorithm(algorithm or default_algorithm(problem))
-    params = validated(algorithm.parameters, parameters, "parameters")
     limits = validated(Budget, {k: _as_written(v) for k, v in budget.items()}, "arguments")
+    if not isinstance(algorithm, Algorithm):
+        algorithm = find_algorithm(
+            algorithm or default_algorithm(problem, limits, bool(parameters))
+        )
+    params = validated(algorithm.parameters, parameters, "parameters")
     seed = validated(Arguments, {"seed": seed}, "arguments").seed
     outcome = solve_once(problem, algorithm, params, limits, seed, preprocess)
     objective, counters = objective_of(problem), counters_of(problem, outcome)

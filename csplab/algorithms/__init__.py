@@ -1,5 +1,6 @@
 """The algorithms. An entry here is all that configs, sweeps, `list` and the tests need."""
 
+from importlib.util import find_spec
 from typing import Any
 
 from csplab.algorithms.backtracking.backtracking import BACKTRACKING
@@ -11,6 +12,7 @@ from csplab.algorithms.external.recorded import RECORDED
 from csplab.algorithms.external.toulbar2 import TOULBAR2
 from csplab.algorithms.hybrid.hybrid import HYBRID
 from csplab.algorithms.interval.max_ncsp import MAX_NCSP
+from csplab.algorithms.lns.lns import LNS
 from csplab.algorithms.local.annealing import ANNEALING
 from csplab.algorithms.local.gsat import GSAT
 from csplab.algorithms.local.min_conflicts import MIN_CONFLICTS
@@ -18,6 +20,10 @@ from csplab.algorithms.local.tabu import TABU
 from csplab.algorithms.local.weighting import WEIGHTING
 from csplab.algorithms.specialists.listing import SPECIALISTS
 from csplab.algorithms.vns.vns import VNS
+from csplab.model.budget import Budget
+from csplab.model.numeric.problem import NumericProblem
+from csplab.model.problem import Problem
+from csplab.model.stated_model import Model, lowers_within
 
 ALGORITHMS: dict[str, Algorithm[Any]] = {
     algorithm.name: algorithm
@@ -31,6 +37,7 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
         EVOLUTION,
         BACKTRACKING,
         VNS,
+        LNS,
         MAX_NCSP,
         *SPECIALISTS,
         TOULBAR2,
@@ -40,4 +47,17 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
     )
 }
 
-DEFAULT_DISCRETE, DEFAULT_NUMERIC = HYBRID.name, MAX_NCSP.name
+DEFAULT_NUMERIC = MAX_NCSP.name
+_LOWERED_IN_SECONDS = 50_000_000  # in tuples
+
+
+def default_for(problem: Problem, budget: Budget, has_parameters: bool) -> str:
+    """Parameters and a limit on effort can only be meant for the hybrid."""
+    if isinstance(problem, NumericProblem):
+        return DEFAULT_NUMERIC
+    is_open = not has_parameters and budget.limits().keys() <= {"seconds"}
+    if not (isinstance(problem, Model) and is_open and find_spec("ortools")):
+        return HYBRID.name
+    if problem.goal:
+        return LNS.name
+    return HYBRID.name if lowers_within(problem, _LOWERED_IN_SECONDS) else CP_SAT.name

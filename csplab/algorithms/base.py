@@ -15,7 +15,8 @@ from csplab.model.network.network import Network
 from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters, require_model
-from csplab.model.problem import HAS_OBJECTIVE, NUMERIC, Problem
+from csplab.model.problem import HAS_OBJECTIVE, NUMERIC, Problem, lowered, traits_of
+from csplab.model.stated_model import Model
 from csplab.system.clock import counted_as_compiling
 from csplab.system.errors import InputError
 
@@ -72,6 +73,8 @@ class Algorithm(Generic[P]):
         other_limits: Those of them that a budget can limit too, such as "neighborhoods".
         needs_budget: Whether it might never stop without a limit on effort or time.
         numeric: Whether it takes a problem over real intervals, and not a `Network`.
+        takes_models: Whether it gets a stated model as that is, and not its network. That is for
+            csplab's own algorithms, since a model's members are not promised.
         takes: The problems that it is limited to, as one word or several that all have to hold:
             "binary", "boolean", "coloring", "permutation", "unweighted", "no hard constraints",
             "no sums" and "exact in floats". They are about the preprocessed problem, which `solve`
@@ -116,6 +119,7 @@ class Algorithm(Generic[P]):
     other_limits: tuple[str, ...] = ()
     needs_budget: bool = True
     numeric: bool = False
+    takes_models: bool = False
     takes: str | Collection[str] = ()
     lacking: Callable[[Network], str | None] | None = None
     prepare: Callable[[Any, P, Budget, int], object] | None = None
@@ -142,6 +146,19 @@ class Algorithm(Generic[P]):
         """The limits that are sure to stop it."""
         efforts = (self.effort,) if self.limits_effort else ()
         return (*efforts, *self.other_limits, "seconds")
+
+    def takes_as_it_is(self, params: P | None, problem: Problem) -> bool:
+        """Whether nothing of the problem is lowered or preprocessed for it."""
+        is_stated = self.takes_models and isinstance(problem, Model)
+        return is_stated or (isinstance(params, CommandLine) and params.reads_own_file)
+
+    def traits_in(self, params: P, problem: Problem) -> list[str]:
+        """Raises an `InputError` if it needs a model's network, and that is too large."""
+        if isinstance(problem, Model) and not (
+            self.numeric or self.takes_as_it_is(params, problem)
+        ):
+            return traits_of(lowered(problem))
+        return traits_of(problem)
 
     def require_suits(self, params: P, traits: Collection[str]) -> None:
         """Raises an `InputError` if it cannot work on a problem with these traits."""
@@ -187,12 +204,11 @@ class Algorithm(Generic[P]):
         if PERMUTATION in self.takes and isinstance(problem, Network):
             # Reducing could give the variables of a permutation different domains.
             reduces = reduces and misfit(problem, [PERMUTATION]) is not None
-        as_it_is = isinstance(params, CommandLine) and params.reads_own_file
-        return reduces, self.needs_tables(params, traits), as_it_is
+        return reduces, self.needs_tables(params, traits), self.takes_as_it_is(params, problem)
 
     def require_takes(self, problem: Problem, called: str = "this problem") -> None:
         """Raises an `InputError` if `takes` rules out a problem, as `solve` would get it."""
-        if isinstance(problem, Network) and (found := misfit(problem, self.takes)):
+        if self.takes and isinstance(problem, Network) and (found := misfit(problem, self.takes)):
             meaning, obstacle = found
             raise Unsupported(f"{self.name} takes only {meaning}, but {called} has {obstacle}.")
         if isinstance(problem, Network) and self.lacking and (needs := self.lacking(problem)):

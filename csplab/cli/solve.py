@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     "-a",
     "--algorithm",
     "name",
-    help="Which to run.  [default: hybrid, or max-ncsp on a numeric problem]",
+    help="Which to run.  [default: hybrid, lns or max-ncsp, by the problem]",
 )
 @problems.parameter_option
 @problems.seed_option
@@ -78,9 +78,10 @@ def solve(
         if output and (as_json or paving):
             raise InputError("--output cannot go with --json or --paving.")
         network = problems.load_problem(file, colors, coefficients)
-        algorithm = find_algorithm(name or default_algorithm(network), plugins)
-        params = problems.from_parameters(algorithm.parameters, parameters)
         budget = problems.from_flags(Budget, limits)
+        name = name or default_algorithm(network, budget, bool(parameters))
+        algorithm = find_algorithm(name, plugins)
+        params = problems.from_parameters(algorithm.parameters, parameters)
         run = partial(solve_once, network, algorithm, params, budget, seed, not no_preprocess, "--")
         if output:
             _compete(output, network, run)

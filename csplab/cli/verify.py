@@ -26,11 +26,9 @@ def verify(
     from csplab.formats.solutions.reader import read_solution
     from csplab.formats.text import read_text, to_text
     from csplab.model.amounts import in_digits, number_in
-    from csplab.model.lowering.auxiliary import completed
-    from csplab.model.network.evaluate import evaluate
     from csplab.model.numeric.evaluate import violated_at
     from csplab.model.numeric.problem import NumericProblem
-    from csplab.model.problem import objective_of
+    from csplab.model.problem import cost_of, objective_of, whole_assignment
     from csplab.plan.instance_files import find_problem
 
     problem = problems.load_problem(file, colors, coefficients)
@@ -46,9 +44,9 @@ def verify(
         # A witness may do better than its certified cost.
         is_right = stated is None or (stated.denominator == 1 and stated >= (cost or 0))
     else:
-        assignment = completed(problem, assignment)
+        assignment = whole_assignment(problem, assignment)
         click.echo("\n".join(violated_functions(problem, assignment)))
-        cost = evaluate(problem, assignment)
+        cost = cost_of(problem, assignment)
         is_right = stated in (None, cost)
     click.echo(f"cost: {'forbidden' if cost is None else cost}")
     wrong = [] if is_right or stated is None else [f"cost {in_digits(stated)}"]

@@ -8,11 +8,13 @@ import numpy as np
 from csplab.formats.infix.writer import write_constraint
 from csplab.formats.yaml.document import flow
 from csplab.model.amounts import in_digits
+from csplab.model.network.builder import HARD
 from csplab.model.network.evaluate import violations
 from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network, NetworkArrays, arrays_of
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.stated.expressions import Call, Expression, Reference
+from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of
+from csplab.model.stated_model import Model, values_at, violated
 
 _MOST_SHOWN = 12
 """Of the variables of a sum."""
@@ -20,6 +22,9 @@ _MOST_SHOWN = 12
 
 def violated_functions(network: Network, assignment: Sequence[int]) -> Iterator[str]:
     """The terms of an objective are no constraints, and show only if they forbid the solution."""
+    if isinstance(network, Model):
+        yield from _violated_statements(network, assignment)
+        return
     arrays = arrays_of(network)
     count = len(arrays.table_functions) + len(arrays.sum_functions)
     name_of = arrays.labels.name_of if arrays.labels else np.full(count, UNNAMED)
@@ -33,16 +38,37 @@ def violated_functions(network: Network, assignment: Sequence[int]) -> Iterator[
                 yield f"the objective forbids: {_values(arrays, index, assignment)}"
             continue
         violated += 1
-        subject = f"constraint {numbers[index]}"
-        if arrays.labels and name_of[index] != UNNAMED:
-            name = arrays.labels.names[name_of[index]]
-            subject += f" ({name if name.isprintable() else flow(name)})"
+        is_named = name_of[index] != UNNAMED
+        name = arrays.labels.names[name_of[index]] if arrays.labels and is_named else None
+        subject = _subject(numbers[index], name)
         verdict = "is hard" if paid >= arrays.top else f"costs {in_digits(Fraction(paid, scale))}"
         yield f"{subject} {verdict}: {_values(arrays, index, assignment)}"
     if arrays.objective and max(costs.values(), default=0) < arrays.top <= sum(costs.values()):
         value, bound = (arrays.objective.exact(c) for c in (sum(costs.values()), arrays.top))
         yield f"the objective is {in_digits(value)}, and has to be better than {in_digits(bound)}"
     yield f"violated: {violated} of {int(is_constraint.sum())}"
+
+
+def _subject(number: int, name: str | None) -> str:
+    called = "" if name is None else f" ({name if name.isprintable() else flow(name)})"
+    return f"constraint {number}{called}"
+
+
+def _violated_statements(model: Model, assignment: Sequence[int]) -> Iterator[str]:
+    costs = dict(violated(model, values := values_at(model, assignment)))
+    for index, paid in costs.items():
+        statement = model.statements[index]
+        scope = sorted(scope_of(apply("and", *statement.terms())))
+        shown = [f"{model.declared[x].name}={values[x]}" for x in scope[:_MOST_SHOWN]]
+        verdict = "is hard" if paid == HARD else f"costs {paid}"
+        subject = _subject(index + 1, statement.origin.name)
+        yield f"{subject} {verdict}: {_listed(shown, len(scope))}"
+    yield f"violated: {len(costs)} of {len(model.statements)}"
+
+
+def _listed(shown: list[str], count: int) -> str:
+    rest = [f"and {count - len(shown):,} more"] if len(shown) < count else []
+    return ", ".join(shown + rest) or "always"
 
 
 def _values(arrays: NetworkArrays, function: int, assignment: Sequence[int]) -> str:
@@ -58,9 +84,7 @@ def _values(arrays: NetworkArrays, function: int, assignment: Sequence[int]) -> 
     values = [
         f"{arrays.names[x]}={arrays.domains[arrays.domain_of[x]][assignment[x]]}" for x in shown
     ]
-    if len(shown) < len(scope):
-        values.append(f"and {len(scope) - len(shown):,} more")
-    return ", ".join(values) or "always"
+    return _listed(values, len(scope))
 
 
 def _declared_behind(scope: list[int], arrays: NetworkArrays) -> list[int]:

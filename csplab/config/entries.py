@@ -21,6 +21,7 @@ from csplab.generators.base import Generator
 from csplab.model.amounts import Amount
 from csplab.model.budget import INCLUDE_SETUP, Budget
 from csplab.model.parameters import Count, Parameters
+from csplab.model.problem import STATED
 from csplab.plan.inputs import working_folder, working_in
 from csplab.plan.instance_files import class_of_file, find_files
 from csplab.plan.plugins import Catalog, Plugin
@@ -84,6 +85,8 @@ class AlgorithmEntry:
         return settings
 
     def check_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
+        if STATED in drawn.traits:  # `FirstInstance` has checked it.
+            return
         for params in self.parameters.expand(self.algorithm.parameters, diagnostics):
             with diagnostics.catching(
                 self.parameters.location, f"This is about {drawn.name}. {SKIP_HINT}"
@@ -175,7 +178,8 @@ class InstanceEntry:
     def _check_taken(self, instance: FirstInstance, diagnostics: Diagnostics) -> None:
         for entry in [] if self.skips else self.algorithms:
             with diagnostics.catching(entry.parameters.location, SKIP_HINT):
-                instance.require_taken_by(entry.algorithm)
+                settings = entry.parameters.expand(entry.algorithm.parameters, diagnostics)
+                instance.require_taken_by(entry.algorithm, settings)
 
     def _with_best_known(self, drawn: InstanceClass) -> InstanceClass:
         known = self.best_known

@@ -15,7 +15,7 @@ from csplab.formats.yaml import problem as yaml_problem
 from csplab.formats.yaml import writer as yaml_writer
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.problem import Problem, Source, sources
+from csplab.model.problem import Problem, Source, lowered, sources
 from csplab.system.errors import InputError, placed
 
 
@@ -36,7 +36,7 @@ FORMATS = {
     ".cfn": Format("toulbar2's tables with names and decimals.", cfn.read, cfn.write),
     ".uai": Format("A Markov or Bayesian network, with its evidence.", uai.read),
     ".xml": Format(
-        "XCSP3: tables, expressions, common global constraints and an objective.",
+        "XCSP3-core: tables, expressions, global constraints and an objective.",
         xcsp3_reader.read,
         xcsp3_writer.write,
     ),
@@ -98,7 +98,7 @@ def writer_for(path: Path) -> Callable[[Problem], None]:
                 raise InputError(f"{path}: only .yaml can hold a numeric problem.")
             write_text(path, yaml_numeric.lines_of(network))
             return
-        arrays = arrays_of(network)
+        arrays = arrays_of(network := lowered(network))
         others = ".yaml" if len(arrays.sum_functions) or arrays.objective else ".wcsp or .yaml"
         with placed(lambda: f"{path}: the problem does not fit this format, unlike {others}"):
             write(network, path)

@@ -8,18 +8,24 @@ The sums and the objective follow, if there are any.
 """
 
 import hashlib
+import json
 from collections.abc import Iterator
+from dataclasses import fields
 from functools import cache
 from hashlib import sha256
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from csplab.model.constraints.extension import Tuples
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
+from csplab.model.stated.domains import Spans
+from csplab.model.stated_model import Model
 
 _LARGEST_DENSE = 65_536
 
@@ -91,7 +97,26 @@ def digest(problem: Problem) -> str:
     if isinstance(problem, NumericProblem):
         content = _plain((problem.variables, problem.constraints))
         return hashlib.sha256(repr(content).encode()).hexdigest()
-    return network_digest(problem)
+    return _model_digest(problem) if isinstance(problem, Model) else network_digest(problem)
+
+
+def _model_digest(model: Model) -> str:
+    """Of its JSON, in which a variable is [3], and a call is ["add", [...]]."""
+    domains = {id(domain): domain for _, domain in model.declared}
+    number_of = {key: number for number, key in enumerate(domains)}
+    variables = [(name, number_of[id(domain)]) for name, domain in model.declared]
+    statements = [statement[:2] for statement in model.statements]
+    goal = model.goal and (model.goal.objective.sense, model.goal.expression)
+    content = json.dumps([list(domains.values()), variables, statements, goal], default=_as_json)
+    return sha256(content.encode()).hexdigest()
+
+
+def _as_json(part: Any) -> object:
+    if isinstance(part, range):
+        return {"from": part.start, "to": part.stop - 1}
+    if isinstance(part, Spans | Tuples):
+        return part.spans if isinstance(part, Spans) else part.digest
+    return {type(part).__name__: [getattr(part, field.name) for field in fields(part)]}
 
 
 def _plain(part: object) -> object:

@@ -24,9 +24,11 @@ class Limit(NamedTuple):
 
 VARIABLES = Limit(2_000_000, "variables")
 DOMAIN = Limit(100_000, "values")
+STATED_DOMAIN = Limit(2**32 - 1, "values")  # A store has 32 bits for a position.
 VALUES = Limit(100_000_000, "values in all")
 FUNCTIONS = Limit(10_000_000, "constraints")
 TERMS = Limit(20_000_000, "terms in its sums")
+DECOMPOSED = Limit(250_000, "pairs to compare")  # in one global constraint
 TABLE = Limit(20_000_000, "tuples to tabulate")
 TABLES = Limit(500_000_000, "tuples in all")
 NESTING = Limit(100, "levels of nesting")

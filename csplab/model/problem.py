@@ -1,4 +1,4 @@
-"""The two types of problem, and what algorithms may ask of one."""
+"""The types of problem, and what algorithms may ask of one."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,15 +6,20 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from csplab.model.lowering.auxiliary import completed
 from csplab.model.network.coloring import COLORING, is_coloring
-from csplab.model.network.network import Network, arrays_of, has_sums
+from csplab.model.network.evaluate import evaluate
+from csplab.model.network.network import Assignment, Network, arrays_of, has_sums
 from csplab.model.network.objective import Objective
 from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.numeric.problem import NumericProblem
+from csplab.model.stated_model import Model, evaluate_model
 
 Problem = Network | NumericProblem
+"""A stated `Model` is a network too, once it is lowered."""
 
 NUMERIC = "numeric"
+STATED = "stated"
 HAS_OBJECTIVE = "objective"
 DECIMALS = "decimals"
 
@@ -29,12 +34,38 @@ sources: WeakKeyDictionary[Network, Source] = WeakKeyDictionary()
 
 
 def objective_of(problem: Problem) -> Objective | None:
+    if isinstance(problem, Model):
+        return problem.goal.objective if problem.goal else None
     return None if isinstance(problem, NumericProblem) else arrays_of(problem).objective
+
+
+def cost_of(problem: Network, assignment: Assignment) -> int | None:
+    """By the plain evaluator of its type. None if it is forbidden."""
+    if isinstance(problem, Model):
+        return evaluate_model(problem, assignment)
+    return evaluate(problem, assignment)
+
+
+def whole_assignment(problem: Network, declared: Assignment) -> Assignment:
+    """The one that goes with positions for the variables that the user declared."""
+    return declared if isinstance(problem, Model) else completed(problem, declared)
+
+
+def lowered(problem: Network) -> Network:
+    """Raises an `InputError` for a model that is too large to be a network."""
+    if not isinstance(problem, Model):
+        return problem
+    if problem in sources:
+        sources[problem.network] = sources[problem]
+    return problem.network
 
 
 def traits_of(problem: Problem) -> list[str]:
     if isinstance(problem, NumericProblem):
         return [NUMERIC]
+    if isinstance(problem, Model):
+        suffix = [sources[problem].format] if problem in sources else []
+        return [STATED, *suffix, *([HAS_OBJECTIVE] if problem.goal else [])]
     traits = [SUMS] if has_sums(problem) else []
     if traits and arrays_of(problem).sum_functions.are_small(arrays_of(problem).sizes):
         traits.append(SMALL_SUMS)

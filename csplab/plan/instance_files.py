@@ -20,7 +20,8 @@ from csplab.model.network.network import arrays_of
 from csplab.model.network.sums import SUMS
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.parameters import name_with
-from csplab.model.problem import Problem, objective_of, traits_of
+from csplab.model.problem import STATED, Problem, lowered, objective_of, traits_of
+from csplab.model.stated_model import Model
 from csplab.plan.identity import key_of
 from csplab.plan.runs import Arm, InstanceClass
 from csplab.system.errors import InputError, printable, suggest
@@ -105,19 +106,21 @@ def class_of_file(
 def read_again(instances: InstanceClass, path: Path) -> Problem:
     """Raises an InputError unless the file states the problem that was planned."""
     network = _read_quietly(instances, path)
-    is_same = digest(network) == instances.digest
-    if not is_same and SUMS not in instances.traits:
+    if digest(network) == instances.digest:
+        return network
+    # An earlier release knew a model by its network's hash, and before 0.3 had fewer sums in it.
+    for has_tables in (
+        () if STATED in instances.traits else sorted({False, SUMS not in instances.traits})
+    ):
         reading = copy_context()
-        reading.run(AS_STORED_BEFORE_0_3.set, True)
+        reading.run(AS_STORED_BEFORE_0_3.set, has_tables)
         with suppress(InputError):
-            network = reading.run(_read_quietly, instances, path)
-            is_same = digest(network) == instances.digest
-    if not is_same:
-        subject = "it or its evidence has" if is_uai(path) else "has"
-        raise InputError(
-            f"{instances.file}: {subject} changed since the runs were planned. Run again."
-        )
-    return network
+            network = reading.run(_read_quietly, instances, path) if has_tables else network
+            network = reading.run(lowered, network) if isinstance(network, Model) else network
+            if digest(network) == instances.digest:
+                return network
+    subject = "it or its evidence has" if is_uai(path) else "has"
+    raise InputError(f"{instances.file}: {subject} changed since the runs were planned. Run again.")
 
 
 def _read_quietly(instances: InstanceClass, path: Path) -> Problem:
@@ -132,6 +135,8 @@ def _footprint(network: Problem) -> int:
     """An upper estimate, as if every binary function were packed both ways at 4 bytes a cost."""
     if isinstance(network, NumericProblem):
         return 10_000 * len(network.constraints)
+    if isinstance(network, Model):
+        return 10_000 * len(network.statements)
     sizes, functions = arrays_of(network).sizes, arrays_of(network).table_functions
     x, y = functions.scopes(np.flatnonzero(functions.arity == 2), 2).T
     pairs = ragged.distinct_keys(x * len(sizes) + y).example

@@ -13,7 +13,7 @@ from csplab.model.budget import INCLUDE_SETUP, Budget
 from csplab.model.network.objective import Objective
 from csplab.model.network.sums import SUMS
 from csplab.model.parameters import Parameters, name_with
-from csplab.model.problem import NUMERIC
+from csplab.model.problem import NUMERIC, STATED
 from csplab.plan.identity import key_of, seed_of
 from csplab.plan.plugins import Plugin
 
@@ -93,7 +93,7 @@ class InstanceClass:
 
     @property
     def may_have_sums(self) -> bool:
-        return SUMS in self.traits or bool(self.plugin)
+        return SUMS in self.traits or STATED in self.traits or bool(self.plugin)
 
     @property
     def best_known(self) -> float | None:

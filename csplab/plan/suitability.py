@@ -1,6 +1,6 @@
 """Sees, while an experiment is planned, that its algorithms take its problems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from functools import cached_property
 from io import StringIO
@@ -10,7 +10,7 @@ from csplab.algorithms.base import Algorithm
 from csplab.model.network.kinds import misfit
 from csplab.model.network.network import Network, arrays_of, has_sums
 from csplab.model.preprocessing.preprocess import Reduced, preprocess
-from csplab.model.problem import Problem, traits_of
+from csplab.model.problem import STATED, Problem, lowered, traits_of
 from csplab.plan.runs import InstanceClass
 
 
@@ -21,11 +21,13 @@ class FirstInstance:
         self._drawn, self._build = drawn, build
         self._preprocessed: dict[tuple[bool, ...], Reduced] = {}
 
-    def require_taken_by(self, algorithm: Algorithm[Any]) -> None:
-        if not (algorithm.takes or algorithm.lacking) or not isinstance(
-            original := self._original, Network
-        ):
+    def require_taken_by(self, algorithm: Algorithm[Any], settings: Iterable[Any]) -> None:
+        if STATED in self._drawn.traits and (model := self._original):
+            for params in settings:  # The class's traits cannot say what a network would have.
+                algorithm.require_suits(params, algorithm.traits_in(params, model))
+        if not (algorithm.takes or algorithm.lacking) or not isinstance(self._original, Network):
             return
+        original = lowered(self._original)
         if _keeps_its_kinds(original) and not (
             algorithm.lacking or misfit(original, algorithm.takes)
         ):

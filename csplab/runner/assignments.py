@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from csplab.model.network import ragged
 from csplab.model.network.network import Value
+from csplab.model.stated.domains import Spans
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner.rebuilding import rebuild
 from csplab.store.database import Store
@@ -28,12 +29,17 @@ class _Lookup:
 
     def __init__(self, variables: Variables) -> None:
         self.names = np.array(variables.names, object)
-        self._values = _as_array([value for domain in variables.domains for value in domain])
-        first_of_domain = ragged.starts([len(domain) for domain in variables.domains])
+        own = (variables.domains[number] for number in variables.domain_of)
+        self._wide = {x: domain for x, domain in enumerate(own) if isinstance(domain, Spans)}
+        listed = [[0] if isinstance(domain, Spans) else domain for domain in variables.domains]
+        self._values = _as_array([value for domain in listed for value in domain])
+        first_of_domain = ragged.starts([len(domain) for domain in listed])
         self._first = first_of_domain[np.array(variables.domain_of, np.int64)]
 
     def values_at(self, positions: NDArray[np.uint32]) -> NDArray[Any]:
-        return np.take(self._values, self._first + positions[: len(self._first)])
+        values = np.take(self._values, self._first + positions[: len(self._first)], mode="clip")
+        values[list(self._wide)] = [domain[int(positions[x])] for x, domain in self._wide.items()]
+        return values
 
 
 def _as_array(values: Sequence[Value]) -> NDArray[Any]:

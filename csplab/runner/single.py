@@ -4,15 +4,15 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from csplab.algorithms import DEFAULT_DISCRETE, DEFAULT_NUMERIC
+from csplab.algorithms import default_for
 from csplab.algorithms.base import Algorithm
 from csplab.jit.compiling import cache
 from csplab.jit.compiling.batch import gathering
 from csplab.model.amounts import in_digits
 from csplab.model.budget import Budget
-from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import Outcome
-from csplab.model.problem import Problem, objective_of, traits_of
+from csplab.model.problem import Problem, objective_of
+from csplab.model.stated_model import Model
 from csplab.runner.environment import usable_cores
 from csplab.runner.verification import solve_and_verify, timed_preprocess
 from csplab.system.watching import cost_listeners
@@ -22,8 +22,11 @@ _log = logging.getLogger(__name__)
 _DEFAULT_SECONDS = 10
 
 
-def default_algorithm(problem: Problem) -> str:
-    return DEFAULT_NUMERIC if isinstance(problem, NumericProblem) else DEFAULT_DISCRETE
+def default_algorithm(problem: Problem, budget: Budget, has_parameters: bool) -> str:
+    name = default_for(problem, budget, has_parameters)
+    if isinstance(problem, Model):
+        _log.info(f"Using {name}.")
+    return name
 
 
 def solve_once(
@@ -45,7 +48,7 @@ def solve_once(
     budget, units = given.restricted_to(algorithm.units), " and ".join(algorithm.units)
     for unit in sorted(given.limits().keys() - budget.limits()):
         _log.warning(f"{flag}{unit} has no effect: {algorithm.name} heeds {units}.")
-    algorithm.require_suits(params, traits := traits_of(problem))
+    algorithm.require_suits(params, traits := algorithm.traits_in(params, problem))
     objective = objective_of(problem)
     if budget.in_costs(objective).target is None and budget.target is not None and objective:
         side = "below" if objective.sense == "minimize" else "above"

@@ -7,16 +7,17 @@ from operator import index
 from typing import Any
 
 from csplab.algorithms.base import Algorithm
+from csplab.formats.solutions.assignment import declared_variables
 from csplab.jit.compiling import user_functions
 from csplab.model.budget import Budget, last_moment
-from csplab.model.network.evaluate import evaluate, require_complete
+from csplab.model.network.evaluate import require_complete
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.tables import MAX_COST
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import LOWER_BOUND, UNVERIFIED, Improvement, Outcome, Status, StopReason
 from csplab.model.preprocessing.preprocess import Reduced, preprocess
-from csplab.model.problem import Problem, objective_of
+from csplab.model.problem import Problem, cost_of, objective_of
 from csplab.system.clock import SetupTimer, timing_setup
 from csplab.system.errors import InputError, printable, quoted
 
@@ -41,7 +42,7 @@ def solve_and_verify(
     The budget's target is in the problem's own units.
     """
     if algorithm.named_variables and (named := algorithm.named_variables(params)):
-        names = {variable.name for variable in problem.original.variables}
+        names = {variable.name for variable in declared_variables(problem.original)}
         if unknown := [name for name in named if name not in names]:
             raise InputError(f"The problem has no variable {quoted(unknown[0])}.")
     user_functions.watch()
@@ -67,7 +68,7 @@ def solve_and_verify(
         )
         assignment: Sequence[Any] | None = outcome.assignment
         if assignment is not None:
-            if isinstance(problem.network, Network):
+            if type(problem.network) is Network:
                 require_complete(problem.network, assignment)
             outcome = replace(outcome, assignment=problem.restore(assignment))
         outcome = in_true_costs(outcome, problem)
@@ -149,7 +150,7 @@ def find_fault(network: Problem, outcome: Outcome) -> str | None:
     if isinstance(network, NumericProblem):  # A witness may do better than was certified.
         cost: int | None = max(len(violated_at(network, assignment)), outcome.cost or 0)
     else:
-        cost = evaluate(network, assignment)
+        cost = cost_of(network, assignment)
     if cost is None or cost != outcome.cost:
         verdict = "is forbidden" if cost is None else f"costs {cost}"
         return f"The algorithm reported cost {outcome.cost}, but its assignment {verdict}."
@@ -166,8 +167,8 @@ def budget_as_searched(problem: Reduced, budget: Budget) -> Budget:
     """With its target as a cost of the preprocessed problem."""
     budget = budget.in_costs(objective_of(problem.original))
     # Nothing costs less than the shift, so a search can always stop there.
-    if problem.shift or (problem.unit > 1 and budget.target):
-        target = min(problem.shift + (budget.target or 0), MAX_COST) // problem.unit
+    if problem.shift > 0 or budget.target:
+        target = min(max(0, problem.shift + (budget.target or 0)), MAX_COST) // problem.unit
         budget = budget.model_copy(update={"target": target})
     return budget
 
@@ -178,7 +179,7 @@ def in_true_costs(outcome: Outcome, problem: Reduced) -> Outcome:
         outcome = _unrounded(outcome, problem)
     if problem.shift:
         outcome = _unshifted(outcome, problem.shift)
-    is_rounded = isinstance(problem.original, Network) and arrays_of(problem.original).is_rounded
+    is_rounded = type(problem.original) is Network and arrays_of(problem.original).is_rounded
     is_proof_lost = is_rounded or (problem.unit > 1 and outcome.cost != 0)
     if is_proof_lost and outcome.status == Status.OPTIMAL:
         return replace(outcome, status=Status.STOPPED, stop_reason=StopReason.STALLED)
@@ -189,10 +190,10 @@ def _unrounded(outcome: Outcome, problem: Reduced) -> Outcome:
     """Only the last cost of the trace can be made exact. The others are a little low."""
     original, unit = problem.original, problem.unit
     assert isinstance(original, Network)
-    arrays, counters = arrays_of(original), dict(outcome.counters)
-    assert arrays.objective
+    objective, counters = objective_of(original), dict(outcome.counters)
+    assert objective
     message = (
-        f"The search rounds costs to steps of {unit / arrays.objective.scale:.1g}, since their "
+        f"The search rounds costs to steps of {unit / objective.scale:.1g}, since their "
         "digits pass 64 bits. Its answer is priced exactly, but it claims no optimum."
     )
     if message not in _said:
@@ -204,7 +205,7 @@ def _unrounded(outcome: Outcome, problem: Reduced) -> Outcome:
     exact = (
         None
         if outcome.assignment is None
-        else evaluate(original, list(map(int, outcome.assignment)))
+        else cost_of(original, list(map(int, outcome.assignment)))
     )
     if exact is not None and trace:
         cost = exact + problem.shift

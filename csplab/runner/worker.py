@@ -18,6 +18,7 @@ from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import UNVERIFIED, Outcome, Status, StopReason
 from csplab.model.preprocessing.preprocess import Reduced
 from csplab.model.problem import Problem, objective_of, traits_of
+from csplab.model.stated_model import Model
 from csplab.plan.inputs import VERSION, working_in
 from csplab.plan.instance_files import read_again
 from csplab.plan.runs import InstanceClass, Run, Setting
@@ -71,6 +72,9 @@ def _preprocessed(run: Run) -> tuple[Reduced, SetupTimer]:
     algorithm = algorithm_of(run.arm.setting)
     params, reduces = arguments_of(run, algorithm)[0], run.arm.instances.preprocess
     try:
+        if isinstance(original, Model):
+            with off_the_clock():
+                traits = algorithm.traits_in(params, original)
         algorithm.require_suits(params, traits or run.arm.instances.traits)
     except InputError as error:
         raise Unsupported(error) from None

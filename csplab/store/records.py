@@ -19,6 +19,8 @@ from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, USAGE, Outcome, Status, StopReason
 from csplab.model.problem import Problem
+from csplab.model.stated.domains import Spans
+from csplab.model.stated_model import Model
 from csplab.plan.runs import Arm, Run, Setting
 
 DETAILS = ("assignment", "trace")
@@ -198,6 +200,11 @@ class Variables(NamedTuple):
     def of(cls, problem: Problem) -> Self:
         if isinstance(problem, NumericProblem):
             return cls([variable.name for variable in problem.variables])
+        if isinstance(problem, Model):
+            domains = {id(domain): domain for _, domain in problem.declared}
+            number_of = {key: number for number, key in enumerate(domains)}
+            domain_of = [number_of[id(domain)] for _, domain in problem.declared]
+            return cls([name for name, _ in problem.declared], list(domains.values()), domain_of)
         arrays = arrays_of(problem)
         count = arrays.declared  # An assignment's further positions are of auxiliary variables.
         return cls(list(arrays.names[:count]), arrays.domains, arrays.domain_of[:count].tolist())
@@ -208,7 +215,7 @@ class Variables(NamedTuple):
     @classmethod
     def decode(cls, content: bytes) -> Self:
         try:
-            return cls(**json.loads(zlib.decompress(content)))
+            return cls(**json.loads(zlib.decompress(content), object_hook=_with_spans))
         except (zlib.error, TypeError, ValueError):
             raise garbled() from None
 
@@ -218,6 +225,13 @@ def id_of(content: bytes) -> int:
     return int.from_bytes(sha256(content).digest()[:8], signed=True)
 
 
+def _with_spans(mapping: dict[str, Any]) -> Any:
+    is_spans = mapping.keys() == {"spans"}
+    return Spans(range(low, high + 1) for low, high in mapping["spans"]) if is_spans else mapping
+
+
 def _plain(value: object) -> object:
     """A plug-in's network may hold NumPy's numbers, or any other object, which becomes text."""
+    if isinstance(value, Spans):
+        return {"spans": [[span.start, span[-1]] for span in value.spans]}
     return value.tolist() if hasattr(value, "tolist") else str(value)

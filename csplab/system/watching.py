@@ -20,6 +20,16 @@ def announce(cost: int) -> None:
 
 
 @contextmanager
+def unannounced() -> Iterator[None]:
+    """For a search within a search, whose costs are those of another problem."""
+    listening, cost_listeners[:] = list(cost_listeners), []
+    try:
+        yield
+    finally:
+        cost_listeners[:] = listening
+
+
+@contextmanager
 def signals_end_searches(*numbers: int) -> Iterator[threading.Event]:
     """The first of these signals lets a search give its best. Before it has any, it interrupts."""
     happened = threading.Event()

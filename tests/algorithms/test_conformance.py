@@ -7,7 +7,7 @@ from csplab.generators.model_b import ModelB, generate
 from csplab.runner.conformance import Subject, checks_for
 from tests.networks import installed, trajectory
 
-OWN_TESTS = ("command", "recorded", "swaps")  # No sample is of their kind.
+OWN_TESTS = ("command", "lns", "recorded", "swaps")  # No sample is of their kind.
 NAMES = [name for name, entry in ALGORITHMS.items() if not entry.numeric and name not in OWN_TESTS]
 
 

@@ -34,7 +34,7 @@ def solved(problem, name, bits):
     [
         n
         for n, own in ALGORITHMS.items()
-        if not (own.numeric or own.lacking) and n not in ("command", "recorded", "gsat")
+        if not (own.numeric or own.lacking) and n not in ("command", "lns", "recorded", "gsat")
     ],
 )
 def test_tables(name):

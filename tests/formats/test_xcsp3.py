@@ -112,7 +112,7 @@ def test_symbols_and_domains_by_cell(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (instance("<circuit/>"), "4: the constraint <circuit> is not supported"),
+        (instance("<flow/>"), "4: the constraint <flow> is not supported"),
         (instance('<intension reifiedBy="b">eq(x[0],1)</intension>'), "4: .*reifiedBy"),
         (instance("<intension>eq(x[4],1)</intension>"), r"4: .*x\[4\]"),
         (instance("<intension>card(x[0])</intension>"), "4: .*card"),

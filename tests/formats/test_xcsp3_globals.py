@@ -5,19 +5,20 @@ import re
 
 import pytest
 
-from csplab.formats.xcsp3 import indexing
 from csplab.formats.xcsp3.elements import parse_xml
 from csplab.formats.xcsp3.variables import Variables
+from csplab.model.constraints import element, extension
 from csplab.model.digest import digest
 from csplab.model.lowering.auxiliary import completed
-from csplab.model.network.builder import Builder
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.network import arrays_of
+from csplab.model.problem import cost_of, objective_of
+from csplab.model.stated_model import Draft
 from csplab.system.errors import InputError
 from tests.formats import xcsp3_forms as forms
 from tests.formats.test_xcsp3 import instance
 from tests.formats.xcsp3_forms import Draw, tag
-from tests.problems import DATA, costs_by_value, load, load_text
+from tests.problems import DATA, INSTANCES, costs_by_value, load, load_text
 
 MODELS = DATA / "models"
 PUBLIC_MODELS = []
@@ -26,13 +27,17 @@ if (MODELS / "expected.csv").is_file():
     PUBLIC_MODELS = [row for row in ROWS if row["file"].startswith("xcsp3/")]
 
 
-def outcome(network, values):
-    """The objective, or the cost if there is none, or None if the values are forbidden."""
-    arrays = arrays_of(network)
-    declared = network.variables[: arrays.declared]
-    positions = [domain.index(values[name]) for name, domain in declared]
-    cost = evaluate(network, completed(network, positions))
-    return arrays.objective.of(cost) if arrays.objective and cost is not None else cost
+def outcome(model, values):
+    """The objective, or the cost if there is none, or None if the values are forbidden.
+
+    The model and its network have to agree on that.
+    """
+    positions, found = [domain.index(values[name]) for name, domain in model.declared], set()
+    for problem, own in ((model, positions), (model.network, completed(model.network, positions))):
+        cost, objective = cost_of(problem, own), objective_of(problem)
+        found.add(objective.of(cost) if objective and cost is not None else cost)
+    (agreed,) = found
+    return agreed
 
 
 def compare(form, seeds, folder):
@@ -58,8 +63,13 @@ def test_each_form_means_what_the_specification_says(form, tmp_path):
 
 @pytest.mark.parametrize("form", [forms.element, forms.element_of_matrix])
 def test_a_large_element_means_the_same_as_a_sum(form, tmp_path, monkeypatch):
-    monkeypatch.setattr(indexing, "_MOST_TABULATED", 0)
+    monkeypatch.setattr(element, "_MOST_TABULATED", 0)
     compare(form, range(100, 160), tmp_path)
+
+
+def test_a_large_starred_table_means_the_same_as_conditions(tmp_path, monkeypatch):
+    monkeypatch.setattr(extension, "_MOST_SPELLED_OUT", 0)
+    compare(forms.starred_table, range(30), tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -102,6 +112,11 @@ def test_a_large_element_means_the_same_as_a_sum(form, tmp_path, monkeypatch):
 def test_compact_forms_and_templates(constraints, cost, tmp_path):
     costs = costs_by_value(load_text(tmp_path, "a.xml", instance(constraints)))
     assert costs == {values: cost(*values) for values in costs}
+
+
+def test_stored_runs_can_rely_on_a_models_hash_and_on_its_networks():
+    model = load(INSTANCES / "steps.xml")
+    assert (digest(model)[:12], digest(model.network)[:12]) == ("3fa034561a2f", "21c2ed0d4161")
 
 
 def test_annotations_are_ignored(tmp_path):
@@ -152,7 +167,7 @@ LIST, AT_MOST = "<list>x[]</list>", "<condition>(le,1)</condition>"
         (instance(f"<ordered>{LIST}<operator>eq</operator></ordered>"), "4: <operator>"),
         (instance(f'<minimum>{LIST}<index rank="mid">x[0]</index></minimum>'), "4: rank='mid'"),
         (instance(f"<channel>{LIST}<list>x[0..1]</list></channel>"), "4: .*longer"),
-        (optimizing('<minimize type="product">x[]</minimize>'), "6: type='product'"),
+        (optimizing('<minimize type="lex">x[]</minimize>'), "6: type='lex'"),
         (optimizing("<minimize>x[0]</minimize>\n<minimize>x[1]</minimize>"), "7: a second"),
         (optimizing("<minimize>x[]</minimize>"), "6: .*type"),
         (optimizing("<minimize>y</minimize>"), "6: unknown variable"),
@@ -168,14 +183,14 @@ def test_a_fault_is_named_with_its_line(text, message, tmp_path):
 
 def solution_of(path):
     """The values in the .sol file beside a model, by name. A star is a variable that is free."""
-    variables = Variables(Builder())
-    for element in parse_xml(path).only("variables").children:
-        variables.declare(element)
+    variables = Variables(Draft(""))
+    for child in parse_xml(path).only("variables").children:
+        variables.declare(child)
     root = parse_xml(path.with_name(path.name.replace(".xml.xz", ".sol")))
     text = re.sub(r"\*x(\d+)", lambda found: "* " * int(found[1]), root.only("values").text)
     names, words = variables.words(root.only("list").text), variables.words(text)
     given = {name: int(word) for name, word in zip(names, words, strict=True) if word != "*"}
-    return {name: domain[0] for name, domain in variables.builder.variables} | given
+    return {name: domain[0] for name, domain in variables.draft.variables} | given
 
 
 @pytest.mark.parametrize("row", PUBLIC_MODELS, ids=lambda row: row["file"])

@@ -6,7 +6,10 @@ the cost, or to the objective.
 
 import operator
 import random
+from collections import Counter
+from functools import partial
 from itertools import combinations, pairwise, product
+from math import prod
 
 NAMES = [f"x[{i}]" for i in range(6)]
 RELATIONS = ["lt", "le", "ge", "gt", "eq", "ne"]
@@ -267,12 +270,190 @@ def channel_to_flags(draw):
     return tag("channel", tag("list", "x[0..2]", startIndex=start), tag("value", "x[4]")), cost
 
 
+def starred_table(draw):
+    scope, kind = draw.variables(3), draw.choice(["supports", "conflicts"])
+    cells = draw.choice([[0, 1, 2], [0, 1, 2, "*", "*"]])
+    rows = [draw.choices(cells, k=3) for _ in range(5)]
+
+    def cost(at):
+        fits = (all(c in ("*", at[x]) for c, x in zip(row, scope, strict=True)) for row in rows)
+        return any(fits) == (kind == "conflicts")
+
+    return tag("extension", tag("list", *scope), tag(kind, rows_of(rows))), cost
+
+
+def regular(draw):
+    """It is rarely deterministic."""
+    scope, finals = draw.variables(), draw.sample("abc", 2)
+    arcs = sorted(draw.sample(list(product("abc", range(3), "abc")), 10))
+
+    def cost(at):
+        word = values(scope, at)
+        paths = (("a", *rest) for rest in product("abc", repeat=len(word)))
+        return not any(
+            path[-1] in finals and all(arc in arcs for arc in zip(path, word, path[1:]))  # noqa: B905
+            for path in paths
+        )
+
+    parts = tag("transitions", rows_of(arcs)), tag("start", "a"), tag("final", *finals)
+    return tag("regular", tag("list", *scope), *parts), cost
+
+
+def diagram(draw):
+    scope, words = draw.variables(2), draw.sample(list(product(range(3), repeat=2)), 4)
+    arcs = sorted({("r", a, f"n{a}") for a, _ in words}) + [(f"n{a}", b, "t") for a, b in words]
+    text = tag("mdd", tag("list", *scope), tag("transitions", rows_of(arcs)))
+    return text, lambda at: tuple(values(scope, at)) not in words
+
+
+def lex(draw):
+    name, names = draw.choice(RELATIONS[:4]), draw.variables(6)
+    chains = [rows := draw.choice([[names[:3], names[3:]], [names[:2], names[2:4], names[4:]]])]
+    lists = [tag("list", *row) for row in rows]
+    if draw.random() < 0.3:
+        lists, chains = [tag("matrix", rows_of(rows))], [rows, list(zip(*rows, strict=True))]
+
+    def cost(at):
+        pairs = (pair for chain in chains for pair in pairwise(values(row, at) for row in chain))
+        return sum(not getattr(operator, name)(*pair) for pair in pairs)
+
+    return tag("lex", *lists, tag("operator", name)), cost
+
+
+def natural(draw, count):
+    """Constants, or variables that are never below 0."""
+    names = [x for x, domain in zip(NAMES, draw.domains, strict=True) if min(domain) >= 0]
+    return draw.choices(draw.choice([[0, 1, 1, 2], [1, 2], names or [1]]), k=count)
+
+
+def no_overlap(draw):
+    width, ignores = draw.choice([1, 1, 2, 3]), draw.choice([None, "true", "false"])
+    origins, lengths = (
+        [make(width) for _ in range(3)] for make in (draw.variables, partial(natural, draw))
+    )
+
+    def cost(at):
+        boxes = [
+            list(zip(values(own, at), values(sides, at), strict=True))
+            for own, sides in zip(origins, lengths, strict=True)
+            if ignores == "false" or all(values(sides, at))
+        ]
+        return sum(
+            not any(a + m <= b or b + n <= a for (a, m), (b, n) in zip(*pair, strict=True))
+            for pair in combinations(boxes, 2)
+        )
+
+    spelled = rows_of if width > 1 else lambda rows: " ".join(str(row[0]) for row in rows)
+    parts = tag("origins", spelled(origins)), tag("lengths", spelled(lengths))
+    return tag("noOverlap", *parts, zeroIgnored=ignores), cost
+
+
+def cumulative(draw):
+    origins, lengths, heights = draw.variables(3), natural(draw, 3), natural(draw, 3)
+    name, limit = draw.choice(["le", "lt"]), draw.choice([2, 3, *draw.variables(1)])
+
+    def cost(at):
+        tasks = list(zip(*(values(own, at) for own in (origins, lengths, heights)), strict=True))
+        fits = lambda load: getattr(operator, name)(load, value(limit, at))  # noqa: E731
+        loads = Counter(time for s, n, h in tasks for time in range(s, s + n) for _ in range(h))
+        return sum(not fits(loads[s]) for s, n, _ in tasks if n) + (not fits(0))
+
+    parts = tag("origins", *origins), tag("lengths", *lengths), tag("heights", *heights)
+    return tag("cumulative", *parts, tag("condition", f"({name},{limit})")), cost
+
+
+def circuit(draw):
+    scope, start = draw.variables(draw.randint(2, 4)), draw.choice([None, None, 1])
+    size = draw.choice([None, None, 2, *draw.variables(1)])
+
+    def cost(at):
+        successor = dict(enumerate(values(scope, at), start or 0))
+        toured = [node for node in successor if successor[node] != node]
+        walk = toured[:1]
+        for _ in scope:
+            walk += [successor.get(node) for node in walk[-1:]]
+        return (
+            sum(a == b for a, b in combinations(successor.values(), 2))
+            + sum(node not in successor for node in successor.values())
+            + sum(node not in walk for node in toured)
+            + (not toured)
+            + (size is not None and len(toured) != value(size, at))
+        )
+
+    parts = tag("list", *scope, startIndex=start), tag("size", size) if size else ""
+    return tag("circuit", *parts), cost
+
+
+def bin_packing(draw):
+    items, sizes = draw.variables(3), draw.choices([1, 2], k=3)
+    kind, bounds = draw.choice(["limits", "loads", "condition"]), natural(draw, 3)
+    test, holds = draw.condition() if kind == "condition" else (tag(kind, *bounds), None)
+
+    def cost(at):
+        loads = Counter(at[x] for x, size in zip(items, sizes, strict=True) for _ in range(size))
+        if holds:
+            return sum(not holds(load, at) for load in loads.values())
+        fits = operator.le if kind == "limits" else operator.eq
+        strays = sum(at[x] not in range(3) for x in items)
+        return strays + sum(not fits(loads[b], n) for b, n in enumerate(values(bounds, at)))
+
+    return tag("binPacking", tag("list", *items), tag("sizes", *sizes), test), cost
+
+
+def knapsack(draw):
+    items, parts, tests = draw.variables(), [], []
+    for name in ("weights", "profits"):
+        factors, (condition, holds) = draw.choices(range(3), k=len(items)), draw.condition()
+        parts += [tag(name, *factors), condition]
+        tests.append((factors, holds))
+
+    def cost(at):
+        own = values(items, at)
+        return sum(not holds(sum(map(operator.mul, factors, own)), at) for factors, holds in tests)
+
+    return tag("knapsack", tag("list", *items), *parts), cost
+
+
+def n_values(draw):
+    items, exempt = draw.items(), draw.choice([[], [0], [1, 2]])
+    items += draw.choice([[], [99]])  # A wide range is counted in another way.
+    condition, holds = draw.condition()
+    text = tag("nValues", tag("list", *items), tag("except", *exempt) if exempt else "", condition)
+    return text, lambda at: not holds(len({*values(items, at)} - {*exempt}), at)
+
+
+def precedence(draw):
+    items, order = draw.variables(), draw.sample(range(3), draw.randint(2, 3))
+    covered = draw.choice([None, "true"])
+
+    def cost(at):
+        own = values(items, at)
+        early = (v == t and s not in own[:i] for s, t in pairwise(order) for i, v in enumerate(own))
+        return sum(early) + bool(covered and order[-1] not in own)
+
+    return tag("precedence", tag("list", *items), tag("values", *order, covered=covered)), cost
+
+
+def place_of_extremum(draw):
+    items, (name, pick) = draw.items(), draw.choice([("minimumArg", min), ("maximumArg", max)])
+    (condition, holds), rank = draw.condition(), draw.choice([None, "first", "last"])
+
+    def cost(at):
+        ties = [v == pick(values(items, at)) for v in values(items, at)]
+        return not any(is_ranked(i, ties, rank) and holds(i, at) for i in range(len(items)))
+
+    return tag(name, tag("list", *items), condition, rank=rank), cost
+
+
 def objective(draw):
-    sense, kind = draw.choice(["minimize", "maximize"]), draw.randrange(4)
-    if kind == 3:
+    sense, kind = draw.choice(["minimize", "maximize"]), draw.randrange(6)
+    if kind == 5:
         item = draw.items()[0]
         return tag(sense, item), lambda at: value(item, at)
-    name, combine = [("sum", sum), ("minimum", min), ("maximum", max)][kind]
+    name, combine = [
+        *[("sum", sum), ("minimum", min), ("maximum", max), ("product", prod)],
+        ("nValues", lambda found: len(set(found))),
+    ][kind]
     lists, terms = weighted(draw)
     return tag(sense, lists, type=name), lambda at: combine(terms(at))
 
@@ -280,5 +461,6 @@ def objective(draw):
 CONSTRAINTS = [
     *(total, count, cardinality, element, membership, element_of_matrix, extremum),
     *(extremum_with_index, ordered, all_equal, all_different_except, channel_within),
-    *(channel_between, channel_to_flags),
+    *(channel_between, channel_to_flags, starred_table, regular, diagram, lex, no_overlap),
+    *(cumulative, circuit, bin_packing, knapsack, n_values, precedence, place_of_extremum),
 ]

@@ -187,6 +187,7 @@ def plugins(folder):
 def run_ids(folder):
     """A run's id and seed follow from its setting, and from its instance's hash or parameters."""
     files = [*write_problems(folder).values(), *(ROOT / "instances" / name for name in EXAMPLES)]
+    files = [file for file in files if file.suffix != ".xml"]  # A stated model has its own hash.
     for name, parameters in GENERATED.items():  # As files, they are known by their hash.
         files.append(folder / f"drawn-{name}.wcsp")
         csplab.save(csplab.generate(name, parameters, seed=3), files[-1])

@@ -10,16 +10,15 @@ from pathlib import Path
 from csplab.formats import wcsp
 from csplab.formats.dimacs import direct
 from csplab.formats.registry import writer_for
-from csplab.formats.solutions.assignment import read_bits
+from csplab.formats.solutions.assignment import declared_variables, read_bits
 from csplab.formats.solutions.reader import named_values, read_values
 from csplab.formats.text import plain_name, read_bytes, to_text, write_text
 from csplab.formats.uai import evidence_beside
 from csplab.formats.xcsp3.writer import written_names
-from csplab.model.lowering.auxiliary import completed
 from csplab.model.network.network import Assignment, Network, arrays_of
 from csplab.model.network.objective import Objective
 from csplab.model.network.tables import MAX_COST
-from csplab.model.problem import sources
+from csplab.model.problem import objective_of, sources, whole_assignment
 from csplab.system.errors import Refusal, quoted
 
 
@@ -95,7 +94,7 @@ class OwnFile(Handover):
     def __init__(self, network: Network, folder: Path, by_position: bool) -> None:
         self.network, self._by_position = network, by_position
         self._source, self._format = sources[network]
-        self.objective, self.variables = arrays_of(network).objective, arrays_of(network).declared
+        self.objective, self.variables = objective_of(network), len(declared_variables(network))
         files = [self._source, *filter(None, [evidence_beside(self._source)])]
         contents = {} if self._source.is_dir() else {file: self._plain(file) for file in files}
         self.path = self._source
@@ -118,7 +117,7 @@ class OwnFile(Handover):
 
     def assignment(self, text: str) -> Assignment:
         found = read_values(text, "the solver", self.network, self._source, self._by_position)
-        return completed(self.network, found.assignment)
+        return whole_assignment(self.network, found.assignment)
 
 
 def _cost_at(text: str, objective: Objective) -> int:

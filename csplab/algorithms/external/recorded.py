@@ -19,5 +19,6 @@ RECORDED = Algorithm(
     effort=UNVERIFIED,
     limits_effort=False,
     needs_budget=False,
+    takes_models=True,
     only_satisfies=lambda _: True,  # It is all that their `unsatisfiable` is sure to mean.
 )

@@ -7,10 +7,11 @@ from csplab.algorithms.external.handover import AsClauses, Handover
 from csplab.formats.solutions.solver_output import Kind, Statement
 from csplab.model.amounts import in_own_units
 from csplab.model.budget import Budget
-from csplab.model.network.evaluate import evaluate, violations
+from csplab.model.network.evaluate import violations
 from csplab.model.network.network import Assignment
 from csplab.model.network.tables import MAX_COST
 from csplab.model.outcome import UNVERIFIED, Outcome
+from csplab.model.problem import cost_of
 from csplab.system.errors import Refusal, quoted
 
 
@@ -75,11 +76,11 @@ class Transcript:
 
     def _note_values(self, values: Assignment, text: str, seconds: float) -> None:
         network = self._handover.network
-        if (cost := evaluate(network, values)) is None:
-            if max(violations(network, values).values()) >= network.top or self._is_allowed(
-                MAX_COST
-            ):
+        if (cost := cost_of(network, values)) is None:
+            is_in_clauses = isinstance(self._handover, AsClauses)
+            if not is_in_clauses or max(violations(network, values).values()) >= network.top:
                 raise Refusal(f"the assignment {quoted(text)} is forbidden.")
+            self._reached_top = True
             return
         if cost and self._decides:
             raise Refusal(f"the assignment {quoted(text)} is no solution: it costs {cost}.")

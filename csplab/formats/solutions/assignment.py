@@ -13,6 +13,8 @@ from csplab.model.amounts import number_in
 from csplab.model.network.network import Variable, arrays_of
 from csplab.model.numeric.problem import NumericProblem, RealVariable
 from csplab.model.problem import Problem, objective_of
+from csplab.model.stated.expressions import apply, scope_of
+from csplab.model.stated_model import Model
 from csplab.system.errors import Refusal, quoted
 
 
@@ -41,6 +43,8 @@ def stated_number(written: object, meaning: str) -> Fraction | None:
 def declared_variables(problem: Problem) -> Sequence[Variable | RealVariable]:
     if isinstance(problem, NumericProblem):
         return problem.variables
+    if isinstance(problem, Model):
+        return problem.declared
     return problem.variables[: arrays_of(problem).declared]
 
 
@@ -70,15 +74,22 @@ def require_value(value: Any, variable: Variable | RealVariable) -> float:
 def with_free_variables(found: Mapping[int, float], problem: Problem) -> list[float]:
     """Solvers leave out a variable that nothing depends on. It gets its first value."""
     variables = declared_variables(problem)
-    is_used = np.ones(len(problem.variables), np.bool_)
-    if not isinstance(problem, NumericProblem):
-        arrays = arrays_of(problem)
-        is_used[:] = False
-        is_used[arrays.table_functions.member] = is_used[arrays.sum_functions.terms.member] = True
-    for x in np.flatnonzero(is_used[: len(variables)]).tolist():
-        if x not in found:
+    for x in _used(problem) if len(found) < len(variables) else ():
+        if x not in found and x < len(variables):
             raise Refusal(f"variable {quoted(variables[x].name)} has no value.")
     return [found.get(x, 0) for x in range(len(variables))]
+
+
+def _used(problem: Problem) -> Sequence[int]:
+    if isinstance(problem, NumericProblem):
+        return range(len(problem.variables))
+    if isinstance(problem, Model):
+        terms = [term for statement in problem.statements for term in statement.terms()]
+        return sorted(
+            scope_of(apply("add", *terms, problem.goal.expression if problem.goal else 0))
+        )
+    arrays = arrays_of(problem)
+    return list(np.union1d(arrays.table_functions.member, arrays.sum_functions.terms.member))
 
 
 _log = logging.getLogger(__name__)
@@ -121,6 +132,8 @@ def read_bits(words: list[str], count: int) -> dict[int, int] | None:
 def is_boolean(problem: Problem) -> bool:
     if isinstance(problem, NumericProblem):
         return False
+    if isinstance(problem, Model):
+        return all(len(domain) == 2 and set(domain) == {0, 1} for _, domain in problem.declared)
     arrays = arrays_of(problem)
     used = set(arrays.domain_of[: arrays.declared].tolist())
     return all(set(arrays.domains[number]) == {0, 1} for number in used)

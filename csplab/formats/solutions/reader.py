@@ -70,7 +70,7 @@ def named_values(
 
 def _values(words: list[str], problem: Problem) -> list[str]:
     """A symbol such as box2 is itself, and not `bo` twice."""
-    domains = {id(d): d for v in problem.variables if (d := getattr(v, "domain", ()))}
+    domains = {id(d): d for v in declared_variables(problem) if isinstance(d := v[1], tuple)}
     symbols = {value for domain in domains.values() for value in domain if isinstance(value, str)}
     values: list[str] = []
     for word in words:

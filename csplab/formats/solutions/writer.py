@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from csplab.formats.solutions.assignment import declared_variables
 from csplab.formats.yaml.document import flow
 from csplab.model.amounts import in_digits
-from csplab.model.network.network import arrays_of
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import (
     LOWER_BOUND,
@@ -27,8 +27,7 @@ def values_of(problem: Problem, assignment: Sequence[Any]) -> dict[str, Any]:
     """By name, for the variables that the user declared."""
     if isinstance(problem, NumericProblem):
         return {v.name: value for v, value in zip(problem.variables, assignment, strict=True)}
-    declared = arrays_of(problem).declared
-    pairs = zip(problem.variables[:declared], assignment[:declared], strict=True)
+    pairs: Iterator[Any] = zip(declared_variables(problem), assignment, strict=False)
     return {name: domain[position] for (name, domain), position in pairs}
 
 

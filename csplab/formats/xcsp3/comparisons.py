@@ -3,11 +3,23 @@
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
-from csplab.formats.xcsp3.statement import Condition, Statement, among, joined
+from csplab.formats.xcsp3.statement import Statement
 from csplab.formats.xcsp3.variables import is_span, span_of
 from csplab.model import limits
-from csplab.model.lowering.constraints import add_all_different, add_constraint
-from csplab.model.stated.expressions import ORDERS, Call, Expression
+from csplab.model.constraints.all_different import AllDifferent
+from csplab.model.constraints.base import pair_count
+from csplab.model.constraints.lex import Lex
+from csplab.model.constraints.n_values import distinct_count
+from csplab.model.constraints.precedence import Precedence
+from csplab.model.stated.expressions import (
+    ORDERS,
+    Call,
+    Condition,
+    Expression,
+    among,
+    apply,
+    joined,
+)
 from csplab.system.errors import Refusal, quoted
 
 _CASES = {
@@ -32,12 +44,7 @@ def all_different(stated: Statement) -> None:
 
 
 def _items_differ(stated: Statement, terms: Sequence[Expression]) -> None:
-    if not (exempt := _exempt_values(stated)):
-        add_all_different(stated.builder, terms, stated.weight)
-        return
-    _expect_pairs(stated, terms)
-    for left, right in combinations(terms, 2):
-        stated.require(Call("or", (Call("ne", (left, right)), among(left, exempt))))
+    stated.require(AllDifferent(tuple(terms), tuple(_exempt_values(stated))))
 
 
 def _lists_differ(stated: Statement, lists: list[list[Expression]]) -> None:
@@ -51,8 +58,7 @@ def _lists_differ(stated: Statement, lists: list[list[Expression]]) -> None:
     for left, right in combinations(lists, 2):
         ways = [Call("ne", pair) for pair in zip(left, right, strict=True)]
         excuses = [_lists_equal(left, row) for row in exempt]
-        either = Call("or", (*ways, *excuses))
-        add_constraint(stated.builder, either, stated.weight, "a pair of lists")
+        stated.require(Call("or", (*ways, *excuses)))
 
 
 def all_equal(stated: Statement) -> None:
@@ -75,8 +81,7 @@ def ordered(stated: Statement) -> None:
     element = stated.element
     if "case" not in element.attributes:
         element.expect(["list", "lengths", "operator"])
-        if (operator := stated.text(element.only("operator"))) not in ORDERS:
-            raise Refusal(f"<operator> should be lt, le, ge or gt, and is {quoted(operator)}.")
+        operator = _order(stated)
     else:
         element.expect(["list", "lengths"], ["case"], text=True)
         operator = _CASES[element.choice("case", *_CASES)]
@@ -88,6 +93,50 @@ def ordered(stated: Statement) -> None:
         ends = [Call("add", pair) for pair in zip(ends, lengths, strict=True)]
     for pair in zip(ends, terms[1:], strict=True):
         stated.require(Call(operator, pair))
+
+
+def _order(stated: Statement) -> str:
+    if (operator := stated.text(stated.element.only("operator"))) not in ORDERS:
+        raise Refusal(f"<operator> should be lt, le, ge or gt, and is {quoted(operator)}.")
+    return operator
+
+
+def lex(stated: Statement) -> None:
+    element = stated.element
+    element.expect(["list", "matrix", "operator"])
+    if element.optional("matrix"):
+        rows = stated.rows(element.only("matrix", "list"))
+        chains = [rows, list(zip(*rows, strict=True))]
+    elif len(lists := _lists(stated)) > 1:
+        chains = [list(map(stated.checked, lists))]
+    else:
+        raise Refusal("<lex> needs a <matrix>, or two lists or more.")
+    operator = _order(stated)
+    for one, other in (pair for chain in chains for pair in pairwise(chain)):
+        earlier, later = (one, other) if operator in ("lt", "le") else (other, one)
+        stated.require(Lex(earlier, later, operator in ("lt", "gt")))
+
+
+def precedence(stated: Statement) -> None:
+    element = stated.element
+    element.expect(["list", "values"], text=True)
+    items = stated.scope(stated.main_list())
+    if part := element.optional("values"):
+        values = stated.values(part, "covered")
+    else:
+        domains = {stated.draft.variables[x.variable].domain: None for x in items}
+        limits.DOMAIN.check(max(map(len, domains)), stated.subject)
+        values = sorted({int(value) for domain in domains for value in domain})
+    if not all(isinstance(value, int) for value in values) or len(set(values)) < len(values):
+        raise Refusal("the <values> of <precedence> should be different numbers.")
+    stated.require(Precedence(items, tuple(values)))
+    if part and values and part.choice("covered", "false", "true") == "true":
+        stated.require(joined("or", (apply("eq", x, values[-1]) for x in items)))
+
+
+def clause(stated: Statement) -> None:
+    stated.element.expect(["list"], text=True)
+    stated.require(joined("or", stated.terms(stated.main_list())))
 
 
 def instantiation(stated: Statement) -> None:
@@ -119,7 +168,7 @@ def _exempt_values(stated: Statement) -> list[Expression]:
 
 
 def _expect_pairs(stated: Statement, items: Sequence[object]) -> None:
-    stated.builder.expect_functions(len(items) * (len(items) - 1) // 2)
+    limits.FUNCTIONS.check(pair_count(items), stated.subject)
 
 
 def total(stated: Statement) -> None:
@@ -132,6 +181,13 @@ def count(stated: Statement) -> None:
     element.expect(["list", "values", "condition"])
     terms, values = stated.terms(element.only("list")), stated.values(element.only("values"))
     stated.require(stated.condition().on(_occurrences(terms, values)))
+
+
+def n_values(stated: Statement) -> None:
+    stated.element.expect(["list", "except", "condition"])
+    items = stated.numbers(stated.element.only("list"))
+    count = distinct_count(items, _exempt_values(stated), stated.reach(items))
+    stated.require(stated.condition().on(count))
 
 
 def cardinality(stated: Statement) -> None:

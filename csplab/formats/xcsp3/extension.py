@@ -1,56 +1,80 @@
-"""XCSP3's tables of supports or conflicts."""
+"""Constraints that list what they allow: in tuples, an automaton or a decision diagram."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import cache, partial
-from itertools import product
-from math import prod
+from collections.abc import Sequence
 
+import numpy as np
+
+from csplab.formats.lines import LARGEST, integer
 from csplab.formats.xcsp3.statement import Statement
 from csplab.formats.xcsp3.variables import span_of
-from csplab.model import limits
-from csplab.model.network.network import Domain
-from csplab.model.network.tables import Table
+from csplab.model.constraints.automaton import Automaton, Regular, Transition
+from csplab.model.constraints.extension import Cell, Extension, Tuples
+from csplab.model.stated.expressions import Reference
 from csplab.system.errors import Refusal, quoted
 
 _TUPLE = re.compile(r"\(([^()]*)\)")
+_SPACED = str.maketrans("(),", "   ")
 
 
-def extension(stated: Statement) -> None:
+def table(stated: Statement) -> None:
     stated.element.expect(["list", "supports", "conflicts"])
-    builder = stated.builder
-    scope = list(map(builder.index_of, stated.words(stated.element.only("list"))))
-    tuples = stated.element.only("supports", "conflicts")
-    key = tuples.plain_text(), tuples.tag == "supports"
-    builder.add_shared(scope, key, partial(_table, *key, scope, stated))
+    draft, known = stated.draft, stated.variables.shared
+    scope = list(map(draft.index_of, stated.words(stated.element.only("list"))))
+    part = stated.element.only("supports", "conflicts")
+    key = part.plain_text(), tuple(draft.ranges[x] is None for x in scope)
+    if key not in known:
+        known[key] = _tuples(*key)
+    stated.require(Extension(tuple(map(Reference, scope)), known[key], part.tag == "supports"))
 
 
-def _table(text: str, supports: bool, scope: Sequence[int], stated: Statement) -> Table:
-    """A tuple may name values outside the domains, as shared tables do. It matches nothing."""
-    domains = stated.builder.domains(scope)
-    if len(scope) == 1 and not text.startswith("("):
-        rows = [[word] for word in text.split()]
-    elif stray := _TUPLE.sub("", text).strip():
-        raise Refusal(f"tuples should be like (1,2)(3,4), and {quoted(stray)} is among them.")
-    else:
-        rows = [row.split(",") for row in _TUPLE.findall(text)]
+def _tuples(text: str, is_symbolic: Sequence[bool]) -> Tuples:
+    arity, number = len(is_symbolic), "-?[0-9]{1,18}+"
+    is_numeric = arity and not any(is_symbolic)
+    if is_numeric and re.fullmatch(rf"(?:\({','.join([number] * arity)}\)\s*+)++", text):
+        return Tuples(np.fromstring(text.translate(_SPACED), np.int64, sep=" ").reshape(-1, arity))
+    is_list = arity == 1 and not text.startswith("(")
+    rows = [[word] for word in text.split()] if is_list else _rows(text, arity, "(1,2)(3,4)")
+    patterns = [tuple(map(_cell, row, is_symbolic)) for row in rows]
+    return Tuples(np.zeros((0, arity), np.int64), patterns)
 
-    matchers: list[Callable[[str], Sequence[int]]] = [cache(partial(_matches, d)) for d in domains]
-    patterns, count = [], 0
+
+def _cell(word: str, is_symbol: bool) -> Cell:
+    return None if word == "*" else word if is_symbol else span_of(word)
+
+
+def _rows(text: str, length: int, example: str) -> list[list[str]]:
+    if stray := _TUPLE.sub("", text).strip():
+        raise Refusal(f"tuples should be like {example}, and {quoted(stray)} is among them.")
+    rows = [[word.strip() for word in row.split(",")] for row in _TUPLE.findall(text)]
     for row in rows:
-        if len(row) != len(scope):
-            raise Refusal(f"the tuple {quoted(','.join(row))} should have {len(scope)} values.")
-        patterns.append([match(word.strip()) for match, word in zip(matchers, row, strict=True)])
-        count += prod(map(len, patterns[-1]))
-    limits.TABLE.check(count, "<extension>, with its stars and ranges spelled out,")
-    default, listed_cost = (stated.weight, 0) if supports else (0, stated.weight)
-    listed = {cell: listed_cost for pattern in patterns for cell in product(*pattern)}
-    return stated.builder.table(list(map(len, domains)), default, listed)
+        if len(row) != length:
+            raise Refusal(f"the tuple {quoted(','.join(row))} should have {length} values.")
+    return rows
 
 
-def _matches(domain: Domain, word: str) -> Sequence[int]:
-    """The positions of the values that a star, a range or a single value stands for."""
-    if word == "*":
-        return range(len(domain))
-    wanted = [word] if isinstance(domain[0], str) else span_of(word)
-    return [position for position, value in enumerate(domain) if value in wanted]
+def _transitions(text: str) -> tuple[Transition, ...]:
+    rows = _rows(text, 3, "(a,0,b)(b,1,a)")
+    return tuple((state, integer(value, "a value", -LARGEST), end) for state, value, end in rows)
+
+
+def regular(stated: Statement) -> None:
+    element, known = stated.element, stated.variables.shared
+    element.expect(["list", "transitions", "start", "final"])
+    key = tuple(stated.text(element.only(tag)) for tag in ("transitions", "start", "final"))
+    if key not in known:
+        stated.expect_length(element.only("start"), key[1].split(), 1)
+        known[key] = Automaton(_transitions(key[0]), key[1], tuple(key[2].split()))
+    stated.require(Regular(stated.scope(element.only("list")), known[key]))
+
+
+def diagram(stated: Statement) -> None:
+    element, known = stated.element, stated.variables.shared
+    element.expect(["list", "transitions"])
+    if (text := stated.text(element.only("transitions"))) not in known:
+        transitions = _transitions(text)
+        tails, heads = {own[0] for own in transitions}, {own[2] for own in transitions}
+        if len(tails - heads) != 1 or len(heads - tails) != 1:
+            raise Refusal("the <transitions> of an <mdd> need one root, and one terminal node.")
+        known[text] = Automaton(transitions, min(tails - heads), tuple(heads - tails))
+    stated.require(Regular(stated.scope(element.only("list")), known[text]))

@@ -12,29 +12,28 @@ from pathlib import Path
 from csplab.formats import progress
 from csplab.formats.lines import integer
 from csplab.formats.options import ReadOptions
-from csplab.formats.xcsp3 import comparisons, indexing
+from csplab.formats.xcsp3 import comparisons, extension, indexing, resources
 from csplab.formats.xcsp3.elements import Element, RefusalAt, parse_xml
-from csplab.formats.xcsp3.extension import extension
-from csplab.formats.xcsp3.indexing import channel
-from csplab.formats.xcsp3.statement import Statement, joined, parse_intension
+from csplab.formats.xcsp3.statement import Statement, parse_intension
 from csplab.formats.xcsp3.variables import Variables
-from csplab.model.lowering.constraints import add_objective
-from csplab.model.network.builder import Builder
-from csplab.model.network.network import Network
+from csplab.model.constraints.n_values import distinct_count
+from csplab.model.stated.expressions import joined
+from csplab.model.stated_model import Draft, Model
 from csplab.system.errors import Refusal, placed, quoted
+from csplab.system.memory import collector_paused
 
 _PARAMETER = re.compile(r"%(\d{1,9}|\.\.\.)")
 _SECTIONS = ("variables", "constraints", "objectives", "annotations")
-_OBJECTIVE_OPERATORS = {"sum": "add", "minimum": "min", "maximum": "max"}
+_OBJECTIVE_OPERATORS = {"sum": "add", "minimum": "min", "maximum": "max", "product": "mul"}
 
 
-def read(path: Path, _: ReadOptions) -> Network:
-    reader = _Reader()
-    with placed(lambda: f"{path}:{reader.line}"):
+def read(path: Path, _: ReadOptions) -> Model:
+    draft = Draft(str(path))
+    with placed(lambda: f"{path}:{draft.line}"), collector_paused():
         try:
-            return reader.read(parse_xml(path))
+            return _Reader(draft).read(parse_xml(path))
         except RefusalAt as refusal:
-            reader.line = refusal.line
+            draft.line = refusal.line
             raise
 
 
@@ -46,11 +45,17 @@ def _intension(stated: Statement) -> None:
 
 
 _CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
-    "extension": extension,
+    "extension": extension.table,
+    "regular": extension.regular,
+    "mdd": extension.diagram,
     "intension": _intension,
     "allDifferent": comparisons.all_different,
     "allEqual": comparisons.all_equal,
     "ordered": comparisons.ordered,
+    "lex": comparisons.lex,
+    "precedence": comparisons.precedence,
+    "clause": comparisons.clause,
+    "nValues": comparisons.n_values,
     "instantiation": comparisons.instantiation,
     "sum": comparisons.total,
     "count": comparisons.count,
@@ -58,23 +63,28 @@ _CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
     "element": indexing.element,
     "minimum": indexing.extremum,
     "maximum": indexing.extremum,
-    "channel": channel,
+    "minimumArg": indexing.place_of_extremum,
+    "maximumArg": indexing.place_of_extremum,
+    "channel": indexing.channel,
+    "circuit": indexing.circuit,
+    "noOverlap": resources.no_overlap,
+    "cumulative": resources.cumulative,
+    "binPacking": resources.bin_packing,
+    "knapsack": resources.knapsack,
 }
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.line = self._last_line = 1
-        self._builder = Builder()
-        self._variables = Variables(self._builder)
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._variables, self._last_line = draft, Variables(draft), 1
 
-    def read(self, root: Element) -> Network:
-        self.line, self._last_line = root.line, root.last_line()
+    def read(self, root: Element) -> Model:
+        self._draft.line, self._last_line = root.line, root.last_line()
         if root.tag != "instance" or root.attributes.get("format") != "XCSP3":
             raise Refusal('this is not XCSP3, which starts with <instance format="XCSP3">.')
         root.expect(_SECTIONS, ["format", "type"])
         if objective := _objective_of(root):
-            self._builder.sense = "minimize" if objective.tag == "minimize" else "maximize"
+            self._draft.sense = "minimize" if objective.tag == "minimize" else "maximize"
         for section in self._each(root.children):
             if section.tag == "variables":
                 section.expect({child.tag for child in section.children})
@@ -83,28 +93,31 @@ class _Reader:
             elif section.tag == "constraints":
                 self._block(section)
         if objective:
-            self.line = objective.line
+            self._draft.line = objective.line
             self._objective(Statement(objective, self._variables))
-        return self._builder.network()
+        return self._draft.model()
 
     def _objective(self, stated: Statement) -> None:
         element = stated.element
-        kind = element.choice("type", "expression", *_OBJECTIVE_OPERATORS)
+        kind = element.choice("type", "expression", "nValues", *_OBJECTIVE_OPERATORS)
         if kind == "expression":
             expression, *others = stated.terms(element, "type")
             if others:
                 raise Refusal(f'a list in {stated.subject} needs a type, such as type="sum".')
         else:
             element.expect(["list", "coeffs"], ["type"], text=True)
-            expression = joined(_OBJECTIVE_OPERATORS[kind], stated.weighted_terms())
-        self._builder.name_next(None)
-        add_objective(self._builder, expression, stated.subject)
+            terms = stated.weighted_terms()
+            if kind == "nValues":
+                expression = distinct_count(stated.checked(terms), (), stated.reach(terms))
+            else:
+                expression = joined(_OBJECTIVE_OPERATORS[kind], terms)
+        self._draft.optimize(expression, stated.subject)
 
     def _each(self, elements: Sequence[Element]) -> Iterator[Element]:
         """Keeps `line` at the element that is being read."""
         for element in elements:
-            self.line = element.line
-            progress.report("building the problem", self.line, self._last_line)
+            self._draft.line = element.line
+            progress.report("building the problem", self._draft.line, self._last_line)
             yield element
 
     def _block(self, block: Element, outer_name: str | None = None) -> None:
@@ -112,7 +125,7 @@ class _Reader:
         block.expect({child.tag for child in block.children})
         for element in self._each(block.children):
             name = element.attributes.get("id", outer_name)
-            self._builder.name_next(name)
+            self._draft.name = name
             if element.tag == "block":
                 self._block(element, name)
             elif element.tag == "group":
@@ -147,7 +160,7 @@ class _Reader:
         instantiate = self._template_in(group, "args")
         for number, arguments in enumerate(self._each(group.every("args"))):
             if "id" in group.attributes:
-                self._builder.name_next(f"{group.attributes['id']}[{number}]")
+                self._draft.name = f"{group.attributes['id']}[{number}]"
             instantiate(self._variables.words(arguments.plain_text()))
 
     def _slide(self, slide: Element) -> None:

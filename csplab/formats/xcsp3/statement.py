@@ -4,23 +4,24 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from csplab.formats.lines import LARGEST, integer
 from csplab.formats.xcsp3.elements import Element
 from csplab.formats.xcsp3.variables import Variables, is_span, span_of
 from csplab.model import limits
-from csplab.model.lowering.constraints import add_constraint
-from csplab.model.network.builder import HARD, Builder
+from csplab.model.constraints.base import Global, Terms, are_defined
+from csplab.model.network.builder import HARD
+from csplab.model.stated.bounds import Range, bounds_of, numbers_of
 from csplab.model.stated.expressions import (
     OPERAND_COUNTS,
     ORDERS,
     Call,
+    Condition,
     Expression,
     Reference,
     call,
-    scope_of,
 )
+from csplab.model.stated_model import Draft
 from csplab.system.errors import Refusal, quoted
 
 _TOKEN = re.compile(r"[(),]|[^\s(),]+")
@@ -47,17 +48,16 @@ def _term(tokens: deque[str], variables: Variables, depth: int) -> Expression:
         return _truncated_power(found, variables) if word == "pow" else found
     if word[0] in "+-0123456789":
         return integer(word, "a constant", -LARGEST)
-    if word in variables.symbols and word not in variables.builder:
+    if word in variables.symbols and word not in variables.draft:
         return word
-    return Reference(variables.builder.index_of(word))
+    return Reference(variables.draft.index_of(word))
 
 
 def _truncated_power(power: Call, variables: Variables) -> Expression:
     """XCSP3's checker takes the real power and drops its fraction, so 1^-2 is 1 and 2^-1 is 0."""
     base, exponent = power.operands
-    is_plain = isinstance(exponent, Reference)
-    values = variables.builder.domains(scope_of(exponent))[0] if is_plain else [exponent]
-    if all(isinstance(value, int) and value >= 0 for value in values):
+    reach = None if isinstance(exponent, Call) else bounds_of(exponent, variables.draft.ranges)
+    if reach and reach[0] >= 0:
         return power
     unit = Call("div", (1, base))
     inverse = Call("if", (Call("eq", (Call("mod", (exponent, 2)), 0)), Call("abs", (unit,)), unit))
@@ -91,30 +91,6 @@ _CONDITION = re.compile(r"\((\w+),(.+)\)")
 _SET = re.compile(r"\{(.*)\}|set\((.*)\)")
 
 
-class Condition(NamedTuple):
-    """Such as (le,5), (eq,y), (in,2..4) or (notin,{1,3}). Only in and notin have a `span`."""
-
-    operator: str
-    operands: tuple[Expression, ...] = ()
-    span: range | None = None
-
-    def on(self, value: Expression) -> Expression:
-        if self.span is None:
-            return Call(self.operator, (value, *self.operands))
-        within = Call("le", (self.span.start, value, self.span.stop - 1))
-        return within if self.operator == "in" else Call("not", (within,))
-
-
-def joined(operator: str, operands: Iterable[Expression]) -> Expression:
-    """One operand stands for itself, since add, and, min and their like need two."""
-    found = tuple(operands)
-    return found[0] if len(found) == 1 else Call(operator, found)
-
-
-def among(value: Expression, options: Sequence[Expression]) -> Expression:
-    return Call("eq" if len(options) == 1 else "in", (value, *options))
-
-
 @dataclass
 class Statement:
     element: Element
@@ -122,19 +98,19 @@ class Statement:
     fill: FillArguments = str  # Outside a group, texts stay as they are.
 
     @property
-    def builder(self) -> Builder:
-        return self.variables.builder
+    def draft(self) -> Draft:
+        return self.variables.draft
 
     @property
     def weight(self) -> int:
-        return HARD if self.builder.sense else 1
+        return HARD if self.draft.sense else 1
 
     @property
     def subject(self) -> str:
         return f"<{self.element.tag}>"
 
-    def require(self, expression: Expression) -> None:
-        add_constraint(self.builder, expression, self.weight, self.subject)
+    def require(self, constraint: Expression | Global) -> None:
+        self.draft.state(constraint, self.weight, self.subject)
 
     def text(self, part: Element, *attributes: str) -> str:
         return self.fill(part.plain_text(*attributes))
@@ -143,7 +119,13 @@ class Statement:
         return self.variables.words(self.text(part, *attributes))
 
     def parsed(self, words: Iterable[str]) -> list[Expression]:
-        return [parse_intension(word, self.variables) for word in words]
+        known = self.variables.items
+        return [
+            known[word]
+            if word in known
+            else known.setdefault(word, parse_intension(word, self.variables))
+            for word in words
+        ]
 
     def terms(self, part: Element, *attributes: str) -> list[Expression]:
         """The variables, constants and expressions of a list. There is at least one."""
@@ -166,15 +148,15 @@ class Statement:
             return self.element.only("list")
         return Element(self.element.tag, self.element.line, {}, text=self.element.text)
 
-    def scope(self, part: Element, *attributes: str) -> list[int]:
+    def scope(self, part: Element, *attributes: str) -> tuple[Reference, ...]:
         """A list of variables that hold numbers."""
-        scope = list(map(self.builder.index_of, self.words(part, *attributes)))
+        scope = list(map(self.draft.index_of, self.words(part, *attributes)))
         if not scope:
             raise Refusal(f"<{part.tag}> is empty.")
-        for name, domain in (self.builder.variables[x] for x in scope):
+        for name, domain in (self.draft.variables[x] for x in scope):
             if isinstance(domain[0], str):
                 raise Refusal(f"{self.subject} needs numbers, and {quoted(name)} is symbolic.")
-        return scope
+        return tuple(map(Reference, scope))
 
     def weighted_terms(self) -> list[Expression]:
         """The list's items, each times its coefficient if there are <coeffs>."""
@@ -189,7 +171,9 @@ class Statement:
         ]
 
     def condition(self) -> Condition:
-        text = self.text(self.element.only("condition"))
+        return self.condition_in(self.text(self.element.only("condition")))
+
+    def condition_in(self, text: str) -> Condition:
         found = _CONDITION.fullmatch(re.sub(r"\s*([(),{}])\s*", r"\1", text))
         if not found or ")(" in found[2]:
             raise Refusal(f"a <condition> should be like (le,5), and is {quoted(text)}.")
@@ -210,27 +194,33 @@ class Statement:
             wanted = "1 item" if length == 1 else f"{length} items"
             raise Refusal(f"<{part.tag}> in {self.subject} needs {wanted}, and has {len(items)}.")
 
-    def size_of(self, term: Expression) -> int:
-        """How many assignments its variables have, at most."""
-        if isinstance(term, Reference):
-            return len(self.builder.variables[term.variable].domain)
-        size = 1
-        for operand in term.operands if isinstance(term, Call) else ():
-            size *= self.size_of(operand)
-        return size
+    def numbers(self, part: Element, *attributes: str) -> Terms:
+        return self.checked(self.terms(part, *attributes))
 
-    def can_be(self, term: Expression, value: int) -> bool:
-        """False only for a variable that lacks the value."""
-        if not isinstance(term, Reference):
-            return True
-        return value in self.builder.variables[term.variable].domain
+    def checked(self, terms: Iterable[Expression]) -> Terms:
+        """For a constraint that has no meaning for a symbol, or for a division by zero."""
+        self.reach(found := tuple(terms))
+        if not are_defined(found):
+            raise Refusal(f"an item of {self.subject} divides by a variable. Give it a variable.")
+        return found
 
-    def stays_in(self, term: Expression, span: range) -> bool:
-        """True only for a variable that has no value outside."""
-        if not isinstance(term, Reference):
-            return False
-        domain = self.builder.variables[term.variable].domain
-        return all(isinstance(value, int) and value in span for value in domain)
+    def reach(self, terms: Iterable[Expression]) -> Range:
+        """The least and the greatest value that any of them may have."""
+        found = [numbers_of(term, self.draft.ranges, self.subject) for term in terms]
+        return min(low for low, _ in found), max(high for _, high in found)
+
+    def require_within(self, terms: Iterable[Expression], span: range) -> None:
+        for term in terms:
+            reach = bounds_of(term, self.draft.ranges) if isinstance(term, Reference) else None
+            if not (reach and reach[0] in span and reach[1] in span):
+                self.require(Condition("in", span=span).on(term))
+
+    def rows(self, part: Element, *attributes: str) -> list[Terms]:
+        """Of a matrix of numbers."""
+        rows = self.variables.matrix(self.text(part, *attributes))
+        if not rows[0]:
+            raise Refusal(f"<{part.tag}> is empty.")
+        return [self.checked(self.parsed(row)) for row in rows]
 
     def _spelled_out(self, words: Iterable[str]) -> list[Expression]:
         values: list[Expression] = []

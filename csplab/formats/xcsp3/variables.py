@@ -1,15 +1,18 @@
 """Variables and arrays, and the compact ways in which XCSP3 lists them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
 from math import prod
+from typing import Any
 
 from csplab.formats.lines import LARGEST, integer
 from csplab.formats.xcsp3.elements import Element
 from csplab.model import limits
-from csplab.model.network.builder import Builder
 from csplab.model.network.network import Value
+from csplab.model.stated.domains import domain_over
+from csplab.model.stated.expressions import Expression
+from csplab.model.stated_model import Draft
 from csplab.system.errors import Refusal, quoted
 
 IDENTIFIER = re.compile(r"[^\W\d]\w*")
@@ -33,9 +36,13 @@ def span_of(word: str) -> range:
 
 
 class Variables:
-    def __init__(self, builder: Builder) -> None:
-        self.builder = builder
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
         self.symbols: set[str] = set()
+        self.items: dict[str, Expression] = {}
+        """Those of lists that have been parsed, by their text."""
+        self.shared: dict[Hashable, Any] = {}
+        """The tuples and automata that have been parsed, which a group has for many scopes."""
         self._shapes: dict[str, list[int]] = {}
         self._declared: dict[str, Element] = {}
 
@@ -60,7 +67,7 @@ class Variables:
             raise Refusal(f"variables of type {quoted(kind)} are not supported.")
 
         if element.tag == "var":
-            self.builder.add_variables([name], 1, self._domain(model.text, kind))
+            self.draft.add_variables([name], 1, self._domain(model.text, kind))
             return
         size = element.attributes.get("size", model.attributes.get("size", "")).replace(" ", "")
         if not _CELLS.fullmatch(name + size):
@@ -71,7 +78,7 @@ class Variables:
         if model.children:
             self._declare_by_cell(name, cells, model, kind)
         else:
-            self.builder.add_variables(cells, prod(shape), self._domain(model.text, kind))
+            self.draft.add_variables(cells, prod(shape), self._domain(model.text, kind))
 
     def _declare_by_cell(self, name: str, cells: Iterable[str], array: Element, kind: str) -> None:
         """A cell that no <domain> covers is no variable."""
@@ -87,15 +94,13 @@ class Variables:
                         raise Refusal(f"{cell} is given two domains.")
         for cell in cells:
             if (values := domains.get(cell, domains.get("others"))) is not None:
-                self.builder.add_variables([cell], 1, values)
+                self.draft.add_variables([cell], 1, values)
 
     def _domain(self, text: str, kind: str) -> Sequence[Value]:
         if kind == "symbolic":
             self.symbols.update(text.split())
-            return text.split()
-        spans = list(map(span_of, text.split()))
-        limits.DOMAIN.check(sum(span.stop - span.start for span in spans), "a domain")
-        return [value for span in spans for value in span]
+            return tuple(text.split())
+        return domain_over(list(map(span_of, text.split())))
 
     def words(self, text: str) -> list[str]:
         """The items of a list, with x[], x[2..4] and 0x3 (three zeros) spelled out."""
@@ -106,7 +111,7 @@ class Variables:
                 limits.VARIABLES.check(len(words) + int(repeated[2]), "a list")
                 words += [repeated[1]] * int(repeated[2])
             elif ("[]" in word or ".." in word) and "(" not in word and not is_span(word):
-                words += (cell for cell in self._expand(word) if cell in self.builder)
+                words += (cell for cell in self._expand(word) if cell in self.draft)
                 limits.VARIABLES.check(len(words), "a list")
             else:
                 words.append(word)

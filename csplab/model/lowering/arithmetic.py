@@ -7,7 +7,6 @@ from csplab.model.lowering import naming
 from csplab.model.lowering.conditions import Condition, indicator, post
 from csplab.model.lowering.linear import Linear, Total, simplest, total_of, whole_multiples
 from csplab.model.lowering.shapes import (
-    apply,
     are_products_small,
     as_extreme,
     is_call,
@@ -17,7 +16,14 @@ from csplab.model.lowering.shapes import (
 from csplab.model.lowering.undefined import DIVISIONS, safe_last_operand
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.scaling import Unit
-from csplab.model.stated.expressions import Call, Expression, Reference, is_condition, scope_of
+from csplab.model.stated.expressions import (
+    Call,
+    Expression,
+    Reference,
+    apply,
+    is_condition,
+    scope_of,
+)
 
 WIDEST_CHOICE = 1000
 """Past this many values, the greater of two numbers is named by which it is, not by its value."""

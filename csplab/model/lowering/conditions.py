@@ -7,13 +7,12 @@ import numpy as np
 
 from csplab.model.lowering import shapes
 from csplab.model.lowering.linear import tabulated_term
-from csplab.model.lowering.shapes import apply
 from csplab.model.lowering.tabulation import add_table
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.scaling import Weight, cost_and_unit
 from csplab.model.network.sums import Term, reach_of
 from csplab.model.network.tables import DenseTable
-from csplab.model.stated.expressions import Call, Expression, Reference, is_condition
+from csplab.model.stated.expressions import Call, Expression, Reference, apply, is_condition
 
 
 class Small(NamedTuple):
@@ -284,7 +283,7 @@ def _either(builder: Builder, counts: list[Bounded], last: Bounded) -> Bounded:
         terms += [Term(scope, table, own * factor) for scope, table, own in count.terms]
         shift += factor * count.reach[0 if rises else 1]
     low, high = (None if bound is None else bound + shift for bound in (low, high))
-    expression = shapes.apply("or", last.expression, *(count.expression for count in counts))
+    expression = apply("or", last.expression, *(count.expression for count in counts))
     return bounded(terms, low, high, expression, last.is_inverted and last is not FALSE)
 
 
@@ -296,9 +295,9 @@ def indicator(builder: Builder, condition: Condition) -> Expression:
     """Something small that is 1 where the condition holds, and else 0."""
     if isinstance(condition, Small):
         inner = condition.expression
-        return inner if is_condition(inner) else shapes.apply("and", inner, 1)
+        return inner if is_condition(inner) else apply("and", inner, 1)
     known = builder.cache.auxiliaries
-    key = shapes.apply("and", condition.expression, 1)  # No number has this key.
+    key = apply("and", condition.expression, 1)  # No number has this key.
     if key not in known:
         total = as_sum(builder, condition)
         if not total.terms:

@@ -20,7 +20,6 @@ from csplab.model.lowering.conditions import (
     negation,
 )
 from csplab.model.lowering.shapes import (
-    apply,
     as_extreme,
     can_be_symbol,
     is_call,
@@ -38,6 +37,7 @@ from csplab.model.stated.expressions import (
     Call,
     Expression,
     Reference,
+    apply,
     is_condition,
     scope_of,
 )

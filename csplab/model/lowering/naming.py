@@ -5,10 +5,9 @@ import numpy as np
 from csplab.model import limits
 from csplab.model.lowering.conditions import bounded, post
 from csplab.model.lowering.linear import Linear, Total, simplest, total_of
-from csplab.model.lowering.shapes import apply
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.scaling import Unit
-from csplab.model.stated.expressions import Expression, Reference, scope_of
+from csplab.model.stated.expressions import Expression, Reference, apply, scope_of
 from csplab.system.errors import Refusal
 
 DIGIT = 1000

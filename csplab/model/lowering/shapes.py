@@ -13,6 +13,7 @@ from csplab.model.stated.expressions import (
     Call,
     Expression,
     Reference,
+    apply,
     is_condition,
     scope_of,
 )
@@ -22,10 +23,6 @@ SMALL_ARITY = 12
 BINARY_TUPLES = 1_000_000
 """A table over two variables may be this large, as long as all such come to `LARGE_TUPLES`."""
 LARGE_TUPLES = 20_000_000
-
-
-def apply(operator: str, *operands: Expression) -> Call:
-    return Call(operator, operands)
 
 
 def is_number(expression: Expression) -> TypeGuard[int | Fraction]:

@@ -3,8 +3,8 @@
 Everything after this step can then ignore division by zero, and powers below zero.
 """
 
-from csplab.model.lowering.shapes import apply, is_call, is_number
-from csplab.model.stated.expressions import CONDITIONS, Call, Expression
+from csplab.model.lowering.shapes import is_call, is_number
+from csplab.model.stated.expressions import CONDITIONS, Call, Expression, apply
 
 DIVISIONS = ("/", "//", "%", "div", "mod")
 

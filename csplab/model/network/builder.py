@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
-from math import prod
+from math import inf, prod
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ from csplab.model.network.table_set import TableSet
 from csplab.model.network.tables import MAX_COST, DenseTable, SparseTable, Table, is_dense
 from csplab.model.stated.expressions import Expression
 from csplab.model.stated.names import VariableNames
-from csplab.system.errors import Refusal
+from csplab.system.errors import InputError, Refusal
 
 
 @dataclass
@@ -40,6 +40,9 @@ class FormulationCache:
     large_tuples: int = 0
 
 
+# What takes about as long to make and to preprocess. A part is a function, or a term of a sum.
+_TUPLES_FOR_A_PART, _TUPLES_FOR_A_VALUE = 300, 40
+
 HARD = MAX_COST
 """The cost of a forbidden tuple, in a network whose `top` is not stated."""
 
@@ -47,8 +50,10 @@ HARD = MAX_COST
 class Builder(VariableNames):
     """With an objective, a soft cost says how much worse that gets, in the objective's units."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_work: float = inf) -> None:
+        """It refuses to go past `most_work`, which is counted in tuples."""
         super().__init__()
+        self._most_work = most_work
         self.sense: Sense | None = None  # A reader sets it before it adds any constraint.
         self.offset = Fraction(0)  # A constant cost, which may be negative or a decimal.
         self.label = UNNAMED  # What the next functions get: see `name_next`, or IN_OBJECTIVE.
@@ -171,11 +176,18 @@ class Builder(VariableNames):
 
     def expect_functions(self, count: int) -> None:
         limits.FUNCTIONS.check(len(self._scopes) + len(self._sums) + count)
+        self.expect_work(_TUPLES_FOR_A_PART * count)
 
     def expect_tuples(self, count: int, subject: str = "a constraint") -> None:
         limits.TABLE.check(count, subject)
         self._tuples += count
         limits.TABLES.check(self._tuples)
+        self.expect_work(0)
+
+    def expect_work(self, tuples: int) -> None:
+        done = _TUPLES_FOR_A_PART * (len(self._scopes) + self._terms) + self._tuples
+        if tuples + done + _TUPLES_FOR_A_VALUE * self._values > self._most_work:
+            raise InputError("It takes too long to build.")
 
     def table(
         self, shape: Sequence[int], default: int, costs: Mapping[tuple[int, ...], int]
@@ -183,6 +195,7 @@ class Builder(VariableNames):
         """In whichever form is the smaller."""
         if len(shape) <= 2:  # Algorithms tabulate these, so they have to fit.
             limits.TABLE.check(prod(shape), "a constraint")
+            self._most_work -= prod(shape)
         if not is_dense(shape, len(costs)):
             return SparseTable(shape, default, costs)
         self.expect_tuples(prod(shape))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -212,7 +212,10 @@ class Network:
         ValueError: If a name or a value is repeated, or a table does not fit its scope.
     """
 
-    _arrays: NetworkArrays
+    if TYPE_CHECKING:  # No field, since a subclass may work it out on request.
+
+        @property
+        def _arrays(self) -> NetworkArrays: ...
 
     def __init__(
         self, variables: Iterable[Variable], functions: Iterable[CostFunction], top: int = MAX_COST

@@ -14,7 +14,8 @@ from csplab.model.preprocessing.dependents import without_dependents
 from csplab.model.preprocessing.names import expanded, find_names
 from csplab.model.preprocessing.narrowing import narrowed
 from csplab.model.preprocessing.tidying import tidied, with_sums_as_tables
-from csplab.model.problem import Problem
+from csplab.model.problem import Problem, lowered, objective_of
+from csplab.model.stated_model import Model
 
 # Each pass goes over the whole network, and a chain of sums could ask for one at each link.
 _MOST_PRUNINGS = 6
@@ -30,10 +31,21 @@ class Step(Protocol):
 
 
 @dataclass(frozen=True)
+class _Declared:
+    """A stated model has no auxiliary variables."""
+
+    count: int
+
+    def old_values(self, new_values: Numbers) -> Numbers:
+        return new_values[: self.count]
+
+
+@dataclass(frozen=True)
 class Reduced:
     """An allowed assignment costs `shift` more in `network` than in the original.
 
-    That is for an objective whose substituted terms need a negative constant.
+    That is for an objective whose substituted terms need a negative constant, and for a stated
+    model, whose costs count from another bound than its network's.
     """
 
     original: Problem
@@ -58,10 +70,16 @@ def preprocess(
 ) -> Reduced:
     """`as_tables` is for a problem with small sums, and an algorithm that takes none.
 
-    `as_it_is` is for a solver that reads the problem's own file.
+    `as_it_is` is for a solver that reads the problem's own file, or takes a stated model.
     """
     if as_it_is or not isinstance(original, Network):
         return Reduced(original, original)
+    if isinstance(original, Model):
+        inner = preprocess(lowered(original), enabled, as_tables)
+        ours, its = objective_of(original), objective_of(inner.original)
+        shift = inner.shift + (ours.offset - its.offset if ours and its else 0)
+        steps = [_Declared(len(original.declared)), *inner._steps]
+        return Reduced(original, inner.network, steps, shift, inner.unit)
     network = with_sums_as_tables(original) if as_tables else original
     reduced = _reduced(network) if enabled else Reduced(network, network)
     assert isinstance(reduced.network, Network)

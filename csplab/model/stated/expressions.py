@@ -1,6 +1,6 @@
 """Expressions as readers parse them, for either type of problem."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -40,6 +40,36 @@ def call(operator: str, operands: Sequence[Expression]) -> Call:
         wanted = f"{counts.start} or more" if len(counts) > 1 else counts.start
         raise Refusal(f"'{operator}' takes {wanted} operands, and has {len(operands)}.")
     return Call(operator, tuple(operands))
+
+
+def apply(operator: str, *operands: Expression) -> Call:
+    return Call(operator, operands)
+
+
+def joined(operator: str, operands: Iterable[Expression]) -> Expression:
+    """For any number of operands, where add, and, min and their like need two."""
+    found = tuple(operands)
+    if not found:
+        return {"add": 0, "or": 0, "and": 1}[operator]
+    return found[0] if len(found) == 1 else Call(operator, found)
+
+
+def among(value: Expression, options: Sequence[Expression]) -> Expression:
+    return Call("eq" if len(options) == 1 else "in", (value, *options))
+
+
+class Condition(NamedTuple):
+    """Such as (le,5), (eq,y), (in,2..4) or (notin,{1,3}). Only in and notin have a `span`."""
+
+    operator: str
+    operands: tuple[Expression, ...] = ()
+    span: range | None = None
+
+    def on(self, value: Expression) -> Expression:
+        if self.span is None:
+            return Call(self.operator, (value, *self.operands))
+        within = Call("le", (self.span.start, value, self.span.stop - 1))
+        return within if self.operator == "in" else Call("not", (within,))
 
 
 def is_condition(expression: Expression) -> bool:

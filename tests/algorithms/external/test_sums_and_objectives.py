@@ -102,7 +102,12 @@ def costs_in_the_model(network):
 
     class Collector(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self):
-            found.add((tuple(encoding.assignment(self.value)), self.value(encoding.cost)))
+            found.add(
+                (
+                    tuple(encoding.assignment(list(self.response_proto.solution))),
+                    self.value(encoding.cost),
+                )
+            )
 
     encoding.model.clear_objective()
     solver = cp_model.CpSolver()
@@ -123,16 +128,16 @@ def test_cp_sat_proves_the_brute_force_optimum():
 
 def test_cp_sat_goes_on_from_the_solution_of_a_stage_that_ran_out_of_time(monkeypatch):
     algorithm = installed("cp-sat")
-    from csplab.algorithms.external.cp_sat.stages import _Run
+    from csplab.algorithms.external.cp_sat.stages import Run
 
-    status_from, hints = _Run._status_from, []
+    status_from, hints = Run._status_from, []
 
     def cut_short(run, solver, model, is_over):
         hints.append(len(model.proto.solution_hint.vars))
         solver.parameters.stop_after_first_solution = len(hints) == 1
         return status_from(run, solver, model, is_over)
 
-    monkeypatch.setattr(_Run, "_status_from", cut_short)
+    monkeypatch.setattr(Run, "_status_from", cut_short)
     draw, builder = random.Random(1), Builder()
     builder.sense = "minimize"
     builder.add_variables(range(6), 6, range(3))

@@ -54,6 +54,7 @@ CP_SAT = Algorithm(
     solve=solve,
     effort="nodes",
     limits_effort=False,
+    takes_models=True,
     require=require_ortools,
     installed=lambda _: {"OR-Tools": version("ortools")},
     revision=2,

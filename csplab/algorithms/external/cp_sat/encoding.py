@@ -5,7 +5,7 @@ gives the same. Otherwise it becomes clauses on a literal for each value, which 
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from math import prod
 from typing import Any
@@ -165,9 +165,9 @@ class Encoding:
         if total.terms:
             self.model.minimize(self.cost)
 
-    def assignment(self, value_of: Callable[[Any], int]) -> list[int]:
+    def assignment(self, solution: Sequence[int]) -> list[int]:
         variables = self._variables
-        return [variables.position(x, value_of(own)) for x, own in enumerate(variables.own)]
+        return [variables.position(x, solution[own.index]) for x, own in enumerate(variables.own)]
 
     def _hard_and_soft(self, table: Table) -> tuple[Flags, Numbers | None]:
         """The tuples that it allows, and their costs unless those are all 0."""

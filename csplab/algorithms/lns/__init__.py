@@ -1,0 +1,1 @@
+"""Large neighborhood search, with CP-SAT to rebuild what is freed."""

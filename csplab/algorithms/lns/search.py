@@ -1,0 +1,278 @@
+"""Finds a first solution by whatever answers soonest, and then rebuilds parts of it."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice
+from random import Random
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from csplab.algorithms.external.cp_sat.parameters import set_parameters
+from csplab.algorithms.external.cp_sat.stages import Run, Stage
+from csplab.algorithms.external.cp_sat.stated import StatedEncoding
+from csplab.algorithms.hybrid.hybrid import HYBRID
+from csplab.algorithms.lns.neighborhoods import Heuristic, Neighborhoods
+from csplab.algorithms.lns.structure import Structure
+from csplab.model.budget import Budget
+from csplab.model.constraints.base import are_defined
+from csplab.model.outcome import Outcome, StopReason
+from csplab.model.preprocessing.preprocess import Reduced, preprocess
+from csplab.model.problem import cost_of
+from csplab.model.stated.evaluation import value_of
+from csplab.model.stated.expressions import Call, Reference, apply, scope_of
+from csplab.model.stated_model import Model, lowers_within
+from csplab.system.clock import timing_setup
+from csplab.system.watching import unannounced
+
+_QUICK = {"cp_model_probing_level": 0, "symmetry_level": 0}
+_BARE = _QUICK | {"cp_model_presolve": False, "linearization_level": 0}
+_GREEDY = _BARE | {"search_branching": "PORTFOLIO_WITH_QUICK_RESTART_SEARCH"}
+
+_TURN_SECONDS = 1.0  # For each way to a first solution. It doubles in each round.
+_REBUILD_SECONDS = 0.1
+_PATIENCE = 2.0
+"""After so many turns' time without a gain, a search of the whole problem gets a turn."""
+_PRESOLVED_PER_SECOND = 100_000  # About how many of CP-SAT's constraints, if most are settled.
+_FEW = 3  # If it cannot rebuild even so few variables, it needs more time.
+_SHARED_LESSON = 0.2  # How much the other heuristics' sizes follow that of the one that was tried.
+_QUICKLY_LOWERED = 5_000_000  # in tuples
+
+
+@dataclass
+class _Arm:
+    """A heuristic, and what has been learned about it."""
+
+    heuristic: Heuristic
+    size: float
+    keeps_order: (
+        bool  # Whether tasks that are not freed keep only their order, and not their times.
+    )
+    gains: float = 1.0
+    seconds: float = 0.3
+    tries: int = 0
+
+
+class Search:
+    def __init__(
+        self, model: Model, heuristic: str, local_search: bool, budget: Budget, seed: int
+    ) -> None:
+        self._run, self._model, self._draw = Run(model, 1, {}, budget, seed), model, Random(seed)
+        self._encoding, self._structure = StatedEncoding(model), Structure(model)
+        self._neighborhoods = Neighborhoods(model, self._structure, self._draw)
+        usable = self._neighborhoods.heuristics()
+        chosen = (
+            usable.values()
+            if heuristic == "adaptive"
+            else [usable.get(heuristic, usable["random"])]
+        )
+        size, orders = (
+            2 + 0.15 * len(self._structure.choices),
+            {False, bool(self._neighborhoods.schedules)},
+        )
+        self._arms = [_Arm(own, size, keeps) for own in chosen for keeps in sorted(orders)]
+        self._peaks = self._terms_of_a_maximum()
+        self._overhead = len(self._encoding.model.proto.constraints) / _PRESOLVED_PER_SECOND
+        self._reduced: Reduced | None = None
+        self._may_lower, self._is_proved, self._rebuilt = local_search, False, 0
+
+    def run(self) -> Outcome:
+        run, turn = self._run, min(_TURN_SECONDS, self._run.limit / 10)
+        self._start(turn)
+        leads_locally = not self._is_over and self._gains(self._search_locally, turn)
+        leader, gained_at = (
+            self._search_locally if leads_locally else self._search_whole,
+            run.seconds,
+        )
+        while not self._is_over:
+            best = run.findings.cost
+            if self._structure.choices and run.seconds - gained_at < _PATIENCE * turn:
+                self._rebuild(_REBUILD_SECONDS * max(1.0, turn / _TURN_SECONDS))
+            else:
+                if not self._gains(leader, turn := 2 * turn):
+                    leader = self._search_whole
+                gained_at = run.seconds
+            gained_at = gained_at if run.findings.cost == best else run.seconds
+        outcome = run.findings.outcome(
+            run.nodes, run.seconds, self._is_proved, not run.is_satisfied
+        )
+        return replace(outcome, counters={**outcome.counters, "neighborhoods": self._rebuilt})
+
+    @property
+    def _is_over(self) -> bool:
+        return self._is_proved or self._run.is_over
+
+    def _gains(self, search: Callable[[float], None], seconds: float) -> bool:
+        before = self._run.findings.cost
+        search(seconds)
+        return self._run.findings.cost != before
+
+    def _start(self, turn: float) -> None:
+        self._search_choices_alone(turn / 2)
+        self._search_whole(turn)
+        ways = {self._search_bare: 0.7, self._search_greedily: 1.5, self._search_locally: 1.5}
+        for rounds in count():
+            for way, turns in (*ways.items(), (self._search_whole, 3)):
+                if self._is_over or self._run.findings.cost is not None:
+                    return
+                way(turn * turns * 2**rounds)
+
+    def _solve(
+        self, model: Any, seconds: float, parameters: dict[str, Any], is_whole: bool = False
+    ) -> bool:
+        """Whether it has searched all of a changed copy of the model."""
+        parameters = parameters | {"random_seed": self._draw.randrange(2**31)}
+        stage = Stage(
+            self._encoding, 1.0, parameters, is_whole=is_whole, most_seconds=seconds, copy=model
+        )
+        return not self._is_over and self._run.solve(stage)[0]
+
+    def _hinted(self) -> Any:
+        model = self._encoding.model.clone()
+        values = self._run.latest[: len(model.proto.variables)]  # A copy may have had more.
+        model.proto.solution_hint.vars.extend(range(len(values)))
+        model.proto.solution_hint.values.extend(values)
+        return model
+
+    def _search_whole(self, seconds: float) -> None:
+        self._is_proved |= self._solve(self._hinted(), seconds, {}, is_whole=True)
+
+    def _search_bare(self, seconds: float) -> None:
+        model: Any = self._encoding.model.clone()
+        model.clear_objective()
+        self._solve(model, seconds, _BARE)
+
+    def _search_greedily(self, seconds: float) -> None:
+        model = self._encoding.model.clone()
+        choices = [model.get_int_var_from_proto_index(x) for x in self._structure.choices]
+        model.add_decision_strategy(
+            choices, cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_MIN_VALUE
+        )
+        self._solve(model, seconds, _GREEDY)
+
+    def _search_choices_alone(self, seconds: float) -> None:
+        """Where most of a model only works out its objective, a solution of the rest will do."""
+        structure, statements = self._structure, self._model.statements
+        pairs = zip(statements, structure.scopes, strict=True)
+        kept = [own for own, scope in pairs if structure.sources.keys().isdisjoint(scope)]
+        if 2 * len(kept) > len(statements):
+            return
+        part = StatedEncoding(replace(self._model, statements=kept, goal=None))
+        # First from the middle, since values that crowd at one end leave each other no room.
+        choices = list(map(part.variable, map(Reference, self._neighborhoods.random([]))))
+        spread = part.model.clone()
+        spread.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MEDIAN_VALUE)
+        limits = {"num_workers": 1, "max_time_in_seconds": seconds, "catch_sigint_signal": False}
+        for rest, parameters in (
+            (spread, _BARE | {"search_branching": "FIXED_SEARCH"}),
+            (part.model, {}),
+        ):
+            set_parameters(solver := cp_model.CpSolver(), limits | parameters)
+            if self._run.findings.cost is None and solver.solve(rest) == cp_model.OPTIMAL:
+                model = self._encoding.model.clone()
+                _fix(model, structure.choices, list(solver.response_proto.solution))
+                self._solve(model, 2 * seconds, _QUICK)
+
+    def _search_locally(self, seconds: float) -> None:
+        run = self._run
+        if self._may_lower and lowers_within(self._model, _QUICKLY_LOWERED):
+            self._reduced = preprocess(self._model)
+        self._may_lower = False  # It is tried only once.
+        if not self._reduced or self._is_over:
+            return
+        began, budget = run.seconds, Budget(seconds=min(seconds, run.limit - run.seconds))
+        with timing_setup(is_on_the_clock=True), unannounced():
+            seed = self._draw.randrange(2**63)
+            found = HYBRID.solve(self._reduced.network, HYBRID.parameters(), budget, seed)
+        is_exact = self._reduced.unit == 1  # Otherwise its costs were rounded.
+        self._is_proved |= found.stop_reason == StopReason.PROOF and is_exact and not run.is_over
+        if found.assignment is not None:
+            assignment = self._reduced.restore(found.assignment)
+            at = max(began, run.seconds - (found.seconds or 0) + (found.seconds_to_best or 0))
+            run.offer(
+                at, cost_of(self._model, assignment), assignment, self._encoding.values(assignment)
+            )
+
+    def _rebuild(self, seconds: float) -> None:
+        run, choices, draw = self._run, self._structure.choices, self._draw
+        (arm,) = draw.choices(self._arms, [own.gains / own.seconds for own in self._arms])
+        values, is_choice, began = run.latest, set(choices), run.seconds
+        offered = chain(arm.heuristic(values), self._neighborhoods.random(values))
+        kept = is_choice - set(
+            islice(_distinct(x for x in offered if x in is_choice), round(arm.size))
+        )
+        # Without the hint, it may end on another solution of the same cost, and so cross a plateau.
+        model = self._hinted() if draw.random() < 0.5 else self._encoding.model.clone()
+        model.add(self._encoding.cost <= run.findings.cost)
+        if arm.keeps_order:
+            self._keep_order(model, is_choice - kept, values)
+        _fix(model, sorted(kept - self._neighborhoods.starts if arm.keeps_order else kept), values)
+        before = run.findings.cost, self._flatten_peaks(model, values)
+        is_complete = self._solve(model, seconds + self._overhead, _QUICK)
+        self._is_proved |= is_complete and not (kept or self._peaks)
+        self._rebuilt, arm.tries = self._rebuilt + 1, arm.tries + 1
+        if not is_complete and arm.size <= _FEW and not arm.keeps_order:
+            self._overhead = 1.5 * self._overhead + seconds / 2
+        step = 1 + max(0.1, 0.7 / arm.tries**0.5)
+        for own in (own for own in self._arms if own.keeps_order == arm.keeps_order):
+            exponent = (1 if is_complete else -1) * (1 if own is arm else _SHARED_LESSON)
+            own.size = min(len(choices), max(1.0, own.size * step**exponent))
+        arm.gains = (
+            0.9 * arm.gains + 0.02 + ((run.findings.cost, self._peak_count(run.latest)) < before)
+        )
+        arm.seconds = 0.9 * arm.seconds + run.seconds - began
+
+    def _keep_order(self, model: Any, freed: set[int], values: Sequence[int]) -> None:
+        """Each task that stays ends before the next one that starts after it now."""
+        for tasks in self._neighborhoods.schedules:
+            kept = [task for task in tasks if freed.isdisjoint(scope_of(task[0]))]
+            kept.sort(key=lambda task: value_of(task[0], values))
+            times = [value_of(origin, values) for origin, _ in kept]
+            for own, (origin, length) in enumerate(kept):
+                after = max(own + 1, bisect_left(times, times[own] + value_of(length, values)))
+                if after < len(kept):
+                    model.add(
+                        self._encoding.linear(
+                            apply("sub", kept[after][0], apply("add", origin, length))
+                        )
+                        >= 0
+                    )
+
+    def _terms_of_a_maximum(self) -> list[Any]:
+        """As costs, if the objective is the worst of several terms."""
+        assert self._model.goal
+        worth, objective, _ = self._model.goal
+        worst = "max" if objective.sense == "minimize" else "min"
+        if not (isinstance(worth, Call) and worth.operator == worst and are_defined([worth])):
+            return []
+        terms = (apply("mul", objective.sign, term) for term in worth.operands)
+        return [apply("sub", term, objective.offset) for term in terms]
+
+    def _peak_count(self, values: Sequence[int]) -> int:
+        return sum(value_of(term, values) == self._run.findings.cost for term in self._peaks)
+
+    def _flatten_peaks(self, model: Any, values: Sequence[int]) -> int:
+        """A maximum falls only once no term is at it, so fewer such terms are a gain too."""
+        if (present := self._peak_count(values)) and (best := self._run.findings.cost):
+            flags = [model.new_bool_var("") for _ in self._peaks]
+            for term, flag in zip(self._peaks, flags, strict=True):
+                model.add(self._encoding.linear(term) <= best - 1 + flag)
+            model.add(sum(flags) <= present)
+            model.minimize(self._encoding.cost + sum(flags))
+        return present
+
+
+def _distinct(items: Iterator[int]) -> Iterator[int]:
+    seen = set()
+    for item in items:
+        if item not in seen:
+            seen.add(item)
+            yield item
+
+
+def _fix(model: Any, variables: Sequence[int], values: Sequence[int]) -> None:
+    declared = model.proto.variables
+    for x in variables:
+        (domain := declared[x].domain).clear()
+        domain.extend((values[x], values[x]))

@@ -1,0 +1,52 @@
+"""No two terms are equal, unless their value is exempt."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, are_defined, pair_count
+from csplab.model.lowering.constraints import add_all_different
+from csplab.model.network.builder import Builder
+from csplab.model.stated.expressions import Expression, among, apply
+
+
+@dataclass(frozen=True)
+class AllDifferent(Global):
+    items: Terms
+    exempt: Terms = ()
+
+    def violations(self, value: ValueOf) -> int:
+        """One for each pair. An undefined term differs from none."""
+        values, exempt = list(map(value, self.items)), set(map(value, self.exempt))
+        if None in values:
+            pairs = combinations(values, 2)
+            return sum(
+                (None in pair or pair[0] == pair[1]) and pair[0] not in exempt for pair in pairs
+            )
+        return sum(n * (n - 1) // 2 for own, n in Counter(values).items() if own not in exempt)
+
+    def parts(self) -> Iterator[Expression]:
+        for left, right in combinations(self.items, 2):
+            differ = apply("ne", left, right)
+            yield apply("or", differ, among(left, self.exempt)) if self.exempt else differ
+
+    def post(self, encoder: Encoder) -> None:
+        items = self.items
+        if len(items) < 2 or not are_defined(items):
+            super().post(encoder)
+            return
+        if self.exempt:  # An exempt term takes a value of its own, above all the others.
+            spare = 1 + max(encoder.bounds(item)[1] for item in items)
+            numbered = enumerate(items, spare)
+            items = tuple(
+                apply("if", among(item, self.exempt), own, item) for own, item in numbered
+            )
+        encoder.model.add_all_different(list(map(encoder.affine, items)))
+
+    def lower(self, builder: Builder, weight: int, subject: str) -> None:
+        builder.expect_functions(pair_count(self.items))
+        if self.exempt:
+            super().lower(builder, weight, subject)
+        else:
+            add_all_different(builder, self.items, weight)

@@ -1,0 +1,123 @@
+"""The range that an expression's value stays in, by interval arithmetic."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import product
+
+from csplab.model.stated.expressions import (
+    COMPARISONS,
+    CONDITIONS,
+    ORDERS,
+    Call,
+    Expression,
+    Reference,
+    is_condition,
+)
+from csplab.system.errors import Refusal
+
+Range = tuple[int, int]
+Ranges = Sequence[Range | None]
+"""By variable. One that can be a symbol has None."""
+
+_LARGEST_BITS = 4096
+
+
+def bounds_of(expression: Expression, ranges: Ranges) -> Range | None:
+    """None if it can be a symbol. It refuses a symbol or a number where neither makes sense."""
+    if isinstance(expression, Reference):
+        return ranges[expression.variable]
+    if not isinstance(expression, Call):
+        return (expression, expression) if isinstance(expression, int) else None
+    name, operands = expression
+    if name in CONDITIONS and name not in COMPARISONS:
+        for operand in operands:
+            require_condition(operand, ranges, name)
+        return 0, 1
+    if name == "if":
+        require_condition(operands[0], ranges, name)
+        yes, no = (bounds_of(branch, ranges) for branch in operands[1:])
+        return yes and no and (min(yes[0], no[0]), max(yes[1], no[1]))
+    if name in COMPARISONS and name not in ORDERS:
+        for operand in operands:
+            bounds_of(operand, ranges)
+        return 0, 1
+    found = [numbers_of(operand, ranges, f"'{name}'") for operand in operands]
+    if name == "mul" and operands == (operands[0],) * 2:
+        return result_of("sqr", found[:1])
+    return (0, 1) if name in ORDERS else result_of(name, found)
+
+
+def numbers_of(expression: Expression, ranges: Ranges, user: str) -> Range:
+    if (found := bounds_of(expression, ranges)) is None:
+        raise Refusal(f"{user} needs numbers, and has a symbol.")
+    return found
+
+
+def require_condition(expression: Expression, ranges: Ranges, user: str) -> None:
+    """Arithmetic on conditions passes, since bounds cannot tell that two exclude each other."""
+    found = bounds_of(expression, ranges)
+    if not found or ((found[0] < 0 or found[1] > 1) and not _has_condition(expression)):
+        raise Refusal(f"{user} needs a condition, as in x < y, and has a number or a symbol.")
+
+
+def _has_condition(expression: Expression) -> bool:
+    operands = expression.operands if isinstance(expression, Call) else ()
+    return is_condition(expression) or any(map(_has_condition, operands))
+
+
+def result_of(operator: str, operands: Sequence[Range]) -> Range:
+    low, high = _RULES[operator](*operands)
+    if max(-low, high).bit_length() > _LARGEST_BITS:
+        raise Refusal(f"an expression reaches numbers of more than {_LARGEST_BITS} bits.")
+    return low, high
+
+
+def _of_each_end(combine: Callable[[Sequence[int]], int]) -> Callable[..., Range]:
+    return lambda *all: (combine([low for low, _ in all]), combine([high for _, high in all]))
+
+
+def _difference(left: Range, right: Range) -> Range:
+    return left[0] - right[1], left[1] - right[0]
+
+
+def _absolute(own: Range) -> Range:
+    return max(0, own[0], -own[1]), max(-own[0], own[1])
+
+
+def _product(left: Range, right: Range) -> Range:
+    corners = [a * b for a, b in product(left, right)]
+    return min(corners), max(corners)
+
+
+def _quotient(dividend: Range, divisor: Range) -> Range:
+    """Rounded toward 0."""
+    divisors = {d for d in (*divisor, -1, 1) if d and divisor[0] <= d <= divisor[1]} or {1}
+    corners = [abs(a) // abs(d) * (1 if a * d > 0 else -1) for a in dividend for d in divisors]
+    return min(corners), max(corners)
+
+
+def _remainder(dividend: Range, divisor: Range) -> Range:
+    most = max(0, _absolute(divisor)[1] - 1)
+    return max(-most, min(0, dividend[0])), min(most, max(0, dividend[1]))
+
+
+def _power(base: Range, exponent: Range) -> Range:
+    most = max(1, _absolute(base)[1] ** min(max(0, exponent[1]), _LARGEST_BITS + 1))
+    is_even = exponent[0] == exponent[1] and exponent[0] % 2 == 0
+    return 0 if base[0] >= 0 or is_even else -most, most
+
+
+_RULES: dict[str, Callable[..., Range]] = {
+    "add": _of_each_end(sum),
+    "min": _of_each_end(min),
+    "max": _of_each_end(max),
+    "sub": _difference,
+    "neg": lambda own: (-own[1], -own[0]),
+    "abs": _absolute,
+    "dist": lambda left, right: _absolute(_difference(left, right)),
+    "mul": lambda *all: reduce(_product, all),
+    "sqr": lambda own: _product(_absolute(own), _absolute(own)),
+    "div": _quotient,
+    "mod": _remainder,
+    "pow": _power,
+}

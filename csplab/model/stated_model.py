@@ -1,0 +1,185 @@
+"""A problem as its author wrote it, its plain evaluator, and the network that it lowers to."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from csplab.model import limits
+from csplab.model.constraints.base import Global
+from csplab.model.lowering.constraints import add_constraint, add_objective
+from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.network import Assignment, Network, NetworkArrays, Value, Variable
+from csplab.model.network.objective import Objective, Sense
+from csplab.model.network.scaling import require_total
+from csplab.model.stated.bounds import Range, bounds_of, numbers_of, require_condition
+from csplab.model.stated.domains import range_of
+from csplab.model.stated.evaluation import value_of
+from csplab.model.stated.expressions import Expression
+from csplab.model.stated.names import VariableNames
+from csplab.system.errors import InputError, Refusal, placed
+
+
+class Origin(NamedTuple):
+    """For messages. It is no part of the hash."""
+
+    line: int
+    subject: str  # such as "<sum>"
+    name: str | None = None
+
+
+class Statement(NamedTuple):
+    constraint: Expression | Global
+    weight: int
+    origin: Origin
+
+    def terms(self) -> Iterable[Expression]:
+        own = self.constraint
+        return own.terms() if isinstance(own, Global) else [own]
+
+
+class Goal(NamedTuple):
+    expression: Expression
+    objective: Objective
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Network):
+    """It lowers itself when it is first asked for what only a network has, such as `functions`.
+
+    Its own assignments are of the `declared` variables. Beside an objective, its cost differs from
+    the network's by a constant, since each counts from the best that its own bounds allow.
+    """
+
+    source: str
+    declared: Sequence[Variable]  # A wide domain is no tuple, but `Spans`.
+    statements: Sequence[Statement]
+    goal: Goal | None
+
+    @cached_property
+    def network(self) -> Network:
+        return lower(self)
+
+    @property
+    def _arrays(self) -> NetworkArrays:
+        return self.network._arrays
+
+    def describe(self) -> str:
+        """Its numbers of variables and constraints, in words."""
+        return f"{len(self.declared):,} variables, {len(self.statements):,} constraints"
+
+
+class Draft(VariableNames):
+    """A model that is being read."""
+
+    def __init__(self, source: str) -> None:
+        super().__init__()
+        self.sense: Sense | None = None
+        self.name: str | None = None  # of the next constraints
+        self.line = 1
+        self.variables: list[Variable] = []
+        self.ranges: list[Range | None] = []
+        self._source, self._statements = source, list[Statement]()
+        self._domains: dict[Sequence[Value], tuple[Any, Range | None]] = {}
+        self._goal: Goal | None = None
+
+    def add_variables(self, names: Iterable[str], count: int, values: Sequence[Value]) -> None:
+        """`values` is a tuple, or `Spans`. Equal tuples become one object."""
+        limits.VARIABLES.check(len(self.variables) + count)
+        if values not in self._domains:
+            if not values or (isinstance(values, tuple) and len(set(values)) < len(values)):
+                raise Refusal("a domain repeats a value." if values else "a domain is empty.")
+            self._domains[values] = values, range_of(values)
+        domain, reach = self._domains[values]
+        for name in names:
+            self.declare(name)
+            self.variables.append(Variable(name, domain))
+            self.ranges.append(reach)
+
+    def state(self, constraint: Expression | Global, weight: int, subject: str) -> None:
+        limits.FUNCTIONS.check(len(self._statements) + 1)
+        if isinstance(constraint, Global):
+            for term in constraint.terms():
+                bounds_of(term, self.ranges)
+        else:
+            require_condition(constraint, self.ranges, "a constraint")
+        self._statements.append(
+            Statement(constraint, weight, Origin(self.line, subject, self.name))
+        )
+
+    def optimize(self, expression: Expression, subject: str) -> None:
+        assert self.sense
+        low, high = numbers_of(expression, self.ranges, subject)
+        require_total(max(high - low, -low, high), [1])
+        objective = Objective(self.sense, 1, low if self.sense == "minimize" else -high)
+        self._goal = Goal(expression, objective, Origin(self.line, subject))
+
+    def model(self) -> Model:
+        if not self.variables and not self._statements:
+            raise Refusal("there is no problem in it: it has no variables.")
+        return Model(self._source, self.variables, self._statements, self._goal)
+
+
+def values_at(model: Model, assignment: Assignment) -> list[Value]:
+    """Raises a `ValueError` unless each variable has a position in its domain."""
+    if len(assignment) != len(model.declared):
+        raise ValueError(f"{len(assignment)} values for {len(model.declared)} variables")
+    for (name, domain), position in zip(model.declared, assignment, strict=True):
+        if not 0 <= position < len(domain):
+            raise ValueError(f"variable {name} has no value at position {position}")
+    return [domain[p] for (_, domain), p in zip(model.declared, assignment, strict=True)]
+
+
+def violated(model: Model, values: Sequence[Value]) -> Iterator[tuple[int, int]]:
+    """The position of each statement that fails, and what that costs."""
+    value = partial(value_of, values=values)
+    for position, (own, weight, _) in enumerate(model.statements):
+        if count := own.violations(value) if isinstance(own, Global) else value(own) != 1:
+            yield position, min(count * weight, HARD)
+
+
+def evaluate_model(model: Model, assignment: Assignment) -> int | None:
+    """The cost, or None if it is forbidden. It shares no code with a lowering or an encoding."""
+    values = values_at(model, assignment)
+    cost = sum(paid for _, paid in violated(model, values))
+    if goal := model.goal:
+        if (worth := value_of(goal.expression, values)) is None:
+            return None
+        cost += goal.objective.sign * worth - goal.objective.offset
+    return cost if cost < HARD else None
+
+
+def lowers_within(model: Model, work: int) -> bool:
+    """Whether its network takes no more work than so many tuples do. If so, the model keeps it."""
+    try:
+        vars(model)["network"] = lower(model, Builder(work))
+    except InputError:
+        return False
+    return True
+
+
+def lower(model: Model, builder: Builder | None = None) -> Network:
+    """Raises an `InputError` if the network would pass a limit."""
+    builder, origin = builder or Builder(), Origin(0, "")
+    builder.sense = model.goal.objective.sense if model.goal else None
+    try:
+        with placed(lambda: f"{model.source}:{origin.line}" if origin.line else model.source):
+            limits.VALUES.check(sum(len(domain) for _, domain in model.declared))
+            for name, domain in model.declared:
+                builder.add_variables([name], 1, domain)
+                builder.expect_work(0)
+            for constraint, weight, origin in model.statements:
+                builder.name_next(origin.name)
+                if isinstance(constraint, Global):
+                    constraint.lower(builder, weight, origin.subject)
+                else:
+                    add_constraint(builder, constraint, weight, origin.subject)
+            if model.goal:
+                expression, _, origin = model.goal
+                builder.name_next(None)
+                add_objective(builder, expression, origin.subject)
+            return builder.network()
+    except InputError as error:
+        hint = "That is as a network. With the peers extra, cp-sat takes the model as it is stated."
+        raise InputError(f"{error} {hint}") from None
