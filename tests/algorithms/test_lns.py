@@ -90,6 +90,21 @@ def test_rebuilding_alone_reaches_the_optimum(tmp_path, monkeypatch, family, heu
     assert (result.objective, result.counters["neighborhoods"] > 0) == (best, True)
 
 
+def test_a_search_that_keeps_an_order_proves_nothing(tmp_path):
+    """The starts follow from other variables, so freeing every choice frees no task."""
+    from csplab.algorithms.lns.search import Search
+
+    variables = tag("array", "0..9", id="x", size="[2]") + tag("array", "0..9", id="s", size="[2]")
+    rules = tag("noOverlap", tag("origins", "s[]"), tag("lengths", 5, 1))
+    rules += "".join(tag("intension", f"eq(s[{i}],x[{i}])") for i in range(2))
+    problem = model(tmp_path, variables, rules, tag("minimize", "s[]", type="sum"))
+    search = Search(problem, "random", False, csplab.Budget(seconds=60), 1)
+    search._run.offer(0, 5, [0, 5, 0, 5], [0, 5, 0, 5])
+    search._arms = [arm for arm in search._arms if arm.keeps_order]
+    search._rebuild(60)
+    assert (search._run.findings.cost, search._is_proved) == (5, False)
+
+
 def test_a_proof_of_the_hybrid_counts(tmp_path, monkeypatch):
     monkeypatch.setattr("csplab.algorithms.lns.search.Search._solve", lambda *_, **__: False)
     problem, best = tour(tmp_path, random.Random(2))

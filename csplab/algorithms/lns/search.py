@@ -35,6 +35,7 @@ _REBUILD_SECONDS = 0.1
 _PATIENCE = 2.0
 """After so many turns' time without a gain, a search of the whole problem gets a turn."""
 _PRESOLVED_PER_SECOND = 100_000  # About how many of CP-SAT's constraints, if most are settled.
+_FIRST_SHARE = 0.15  # Of the choices, to free at first.
 _FEW = 3  # If it cannot rebuild even so few variables, it needs more time.
 _SHARED_LESSON = 0.2  # How much the other heuristics' sizes follow that of the one that was tried.
 _QUICKLY_LOWERED = 5_000_000  # in tuples
@@ -46,9 +47,8 @@ class _Arm:
 
     heuristic: Heuristic
     size: float
-    keeps_order: (
-        bool  # Whether tasks that are not freed keep only their order, and not their times.
-    )
+    keeps_order: bool
+    """Whether tasks that are not freed keep only their order, and not their times."""
     gains: float = 1.0
     seconds: float = 0.3
     tries: int = 0
@@ -62,16 +62,11 @@ class Search:
         self._encoding, self._structure = StatedEncoding(model), Structure(model)
         self._neighborhoods = Neighborhoods(model, self._structure, self._draw)
         usable = self._neighborhoods.heuristics()
-        chosen = (
-            usable.values()
-            if heuristic == "adaptive"
-            else [usable.get(heuristic, usable["random"])]
-        )
-        size, orders = (
-            2 + 0.15 * len(self._structure.choices),
-            {False, bool(self._neighborhoods.schedules)},
-        )
-        self._arms = [_Arm(own, size, keeps) for own in chosen for keeps in sorted(orders)]
+        if heuristic != "adaptive":
+            usable = {heuristic: usable.get(heuristic, usable["random"])}
+        size = 2 + _FIRST_SHARE * len(self._structure.choices)
+        orders = (False, True) if self._neighborhoods.schedules else (False,)
+        self._arms = [_Arm(own, size, keeps) for own in usable.values() for keeps in orders]
         self._peaks = self._terms_of_a_maximum()
         self._overhead = len(self._encoding.model.proto.constraints) / _PRESOLVED_PER_SECOND
         self._reduced: Reduced | None = None
@@ -81,10 +76,8 @@ class Search:
         run, turn = self._run, min(_TURN_SECONDS, self._run.limit / 10)
         self._start(turn)
         leads_locally = not self._is_over and self._gains(self._search_locally, turn)
-        leader, gained_at = (
-            self._search_locally if leads_locally else self._search_whole,
-            run.seconds,
-        )
+        leader = self._search_locally if leads_locally else self._search_whole
+        gained_at = run.seconds
         while not self._is_over:
             best = run.findings.cost
             if self._structure.choices and run.seconds - gained_at < _PATIENCE * turn:
@@ -199,29 +192,31 @@ class Search:
         (arm,) = draw.choices(self._arms, [own.gains / own.seconds for own in self._arms])
         values, is_choice, began = run.latest, set(choices), run.seconds
         offered = chain(arm.heuristic(values), self._neighborhoods.random(values))
-        kept = is_choice - set(
-            islice(_distinct(x for x in offered if x in is_choice), round(arm.size))
-        )
+        freed = set(islice(_distinct(x for x in offered if x in is_choice), round(arm.size)))
+        kept = is_choice - freed
         # Without the hint, it may end on another solution of the same cost, and so cross a plateau.
         model = self._hinted() if draw.random() < 0.5 else self._encoding.model.clone()
         model.add(self._encoding.cost <= run.findings.cost)
         if arm.keeps_order:
-            self._keep_order(model, is_choice - kept, values)
+            self._keep_order(model, freed, values)
         _fix(model, sorted(kept - self._neighborhoods.starts if arm.keeps_order else kept), values)
         before = run.findings.cost, self._flatten_peaks(model, values)
         is_complete = self._solve(model, seconds + self._overhead, _QUICK)
-        self._is_proved |= is_complete and not (kept or self._peaks)
+        self._is_proved |= is_complete and not (kept or self._peaks or arm.keeps_order)
+        has_gained = (run.findings.cost, self._peak_count(run.latest)) < before
+        arm.gains = 0.9 * arm.gains + 0.02 + has_gained  # It forgets, and never drops a heuristic.
+        arm.seconds = 0.9 * arm.seconds + run.seconds - began
         self._rebuilt, arm.tries = self._rebuilt + 1, arm.tries + 1
         if not is_complete and arm.size <= _FEW and not arm.keeps_order:
             self._overhead = 1.5 * self._overhead + seconds / 2
-        step = 1 + max(0.1, 0.7 / arm.tries**0.5)
-        for own in (own for own in self._arms if own.keeps_order == arm.keeps_order):
-            exponent = (1 if is_complete else -1) * (1 if own is arm else _SHARED_LESSON)
-            own.size = min(len(choices), max(1.0, own.size * step**exponent))
-        arm.gains = (
-            0.9 * arm.gains + 0.02 + ((run.findings.cost, self._peak_count(run.latest)) < before)
-        )
-        arm.seconds = 0.9 * arm.seconds + run.seconds - began
+        self._resize(arm, grows=is_complete)
+
+    def _resize(self, tried: _Arm, grows: bool) -> None:
+        """In smaller steps, the more often it has been tried."""
+        step = 1 + max(0.1, 0.7 / tried.tries**0.5)
+        for arm in (arm for arm in self._arms if arm.keeps_order == tried.keeps_order):
+            exponent = (1 if grows else -1) * (1 if arm is tried else _SHARED_LESSON)
+            arm.size = min(len(self._structure.choices), max(1.0, arm.size * step**exponent))
 
     def _keep_order(self, model: Any, freed: set[int], values: Sequence[int]) -> None:
         """Each task that stays ends before the next one that starts after it now."""
@@ -232,12 +227,8 @@ class Search:
             for own, (origin, length) in enumerate(kept):
                 after = max(own + 1, bisect_left(times, times[own] + value_of(length, values)))
                 if after < len(kept):
-                    model.add(
-                        self._encoding.linear(
-                            apply("sub", kept[after][0], apply("add", origin, length))
-                        )
-                        >= 0
-                    )
+                    gap = apply("sub", kept[after][0], apply("add", origin, length))
+                    model.add(self._encoding.linear(gap) >= 0)
 
     def _terms_of_a_maximum(self) -> list[Any]:
         """As costs, if the objective is the worst of several terms."""
