@@ -40,10 +40,9 @@ def replay(stored: Run, record: Record, store: Store) -> Replay:
     with with_own_files(stored, store) as run:
         changes = [*_changes(run, environment), *_changed_inputs(run, store)]
         if _followed_the_clock(run) and not record.failed:
-            raise InputError(
-                f"{stored} cannot be replayed: its search followed the clock. "
-                f"A limit on {run.arm.setting.effort} makes such runs repeatable."
-            )
+            remedy = f" A limit on {run.arm.setting.effort} makes such runs repeatable."
+            remedy *= worker.algorithm_of(run.arm.setting).limits_effort
+            raise InputError(f"{stored} cannot be replayed: its search followed the clock.{remedy}")
         outcome = worker.execute(_to_same_effort(run, record))
         if record.failed or outcome.error:
             before, after = _ending(stored, record.error), _ending(run, outcome.error)
