@@ -7,7 +7,6 @@ and the hash of its table. Names, domains and scopes are written as Python's `re
 The sums and the objective follow, if there are any.
 """
 
-import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import fields
@@ -25,7 +24,7 @@ from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
 from csplab.model.stated.domains import Spans
-from csplab.model.stated_model import Model
+from csplab.model.stated_model import Model, numbered_domains
 
 _LARGEST_DENSE = 65_536
 
@@ -96,18 +95,17 @@ def digest(problem: Problem) -> str:
     """Stored runs depend on every detail here."""
     if isinstance(problem, NumericProblem):
         content = _plain((problem.variables, problem.constraints))
-        return hashlib.sha256(repr(content).encode()).hexdigest()
+        return sha256(repr(content).encode()).hexdigest()
     return _model_digest(problem) if isinstance(problem, Model) else network_digest(problem)
 
 
 def _model_digest(model: Model) -> str:
     """Of its JSON, in which a variable is [3], and a call is ["add", [...]]."""
-    domains = {id(domain): domain for _, domain in model.declared}
-    number_of = {key: number for number, key in enumerate(domains)}
-    variables = [(name, number_of[id(domain)]) for name, domain in model.declared]
+    domains, domain_of = numbered_domains(model)
+    variables = list(zip((name for name, _ in model.declared), domain_of, strict=True))
     statements = [statement[:2] for statement in model.statements]
     goal = model.goal and (model.goal.objective.sense, model.goal.expression)
-    content = json.dumps([list(domains.values()), variables, statements, goal], default=_as_json)
+    content = json.dumps([domains, variables, statements, goal], default=_as_json)
     return sha256(content.encode()).hexdigest()
 
 

@@ -9,7 +9,7 @@ from csplab.model import limits
 from csplab.model.constraints.base import Global
 from csplab.model.lowering.constraints import add_constraint, add_objective
 from csplab.model.network.builder import HARD, Builder
-from csplab.model.network.network import Assignment, Network, NetworkArrays, Value, Variable
+from csplab.model.network.network import Assignment, Domain, Network, NetworkArrays, Value, Variable
 from csplab.model.network.objective import Objective, Sense
 from csplab.model.network.scaling import require_total
 from csplab.model.stated.bounds import Range, bounds_of, numbers_of, require_condition
@@ -119,6 +119,13 @@ class Draft(VariableNames):
         if not self.variables and not self._statements:
             raise Refusal("there is no problem in it: it has no variables.")
         return Model(self._source, self.variables, self._statements, self._goal)
+
+
+def numbered_domains(model: Model) -> tuple[list[Domain], list[int]]:
+    """Those that its variables share, in order of first use, and each variable's number there."""
+    domains = {id(domain): domain for _, domain in model.declared}
+    number_of = {key: number for number, key in enumerate(domains)}
+    return list(domains.values()), [number_of[id(domain)] for _, domain in model.declared]
 
 
 def values_at(model: Model, assignment: Assignment) -> list[Value]:

@@ -20,7 +20,7 @@ from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, USAGE, Outcome, Status, StopReason
 from csplab.model.problem import Problem
 from csplab.model.stated.domains import Spans
-from csplab.model.stated_model import Model
+from csplab.model.stated_model import Model, numbered_domains
 from csplab.plan.runs import Arm, Run, Setting
 
 DETAILS = ("assignment", "trace")
@@ -201,10 +201,7 @@ class Variables(NamedTuple):
         if isinstance(problem, NumericProblem):
             return cls([variable.name for variable in problem.variables])
         if isinstance(problem, Model):
-            domains = {id(domain): domain for _, domain in problem.declared}
-            number_of = {key: number for number, key in enumerate(domains)}
-            domain_of = [number_of[id(domain)] for _, domain in problem.declared]
-            return cls([name for name, _ in problem.declared], list(domains.values()), domain_of)
+            return cls([name for name, _ in problem.declared], *numbered_domains(problem))
         arrays = arrays_of(problem)
         count = arrays.declared  # An assignment's further positions are of auxiliary variables.
         return cls(list(arrays.names[:count]), arrays.domains, arrays.domain_of[:count].tolist())

@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field
 
 from csplab.algorithms.base import Algorithm
-from csplab.algorithms.external.cp_sat.cp_sat import CP_SAT, CpSat, require_ortools
+from csplab.algorithms.external.cp_sat.cp_sat import CpSat, installed_ortools, require_ortools
 from csplab.model.budget import Budget
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters
@@ -54,7 +54,7 @@ LNS = Algorithm(
     other_counters=("neighborhoods",),
     takes_models=True,
     require=lambda _: require_ortools(CpSat()),
-    installed=lambda _: CP_SAT.installed(CpSat()) if CP_SAT.installed else {},
+    installed=installed_ortools,
     check_suits=check_suits,
     follows_budget=lambda _: True,
 )

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
+from math import comb
 
 from csplab.formats.xcsp3.statement import Statement
 from csplab.formats.xcsp3.variables import is_span, span_of
 from csplab.model import limits
 from csplab.model.constraints.all_different import AllDifferent
-from csplab.model.constraints.base import pair_count
 from csplab.model.constraints.lex import Lex
 from csplab.model.constraints.n_values import distinct_count
 from csplab.model.constraints.precedence import Precedence
@@ -168,7 +168,7 @@ def _exempt_values(stated: Statement) -> list[Expression]:
 
 
 def _expect_pairs(stated: Statement, items: Sequence[object]) -> None:
-    limits.FUNCTIONS.check(pair_count(items), stated.subject)
+    limits.FUNCTIONS.check(comb(len(items), 2), stated.subject)
 
 
 def total(stated: Statement) -> None:

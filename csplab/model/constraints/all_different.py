@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 
-from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, are_defined, pair_count
+from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, are_defined
 from csplab.model.lowering.constraints import add_all_different
 from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Expression, among, apply
@@ -45,7 +46,7 @@ class AllDifferent(Global):
         encoder.model.add_all_different(list(map(encoder.affine, items)))
 
     def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        builder.expect_functions(pair_count(self.items))
+        builder.expect_functions(comb(len(self.items), 2))
         if self.exempt:
             super().lower(builder, weight, subject)
         else:

@@ -1,6 +1,6 @@
 """What a global constraint is, and what it can ask of CP-SAT's model."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -80,7 +80,3 @@ def are_defined(terms: Iterable[Expression]) -> bool:
     for term in terms:
         always_defined(term, guards)
     return not guards
-
-
-def pair_count(items: Sequence[object]) -> int:
-    return len(items) * (len(items) - 1) // 2

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import comb
 
 from csplab.model import limits
-from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, pair_count
+from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
 from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Call, Expression, apply, joined
 
@@ -36,5 +37,5 @@ class Lex(Global):
             is_open = stays_open
 
     def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(pair_count(self.later), subject)
+        limits.DECOMPOSED.check(comb(len(self.later), 2), subject)
         super().lower(builder, weight, subject)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 from typing import Any
 
 from csplab.model import limits
-from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, pair_count
+from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
 from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Expression, apply, joined
 
@@ -51,7 +52,7 @@ class NoOverlap(Global):
         (model.add_no_overlap if len(by_dimension) == 1 else model.add_no_overlap_2d)(*by_dimension)
 
     def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(pair_count(self.origins), subject)
+        limits.DECOMPOSED.check(comb(len(self.origins), 2), subject)
         super().lower(builder, weight, subject)
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from math import comb
 
 from csplab.model import limits
-from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, pair_count
+from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
 from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Expression, apply, joined
 
@@ -39,5 +40,5 @@ class Precedence(Global):
                 encoder.require(apply("iff", has_occurred := encoder.fresh(0, 1), by_now))
 
     def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(len(self.values) * pair_count(self.items), subject)
+        limits.DECOMPOSED.check(len(self.values) * comb(len(self.items), 2), subject)
         super().lower(builder, weight, subject)

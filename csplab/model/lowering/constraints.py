@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from itertools import combinations
+from math import comb
 
 from csplab.model import limits
 from csplab.model.lowering import shapes
@@ -66,7 +67,7 @@ def add_constraint(builder: Builder, expression: Expression, weight: Weight, sub
 
 def add_all_different(builder: Builder, terms: Sequence[Expression], weight: Weight) -> None:
     """One constraint for each pair."""
-    builder.expect_functions(len(terms) * (len(terms) - 1) // 2)
+    builder.expect_functions(comb(len(terms), 2))
     cost, unit = cost_and_unit(weight)
     for left, right in combinations(terms, 2):
         # Most pairs are two variables, whose table an earlier pair has made.

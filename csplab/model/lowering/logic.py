@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
-from math import ceil, floor
+from math import ceil, comb, floor
 
 from csplab.model import limits
 from csplab.model.lowering import naming
@@ -127,7 +127,7 @@ class Logic:
         if len(operands) == 2:
             return self._compare(operator, *operands)
         if operator == "ne":
-            limits.TERMS.check(len(operands) * (len(operands) - 1) // 2)
+            limits.TERMS.check(comb(len(operands), 2))
         pairs = combinations(operands, 2) if operator == "ne" else pairwise(operands)
         return all_of(self.condition(Call(operator, pair)) for pair in pairs)
 

@@ -37,6 +37,10 @@ def require_ortools(params: CpSat) -> None:
         require_valid(params.model_extra, params.workers, CpSat.model_fields)
 
 
+def installed_ortools(_: Parameters) -> dict[str, str]:
+    return {"OR-Tools": version("ortools")}
+
+
 def solve(network: Network, params: CpSat, budget: Budget, seed: int) -> Outcome:
     with counted_as_compiling():  # OR-Tools is optional, and loading it is no part of a run.
         from csplab.algorithms.external.cp_sat.stages import search
@@ -56,6 +60,6 @@ CP_SAT = Algorithm(
     limits_effort=False,
     takes_models=True,
     require=require_ortools,
-    installed=lambda _: {"OR-Tools": version("ortools")},
+    installed=installed_ortools,
     revision=2,
 )
