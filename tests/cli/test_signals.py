@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from csplab.config.reader import load_config
+from csplab.runner.executors.supervisor import _interrupts_put_off
 from csplab.store.database import count_finished
 from csplab.system.watching import is_searching
 from tests.conftest import ROOT, SMALL, has_ended, wait_until
@@ -53,7 +54,9 @@ def stop(process, how):
     assert process.wait(30) == (130 if how == "ctrl-c" else -signal.SIGKILL)
     assert len(children) >= 2
     wait_until(lambda: all(has_ended(child.pid) for child in children))
-    assert "Traceback" not in Path("log").read_text()
+    # A worker whose parent is killed in the middle of starting it fails within Python's own code.
+    ours = 'File "' + str(ROOT) if how == "kill -9" else "Traceback"
+    assert ours not in Path("log").read_text()
 
 
 def test_stopped_experiments_resume_to_the_same_results(lab):
@@ -85,6 +88,17 @@ def test_no_worker_is_left_behind(lab, how, moment):
             wait_until(lambda: "0/12 runs" in Path("log").read_text())
             time.sleep(0.5)
         stop(process, how)
+
+
+def test_ctrl_c_that_another_thread_takes_waits_until_a_worker_has_started():
+    finished = False
+    with pytest.raises(KeyboardInterrupt), _interrupts_put_off():
+        other = threading.Thread(target=signal.raise_signal, args=[signal.SIGINT])
+        other.start()
+        other.join()
+        time.sleep(0.05)
+        finished = True
+    assert finished
 
 
 def test_ctrl_c_ends_a_single_search_and_keeps_its_best(lab):

@@ -59,7 +59,7 @@ class Supervisor:
         self._scratch = tempfile.mkdtemp(prefix="csplab-", dir=self._folder)
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(target=serve, args=(far_end, self._scratch), daemon=True)
-        with _starting, _main_hidden(), _interrupts_blocked():
+        with _starting, _main_hidden(), _interrupts_put_off(), _interrupts_blocked():
             self._process.start()
         far_end.close()
         self._is_new, self._has_settings, self._memory_checked = True, False, monotonic()
@@ -167,6 +167,22 @@ def _interrupts_blocked() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _interrupts_put_off() -> Iterator[None]:
+    """Any other thread can take a signal that this one blocks, and Python then raises it here."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 _BATCH_SECONDS = 0.1
