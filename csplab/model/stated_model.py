@@ -121,6 +121,12 @@ class Draft(VariableNames):
         return Model(self._source, self.variables, self._statements, self._goal)
 
 
+def is_required(model: Model, statement: int) -> bool:
+    """Whether a solution has to meet it. Without an objective, a solution is what costs 0."""
+    weight = model.statements[statement].weight
+    return weight == HARD or (weight > 0 and not model.goal)
+
+
 def numbered_domains(model: Model) -> tuple[list[Domain], list[int]]:
     """Those that its variables share, in order of first use, and each variable's number there."""
     domains = {id(domain): domain for _, domain in model.declared}

@@ -4,12 +4,15 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 is_searching, must_stop = threading.Event(), threading.Event()
 """A search sets the first once it has something to lose, and heeds the second as its time limit."""
 
 cost_listeners: list[Callable[[int], None]] = []
+given_start: ContextVar[list[int] | None] = ContextVar("given_start", default=None)
+"""An assignment for the search to go on from, in the problem as it is given it."""
 
 
 def announce(cost: int) -> None:
@@ -21,12 +24,14 @@ def announce(cost: int) -> None:
 
 @contextmanager
 def unannounced() -> Iterator[None]:
-    """For a search within a search, whose costs are those of another problem."""
+    """For a search within a search, whose costs and values are those of another problem."""
     listening, cost_listeners[:] = list(cost_listeners), []
+    token = given_start.set(None)
     try:
         yield
     finally:
         cost_listeners[:] = listening
+        given_start.reset(token)
 
 
 @contextmanager

@@ -21,10 +21,10 @@ _SAMPLED_TERMS = 50
 
 class Neighborhoods:
     def __init__(self, model: Model, structure: Structure, draw: Random) -> None:
-        assert model.goal
         self._structure, self._draw, self._goal = structure, draw, model.goal
         self._ranges = [range_of(domain) for _, domain in model.declared]
-        goal, constraints = model.goal.expression, [own.constraint for own in model.statements]
+        goal = model.goal.expression if model.goal else 0
+        constraints = [own.constraint for own in model.statements]
         is_list = isinstance(goal, Call) and goal.operator in ("add", "max", "min")
         self._terms = goal.operands if isinstance(goal, Call) and is_list else (goal,)
         self._circuits = [own for own in constraints if isinstance(own, Circuit)]
@@ -63,6 +63,7 @@ class Neighborhoods:
 
     def _cost(self, values: Sequence[int]) -> Iterator[int]:
         """Those behind the costliest of some terms of the objective, and then others at random."""
+        assert self._goal
         terms = self._draw.sample(self._terms, min(len(self._terms), _SAMPLED_TERMS))
         sign, is_sum = self._goal.objective.sign, self._goal.expression.operator == "add"  # type: ignore[union-attr]
 

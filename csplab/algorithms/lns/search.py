@@ -1,40 +1,54 @@
-"""Finds a first solution by whatever answers soonest, and then rebuilds parts of it."""
+"""Rebuilds parts of the best solution, in turns with local search and with CP-SAT on the whole."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import chain, count, islice
 from random import Random
-from typing import Any
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
 
 from ortools.sat.python import cp_model
 
-from csplab.algorithms.external.cp_sat.parameters import set_parameters
 from csplab.algorithms.external.cp_sat.stages import Run, Stage
 from csplab.algorithms.external.cp_sat.stated import StatedEncoding
 from csplab.algorithms.hybrid.hybrid import HYBRID
+from csplab.algorithms.lns.graph import Graph
 from csplab.algorithms.lns.neighborhoods import Heuristic, Neighborhoods
 from csplab.algorithms.lns.structure import Structure
 from csplab.model.budget import Budget
 from csplab.model.constraints.base import are_defined
+from csplab.model.flattening import TooLarge
+from csplab.model.network.builder import HARD
 from csplab.model.outcome import Outcome, StopReason
 from csplab.model.preprocessing.preprocess import Reduced, preprocess
 from csplab.model.problem import cost_of
 from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Call, Reference, apply, scope_of
+from csplab.model.stated.expressions import Call, apply, scope_of
 from csplab.model.stated_model import Model, lowers_within
-from csplab.system.clock import timing_setup
+from csplab.system.clock import counted_as_compiling, timing_setup
 from csplab.system.watching import unannounced
+
+if TYPE_CHECKING:
+    from csplab.algorithms.lns.walk import Walk
 
 _QUICK = {"cp_model_probing_level": 0, "symmetry_level": 0}
 _BARE = _QUICK | {"cp_model_presolve": False, "linearization_level": 0}
 _GREEDY = _BARE | {"search_branching": "PORTFOLIO_WITH_QUICK_RESTART_SEARCH"}
+_DIVING = _BARE | {"search_branching": "FIXED_SEARCH", "stop_after_first_solution": True}
+_DIVES = [
+    (cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_MIN_VALUE),
+    (cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE),
+    (cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE),
+]
 
 _TURN_SECONDS = 1.0  # For each way to a first solution. It doubles in each round.
-_REBUILD_SECONDS = 0.1
-_PATIENCE = 2.0
-"""After so many turns' time without a gain, a search of the whole problem gets a turn."""
+_REBUILD_SECONDS = 0.07
+_AGING = 0.5  # The share of a turn with a gain that still counts against its taker.
 _PRESOLVED_PER_SECOND = 100_000  # About how many of CP-SAT's constraints, if most are settled.
+_GRAPH_TURNS = 0.8  # How long the graph for annealing may take to build.
 _FIRST_SHARE = 0.15  # Of the choices, to free at first.
 _FEW = 3  # If it cannot rebuild even so few variables, it needs more time.
 _SHARED_LESSON = 0.2  # How much the other heuristics' sizes follow that of the one that was tried.
@@ -54,39 +68,64 @@ class _Arm:
     tries: int = 0
 
 
+@dataclass
+class _Way:
+    """Of searching. The one that has gone least long without a gain is next."""
+
+    search: Callable[[float], None]
+    seconds: float  # of its next turn
+    favor: float
+    idle: float = 0.0
+
+
+OwnHeuristic = Callable[[Structure, Sequence[int], int], Iterable[int]]
+"""A user's. It takes the best assignment, and how many variables to free."""
+
+
 class Search:
     def __init__(
-        self, model: Model, heuristic: str, local_search: bool, budget: Budget, seed: int
+        self,
+        model: Model,
+        heuristic: str | OwnHeuristic,
+        local_search: bool,
+        budget: Budget,
+        seed: int,
     ) -> None:
         self._run, self._model, self._draw = Run(model, 1, {}, budget, seed), model, Random(seed)
+        self._turn = min(_TURN_SECONDS, self._run.limit / 10)
         self._encoding, self._structure = StatedEncoding(model), Structure(model)
         self._neighborhoods = Neighborhoods(model, self._structure, self._draw)
-        usable = self._neighborhoods.heuristics()
-        if heuristic != "adaptive":
+        usable: dict[str, Any] = self._neighborhoods.heuristics()
+        if callable(heuristic):
+            usable = {"own": partial(self._ask, heuristic)}
+        elif heuristic != "adaptive":
             usable = {heuristic: usable.get(heuristic, usable["random"])}
         size = 2 + _FIRST_SHARE * len(self._structure.choices)
         orders = (False, True) if self._neighborhoods.schedules else (False,)
         self._arms = [_Arm(own, size, keeps) for own in usable.values() for keeps in orders]
         self._peaks = self._terms_of_a_maximum()
         self._overhead = len(self._encoding.model.proto.constraints) / _PRESOLVED_PER_SECOND
-        self._reduced: Reduced | None = None
-        self._may_lower, self._is_proved, self._rebuilt = local_search, False, 0
+        self._is_adaptive, self._searches_locally = heuristic == "adaptive", local_search
+        self._is_proved, self._rebuilt, self._size = False, 0, 0
 
     def run(self) -> Outcome:
-        run, turn = self._run, min(_TURN_SECONDS, self._run.limit / 10)
+        run, turn = self._run, self._turn
+        if run.start:
+            run.offer(0, cost_of(self._model, run.start), run.start, self._encoding.values(run.start))
+        ways = [_Way(self._rebuild_for, turn, favor=2)] * bool(self._structure.choices)
+        if self._is_adaptive or not ways:  # A study of one heuristic should measure that alone.
+            ways += [_Way(self._search_whole, 2 * turn, favor=1)]
+            ways += [_Way(self._search_greedily, 1.2 * turn, favor=0.8)]
+            ways += [_Way(self._anneal, 1.5 * turn, favor=1), _Way(self._run_hybrid, turn, favor=0.3)]
         self._start(turn)
-        leads_locally = not self._is_over and self._gains(self._search_locally, turn)
-        leader = self._search_locally if leads_locally else self._search_whole
-        gained_at = run.seconds
         while not self._is_over:
-            best = run.findings.cost
-            if self._structure.choices and run.seconds - gained_at < _PATIENCE * turn:
-                self._rebuild(_REBUILD_SECONDS * max(1.0, turn / _TURN_SECONDS))
+            way = min(ways, key=lambda own: (own.idle + own.seconds / 2) / own.favor)
+            before, began = run.findings.cost, run.seconds
+            way.search(min(way.seconds, run.limit - began))
+            if run.findings.cost != before:
+                way.idle = 0.8 * way.idle + _AGING * (run.seconds - began)
             else:
-                if not self._gains(leader, turn := 2 * turn):
-                    leader = self._search_whole
-                gained_at = run.seconds
-            gained_at = gained_at if run.findings.cost == best else run.seconds
+                way.idle, way.seconds = way.idle + way.seconds, 1.5 * way.seconds
         outcome = run.findings.outcome(
             run.nodes, run.seconds, self._is_proved, not run.is_satisfied
         )
@@ -96,20 +135,18 @@ class Search:
     def _is_over(self) -> bool:
         return self._is_proved or self._run.is_over
 
-    def _gains(self, search: Callable[[float], None], seconds: float) -> bool:
-        before = self._run.findings.cost
-        search(seconds)
-        return self._run.findings.cost != before
-
     def _start(self, turn: float) -> None:
-        self._search_choices_alone(turn / 2)
-        self._search_whole(turn)
-        ways = {self._search_bare: 0.7, self._search_greedily: 1.5, self._search_locally: 1.5}
+        """Goes on until there is a solution. Without an objective, that has to cost 0."""
+        self._dive(0.1 * turn)
+        self._search_whole(0.6 * turn)
+        if self._is_adaptive or self._run.findings.cost is None:
+            self._anneal(turn)
+        ways = {self._search_bare: 0.7, self._search_greedily: 1.5, self._run_hybrid: 1.5}
         for rounds in count():
-            for way, turns in (*ways.items(), (self._search_whole, 3)):
-                if self._is_over or self._run.findings.cost is not None:
+            for way, turns in (*ways.items(), (self._anneal, 1.5), (self._search_whole, 3)):
+                if self._is_over or (self._run.findings.cost is not None and self._model.goal):
                     return
-                way(turn * turns * 2**rounds)
+                way(turn * turns * 2 ** min(rounds, 20))
 
     def _solve(
         self, model: Any, seconds: float, parameters: dict[str, Any], is_whole: bool = False
@@ -129,7 +166,8 @@ class Search:
         return model
 
     def _search_whole(self, seconds: float) -> None:
-        self._is_proved |= self._solve(self._hinted(), seconds, {}, is_whole=True)
+        is_whole = bool(self._model.goal)  # Otherwise it leaves out whatever has a cost.
+        self._is_proved |= self._solve(self._hinted(), seconds, {}, is_whole) and is_whole
 
     def _search_bare(self, seconds: float) -> None:
         model: Any = self._encoding.model.clone()
@@ -137,42 +175,58 @@ class Search:
         self._solve(model, seconds, _BARE)
 
     def _search_greedily(self, seconds: float) -> None:
-        model = self._encoding.model.clone()
-        choices = [model.get_int_var_from_proto_index(x) for x in self._structure.choices]
-        model.add_decision_strategy(
-            choices, cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_MIN_VALUE
-        )
+        model = self._branching(cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_MIN_VALUE)
         self._solve(model, seconds, _GREEDY)
 
-    def _search_choices_alone(self, seconds: float) -> None:
-        """Where most of a model only works out its objective, a solution of the rest will do."""
-        structure, statements = self._structure, self._model.statements
-        pairs = zip(statements, structure.scopes, strict=True)
-        kept = [own for own, scope in pairs if structure.sources.keys().isdisjoint(scope)]
-        if 2 * len(kept) > len(statements):
-            return
-        part = StatedEncoding(replace(self._model, statements=kept, goal=None))
-        # First from the middle, since values that crowd at one end leave each other no room.
-        choices = list(map(part.variable, map(Reference, self._neighborhoods.random([]))))
-        spread = part.model.clone()
-        spread.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MEDIAN_VALUE)
-        limits = {"num_workers": 1, "max_time_in_seconds": seconds, "catch_sigint_signal": False}
-        for rest, parameters in (
-            (spread, _BARE | {"search_branching": "FIXED_SEARCH"}),
-            (part.model, {}),
-        ):
-            set_parameters(solver := cp_model.CpSolver(), limits | parameters)
-            if self._run.findings.cost is None and solver.solve(rest) == cp_model.OPTIMAL:
-                model = self._encoding.model.clone()
-                _fix(model, structure.choices, list(solver.response_proto.solution))
-                self._solve(model, 2 * seconds, _QUICK)
+    def _dive(self, seconds: float) -> None:
+        """Each order is one that people fill a timetable or pack bins by."""
+        for order in _DIVES:
+            self._solve(self._branching(*order), seconds + self._overhead / 2, _DIVING)
 
-    def _search_locally(self, seconds: float) -> None:
+    def _branching(self, variable_order: Any, value_order: Any) -> Any:
+        """The choices that the cost rises or falls with come last, and start at their best."""
+        model, slopes = self._encoding.model.clone(), self._structure.slopes
+        orders = {0: value_order, 1: cp_model.SELECT_MIN_VALUE, -1: cp_model.SELECT_MAX_VALUE}
+        for slope, values in orders.items():
+            if own := [x for x in self._structure.choices if slopes.get(x, 0) == slope]:
+                variables = list(map(model.get_int_var_from_proto_index, own))
+                model.add_decision_strategy(variables, variable_order, values)
+        return model
+
+    @cached_property
+    def _walk(self) -> "Walk | None":
+        try:
+            graph = Graph(self._model, self._structure, perf_counter() + _GRAPH_TURNS * self._turn)
+        except TooLarge:
+            return None
+        with counted_as_compiling():  # This loads Numba.
+            from csplab.algorithms.lns.walk import Walk
+
+        return Walk(graph, self._draw.randrange(2**63))
+
+    def _anneal(self, seconds: float) -> None:
         run = self._run
-        if self._may_lower and lowers_within(self._model, _QUICKLY_LOWERED):
-            self._reduced = preprocess(self._model)
-        self._may_lower = False  # It is tried only once.
-        if not self._reduced or self._is_over:
+        if self._is_over or not self._searches_locally or not (walk := self._walk):
+            return
+        if run.latest and self._model.goal:
+            walk.start_from(self._encoding.assignment(run.latest))
+        for found in walk.cool(min(seconds, run.limit - run.seconds), lambda: run.seconds):
+            if found:
+                run.offer(run.seconds, *found, self._encoding.values(found[1]))
+            if run.is_over:
+                return
+        if not self._model.goal:  # An assignment with few violations is an answer too.
+            with suppress(ValueError):
+                own = walk.present()
+                run.offer(run.seconds, cost_of(self._model, own), own, self._encoding.values(own))
+
+    @cached_property
+    def _reduced(self) -> Reduced | None:
+        return preprocess(self._model) if lowers_within(self._model, _QUICKLY_LOWERED) else None
+
+    def _run_hybrid(self, seconds: float) -> None:
+        run = self._run
+        if not self._searches_locally or not self._reduced or self._is_over:
             return
         began, budget = run.seconds, Budget(seconds=min(seconds, run.limit - run.seconds))
         with timing_setup(is_on_the_clock=True), unannounced():
@@ -187,12 +241,22 @@ class Search:
                 at, cost_of(self._model, assignment), assignment, self._encoding.values(assignment)
             )
 
+    def _rebuild_for(self, seconds: float) -> None:
+        end = self._run.seconds + seconds
+        while self._run.seconds < end and not self._is_over:
+            self._rebuild(_REBUILD_SECONDS * max(1.0, seconds / _TURN_SECONDS))
+
+    def _ask(self, heuristic: OwnHeuristic, values: Sequence[int]) -> Iterator[int]:
+        for x in heuristic(self._structure, self._encoding.assignment(values), self._size):
+            yield from sorted(self._structure.behind({x}))
+
     def _rebuild(self, seconds: float) -> None:
         run, choices, draw = self._run, self._structure.choices, self._draw
         (arm,) = draw.choices(self._arms, [own.gains / own.seconds for own in self._arms])
         values, is_choice, began = run.latest, set(choices), run.seconds
+        self._size = min(round(arm.size), len(choices))
         offered = chain(arm.heuristic(values), self._neighborhoods.random(values))
-        freed = set(islice(_distinct(x for x in offered if x in is_choice), round(arm.size)))
+        freed = set(islice(_distinct(x for x in offered if x in is_choice), self._size))
         kept = is_choice - freed
         # Without the hint, it may end on another solution of the same cost, and so cross a plateau.
         model = self._hinted() if draw.random() < 0.5 else self._encoding.model.clone()
@@ -232,7 +296,8 @@ class Search:
 
     def _terms_of_a_maximum(self) -> list[Any]:
         """As costs, if the objective is the worst of several terms."""
-        assert self._model.goal
+        if not self._model.goal or any(own.weight != HARD for own in self._model.statements):
+            return []
         worth, objective, _ = self._model.goal
         worst = "max" if objective.sense == "minimize" else "min"
         if not (isinstance(worth, Call) and worth.operator == worst and are_defined([worth])):

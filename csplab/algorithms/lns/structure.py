@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
 from csplab.model.constraints.base import Global
 from csplab.model.constraints.element import Element
 from csplab.model.constraints.extension import Extension, Tuples
+from csplab.model.lowering.shapes import is_call
+from csplab.model.stated.domains import range_of
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of
-from csplab.model.stated_model import Model
+from csplab.model.stated_model import Model, is_required
 
 _Definition = tuple[int, set[int]]
 """A variable, and those that settle it."""
@@ -25,10 +28,18 @@ class Structure:
                 self.statements_of[x].append(number)
         self.sources: dict[int, set[int]] = {}
         """By variable that follows from others. No variable leads back to itself."""
+        self.defined_by: dict[int, Expression | Global] = {}  # the same variables
+        self.definitions: set[int] = set()  # the statements that those make true
         self._is_source: set[int] = set()
         self._settled_by_first = cache(_settled_by_first)
-        for (constraint, _, _), scope in zip(model.statements, self.scopes, strict=True):
-            self._define(constraint, set(scope))
+        for number, (own, _, _) in enumerate(model.statements):
+            scope = set(self.scopes[number])
+            for x, sources in self._definitions(own, scope) if is_required(model, number) else ():
+                if self._define(x, sources, own) and not isinstance(own, Extension):
+                    self.definitions.add(number)
+                    break
+        self.slopes = _slopes(model)
+        self._define_slack(model)
         goal = model.goal and model.goal.expression
         self.choices = [
             x
@@ -48,13 +59,27 @@ class Structure:
             waiting += new
         return found
 
-    def _define(self, constraint: Expression | Global, scope: set[int]) -> None:
-        for x, sources in self._definitions(constraint, scope):
-            if x not in self.sources and not (x in self._is_source and x in self.behind(sources)):
-                self.sources[x] = sources
-                self._is_source |= sources
-                if not isinstance(constraint, Extension):
-                    return
+    def _define(self, x: int, sources: set[int], definition: Expression | Global) -> bool:
+        if x in self.sources or (x in self._is_source and x in self.behind(sources)):
+            return False
+        self.sources[x], self.defined_by[x] = sources, definition
+        self._is_source |= sources
+        return True
+
+    def _define_slack(self, model: Model) -> None:
+        """One that is only bounded from one side, as a makespan is, may as well be at its bound."""
+        for x, numbers in enumerate(self.statements_of):
+            reach = range_of(domain := model.declared[x].domain) if numbers else None
+            if x in self.sources or not reach or reach[1] - reach[0] >= len(domain):
+                continue
+            for side, operator in ((1, "max"), (-1, "min")):
+                found = (_bound(x, side, model, number) for number in numbers)
+                bounds = list(takewhile(lambda bound: bound is not None, found))
+                if len(bounds) == len(numbers) and self.slopes.get(x, side) == side:
+                    value = Call(operator, (reach[side < 0], *bounds))  # type: ignore[arg-type]
+                    sources = scope_of(value)
+                    if x not in sources and self._define(x, sources, apply("eq", Reference(x), value)):
+                        self.definitions.update(numbers)
 
     def _definitions(self, own: Expression | Global, scope: set[int]) -> Iterator[_Definition]:
         if isinstance(own, Extension) and own.are_allowed and len(scope) == len(own.scope):
@@ -71,6 +96,30 @@ class Structure:
         for x, other in sorted(plain, key=lambda pair: -pair[0]):  # Helpers are declared last.
             if x not in (sources := scope_of(other)):
                 yield x, sources
+
+
+def _bound(x: int, side: int, model: Model, number: int) -> Expression | None:
+    """What a statement keeps the variable from going below, or with a `side` of -1, above."""
+    own = model.statements[number].constraint
+    if isinstance(own, Call) and own.operator in ("le", "ge") and is_required(model, number):
+        first, *rest = own.operands[:: side if own.operator == "ge" else -side]
+        return rest[0] if first == Reference(x) and len(rest) == 1 else None
+    return None
+
+
+def _slopes(model: Model) -> dict[int, int]:
+    """By variable of the objective: 1 if the cost rises with it, -1 if it falls, or else 0."""
+    if not (goal := model.goal):
+        return {}
+    worth, slopes = goal.expression, dict[int, int]()
+    for term in worth.operands if is_call(worth, "add") else [worth]:
+        match term:
+            case Call("mul", (int(factor), Reference(_)) | (Reference(_), int(factor))):
+                slope = goal.objective.sign * (1 if factor > 0 else -1)
+            case _:
+                slope = goal.objective.sign * isinstance(term, Reference)
+        slopes |= {x: slope if slopes.get(x, slope) == slope else 0 for x in scope_of(term)}
+    return slopes
 
 
 def _places(names: list[str]) -> list[list[float]]:

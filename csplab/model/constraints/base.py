@@ -52,6 +52,9 @@ class Global:
         """Conditions of which as many fail as it has violations."""
         raise NotImplementedError
 
+    def has_parts(self) -> bool:
+        return type(self).parts is not Global.parts
+
     def post(self, encoder: Encoder) -> None:
         """As a hard constraint."""
         for part in self.parts():

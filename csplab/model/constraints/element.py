@@ -42,6 +42,13 @@ class Element(Global):
         pairs = zip(self.indices, self.spans, strict=True)
         return joined("and", (Condition("in", span=span).on(index) for index, span in pairs))
 
+    def place(self) -> Expression:
+        """Of the chosen one among `items`."""
+        place: Expression = 0
+        for index, span in zip(self.indices, self.spans, strict=True):
+            place = apply("add", apply("mul", place, len(span)), index, -span.start)
+        return place
+
     def violations(self, value: ValueOf) -> int:
         place = 0
         for index, span in zip(map(value, self.indices), self.spans, strict=True):
@@ -60,16 +67,13 @@ class Element(Global):
             super().post(encoder)
             return
         encoder.require(self.is_inside())
-        place: Expression = 0
-        for index, span in zip(self.indices, self.spans, strict=True):
-            place = apply("add", apply("mul", place, len(span)), index, -span.start)
         if self.condition.operator == "eq":
             chosen = self.condition.operands[0]
         else:
             lows, highs = zip(*map(encoder.bounds, self.items), strict=True)
             encoder.require(self.condition.on(chosen := encoder.fresh(min(lows), max(highs))))
         items = list(map(encoder.affine, self.items))
-        encoder.model.add_element(encoder.affine(place), items, encoder.affine(chosen))
+        encoder.model.add_element(encoder.affine(self.place()), items, encoder.affine(chosen))
 
     def lower(self, builder: Builder, weight: int, subject: str) -> None:
         if not self._add_lookup(builder, weight, subject):

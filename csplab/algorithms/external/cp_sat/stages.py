@@ -24,7 +24,7 @@ from csplab.model.problem import lowered, objective_of
 from csplab.model.stated_model import Model
 from csplab.system.clock import compile_seconds, end_setup
 from csplab.system.errors import InputError
-from csplab.system.watching import must_stop
+from csplab.system.watching import given_start, must_stop
 
 # Shares of the time that is left.
 _SHARE_FOR_A_QUICK_PROOF = 0.1
@@ -110,6 +110,7 @@ class Run(cp_model.CpSolverSolutionCallback):
         self._improved_at = self._first_answer_at = inf
         self.is_satisfied = False  # Whether it has ended for good, but without a proof.
         self.findings, self.nodes, self._began = Findings(budget), 0, _now()
+        self.start = given_start.get()
         self.latest: list[int] = []
         """The values of CP-SAT's variables in the last solution that had the best cost."""
 
