@@ -1,6 +1,7 @@
 """The algorithms. An entry here is all that configs, sweeps, `list` and the tests need."""
 
 from importlib.util import find_spec
+from math import log10
 from typing import Any
 
 from csplab.algorithms.backtracking.backtracking import BACKTRACKING
@@ -21,6 +22,7 @@ from csplab.algorithms.local.weighting import WEIGHTING
 from csplab.algorithms.specialists.listing import SPECIALISTS
 from csplab.algorithms.vns.vns import VNS
 from csplab.model.budget import Budget
+from csplab.model.network.builder import HARD
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
 from csplab.model.stated_model import Model, lowers_within
@@ -49,6 +51,7 @@ ALGORITHMS: dict[str, Algorithm[Any]] = {
 
 DEFAULT_NUMERIC = MAX_NCSP.name
 _LOWERED_IN_SECONDS = 50_000_000  # in tuples
+_DIGITS_TO_PROVE = 12  # Of the number of assignments. The hybrid ends before OR-Tools has loaded.
 
 
 def default_for(problem: Problem, budget: Budget, has_parameters: bool) -> str:
@@ -58,6 +61,7 @@ def default_for(problem: Problem, budget: Budget, has_parameters: bool) -> str:
     is_open = not has_parameters and budget.limits().keys() <= {"seconds"}
     if not (isinstance(problem, Model) and is_open and find_spec("ortools")):
         return HYBRID.name
-    if problem.goal:
-        return LNS.name
-    return HYBRID.name if lowers_within(problem, _LOWERED_IN_SECONDS) else CP_SAT.name
+    choices = sum(log10(len(domain)) for _, domain in problem.declared)
+    is_weighted = any(own.weight != HARD for own in problem.statements)
+    suits_hybrid = not problem.goal or is_weighted or choices <= _DIGITS_TO_PROVE
+    return HYBRID.name if suits_hybrid and lowers_within(problem, _LOWERED_IN_SECONDS) else LNS.name

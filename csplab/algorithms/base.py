@@ -75,6 +75,8 @@ class Algorithm(Generic[P]):
         numeric: Whether it takes a problem over real intervals, and not a `Network`.
         takes_models: Whether it gets a stated model as that is, and not its network. That is for
             csplab's own algorithms, since a model's members are not promised.
+        takes_start: Whether it can go on from the solution of `csplab solve --start`. That too is
+            for csplab's own algorithms.
         takes: The problems that it is limited to, as one word or several that all have to hold:
             "binary", "boolean", "coloring", "permutation", "unweighted", "no hard constraints",
             "no sums" and "exact in floats". They are about the preprocessed problem, which `solve`
@@ -120,6 +122,7 @@ class Algorithm(Generic[P]):
     needs_budget: bool = True
     numeric: bool = False
     takes_models: bool = False
+    takes_start: bool = False
     takes: str | Collection[str] = ()
     lacking: Callable[[Network], str | None] | None = None
     prepare: Callable[[Any, P, Budget, int], object] | None = None

@@ -1,5 +1,6 @@
 """What the commands on one problem have in common."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
+    from csplab.formats.solutions.assignment import Solution
     from csplab.model.parameters import Parameters
     from csplab.model.problem import Problem
 
@@ -53,6 +55,19 @@ def load_problem(name: str, colors: str | None, coefficients: str | None) -> "Pr
 
     options = from_flags(ReadOptions, {"colors": colors, "coefficients": coefficients})
     return read_instance(find_problem(name), options)
+
+
+def load_solution(
+    name: str, problem: "Problem", file: str, by_position: bool = False
+) -> tuple[Path, "Solution"]:
+    """`file` is the problem's, and a `name` of - is standard input."""
+    from csplab.formats.solutions.reader import read_solution
+    from csplab.formats.text import read_text, to_text
+    from csplab.plan.instance_files import find_problem
+
+    path = Path("standard input" if name == "-" else name)
+    text = to_text(sys.stdin.buffer.read()) if name == "-" else read_text(path)
+    return path, read_solution(text, str(path), problem, find_problem(file), by_position)
 
 
 def from_flags(model: type[P], flags: Mapping[str, str | None]) -> P:

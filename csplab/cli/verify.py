@@ -1,6 +1,3 @@
-import sys
-from pathlib import Path
-
 import click
 
 from csplab.cli import problems
@@ -23,20 +20,14 @@ def verify(
     or the objective that it states.
     """
     from csplab.cli.violations import violated_functions, violated_inequalities
-    from csplab.formats.solutions.reader import read_solution
-    from csplab.formats.text import read_text, to_text
     from csplab.model.amounts import in_digits, number_in
     from csplab.model.numeric.evaluate import violated_at
     from csplab.model.numeric.problem import NumericProblem
     from csplab.model.problem import cost_of, objective_of, whole_assignment
-    from csplab.plan.instance_files import find_problem
 
     problem = problems.load_problem(file, colors, coefficients)
-    path = Path("standard input" if solution == "-" else solution)
-    text = to_text(sys.stdin.buffer.read()) if solution == "-" else read_text(path)
-    assignment, stated, stated_objective = read_solution(
-        text, str(path), problem, find_problem(file), positions
-    )
+    path, found = problems.load_solution(solution, problem, file, positions)
+    assignment, stated, stated_objective = found
 
     if isinstance(problem, NumericProblem):
         click.echo("\n".join(violated_inequalities(problem, assignment)))

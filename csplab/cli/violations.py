@@ -1,5 +1,6 @@
 """The lines in which `verify` lists what a solution violates."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -8,11 +9,13 @@ import numpy as np
 from csplab.formats.infix.writer import write_constraint
 from csplab.formats.yaml.document import flow
 from csplab.model.amounts import in_digits
+from csplab.model.constraints.all_different import AllDifferent
 from csplab.model.network.builder import HARD
 from csplab.model.network.evaluate import violations
 from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network, NetworkArrays, arrays_of
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
+from csplab.model.stated.evaluation import value_of
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of
 from csplab.model.stated_model import Model, values_at, violated
 
@@ -56,11 +59,16 @@ def _subject(number: int, name: str | None) -> str:
 
 def _violated_statements(model: Model, assignment: Sequence[int]) -> Iterator[str]:
     costs = dict(violated(model, values := values_at(model, assignment)))
+    scale = model.goal.objective.scale if model.goal else 1
     for index, paid in costs.items():
         statement = model.statements[index]
-        scope = sorted(scope_of(apply("and", *statement.terms())))
+        own, terms = statement.constraint, statement.terms()
+        if isinstance(own, AllDifferent):
+            counts = Counter(value_of(item, values) for item in own.items)
+            terms = [item for item in own.items if counts[value_of(item, values)] > 1] or terms
+        scope = sorted(scope_of(apply("and", *terms)))
         shown = [f"{model.declared[x].name}={values[x]}" for x in scope[:_MOST_SHOWN]]
-        verdict = "is hard" if paid == HARD else f"costs {paid}"
+        verdict = "is hard" if paid == HARD else f"costs {in_digits(Fraction(paid, scale))}"
         subject = _subject(index + 1, statement.origin.name)
         yield f"{subject} {verdict}: {_listed(shown, len(scope))}"
     yield f"violated: {len(costs)} of {len(model.statements)}"

@@ -176,8 +176,10 @@ class InstanceEntry:
         return drawn
 
     def _check_taken(self, instance: FirstInstance, diagnostics: Diagnostics) -> None:
+        drawn = instance.drawn
+        about = f"This is about {drawn.name}. " * (STATED in drawn.traits)
         for entry in [] if self.skips else self.algorithms:
-            with diagnostics.catching(entry.parameters.location, SKIP_HINT):
+            with diagnostics.catching(entry.parameters.location, f"{about}{SKIP_HINT}"):
                 settings = entry.parameters.expand(entry.algorithm.parameters, diagnostics)
                 instance.require_taken_by(entry.algorithm, settings)
 

@@ -6,6 +6,7 @@ from functools import reduce
 from itertools import combinations, pairwise
 
 from csplab.model.constraints.base import Global
+from csplab.model.lowering.shapes import is_call
 from csplab.model.lowering.undefined import always_defined
 from csplab.model.network.builder import HARD
 from csplab.model.stated.bounds import Range, result_of
@@ -136,10 +137,14 @@ class Flattening(ABC):
             into[CONSTANT] += times * (literal < 0)
             self._add(into, Reference(max(literal, ~literal)), times if literal >= 0 else -times)
         elif term.operator == "mul":
-            factors: list[Expression] = []
-            for operand in term.operands:
+            factors, operands = list[Expression](), list(term.operands)
+            for operand in operands:  # It grows, so that no constant is left in a product.
                 if isinstance(operand, int):
                     times *= operand
+                elif is_call(operand, "mul"):
+                    operands += operand.operands
+                elif is_call(operand, "neg"):
+                    operands += (-1, *operand.operands)
                 else:
                     factors.append(operand)
             self._add(into, reduce(self._product, factors) if factors else 1, times)

@@ -1,6 +1,6 @@
 """A problem as its author wrote it, its plain evaluator, and the network that it lowers to."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -11,11 +11,11 @@ from csplab.model.lowering.constraints import add_constraint, add_objective
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import Assignment, Domain, Network, NetworkArrays, Value, Variable
 from csplab.model.network.objective import Objective, Sense
-from csplab.model.network.scaling import require_total
+from csplab.model.network.scaling import Weight, cost_and_unit, require_total
 from csplab.model.stated.bounds import Range, bounds_of, numbers_of, require_condition
 from csplab.model.stated.domains import range_of
 from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Expression
+from csplab.model.stated.expressions import Call, Expression
 from csplab.model.stated.names import VariableNames
 from csplab.system.errors import InputError, Refusal, placed
 
@@ -23,7 +23,7 @@ from csplab.system.errors import InputError, Refusal, placed
 class Origin(NamedTuple):
     """For messages. It is no part of the hash."""
 
-    line: int
+    place: str
     subject: str  # such as "<sum>"
     name: str | None = None
 
@@ -73,11 +73,11 @@ class Model(Network):
 class Draft(VariableNames):
     """A model that is being read."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, place: Callable[[], str]) -> None:
         super().__init__()
         self.sense: Sense | None = None
         self.name: str | None = None  # of the next constraints
-        self.line = 1
+        self._place = place  # where the reader is
         self.variables: list[Variable] = []
         self.ranges: list[Range | None] = []
         self._source, self._statements = source, list[Statement]()
@@ -105,20 +105,31 @@ class Draft(VariableNames):
         else:
             require_condition(constraint, self.ranges, "a constraint")
         self._statements.append(
-            Statement(constraint, weight, Origin(self.line, subject, self.name))
+            Statement(constraint, weight, Origin(self._place(), subject, self.name))
         )
 
-    def optimize(self, expression: Expression, subject: str) -> None:
+    def optimize(self, expression: Expression, subject: str, scale: int = 1) -> None:
+        """It is `scale` times the objective, and so are the weights."""
         assert self.sense
         low, high = numbers_of(expression, self.ranges, subject)
         require_total(max(high - low, -low, high), [1])
-        objective = Objective(self.sense, 1, low if self.sense == "minimize" else -high)
-        self._goal = Goal(expression, objective, Origin(self.line, subject))
+        objective = Objective(self.sense, scale, low if self.sense == "minimize" else -high)
+        self._goal = Goal(expression, objective, Origin(self._place(), subject))
 
     def model(self) -> Model:
         if not self.variables and not self._statements:
             raise Refusal("there is no problem in it: it has no variables.")
         return Model(self._source, self.variables, self._statements, self._goal)
+
+
+def objective_terms(model: Model) -> Sequence[Expression]:
+    """Those of a sum, a maximum or a minimum. Any other objective is one term."""
+    if not model.goal:
+        return ()
+    own = model.goal.expression
+    return (
+        own.operands if isinstance(own, Call) and own.operator in ("add", "max", "min") else [own]
+    )
 
 
 def is_required(model: Model, statement: int) -> bool:
@@ -172,26 +183,37 @@ def lowers_within(model: Model, work: int) -> bool:
     return True
 
 
+def declare(builder: Builder, variables: Sequence[Variable]) -> None:
+    limits.VALUES.check(sum(len(domain) for _, domain in variables))
+    for name, domain in variables:
+        builder.add_variables([name], 1, domain)
+        builder.expect_work(0)
+
+
+def add_statement(builder: Builder, own: Expression | Global, weight: Weight, subject: str) -> None:
+    if isinstance(own, Global):
+        cost, builder.unit = cost_and_unit(weight)
+        own.lower(builder, cost, subject)
+        builder.unit = 1
+    else:
+        add_constraint(builder, own, weight, subject)
+
+
 def lower(model: Model, builder: Builder | None = None) -> Network:
     """Raises an `InputError` if the network would pass a limit."""
-    builder, origin = builder or Builder(), Origin(0, "")
+    builder, origin = builder or Builder(), Origin(model.source, "")
     builder.sense = model.goal.objective.sense if model.goal else None
     try:
-        with placed(lambda: f"{model.source}:{origin.line}" if origin.line else model.source):
-            limits.VALUES.check(sum(len(domain) for _, domain in model.declared))
-            for name, domain in model.declared:
-                builder.add_variables([name], 1, domain)
-                builder.expect_work(0)
+        with placed(lambda: origin.place):
+            declare(builder, model.declared)
             for constraint, weight, origin in model.statements:
                 builder.name_next(origin.name)
-                if isinstance(constraint, Global):
-                    constraint.lower(builder, weight, origin.subject)
-                else:
-                    add_constraint(builder, constraint, weight, origin.subject)
+                add_statement(builder, constraint, weight, origin.subject)
             if model.goal:
                 expression, _, origin = model.goal
                 builder.name_next(None)
                 add_objective(builder, expression, origin.subject)
+                builder.given_scale = model.goal.objective.scale
             return builder.network()
     except InputError as error:
         hint = "That is as a network. With the peers extra, cp-sat takes the model as it is stated."

@@ -18,11 +18,11 @@ class FirstInstance:
     """A class is checked on its first instance, which is built and preprocessed only if needed."""
 
     def __init__(self, drawn: InstanceClass, build: Callable[[], Problem]) -> None:
-        self._drawn, self._build = drawn, build
+        self.drawn, self._build = drawn, build
         self._preprocessed: dict[tuple[bool, ...], Reduced] = {}
 
     def require_taken_by(self, algorithm: Algorithm[Any], settings: Iterable[Any]) -> None:
-        if STATED in self._drawn.traits and (model := self._original):
+        if STATED in self.drawn.traits and (model := self._original):
             for params in settings:  # The class's traits cannot say what a network would have.
                 algorithm.require_suits(params, algorithm.traits_in(params, model))
         if not (algorithm.takes or algorithm.lacking) or not isinstance(self._original, Network):
@@ -34,10 +34,10 @@ class FirstInstance:
             return
         traits = traits_of(original)
         # Whether `check_suits` asks for tables depends on the parameters, so that is left to runs.
-        form = algorithm.preprocessing(None, original, traits, self._drawn.preprocess)
+        form = algorithm.preprocessing(None, original, traits, self.drawn.preprocess)
         if form not in self._preprocessed:
             self._preprocessed[form] = preprocess(original, *form)
-        algorithm.require_takes(self._preprocessed[form].network, self._drawn.instance_name(0))
+        algorithm.require_takes(self._preprocessed[form].network, self.drawn.instance_name(0))
 
     @cached_property
     def _original(self) -> Problem | None:

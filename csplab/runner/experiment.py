@@ -15,6 +15,7 @@ from csplab.config.run_limits import Limits
 from csplab.jit.compiling.batch import Job, compile_for_others
 from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.outcome import LOG, Outcome, Status, StopReason
+from csplab.model.problem import STATED
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner import worker
 from csplab.runner.assignments import add_missing_variables
@@ -237,7 +238,9 @@ def _causes(old: Arm, new: Arm, store: Store) -> Iterator[str]:
             yield f"the code of {name} has changed"
         elif then.key != now.key:
             yield from (f"{own} has changed" for own in store.editions.changes.get(now.key, []))
-    if old.instances.digest != new.instances.digest:
+    if STATED in new.instances.traits and STATED not in old.instances.traits:
+        yield f"{new.instances.name} is now kept as a stated model, which has another hash"
+    elif old.instances.digest != new.instances.digest:
         yield f"{new.instances.name} has changed"
     if old.setting.stores_setup != new.setting.stores_setup:
         yield f"its clock now {'includes' if new.setting.stores_setup else 'leaves out'} the setup"

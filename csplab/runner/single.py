@@ -1,10 +1,10 @@
 """One run on one problem, outside any experiment."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from csplab.algorithms import default_for
+from csplab.algorithms import ALGORITHMS, default_for
 from csplab.algorithms.base import Algorithm
 from csplab.jit.compiling import cache
 from csplab.jit.compiling.batch import gathering
@@ -15,7 +15,8 @@ from csplab.model.problem import Problem, objective_of
 from csplab.model.stated_model import Model
 from csplab.runner.environment import usable_cores
 from csplab.runner.verification import solve_and_verify, timed_preprocess
-from csplab.system.watching import cost_listeners
+from csplab.system.errors import InputError
+from csplab.system.watching import cost_listeners, given_start
 
 _log = logging.getLogger(__name__)
 
@@ -38,11 +39,16 @@ def solve_once(
     reduce: bool,
     flag: str = "",
     on_cost: Callable[[int], None] | None = None,
+    start: Sequence[int] | None = None,
 ) -> Outcome:
     """`flag` is what the user writes before the name of a limit.
 
     `on_cost` is told each better cost as it comes. Its caller ends the run, if no limit does.
+    `start` is an allowed assignment to go on from.
     """
+    if start is not None and not algorithm.takes_start:
+        able = ", ".join(name for name, own in ALGORITHMS.items() if own.takes_start)
+        raise InputError(f"{algorithm.name} cannot go on from a solution. These can: {able}.")
     if algorithm.require:
         algorithm.require(params)
     budget, units = given.restricted_to(algorithm.units), " and ".join(algorithm.units)
@@ -63,10 +69,12 @@ def solve_once(
     reduced, preprocessing = timed_preprocess(problem, *form)
     if on_cost and reduced.unit == 1:  # Rounded costs are no true ones.
         cost_listeners.append(lambda cost: on_cost(cost - reduced.shift))
+    given_start.set(None if start is None else reduced.reduce(start))
     try:
         with gathering(usable_cores()):
             outcome = solve_and_verify(algorithm, reduced, params, budget, seed, preprocessing)
     finally:
         cost_listeners.clear()
+        given_start.set(None)
     cache.remove_unused()
     return outcome

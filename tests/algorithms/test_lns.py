@@ -83,7 +83,6 @@ def test_rebuilding_alone_reaches_the_optimum(tmp_path, monkeypatch, family, heu
         search._run.offer(0, cost, assignment, solution)
 
     monkeypatch.setattr(Search, "_start", start_badly)
-    monkeypatch.setattr(Search, "_search_whole", lambda *_: None)
     problem, best = family(tmp_path, random.Random(1))
     parameters = {"heuristic": heuristic, "local_search": False}
     result = csplab.solve(problem, "lns", parameters, seconds=60, target=best)
@@ -147,3 +146,46 @@ def test_no_proof_is_claimed_on_values_that_cp_sat_cannot_be_trusted_with(tmp_pa
     for algorithm in ("lns", "cp-sat"):
         result = csplab.solve(problem, algorithm, seconds=60)
         assert (result.status, result.objective) == ("stopped", 2**30 + 5)
+
+
+def costliest_leg(view, params):
+    worst = 0
+    for constraint in range(view.constraints):
+        if view.cost_of(constraint) > view.cost_of(worst):
+            worst = constraint
+    (leg,) = view.scope(worst)
+    view.counters.seen += view.cost_of(worst) == view.value(leg) and view.is_in_conflict(leg)
+    view.free(leg)
+
+
+@pytest.mark.parametrize("checked", [False, True])
+def test_a_user_chooses_the_neighborhoods(tmp_path, monkeypatch, checked):
+    monkeypatch.setattr("csplab.algorithms.lns.search.Search._search_whole", lambda *_: None)
+    problem, best = tour(tmp_path, random.Random(1))
+    mine = csplab.variant(
+        "lns", name="mine", heuristic=costliest_leg, counters=["seen"], checked=checked
+    )
+    result = csplab.solve(problem, mine, seconds=60, target=best)
+    assert result.objective == best
+    assert result.counters["seen"] == result.counters["neighborhoods"] > 0
+
+
+def test_an_error_in_a_heuristic_names_its_line(tmp_path, monkeypatch):
+    def beyond(view, params):
+        view.free(view.variables)
+
+    monkeypatch.setattr("csplab.algorithms.lns.search.Search._search_whole", lambda *_: None)
+    problem, _ = tour(tmp_path, random.Random(1))
+    with pytest.raises(csplab.InputError, match=r"test_lns.py:\d+: there is no variable 14"):
+        csplab.solve(problem, csplab.variant("lns", name="mine", heuristic=beyond), seconds=60)
+
+
+def test_without_an_objective_it_gives_few_violations_and_proves_only_none():
+    variables = {f"x{i}": range(3) for i in range(4)}
+    problem = csplab.build(
+        {"variables": variables, "constraints": [{"alldifferent": [*variables]}]}
+    )
+    result = csplab.solve(problem, "lns", {"local_search": False}, seconds=0.2)
+    assert (result.status, result.cost) == ("stopped", None)
+    result = csplab.solve(problem, "lns", seconds=60, target=1)
+    assert result.cost == 1

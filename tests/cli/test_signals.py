@@ -91,13 +91,16 @@ def test_no_worker_is_left_behind(lab, how, moment):
 
 
 def test_ctrl_c_that_another_thread_takes_waits_until_a_worker_has_started():
-    finished = False
-    with pytest.raises(KeyboardInterrupt), _interrupts_put_off():
-        other = threading.Thread(target=signal.raise_signal, args=[signal.SIGINT])
-        other.start()
-        other.join()
-        time.sleep(0.05)
-        finished = True
+    finished = []
+
+    def start_a_worker():
+        with _interrupts_put_off():
+            (other := threading.Thread(target=signal.raise_signal, args=[signal.SIGINT])).start()
+            other.join()
+            finished.append(time.sleep(0.05))
+
+    with pytest.raises(KeyboardInterrupt):
+        start_a_worker()
     assert finished
 
 

@@ -183,7 +183,7 @@ def test_a_fault_is_named_with_its_line(text, message, tmp_path):
 
 def solution_of(path):
     """The values in the .sol file beside a model, by name. A star is a variable that is free."""
-    variables = Variables(Draft(""))
+    variables = Variables(Draft("", str))
     for child in parse_xml(path).only("variables").children:
         variables.declare(child)
     root = parse_xml(path.with_name(path.name.replace(".xml.xz", ".sol")))

@@ -69,12 +69,13 @@ def test_an_upgrade_changes_no_run_and_gives_the_layout_of_a_new_store(lab, name
 
 
 @pytest.mark.parametrize("name", [*STUDIES, WITH_PLACES])
-def test_a_study_with_files_and_a_plug_in_repeats_only_its_failed_runs(lab, name):
+def test_a_study_with_files_and_a_plug_in_repeats_only_the_runs_that_it_must(lab, name):
     restore(name)
     ran = lab("run", FIXTURES / "study/study.yaml", "-o", "out", "-j", 1, code=1)
     # Revision 2 of `command` came with format 3.
-    counts = "6 computed, 18 already done" if name[-1] == "3" else "12 computed, 12 already done"
+    counts = "12 computed, 12 already done" if name[-1] == "3" else "16 computed, 8 already done"
     assert f"{counts}, 6 failed" in ran.stderr
+    assert "cycle is now kept as a stated model" in ran.stderr
 
 
 def test_format_1_is_read_in_a_read_only_directory(lab):

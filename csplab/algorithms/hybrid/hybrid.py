@@ -60,6 +60,7 @@ def new_search(network: Network, params: Hybrid, budget: Budget, seed: int) -> P
 HYBRID = search_algorithm(
     new_search,
     name="hybrid",
+    takes_start=True,
     summary="The default solver: the searches that suit a problem, in turns.",
     parameters=Hybrid,
     effort="moves",

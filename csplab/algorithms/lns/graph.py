@@ -360,7 +360,9 @@ class Graph(Flattening):
             _require_listable(high - low)
             found = dict(rows[:, [0, column]].tolist())
             entries = (found.get(own, int(rows[0, column])) for own in range(low, high + 1))
-            return self._lookup((statement.tuples, column, low, high), entries, apply("sub", key, low))
+            return self._lookup(
+                (statement.tuples, column, low, high), entries, apply("sub", key, low)
+            )
         if isinstance(statement, Element):
             return self._picked(statement)
         assert isinstance(statement, Call)
@@ -391,10 +393,14 @@ class Graph(Flattening):
             (kind, low, high, level, total), children = self._rows[x], self._children[x]
             if kind == CLIPPED and self._rows[self.cost][3] - level < 4:
                 waiting += [(child, factor * own) for child, own in children]
-            elif (kind, low, high, total) == (INSIDE, 0, LARGEST, -1) and factor > 0 and children[2:]:
+            elif (
+                (kind, low, high, total) == (INSIDE, 0, LARGEST, -1) and factor > 0 and children[2:]
+            ):
                 count = apply("add", *(apply("mul", own, Reference(y)) for y, own in children))
                 roots = (round(_GUIDE_STEPS * n**0.5) for n in range(len(children) + 1))
-                slopes.append(apply("mul", factor, self._lookup(("roots", len(children)), roots, count)))
+                slopes.append(
+                    apply("mul", factor, self._lookup(("roots", len(children)), roots, count))
+                )
         cost = Reference(self.cost)
         guide = apply("add", apply("mul", _GUIDE_STEPS, cost), *slopes) if slopes else cost
         return self._named(guide).variable

@@ -1,6 +1,6 @@
 """The heuristics. Each yields variables, and the search frees the first so many choices."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 
 from csplab.algorithms.lns.structure import Structure
@@ -10,11 +10,13 @@ from csplab.model.constraints.no_overlap import NoOverlap
 from csplab.model.stated.bounds import numbers_of
 from csplab.model.stated.domains import range_of
 from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Call, Expression, Reference, scope_of
-from csplab.model.stated_model import Model
+from csplab.model.stated.expressions import Expression, Reference, scope_of
+from csplab.model.stated_model import Model, objective_terms
 
 Heuristic = Callable[[Sequence[int]], Iterator[int]]
 """It takes the present values."""
+OwnHeuristic = Callable[[Sequence[int], int], Iterable[int]]
+"""A user's. It takes the best assignment, and how many variables to free."""
 
 _SAMPLED_TERMS = 50
 
@@ -23,10 +25,8 @@ class Neighborhoods:
     def __init__(self, model: Model, structure: Structure, draw: Random) -> None:
         self._structure, self._draw, self._goal = structure, draw, model.goal
         self._ranges = [range_of(domain) for _, domain in model.declared]
-        goal = model.goal.expression if model.goal else 0
+        self._terms = objective_terms(model)
         constraints = [own.constraint for own in model.statements]
-        is_list = isinstance(goal, Call) and goal.operator in ("add", "max", "min")
-        self._terms = goal.operands if isinstance(goal, Call) and is_list else (goal,)
         self._circuits = [own for own in constraints if isinstance(own, Circuit)]
         self.schedules = [tasks for own in constraints if (tasks := _tasks_of(own))]
         """The origins and lengths of each resource's tasks."""

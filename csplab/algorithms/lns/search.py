@@ -1,7 +1,7 @@
 """Rebuilds parts of the best solution, in turns with local search and with CP-SAT on the whole."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -16,7 +16,7 @@ from csplab.algorithms.external.cp_sat.stages import Run, Stage
 from csplab.algorithms.external.cp_sat.stated import StatedEncoding
 from csplab.algorithms.hybrid.hybrid import HYBRID
 from csplab.algorithms.lns.graph import Graph
-from csplab.algorithms.lns.neighborhoods import Heuristic, Neighborhoods
+from csplab.algorithms.lns.neighborhoods import Heuristic, Neighborhoods, OwnHeuristic
 from csplab.algorithms.lns.structure import Structure
 from csplab.model.budget import Budget
 from csplab.model.constraints.base import are_defined
@@ -78,10 +78,6 @@ class _Way:
     idle: float = 0.0
 
 
-OwnHeuristic = Callable[[Structure, Sequence[int], int], Iterable[int]]
-"""A user's. It takes the best assignment, and how many variables to free."""
-
-
 class Search:
     def __init__(
         self,
@@ -110,13 +106,16 @@ class Search:
 
     def run(self) -> Outcome:
         run, turn = self._run, self._turn
-        if run.start:
-            run.offer(0, cost_of(self._model, run.start), run.start, self._encoding.values(run.start))
+        if run.start is not None:
+            run.latest = self._encoding.values(run.start)
         ways = [_Way(self._rebuild_for, turn, favor=2)] * bool(self._structure.choices)
         if self._is_adaptive or not ways:  # A study of one heuristic should measure that alone.
             ways += [_Way(self._search_whole, 2 * turn, favor=1)]
             ways += [_Way(self._search_greedily, 1.2 * turn, favor=0.8)]
-            ways += [_Way(self._anneal, 1.5 * turn, favor=1), _Way(self._run_hybrid, turn, favor=0.3)]
+            ways += [
+                _Way(self._anneal, 1.5 * turn, favor=1),
+                _Way(self._run_hybrid, turn, favor=0.3),
+            ]
         self._start(turn)
         while not self._is_over:
             way = min(ways, key=lambda own: (own.idle + own.seconds / 2) / own.favor)
@@ -247,7 +246,7 @@ class Search:
             self._rebuild(_REBUILD_SECONDS * max(1.0, seconds / _TURN_SECONDS))
 
     def _ask(self, heuristic: OwnHeuristic, values: Sequence[int]) -> Iterator[int]:
-        for x in heuristic(self._structure, self._encoding.assignment(values), self._size):
+        for x in heuristic(self._encoding.assignment(values), self._size):
             yield from sorted(self._structure.behind({x}))
 
     def _rebuild(self, seconds: float) -> None:

@@ -33,8 +33,8 @@ class Structure:
         self._is_source: set[int] = set()
         self._settled_by_first = cache(_settled_by_first)
         for number, (own, _, _) in enumerate(model.statements):
-            scope = set(self.scopes[number])
-            for x, sources in self._definitions(own, scope) if is_required(model, number) else ():
+            found = self._definitions(own, set(self.scopes[number]))
+            for x, sources in found if is_required(model, number) else ():
                 if self._define(x, sources, own) and not isinstance(own, Extension):
                     self.definitions.add(number)
                     break
@@ -78,7 +78,9 @@ class Structure:
                 if len(bounds) == len(numbers) and self.slopes.get(x, side) == side:
                     value = Call(operator, (reach[side < 0], *bounds))  # type: ignore[arg-type]
                     sources = scope_of(value)
-                    if x not in sources and self._define(x, sources, apply("eq", Reference(x), value)):
+                    if x not in sources and self._define(
+                        x, sources, apply("eq", Reference(x), value)
+                    ):
                         self.definitions.update(numbers)
 
     def _definitions(self, own: Expression | Global, scope: set[int]) -> Iterator[_Definition]:

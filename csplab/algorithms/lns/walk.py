@@ -35,7 +35,7 @@ class Walk:
         weight[constraints], place[choices] = 1.0, np.arange(len(choices))
         self._state = state = State(
             nodes=nodes,
-            count=count,
+            node_count=count,
             cost=graph.cost,
             guide=graph.guide,
             bound=graph.bound,
@@ -77,6 +77,7 @@ class Walk:
     ) -> Iterator[tuple[int, list[int]] | None]:
         """After each slice, it yields a better cost with its assignment, or else None."""
         tally, fruitful, now = self._state.tally, self._fruitful, (began := clock())
+        self._fruitful = None  # After a cooling without a gain, the next one spans all.
         np.minimum(self._state.weight, _HEAVIEST_KEPT, out=self._state.weight)
         seeks_any, self._has_cooled = self._has_cooled and self._told == _NO_COST, True
         while self._state.choice_count and (share := (now - began) / seconds) < 1:

@@ -41,7 +41,7 @@ class WalkTally(Tally):
 
 class State(NamedTuple):
     nodes: Nodes
-    count: int  # of nodes
+    node_count: int
     cost: int  # These three are nodes.
     guide: int
     bound: int
@@ -81,7 +81,7 @@ def _enqueue(state: State, node: int) -> None:
 
 @step
 def _from_total(state: State, node: int) -> int:
-    nodes, total = state.nodes, state.cells[state.count + node]
+    nodes, total = state.nodes, state.cells[state.node_count + node]
     kind, clipped = nodes.kind[node], min(max(total, nodes.low[node]), nodes.high[node])
     if kind == graph.CLIPPED:
         return int(clipped)
@@ -130,7 +130,7 @@ def _set(state: State, node: int, new: int) -> None:
                 _enqueue(state, nodes.equals[nodes.first_equal[node] + value])
     for edge in range(nodes.first_parent[node], nodes.first_parent[node + 1]):
         parent = nodes.parent[edge]
-        kind, total = nodes.kind[parent], state.count + parent
+        kind, total = nodes.kind[parent], state.node_count + parent
         if kind == graph.CLASHES:
             left, joined = nodes.low[parent] + old, nodes.low[parent] + new
             _write(state, left, cells[left] - 1)
@@ -246,7 +246,7 @@ def _repair(state: State, x: int) -> None:
             edge = edge + 1 if edge + 1 < end else first
             y = nodes.child[edge]
         if nodes.kind[node] == graph.OUTSIDE and state.place[y] != NONE:
-            factor, is_over = nodes.child_factor[edge], state.cells[state.count + node] > 0
+            factor, is_over = nodes.child_factor[edge], state.cells[state.node_count + node] > 0
             steps = -(-state.cells[node] // abs(factor))
             _choose(state, y, state.cells[y] + (-steps if is_over == (factor > 0) else steps))
         else:
@@ -317,7 +317,7 @@ def _keep_if_best(state: State) -> None:
     tally = state.tally
     if not tally.violation and state.cells[state.cost] < tally.best:
         tally.best, tally.written = state.cells[state.cost], 0
-        for node in range(state.count):
+        for node in range(state.node_count):
             state.best_values[node] = state.cells[node]
         _choose(state, state.bound, tally.best - 1)
         _spread(state)
@@ -358,7 +358,7 @@ def settle(arrays: State, values: Numbers) -> None:
     for index in range(state.choice_count):
         _choose(state, state.choices[index], values[index])
     _choose(state, state.bound, state.tally.best - 1)
-    for node in range(state.count):
+    for node in range(state.node_count):
         if state.nodes.kind[node] != graph.CHOICE:
             _enqueue(state, node)
     _spread(state)

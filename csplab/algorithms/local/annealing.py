@@ -41,6 +41,7 @@ class Annealing(Parameters):
 ANNEALING = search_algorithm(
     searched_in("local.annealing_search"),
     name="annealing",
+    takes_start=True,
     summary="Simulated annealing: random moves, of which fewer worse ones pass as it cools.",
     parameters=Annealing,
     effort="moves",

@@ -38,6 +38,7 @@ def check_suits(params: MinConflicts, traits: Collection[str]) -> None:
 MIN_CONFLICTS = search_algorithm(
     searched_in("local.min_conflicts_search"),
     name="min-conflicts",
+    takes_start=True,
     summary="Min-conflicts: gives a random variable in conflict its best value.",
     parameters=MinConflicts,
     effort="moves",

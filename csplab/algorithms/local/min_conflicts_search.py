@@ -114,7 +114,8 @@ class MinConflictsSearch(AnytimeSearch):
         if self._graph:
             sizes, edges = self._graph.domain_sizes, self.constraints.member.reshape(-1, 2)
             self.solution.values[:] = brelaz(len(sizes), edges.tolist(), sizes[0])
-        self._start(self.constraints, self.solution, self.memory.stream, self._graph is None)
+        draws = self.draws_unless_given(self.solution.values) and self._graph is None
+        self._start(self.constraints, self.solution, self.memory.stream, draws)
         self.progress.tally.best = self.solution.tally.cost
 
     def advance(self, work: int) -> None:

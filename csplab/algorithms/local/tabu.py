@@ -34,6 +34,7 @@ class Tabu(Parameters):
 TABU = search_algorithm(
     searched_in("local.tabu_search"),
     name="tabu",
+    takes_start=True,
     summary="Tabu search: always the best move that does not undo a recent one.",
     parameters=Tabu,
     effort="moves",

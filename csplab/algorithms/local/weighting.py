@@ -32,6 +32,7 @@ class Weighting(Parameters):
 WEIGHTING = search_algorithm(
     searched_in("local.weighting_search"),
     name="weighting",
+    takes_start=True,
     summary="Constraint weighting: descends, and makes what stays violated count for more.",
     parameters=Weighting,
     effort="moves",

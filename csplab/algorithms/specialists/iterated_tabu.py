@@ -225,6 +225,8 @@ class IteratedTabuSearch(MeteredSearch):
 
     def start(self) -> None:
         self._begin_episode(None, _MAIN_STYLE)
+        if self.given is not None:
+            self._begin_episode(np.array(self.given, np.int64), _MAIN_STYLE)
         self.progress.tally.best = self.state.tally.cost
 
     def advance(self, work: int, until: int = NEVER) -> None:

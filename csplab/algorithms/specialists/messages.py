@@ -473,7 +473,8 @@ class MessagePassingSearch(AnytimeSearch):
             best_values=np.zeros_like(self.solution.values),
         )
         region = new_region(new_neighbors(network), params.region + 1)  # Its size is rounded up.
-        self._start_arguments = constraints, self.solution, self.plan.stream, True
+        draws = self.draws_unless_given(self.solution.values)
+        self._start_arguments = constraints, self.solution, self.plan.stream, draws
         self._arguments = (
             *(constraints, self.solution, self.messages),
             *(region, self.plan, self.progress),

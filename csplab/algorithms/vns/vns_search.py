@@ -182,8 +182,9 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         self.branch = new_branch(arcs, k_max, discrepancies, ranges)
         most = budget.neighborhoods or NEVER
         self.sizes = NeighborhoodSizes(k_min, k_max, params.cycle, most, tally)
+        draws = self.draws_unless_given(self.solution.values)
         starts: list[tuple[Kernel[..., None], tuple[Any, ...]]] = [
-            (set_up_solution, (tables, self.solution, self.chooser.stream, True)),
+            (set_up_solution, (tables, self.solution, self.chooser.stream, draws)),
             *([(set_up_sums, (constraints, self.solution, ranges))] if ranges else []),
         ]
         self._starts = [partial(kernel.compiled_for(*given), *given) for kernel, given in starts]

@@ -9,9 +9,10 @@ from csplab.engines.driver.slices import Slices
 from csplab.engines.packing.prices import Prices
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment
+from csplab.model.network.ragged import Array
 from csplab.model.numeric.problem import Point
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
-from csplab.system.watching import announce, cost_listeners
+from csplab.system.watching import announce, cost_listeners, given_start
 
 NEVER = 2**62
 """A time or a count that no run reaches."""
@@ -121,11 +122,12 @@ class AnytimeSearch(ABC):
     def __init__(self, prices: Prices, budget: Budget, effort: str) -> None:
         self.prices, self._effort, self._seconds = prices, effort, budget.seconds
         self.progress = progress_within(budget, prices, effort)
+        self.given = given_start.get()
         self.slices: Slices | None = None  # None too while it takes its turns in another search.
 
     @abstractmethod
     def start(self) -> None:
-        """Draws the first assignment, and makes its cost the progress's best."""
+        """Takes the `given` assignment or draws one, and makes its cost the progress's best."""
 
     @abstractmethod
     def advance(self, work: int) -> None:
@@ -133,6 +135,12 @@ class AnytimeSearch(ABC):
 
     @abstractmethod
     def best_assignment(self) -> Assignment | Point: ...
+
+    def draws_unless_given(self, values: Array) -> bool:
+        """Whether the first assignment is to be drawn. If not, it has put that in `values`."""
+        if self.given is not None:
+            values[:] = self.given
+        return self.given is None
 
     def counter(self, name: str) -> int:
         """The present value of one of the algorithm's `other_counters`."""

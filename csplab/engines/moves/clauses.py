@@ -211,7 +211,7 @@ class ClauseSearch(MeteredSearch):
         self._recount(*self._arguments, at_random)
 
     def start(self) -> None:
-        self.recount(at_random=True)
+        self.recount(at_random=self.draws_unless_given(self.state.values))
         self.state.best_values[:] = self.state.values
         self.progress.tally.best = self.state.tally.cost
 

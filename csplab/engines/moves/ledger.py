@@ -457,7 +457,7 @@ class LedgerSearch(AnytimeSearch):
             self.state.best_values[:] = self.state.values
 
     def start(self) -> None:
-        self.recount(at_random=True)
+        self.recount(at_random=self.draws_unless_given(self.state.values))
         self.state.best_values[:] = self.state.values
         self.progress.tally.best = self.state.tally.cost
 

@@ -6,6 +6,7 @@ other variables keep theirs. A move adds one row and subtracts another for each 
 `row_layout` explains cells, rows, arcs and clashes.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -309,6 +310,14 @@ def _update_tuples(packed: RowLayout, state: Rows, cell: int, more_misses: int) 
                     list_variable(packed, state, packed.variable_of[row_of(packed, other)])
 
 
+def give_start(packed: RowLayout, state: Rows, values: Sequence[int] | None) -> None:
+    """For `draw_start`, which draws them if they are None."""
+    state.tally.is_given = values is not None
+    if values is not None:
+        first_rows = packed.first_row[:-1]
+        state.held[first_rows] = first_rows * len(packed.lanes) + values
+
+
 class RowSearch(AnytimeSearch):
     """A search by one-variable moves.
 
@@ -330,6 +339,7 @@ class RowSearch(AnytimeSearch):
         self._advance = kernel.compiled_for(packed, state, self.progress, memory, 0)
 
     def start(self) -> None:
+        give_start(self.packed, self.state, self.given)
         self._draw_start(self.packed, self.state)
         self.progress.tally.best = self.state.tally.cost
 

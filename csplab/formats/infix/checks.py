@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from csplab.formats.infix.vocabulary import Vocabulary
+from csplab.model.stated.domains import Spans
 from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
 from csplab.system.errors import Refusal, quoted
 
@@ -146,6 +147,8 @@ class EqualityCheck:
 
 
 def _values_in(domain: Sequence[int | str]) -> _Values:
+    if isinstance(domain, Spans):
+        return _Values(has_numbers=True, has_text=False)
     numbers = frozenset(value for value in domain if not isinstance(value, str))
     numerals = {int(v) for v in domain if isinstance(v, str) and _NUMERAL.fullmatch(v)}
     return _Values(

@@ -23,13 +23,15 @@ class Vocabulary:
     def __init__(
         self,
         names: Iterable[str],
-        domains: Sequence[tuple[int | str, ...]] | None,
+        domains: Sequence[Sequence[int | str]] | None,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.variables = {name: Reference(index) for index, name in enumerate(names)}
         self.names, self.domains, self.warn = list(self.variables), domains or [], warn
         self.is_real = domains is None
-        distinct = {id(domain): domain for domain in self.domains}.values()
+        distinct = {
+            id(domain): domain for domain in self.domains if isinstance(domain, tuple)
+        }.values()
         self.symbols = {v: None for domain in distinct for v in domain if isinstance(v, str)}
 
     def find(self, word: str) -> Reference | str | None:

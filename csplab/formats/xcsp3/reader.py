@@ -28,12 +28,12 @@ _OBJECTIVE_OPERATORS = {"sum": "add", "minimum": "min", "maximum": "max", "produ
 
 
 def read(path: Path, _: ReadOptions) -> Model:
-    draft = Draft(str(path))
-    with placed(lambda: f"{path}:{draft.line}"), collector_paused():
+    reader = _Reader(path)
+    with placed(reader.place), collector_paused():
         try:
-            return _Reader(draft).read(parse_xml(path))
+            return reader.read(parse_xml(path))
         except RefusalAt as refusal:
-            draft.line = refusal.line
+            reader.line = refusal.line
             raise
 
 
@@ -44,7 +44,7 @@ def _intension(stated: Statement) -> None:
     stated.require(parse_intension(stated.fill(text), stated.variables))
 
 
-_CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
+CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
     "extension": extension.table,
     "regular": extension.regular,
     "mdd": extension.diagram,
@@ -75,11 +75,15 @@ _CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
 
 
 class _Reader:
-    def __init__(self, draft: Draft) -> None:
-        self._draft, self._variables, self._last_line = draft, Variables(draft), 1
+    def __init__(self, path: Path) -> None:
+        self._path, self._draft = path, Draft(str(path), self.place)
+        self._variables, self.line, self._last_line = Variables(self._draft), 1, 1
+
+    def place(self) -> str:
+        return f"{self._path}:{self.line}"
 
     def read(self, root: Element) -> Model:
-        self._draft.line, self._last_line = root.line, root.last_line()
+        self.line, self._last_line = root.line, root.last_line()
         if root.tag != "instance" or root.attributes.get("format") != "XCSP3":
             raise Refusal('this is not XCSP3, which starts with <instance format="XCSP3">.')
         root.expect(_SECTIONS, ["format", "type"])
@@ -93,7 +97,7 @@ class _Reader:
             elif section.tag == "constraints":
                 self._block(section)
         if objective:
-            self._draft.line = objective.line
+            self.line = objective.line
             self._objective(Statement(objective, self._variables))
         return self._draft.model()
 
@@ -116,8 +120,8 @@ class _Reader:
     def _each(self, elements: Sequence[Element]) -> Iterator[Element]:
         """Keeps `line` at the element that is being read."""
         for element in elements:
-            self._draft.line = element.line
-            progress.report("building the problem", self._draft.line, self._last_line)
+            self.line = element.line
+            progress.report("building the problem", self.line, self._last_line)
             yield element
 
     def _block(self, block: Element, outer_name: str | None = None) -> None:
@@ -199,9 +203,9 @@ def _objective_of(root: Element) -> Element | None:
 
 
 def _reader_of(element: Element) -> Callable[[Statement], None]:
-    if element.tag not in _CONSTRAINTS:
+    if element.tag not in CONSTRAINTS:
         raise RefusalAt(element.line, f"the constraint <{element.tag}> is not supported.")
-    return _CONSTRAINTS[element.tag]
+    return CONSTRAINTS[element.tag]
 
 
 def _argument(arguments: list[str], numbered: int, parameter: re.Match[str]) -> str:

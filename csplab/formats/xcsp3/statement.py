@@ -150,13 +150,13 @@ class Statement:
 
     def scope(self, part: Element, *attributes: str) -> tuple[Reference, ...]:
         """A list of variables that hold numbers."""
-        scope = list(map(self.draft.index_of, self.words(part, *attributes)))
-        if not scope:
-            raise Refusal(f"<{part.tag}> is empty.")
-        for name, domain in (self.draft.variables[x] for x in scope):
+        scope = [term for term in self.terms(part, *attributes) if isinstance(term, Reference)]
+        if len(scope) < len(self.words(part, *attributes)):
+            raise Refusal(f"<{part.tag}> in {self.subject} takes only variables.")
+        for name, domain in (self.draft.variables[x.variable] for x in scope):
             if isinstance(domain[0], str):
                 raise Refusal(f"{self.subject} needs numbers, and {quoted(name)} is symbolic.")
-        return tuple(map(Reference, scope))
+        return tuple(scope)
 
     def weighted_terms(self) -> list[Expression]:
         """The list's items, each times its coefficient if there are <coeffs>."""

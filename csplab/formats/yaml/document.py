@@ -294,7 +294,7 @@ class _NodeConverter:
 
     def __init__(self, document: Document, text: str, text_keys: Collection[str]) -> None:
         self._document, self._text_keys = document, text_keys
-        self._lines = re.split("\r\n|[\n\r\x85\u2028\u2029]", text)  # As YAML counts them.
+        self._lines = text.splitlines()  # YAML counts them alike, and refuses the other breaks.
         self._visits, self._most_visits = 0, max(MAX_VALUES, len(text))
 
     def build(self, node: yaml.Node, location: Location) -> Any:

@@ -1,12 +1,12 @@
 """Reads our own `.yaml`, the format for people to type."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
-from math import ceil
+from math import ceil, lcm
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from csplab.formats import progress
 from csplab.formats.infix.checks import check_condition
@@ -16,17 +16,25 @@ from csplab.formats.lines import LARGEST
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import read_text
 from csplab.formats.yaml import sections
-from csplab.formats.yaml.document import Document, parse
+from csplab.formats.yaml.document import Document, Location, parse
+from csplab.formats.yaml.global_constraints import PARTS, GlobalReader
 from csplab.formats.yaml.numeric import NumericReader, is_numeric
 from csplab.formats.yaml.tables import TableReader
-from csplab.model.lowering.constraints import add_all_different, add_constraint, add_objective
+from csplab.model.constraints.all_different import AllDifferent
+from csplab.model.constraints.base import Global
+from csplab.model.constraints.extension import Extension
+from csplab.model.lowering.constraints import add_objective
 from csplab.model.network.builder import HARD
 from csplab.model.network.network import IN_OBJECTIVE, Network, arrays_of
 from csplab.model.network.objective import Sense
 from csplab.model.network.scaling import TooManyDigits, Weight
 from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.model.problem import Problem
+from csplab.model.stated.bounds import numbers_of
+from csplab.model.stated.domains import Spans
 from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
+from csplab.model.stated.fractions import in_whole_numbers, times
+from csplab.model.stated_model import Model, add_statement
 from csplab.system.errors import Refusal, placed, quoted
 from csplab.system.memory import collector_paused
 
@@ -38,7 +46,9 @@ _KINDS = {
     "forbidden": ("scope", "weight"),
     "costs": ("scope", "default"),
     "terms": ("from", "to", "outside", "weight"),
+    **dict.fromkeys(PARTS, ("weight",)),
 }
+_LARGEST_STATED_VALUE, _LARGEST_STATED_COST = 2**30, 2**53  # Beyond, CP-SAT is safer on tables.
 _FEWER_DECIMALS = (18, 15, 12, 9)
 _SENSES: tuple[Sense, ...] = ("minimize", "maximize")
 
@@ -49,34 +59,93 @@ def read(path: Path, _: ReadOptions) -> Problem:
 
 
 def read_document(document: Document) -> Problem:
-    reader = NumericReader(document) if is_numeric(document.data) else _NetworkReader(document)
+    reader = NumericReader(document) if is_numeric(document.data) else _DiscreteReader(document)
     with placed(reader.place), collector_paused():
         try:
             return reader.read()
         except TooManyDigits:
             for decimals in _FEWER_DECIMALS:
                 with suppress(Refusal):
-                    return _NetworkReader(document, decimals).read_rounded()
+                    return _DiscreteReader(document, decimals).read_rounded()
             raise
 
 
-class _NetworkReader(TableReader):
+class _Entry(NamedTuple):
+    """A constraint that has been checked, unless it lists costs."""
+
+    location: Location
+    name: str | None
+    weight: Weight
+    subject: str
+    stated: Sequence[Expression | Global] = ()
+    add_costs: Callable[[], None] | None = None
+
+
+class _DiscreteReader(TableReader):
     def read(self) -> Network:
         self._declare_variables(*_SENSES, "top")
-        self._builder.sense = self._sense()
+        self._draft.sense = self._sense()
         # All are checked before any is added, so that a mistake shows at once.
-        steps = [(self._checked_constraint(entry), self._location) for entry in self._constraints()]
-        for index, (add, location) in enumerate(steps):
-            self._location = location
-            progress.report("building the problem", index, len(steps))
-            add()
-        if sense := self._builder.sense:
+        entries = list(map(self._checked_constraint, self._constraints()))
+        if self._is_a_model(entries):
+            with suppress(Refusal):  # A network can hold more, or says better what is wrong.
+                return self._model(entries)
+        for index, entry in enumerate(entries):
+            self._location = entry.location
+            progress.report("building the problem", index, len(entries))
+            self._builder.name_next(entry.name)
+            if entry.add_costs:
+                entry.add_costs()
+            for own in entry.stated:
+                add_statement(self._builder, own, entry.weight, entry.subject)
+        if sense := self._draft.sense:
             self._location = (sense,)
             self._add_objective(sense, self._document.data[sense])
         return self._network()
 
+    def _is_a_model(self, entries: Sequence[_Entry]) -> bool:
+        """A file of tables, or with tables of costs, is a network as it stands."""
+        data, draft = self._document.data, self._draft
+        objective = data[draft.sense] if draft.sense else None
+        has_costs = any(entry.add_costs for entry in entries) or isinstance(objective, dict | list)
+        if has_costs or "top" in data or self._decimals is not None:
+            return False
+        is_wide = any(isinstance(domain, Spans) for _, domain in draft.variables)
+        for domain in {id(own): own for _, own in draft.variables if type(own) is tuple}.values():
+            numbers = [abs(value) for value in domain if isinstance(value, int)]
+            is_large = max(numbers, default=0) >= _LARGEST_STATED_VALUE and not is_wide
+            if is_large or 0 < len(numbers) < len(domain):
+                return False
+        kinds = {type(own) for entry in entries for own in entry.stated}
+        return is_wide or isinstance(objective, str) or bool(kinds - {Extension})
+
+    def _model(self, entries: Sequence[_Entry]) -> Model:
+        draft, scale, total = self._draft, 1, 0
+        if sense := draft.sense:
+            self._location, written = (sense,), self._document.data[sense]
+            is_number = type(written) in (int, float)
+            given = self._number(written, "an objective") if is_number else self._objective(written)
+            worth, steps = in_whole_numbers(given)
+            scale = lcm(steps, *(entry.weight.denominator for entry in entries))
+            draft.optimize(worth := times(scale // steps, worth), "the objective", scale)
+            total = max(map(abs, numbers_of(worth, draft.ranges, "the objective")))
+        for self._location, draft.name, weight, subject, stated, _ in entries:
+            cost = HARD if weight == HARD else int(weight * scale)
+            for own in stated:
+                if isinstance(own, Global):
+                    _require_stated(own, is_soft_beside_objective=bool(sense) and cost != HARD)
+                    total += (cost != HARD) * cost * len(list(own.terms())) ** 2
+                else:
+                    own, steps = in_whole_numbers(own)
+                    if steps > 1 or not (is_condition(own) or isinstance(own, Reference)):
+                        raise Refusal("only its table can tell whether it is always 0 or 1.")
+                    total += (cost != HARD) * cost
+                draft.state(own, cost, subject)
+        if max(total, scale) >= _LARGEST_STATED_COST:
+            raise Refusal("its numbers are too large.")
+        return draft.model()
+
     def read_rounded(self) -> Network:
-        self._builder.is_rounded = True
         network = self.read()
         self._warn(
             f"the objective's numbers are rounded to {self._decimals} decimals, since 64 bits "
@@ -87,6 +156,10 @@ class _NetworkReader(TableReader):
     @cached_property
     def _parser(self) -> Parser:
         return Parser(self._vocabulary)
+
+    @cached_property
+    def _globals(self) -> GlobalReader:
+        return GlobalReader(self._draft, self._expression)
 
     @cached_property
     def _has_numbered_names(self) -> bool:
@@ -101,8 +174,7 @@ class _NetworkReader(TableReader):
             )
         return senses[0] if senses else None
 
-    def _checked_constraint(self, entry: dict[str, Any]) -> Callable[[], None]:
-        """Checks a constraint, and returns what adds it."""
+    def _checked_constraint(self, entry: dict[str, Any]) -> _Entry:
         kind = next((key for key in entry if key in _KINDS), None)
         if kind is None:
             # With a scope, only a table will do.
@@ -113,29 +185,25 @@ class _NetworkReader(TableReader):
             raise Refusal(f"a constraint needs one of the keys {', '.join(kinds)}.{hint}")
         required = [kind, "scope"] if "scope" in _KINDS[kind] else [kind]
         self._expect_keys(entry, f"a constraint with {kind}", required, [*_KINDS[kind], "name"])
-        name, weight, body = self._name_of(entry), self._weight(entry), entry[kind]
+        body, weight = entry[kind], self._weight(entry)
+        checked = partial(_Entry, self._location, self._name_of(entry), weight)
         if kind == "expr":
-            condition = self._condition(body)
-            subject = f"the expression {quoted(body)}"
-            add = partial(add_constraint, self._builder, condition, weight, subject)
-        elif kind == "alldifferent":
-            add = partial(add_all_different, self._builder, self._distinct_terms(body), weight)
-        elif kind == "terms":
-            add = partial(self._add_sum, entry, weight)
-        elif kind == "costs":
-            add = partial(self._add_costs, entry)
-        else:
-            add = partial(self._add_tuples, entry, kind, weight)
-
-        def add_by_name() -> None:
-            self._builder.name_next(name)
-            add()
-
-        return add_by_name
+            return checked(f"the expression {quoted(body)}", [self._condition(body)])
+        if kind == "alldifferent":
+            return checked(kind, [AllDifferent(tuple(self._distinct_terms(body)))])
+        if kind in PARTS:
+            parts = body if isinstance(body, dict) else {"list": body}
+            self._expect_keys(parts, kind, [], PARTS[kind])
+            return checked(kind, self._globals.read(kind, parts))
+        if kind == "terms":
+            return checked(kind, add_costs=partial(self._add_sum, entry, weight))
+        if kind == "costs":
+            return checked(kind, add_costs=partial(self._add_costs, entry))
+        return checked("a constraint", [self._extension(entry, kind)])
 
     def _weight(self, entry: dict[str, Any]) -> Weight:
         if "weight" not in entry:
-            return HARD if self._builder.sense else 1
+            return HARD if self._draft.sense else 1
         weight = self._cost(entry["weight"], "a weight", "weight")
         if weight < 0:
             raise Refusal("a weight cannot be negative. For a reward, negate the constraint.")
@@ -231,6 +299,7 @@ class _NetworkReader(TableReader):
 
     def _network(self) -> Network:
         builder, data = self._builder, self._document.data
+        builder.is_rounded = self._decimals is not None
         self._location = ("top",) if "top" in data else (builder.sense or "top",)
         if not builder.sense or "top" not in data:
             return builder.network(sections.whole(data.get("top", HARD), "top", 1, MAX_COST))
@@ -243,3 +312,10 @@ class _NetworkReader(TableReader):
             builder.name_next("top")
             builder.add([], SparseTable([], HARD, {}))
         return builder.network(min(max(top, 1), HARD))
+
+
+def _require_stated(own: Global, is_soft_beside_objective: bool) -> None:
+    if is_soft_beside_objective and not own.has_parts():
+        raise Refusal("only a network can count its violations.")
+    if any(in_whole_numbers(term) != (term, 1) for term in own.terms()):
+        raise Refusal("it has fractions.")

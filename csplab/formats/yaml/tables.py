@@ -1,22 +1,28 @@
 """Reads the finite domains of a `.yaml` problem, and the costs and tables over them."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from math import prod
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from csplab.formats.infix.vocabulary import Vocabulary
 from csplab.formats.lines import LARGEST
 from csplab.formats.yaml import sections
 from csplab.formats.yaml.document import Document
 from csplab.formats.yaml.sections import HOW_TO_WRITE, SectionReader
+from csplab.model.constraints.extension import Cell, Extension, Tuples
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import Domain, Value
 from csplab.model.network.scaling import TooManyDigits, Unit, Weight, common_scale
 from csplab.model.network.sums import Term
 from csplab.model.network.tables import MAX_COST, Table
+from csplab.model.stated.domains import domain_over
+from csplab.model.stated.expressions import Reference
+from csplab.model.stated_model import Draft, declare
 from csplab.system.errors import Refusal, quoted
 
 _NUMBER = r"[-+]?[0-9]+(?:\.[0-9]+)?"
@@ -38,12 +44,22 @@ _HAS_PARTS = re.compile(r"[\s;|]|[0-9]/[0-9]+/[0-9]|^[0-9]+-[0-9]+$")
 class DomainReader(SectionReader):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._builder = Builder()
+        self._draft = Draft(document.source, self.place)
+        self._domain_over = cache(lambda span: domain_over([span]))
+
+    @cached_property
+    def _builder(self) -> Builder:
+        """Asked for once all the variables are declared, and only for a network."""
+        builder, here, self._location = Builder(), self._location, ("variables",)
+        builder.sense = self._draft.sense
+        declare(builder, self._draft.variables)
+        self._location = here
+        return builder
 
     def _declare_variables(self, *other_keys: str) -> None:
         """`other_keys` are those that the problem may have beside variables and constraints."""
         for name, domain in self._variables(*other_keys):
-            self._builder.add_variables([name], 1, self._domain(domain))
+            self._draft.add_variables([str(name)], 1, self._domain(domain))
 
     @cached_property
     def _symbols(self) -> "_SymbolCheck":
@@ -58,7 +74,7 @@ class DomainReader(SectionReader):
                 raise Refusal(
                     f"a domain is empty, as it goes from {first} to {last}. Swap its ends."
                 )
-            return range(first, last + 1)
+            return self._domain_over(range(first, last + 1))
         if isinstance(written, dict) and any(":" in key for key in written):
             raise Refusal("put a space after each colon, as in {from: 1, to: 9}.")
         if not isinstance(written, list):
@@ -72,7 +88,7 @@ class DomainReader(SectionReader):
                 raise Refusal(typed.misread_thousands())
             if isinstance(value, str) and not value.isalnum() and not (typed and typed.is_quoted):
                 self._symbols.check(value, domain, self._document.has_lines)
-        return domain
+        return tuple(domain)
 
 
 class _SymbolCheck:
@@ -136,11 +152,13 @@ class TableReader(DomainReader):
         super().__init__(document)
         self._decimals = decimals
         self._tables: dict[Hashable, _Scaled] = {}
+        self._tuples: dict[Hashable, Tuples] = {}
+        self._members = cache(lambda x: _members_of(self._draft.variables[x].domain))
 
     @cached_property
     def _vocabulary(self) -> Vocabulary:
         """Asked for once all the variables are declared."""
-        variables = self._builder.variables
+        variables = self._draft.variables
         return Vocabulary([v.name for v in variables], [v.domain for v in variables], self._warn)
 
     def _number(self, written: Any, meaning: str, *inner: str | int) -> Fraction:
@@ -156,7 +174,7 @@ class TableReader(DomainReader):
     def _cost(self, written: Any, meaning: str, *inner: str | int) -> Weight:
         if written == "hard":
             return HARD
-        if not self._builder.sense:
+        if not self._draft.sense:
             if isinstance(written, float) and written > 0 and written % 1:
                 raise Refusal(
                     f"{meaning} should be a whole number, but is {written}. Decimals need an "
@@ -168,17 +186,29 @@ class TableReader(DomainReader):
             raise Refusal(f"{meaning} of {quoted(written)} is more than 64 bits can hold.")
         return number
 
-    def _add_tuples(self, entry: Mapping[str, Any], kind: str, weight: Weight) -> None:
+    def _extension(self, entry: Mapping[str, Any], kind: str) -> Extension:
         """`kind` is allowed or forbidden."""
-        scope = self._scope(entry)
-        default, listed = (weight, 0) if kind == "allowed" else (0, weight)
-        table, unit, _ = self._table(scope, kind, entry[kind], default, listed)
-        self._builder.add(scope, table, unit)
+        scope, body, here = self._scope(entry), entry[kind], self._location
+        key = repr(body), *(id(self._draft.variables[x].domain) for x in scope)
+        if key not in self._tuples:
+            rows = list(self._rows(kind, body, scope))
+            if scope and all(type(value) is int for row in rows for value in row):
+                self._tuples[key] = Tuples(np.array(rows, np.int64).reshape(-1, len(scope)))
+            else:
+                patterns = [tuple(map(self._cell, scope, row)) for row in rows]
+                self._tuples[key] = Tuples(np.zeros((0, len(scope)), np.int64), patterns)
+        self._location = here
+        return Extension(tuple(map(Reference, scope)), self._tuples[key], kind == "allowed")
+
+    def _cell(self, x: int, value: Value) -> Cell:
+        if isinstance(value, str):
+            return value if value in self._members(x) else None
+        return range(int(value), int(value) + 1)
 
     def _add_costs(self, entry: Mapping[str, Any], sign: int = 1) -> None:
         scope = self._scope(entry)
         default = self._cost(entry.get("default", 0), "default", "default")
-        table, unit, least = self._table(scope, "costs", entry["costs"], default, sign=sign)
+        table, unit, least = self._table(scope, entry["costs"], default, sign=sign)
         self._builder.add(scope, table, unit)
         self._builder.offset += least
 
@@ -188,31 +218,25 @@ class TableReader(DomainReader):
         scope = self._scope(entry)
         factor = sections.whole(entry.get("factor", 1), "a factor", -LARGEST)
         default = sections.whole(entry.get("default", 0), "a term's default")
-        table = self._table(scope, "costs", entry["costs"], default, is_term=True).table
+        table = self._table(scope, entry["costs"], default, is_term=True).table
         return Term(tuple(scope), table.dense(), factor)
 
     def _scope(self, entry: Mapping[str, Any]) -> list[int]:
         return [self._vocabulary.variable(str(x)) for x in sections.listed(entry["scope"], "scope")]
 
     def _table(
-        self,
-        scope: list[int],
-        kind: str,
-        body: Any,
-        default: Weight,
-        listed: Weight | None = None,
-        *,
-        sign: int = 1,
-        is_term: bool = False,
+        self, scope: list[int], body: Any, default: Weight, sign: int = 1, is_term: bool = False
     ) -> _Scaled:
-        """`listed` is the cost of every listed tuple, or None if each ends with its own."""
         domains = self._builder.domains(scope)
         text = body if isinstance(body, str) else repr(body)
-        key = default, listed, sign, is_term, text, *map(id, domains)
+        key = default, sign, is_term, text, *map(id, domains)
         if key in self._tables:
             return self._tables[key]
         here, shape = self._location, list(map(len, domains))
-        cells = self._cells(scope, kind, body, listed, is_term)
+        is_plain = isinstance(body, str) and not (self._draft.sense or is_term)
+        if is_plain and (dense := self._plain_table(scope, body, int(default))):
+            return self._tables.setdefault(key, _Scaled(dense))
+        cells = self._cells(scope, body, is_term)
         self._location = here
         unit: Unit = 1
         least: Unit = 0
@@ -231,35 +255,45 @@ class TableReader(DomainReader):
         self._tables[key] = _Scaled(table, unit, least)
         return self._tables[key]
 
-    def _cells(
-        self, scope: list[int], kind: str, body: Any, listed: Weight | None, is_term: bool
-    ) -> _Cells:
+    def _plain_table(self, scope: list[int], text: str, default: int) -> Table | None:
+        """All at once, for the usual block of whole numbers. None leaves it to `_cells`."""
+        line = "-?[0-9]{1,18}+ " * len(scope) + "(?:[0-9]{1,18}+|hard)\n"
+        if not re.fullmatch(f"(?:{line})++", text):
+            return None
+        rows = np.fromstring(text.replace("hard", str(HARD)), np.int64, sep=" ")
+        rows = rows.reshape(-1, len(scope) + 1)
+        return self._builder.dense_table(scope, rows[:, :-1], rows[:, -1], default)
+
+    def _cells(self, scope: list[int], body: Any, is_term: bool) -> _Cells:
         domains = self._builder.domains(scope)
         positions = [{value: position for position, value in enumerate(d)} for d in domains]
         costs: _Cells = {}
-        length, wanted = len(scope), f"{len(scope)} values"
-        if listed is None:
-            length, wanted = length + 1, f"{wanted} and a cost"
-        for row in self._rows(kind, body):
-            if len(row) != length:
-                hint = " Write each in brackets, as in [[1, 2], [2, 3]]." if len(row) == 1 else ""
-                hint = "" if isinstance(body, str) else hint
-                raise Refusal(f"a tuple should have {wanted}, but is {quoted(row)}.{hint}")
-            for x, position_of, value in zip(scope, positions, row, strict=False):
-                if sections.value(value) not in position_of:
-                    raise Refusal(_not_in_domain(value, *self._builder.variables[x]))
-            cell, cost = tuple(map(dict.__getitem__, positions, row)), listed
+        for row in self._rows("costs", body, scope):
             if is_term:
-                cost = sections.whole(row[-1], "a term's cost")
-            elif cost is None:
+                cost: Weight = sections.whole(row[-1], "a term's cost")
+            else:
                 cost = self._cost(row[-1], "a cost", len(scope))
-            if costs.setdefault(cell, cost) != cost:
+            if costs.setdefault(tuple(map(dict.__getitem__, positions, row)), cost) != cost:
                 raise Refusal(
                     f"the tuple {quoted(row[:-1])} is listed twice, with different costs."
                 )
         return costs
 
-    def _rows(self, kind: str, body: Any) -> Iterator[list[Any]]:
+    def _rows(self, kind: str, body: Any, scope: list[int]) -> Iterator[list[Any]]:
+        """Each has values of the scope. With `costs` a cost follows, and otherwise a * is any."""
+        has_cost, members = kind == "costs", list(map(self._members, scope))
+        for row in self._rows_as_written(kind, body):
+            if len(row) != len(scope) + has_cost:
+                wanted = f"{len(scope)} values{' and a cost' * has_cost}"
+                hint = " Write each in brackets, as in [[1, 2], [2, 3]]." if len(row) == 1 else ""
+                hint = "" if isinstance(body, str) else hint
+                raise Refusal(f"a tuple should have {wanted}, but is {quoted(row)}.{hint}")
+            for x, own, value in zip(scope, members, row, strict=False):
+                if sections.value(value) not in own and (has_cost or value != "*"):
+                    raise Refusal(_not_in_domain(value, *self._draft.variables[x]))
+            yield row
+
+    def _rows_as_written(self, kind: str, body: Any) -> Iterator[list[Any]]:
         """From a list, or from a text with a tuple on each line, which reads far faster."""
         here = (*self._location, kind)
         if isinstance(body, str):
@@ -276,9 +310,13 @@ class TableReader(DomainReader):
                 yield row if isinstance(row, list) else [row]
 
 
+def _members_of(domain: Sequence[Value]) -> Container[Value]:
+    return set(domain) if isinstance(domain, tuple) else domain
+
+
 def _not_in_domain(value: Value, name: str, domain: Domain) -> str:
     message = f"{quoted(value)} is not in the domain of {quoted(name)}."
-    if str(value) in map(str, domain):
+    if isinstance(domain, tuple) and str(value) in map(str, domain):
         own, other = ("text", "a number") if isinstance(value, str) else ("a number", "text")
         return f"{message} It is {own} here and {other} there. Write both without quotes."
     return message

@@ -9,12 +9,11 @@ from math import prod
 
 import numpy as np
 
-from csplab.model import limits
 from csplab.model.constraints.base import Encoder, Global, ValueOf
 from csplab.model.network.builder import Builder
 from csplab.model.network.network import Domain
 from csplab.model.network.ragged import Numbers
-from csplab.model.network.tables import DenseTable, Table, is_dense
+from csplab.model.network.tables import Table
 from csplab.model.stated.expressions import Condition, Expression, Reference, apply, joined
 
 Cell = range | str | None
@@ -79,32 +78,28 @@ class Extension(Global):
         scope = [x.variable for x in self.scope]
         key = self.tuples, self.are_allowed, weight
         if (table := builder.find_shared(scope, key)) is None:
-            domains = builder.domains(scope)
-            matchers = [cache(partial(_positions, domain)) for domain in domains]
-            rows = [[m(c) for m, c in zip(matchers, p, strict=True)] for p in self.tuples.patterns]
+            domains, rows = builder.domains(scope), []
+            if patterns := self.tuples.patterns:
+                matchers = [cache(partial(_positions, domain)) for domain in domains]
+                rows = [[m(c) for m, c in zip(matchers, p, strict=True)] for p in patterns]
             if sum(prod(map(len, row)) for row in rows) > max(_MOST_SPELLED_OUT, len(rows)):
                 super().lower(builder, weight, subject)
                 return
-            make = partial(self._table, builder, domains, rows, weight)
+            make = partial(self._table, builder, scope, rows, weight)
             table = builder.shared_table(scope, key, make)
         builder.add(scope, table)
 
     def _table(
-        self, builder: Builder, domains: Sequence[Domain], rows: list[list[list[int]]], weight: int
+        self, builder: Builder, scope: list[int], rows: list[list[list[int]]], weight: int
     ) -> Table:
-        shape, plain = list(map(len, domains)), self.tuples.plain
         default, listed = (weight, 0) if self.are_allowed else (0, weight)
-        cells = np.array([cell for row in rows for cell in product(*row)], np.int64)
-        if plain.size:
-            cells = np.column_stack(list(map(_positions_of_numbers, domains, plain.T)))
-            cells = cells[(cells >= 0).all(axis=1)]
-        if shape and prod(shape) <= limits.TABLE.most and is_dense(shape, len(cells)):
-            is_listed = np.zeros(shape, np.bool_)
-            is_listed[tuple(cells.reshape(-1, len(shape)).T)] = True
-            if is_dense(shape, int(is_listed.sum())):  # A tuple may be listed twice.
-                builder.expect_tuples(is_listed.size)
-                return DenseTable(np.where(is_listed, listed, default))
-        return builder.table(shape, default, dict.fromkeys(map(tuple, cells.tolist()), listed))
+        if dense := builder.dense_table(scope, self.tuples.plain, listed, default):
+            return dense
+        domains, cells = builder.domains(scope), [cell for row in rows for cell in product(*row)]
+        if len(plain := self.tuples.plain):
+            found = np.column_stack(list(map(_positions_of_numbers, domains, plain.T)))
+            cells = list(map(tuple, found[(found >= 0).all(axis=1)].tolist()))
+        return builder.table(list(map(len, domains)), default, dict.fromkeys(cells, listed))
 
 
 def _positions(domain: Domain, cell: Cell) -> list[int]:

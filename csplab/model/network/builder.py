@@ -22,6 +22,7 @@ from csplab.model.network.network import (
     network_from_arrays,
 )
 from csplab.model.network.objective import Objective, Sense
+from csplab.model.network.ragged import Numbers
 from csplab.model.network.scaling import Unit, Weight, common_scale, require_room, scaled_table
 from csplab.model.network.sums import StatedSum, SumFunctions, Term, bounds_in_reach
 from csplab.model.network.table_set import TableSet
@@ -57,6 +58,8 @@ class Builder(VariableNames):
         self.sense: Sense | None = None  # A reader sets it before it adds any constraint.
         self.offset = Fraction(0)  # A constant cost, which may be negative or a decimal.
         self.label = UNNAMED  # What the next functions get: see `name_next`, or IN_OBJECTIVE.
+        self.unit: Unit = 1  # What the soft costs of the next functions count for.
+        self.given_scale = 1  # How many times too large all costs are given, to make them whole.
         self.is_rounded = False  # A reader sets it, if it has rounded the costs.
         self.variables: list[Variable] = []
         self._scopes: list[Sequence[int]] = []
@@ -69,6 +72,7 @@ class Builder(VariableNames):
         self._definitions: list[Expression] = []
         self._domains: dict[Domain, Domain] = {}
         self._tables: dict[Hashable, Table] = {}
+        self._firsts: dict[int, int | None] = {}  # by a domain's id
         self._values = self._tuples = self._terms = 0
         self.cache = FormulationCache()
 
@@ -110,7 +114,8 @@ class Builder(VariableNames):
         """A variable may come more than once in the scope. Soft costs count `unit` times each."""
         self.expect_functions(1)
         self._scopes.append(tuple(scope))
-        self._table_of.append(self._number_of.setdefault((table, unit), len(self._number_of)))
+        key = table, unit * self.unit
+        self._table_of.append(self._number_of.setdefault(key, len(self._number_of)))
         self._table_labels.append(self.label)
 
     def add_shared(
@@ -164,7 +169,7 @@ class Builder(VariableNames):
         limits.TERMS.check(self._terms)
         stated = StatedSum(terms, low, high, 0, is_inverted)
         bounds_in_reach(stated)  # While the reader still knows the place.
-        self._sums.append((stated, weight))
+        self._sums.append((stated, weight if weight == HARD else weight * self.unit))
         self._sum_labels.append(self.label)
 
     def has_hard_constraint_on(self, variables: set[int]) -> bool:
@@ -204,6 +209,36 @@ class Builder(VariableNames):
             dense[row] = cost
         return DenseTable(dense)
 
+    def dense_table(
+        self, scope: Sequence[int], rows: Numbers, costs: Numbers | int, default: int
+    ) -> Table | None:
+        """The quick way for many rows of values, if each domain counts up by 1.
+
+        None for any other, and if a row is outside the domains or has two costs.
+        """
+        domains = self.domains(scope)
+        shape, firsts = tuple(map(len, domains)), list(map(self._first_of_range, domains))
+        if not rows.size or None in firsts or prod(shape) > limits.TABLE.most:
+            return None
+        try:
+            cells = np.ravel_multi_index(tuple((rows - np.array(firsts)).T), shape)
+        except ValueError:
+            return None
+        if not is_dense(shape, len(cells)):
+            return None
+        (table := np.full(prod(shape), default, np.int64))[cells] = costs
+        if not isinstance(costs, int) and (table[cells] != costs).any():
+            return None
+        self.expect_tuples(table.size)
+        return DenseTable(table.reshape(shape))
+
+    def _first_of_range(self, domain: Domain) -> int | None:
+        if id(domain) not in self._firsts:
+            first = domain[0] if isinstance(domain[0], int) else 0
+            is_range = domain == tuple(range(first, first + len(domain)))
+            self._firsts[id(domain)] = first if is_range else None
+        return self._firsts[id(domain)]
+
     def network(self, top: int = HARD) -> Network:
         if not self.variables and not self._scopes:
             raise Refusal("there is no problem in it: it has no variables.")
@@ -234,7 +269,8 @@ class Builder(VariableNames):
             top=top,
             has_equal_tables=self.sense is not None,
             sums=SumFunctions.of(sums),
-            objective=self.sense and Objective(self.sense, scale, int(self.offset * scale)),
+            objective=self.sense
+            and Objective(self.sense, scale * self.given_scale, int(self.offset * scale)),
             labels=Labels(self._constraint_names, name_of) if (name_of != UNNAMED).any() else None,
             definitions=tuple(self._definitions),
             is_rounded=self.is_rounded,

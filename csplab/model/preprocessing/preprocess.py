@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from csplab.model.lowering.auxiliary import completed
 from csplab.model.network.network import Network, arrays_of, least_top
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.tables import MAX_COST
@@ -63,6 +64,22 @@ class Reduced:
         for step in reversed(self._steps):
             values = step.old_values(values)
         return list(values.tolist())
+
+    def reduce(self, assignment: Sequence[int]) -> list[int]:
+        """The reverse, for an allowed one. Every step keeps the names and values of what stays."""
+        original, network = self.original, self.network
+        assert isinstance(original, Network)
+        assert isinstance(network, Network)
+        if network is original:
+            return list(assignment)
+        original = lowered(original)
+        pairs = zip(
+            original.variables,
+            completed(original, assignment[: arrays_of(original).declared]),
+            strict=True,
+        )
+        value_of = {name: domain[position] for (name, domain), position in pairs}
+        return [domain.index(value_of[name]) for name, domain in network.variables]
 
 
 def preprocess(

@@ -96,6 +96,11 @@ def _quotient(dividend: Range, divisor: Range) -> Range:
     return min(corners), max(corners)
 
 
+def _floor_quotient(dividend: Range, divisor: Range) -> Range:
+    low, high = _quotient(dividend, divisor)
+    return low - (min(dividend[0], divisor[0]) < 0), high
+
+
 def _remainder(dividend: Range, divisor: Range) -> Range:
     most = max(0, _absolute(divisor)[1] - 1)
     return max(-most, min(0, dividend[0])), min(most, max(0, dividend[1]))
@@ -119,5 +124,7 @@ _RULES: dict[str, Callable[..., Range]] = {
     "sqr": lambda own: _product(_absolute(own), _absolute(own)),
     "div": _quotient,
     "mod": _remainder,
+    "//": _floor_quotient,
+    "%": lambda _, divisor: (min(0, divisor[0] + 1), max(0, divisor[1] - 1)),
     "pow": _power,
 }

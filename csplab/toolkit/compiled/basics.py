@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.packing.neighbors import NO_INCIDENCE, Incidence, incidence_of
+from csplab.engines.packing.neighbors import Incidence
 from csplab.jit.compiler import step
 from csplab.jit.compiling.steps import declare
 from csplab.jit.handles import InKernel, held_by
@@ -18,7 +18,6 @@ from csplab.jit.tally import Tally
 from csplab.jit.user_code.calls import call_python
 from csplab.jit.user_code.members import whole, window
 from csplab.jit.user_code.mistakes import MisuseError
-from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
 
 CALLS_BETWEEN_TURNS = 2**16
@@ -48,17 +47,17 @@ class Basics(NamedTuple):
     scratch: Numbers  # room for a list of variables or of constraints
 
 
-def new_basics(network: Network, stream: Stream, needs_incidence: bool, lends: bool) -> Basics:
-    arrays = arrays_of(network)
-    variables = len(arrays.sizes)
-    constraints = len(arrays.table_functions) + len(arrays.sum_functions)
+def new_basics(
+    sizes: Numbers, constraints: int, incidence: Incidence, stream: Stream, lends: bool
+) -> Basics:
+    variables = len(sizes)
     return Basics(
         tally=BasicTally(),
         stream=stream,
         variables=variables,
         constraints=constraints,
-        size=arrays.sizes,
-        incidence=incidence_of(network) if needs_incidence else NO_INCIDENCE,
+        size=sizes,
+        incidence=incidence,
         lends=lends or None,
         listed_in=np.zeros(variables, np.int64),
         scratch=np.zeros(1 + max(variables, constraints), np.int64),

@@ -18,6 +18,7 @@ from csplab.engines.moves.rows import (
     apply_move,
     draw_start,
     drop_candidate,
+    give_start,
     list_variable,
     new_rows,
     positions,
@@ -52,9 +53,7 @@ class RowSetup:
     def start(self, values: Sequence[int] | None) -> None:
         """At these values, or at random ones."""
         packed, state = self.engine.packed, self.engine.state
-        if values is not None:
-            state.held[packed.first_row[:-1]] = self.first_cell[:-1] + values
-            state.tally.is_given = 1
+        give_start(packed, state, values)
         self._draw_start(packed, state)
         self.values[:] = positions(packed, state.held)
 

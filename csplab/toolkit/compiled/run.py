@@ -16,6 +16,7 @@ from csplab.engines.driver.anytime import (
     without_search,
 )
 from csplab.engines.driver.slices import Slices
+from csplab.engines.packing.neighbors import NO_INCIDENCE, incidence_of
 from csplab.jit.compiler import step
 from csplab.jit.sampling import Draws
 from csplab.jit.user_code.members import bind_members
@@ -81,8 +82,11 @@ class PlugInRun:
         methods, self._seconds = plug_in.program.methods, budget.seconds
         self._setup = setup = _setup_for(network, methods, is_permutation)(network, seed)
         stream, lends = setup.engine.state.stream, plug_in.only_reads_lists and not is_checked
+        arrays = arrays_of(network)
+        constraints = len(arrays.table_functions) + len(arrays.sum_functions)
+        incidence = incidence_of(network) if methods & NEEDING_INCIDENCE else NO_INCIDENCE
         self.workspace = Workspace(
-            basics=new_basics(network, stream, bool(methods & NEEDING_INCIDENCE), lends),
+            basics=new_basics(arrays.sizes, constraints, incidence, stream, lends),
             counters=new_counters(plug_in.counters),
             engine=setup.engine,
             progress=progress_within(budget, setup.prices, "moves"),

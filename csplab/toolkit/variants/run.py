@@ -13,12 +13,13 @@ from csplab.algorithms.vns.vns_search import VariableNeighborhoodSearch
 from csplab.engines.driver.anytime import AnytimeSearch
 from csplab.engines.packing.constraints import DENSE, stated_form
 from csplab.engines.packing.forms import packed_once
+from csplab.engines.packing.neighbors import incidence_of
 from csplab.engines.propagation.bounds import Bounds
 from csplab.engines.propagation.domains import Domains
 from csplab.engines.propagation.totals.layout import count_pieces
 from csplab.jit.compiling.machine_code import address_of_code
 from csplab.jit.handles import address_of
-from csplab.jit.random import Stream
+from csplab.jit.random import Stream, new_stream
 from csplab.jit.user_code.calls import Hook
 from csplab.jit.user_code.mistakes import MisuseError
 from csplab.model.budget import Budget
@@ -26,8 +27,10 @@ from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
 from csplab.model.outcome import Outcome
+from csplab.model.stated_model import Model
 from csplab.toolkit.compiled.basics import CALLS_BETWEEN_TURNS, GRACE_SECONDS, new_basics
 from csplab.toolkit.compiled.plug_in import PlugIn, new_counters, running_users_code
+from csplab.toolkit.variants.lns_host import LnsHost
 from csplab.toolkit.variants.parts import ROLES as ROLES
 from csplab.toolkit.variants.views import (
     FLOATS_PER_CONSTRAINT,
@@ -44,7 +47,7 @@ _CALLS_PER_ITEM = 1000  # For each variable and each constraint.
 
 
 class _Host(NamedTuple):
-    search: AnytimeSearch
+    search: AnytimeSearch | LnsHost
     stream: Stream
     pieces: Numbers  # by constraint: how many of the host's stand for it
     hooks: list[tuple[str, Hook, Any]]  # each with its part's name, and what that part sees
@@ -59,6 +62,12 @@ def _vns(network: Network, *arguments: Any) -> _Host:
     search = VariableNeighborhoodSearch(network, *arguments)
     hook = "heuristic", search.chooser.hook, Neighborhood(search.solution, search.sub)
     return _Host(search, search.chooser.stream, _without_constants(network), [hook])
+
+
+def _lns(model: Model, params: Any, budget: Budget, seed: int) -> _Host:
+    host = LnsHost(model, params, budget, seed)
+    hook = "heuristic", host.hook, Neighborhood(host.solution, host.freed)  # type: ignore[arg-type]
+    return _Host(host, new_stream(seed), np.ones_like(host.solution.costs), [hook])
 
 
 @packed_once
@@ -114,6 +123,7 @@ def _backtracking(network: Network, params: Any, budget: Budget, seed: int) -> _
 
 _HOSTS: dict[str, Callable[..., _Host]] = {
     "vns": _vns,
+    "lns": _lns,
     "evolution": _evolution,
     "backtracking": _backtracking,
 }
@@ -132,7 +142,11 @@ class VariantRun:
     ) -> None:
         self._search, stream, pieces, hooks = _HOSTS[host](network, params, budget, seed)
         lends = not is_checked and all(plug_in.only_reads_lists for plug_in in plug_ins.values())
-        self._basics = basics = new_basics(network, stream, needs_incidence=True, lends=lends)
+        if isinstance(self._search, LnsHost):
+            sizes, incidence = self._search.sizes, self._search.incidence
+        else:
+            sizes, incidence = arrays_of(network).sizes, incidence_of(network)
+        self._basics = basics = new_basics(sizes, len(pieces), incidence, stream, lends)
         self._own_counters = next(iter(plug_ins.values())).counters
         self._counters = new_counters(self._own_counters)
         memories = np.zeros(basics.variables), np.zeros(basics.constraints * FLOATS_PER_CONSTRAINT)
@@ -172,7 +186,7 @@ class VariantRun:
             self._watched_call, self._watched_since, self._turns = call, slices.elapsed(), 0
         self._turns += 1
         most = _CALLS_IN_ANY_CASE + _CALLS_PER_ITEM * len(self._basics.scratch)
-        is_heuristic = isinstance(self._search, VariableNeighborhoodSearch)
+        is_heuristic = isinstance(self._search, VariableNeighborhoodSearch | LnsHost)
         if is_heuristic and self._turns * CALLS_BETWEEN_TURNS > most:
             raise MisuseError(
                 "this loop does not end. There may be fewer than view.k variables of the kind that "

@@ -17,6 +17,7 @@ class _Part(NamedTuple):
 
 _PARTS = {
     "vns": {"heuristic": _Part((), "random")},
+    "lns": {"heuristic": _Part((), "random")},
     "evolution": {
         "crossover": _Part(("first", "second", "child"), "uniform"),
         "mutation": _Part(("child",), "random"),
@@ -52,7 +53,7 @@ def variant(
     The functions are compiled, as under `csplab.compiled`.
 
     Args:
-        host: "vns", "evolution" or "backtracking".
+        host: "vns", "lns", "evolution" or "backtracking".
         name: What configs call it.
         summary: One line for `csplab list`.
         parameters: A subclass of `Parameters`. The variant has these and the host's others, and
@@ -64,7 +65,7 @@ def variant(
         revision: As for `Algorithm`.
         **parts: Each replaces the host's parameter of that name.
 
-            - vns: `heuristic(view, params)` frees `view.k` variables.
+            - vns and lns: `heuristic(view, params)` frees `view.k` variables.
             - evolution: `crossover(view, first, second, child, params)` fills `child`.
               `mutation(view, child, params)` changes it. `selection(view, fitnesses, params)`
               returns a parent's position.
@@ -82,6 +83,12 @@ def variant(
     model = _joined(built_in, parameters, fallbacks)
     functions: dict[str, Any] = dict(parts)
     builder = Builder("variants.run", functions, model, names, checked, {"host": host})
+
+    def require(params: Parameters) -> None:
+        if built_in.require:
+            built_in.require(params)
+        builder.require(params)
+
     return search_algorithm(
         builder,
         name=name,
@@ -89,7 +96,7 @@ def variant(
         parameters=model,
         other_counters=(*built_in.other_counters, *names),
         takes=takes,
-        require=builder.require,
+        require=require,
         tuning_ranges=tuning_ranges or {},
         revision=built_in.revision + revision - 1,  # So that either makes new runs.
         **{field: getattr(built_in, field) for field in _FROM_THE_HOST},
@@ -99,6 +106,7 @@ def variant(
 _FROM_THE_HOST = (
     *("effort", "other_limits", "needs_budget", "check_suits"),
     *("named_variables", "only_satisfies", "revision_on_sums"),
+    *("limits_effort", "takes_models", "takes_start", "installed", "follows_budget"),
 )
 
 

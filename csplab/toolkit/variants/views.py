@@ -73,7 +73,7 @@ class Neighborhood(NamedTuple):
 
 
 class NeighborhoodView(View):
-    """What a heuristic for `vns` sees: the best assignment so far, and what has been freed of it.
+    """What a heuristic for `vns` or `lns` sees: the best assignment, and what is freed of it.
 
     Variables, values and constraints are positions, from 0.
     """

@@ -53,6 +53,7 @@ def solve(network: Network, params: CpSat, budget: Budget, seed: int) -> Outcome
 
 CP_SAT = Algorithm(
     name="cp-sat",
+    takes_start=True,
     summary="The CP-SAT solver, if the peers extra is installed.",
     parameters=CpSat,
     solve=solve,

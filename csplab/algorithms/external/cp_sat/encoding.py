@@ -5,7 +5,7 @@ gives the same. Otherwise it becomes clauses on a literal for each value, which 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from math import prod
 from typing import Any
@@ -168,6 +168,11 @@ class Encoding:
     def assignment(self, solution: Sequence[int]) -> list[int]:
         variables = self._variables
         return [variables.position(x, solution[own.index]) for x, own in enumerate(variables.own)]
+
+    def hint(self, assignment: Sequence[int]) -> Iterator[tuple[Any, int]]:
+        variables = self._variables
+        for x, p in enumerate(assignment):
+            yield variables.own[x], p if variables.is_boolean(x) else int(variables.values[x][p])
 
     def _hard_and_soft(self, table: Table) -> tuple[Flags, Numbers | None]:
         """The tuples that it allows, and their costs unless those are all 0."""

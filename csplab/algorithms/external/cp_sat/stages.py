@@ -20,7 +20,7 @@ from csplab.model.network import ragged
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.network import Assignment, Network, arrays_of, has_sums, least_top
 from csplab.model.outcome import Outcome
-from csplab.model.problem import lowered, objective_of
+from csplab.model.problem import cost_of, lowered, objective_of
 from csplab.model.stated_model import Model
 from csplab.system.clock import compile_seconds, end_setup
 from csplab.system.errors import InputError
@@ -111,6 +111,8 @@ class Run(cp_model.CpSolverSolutionCallback):
         self.is_satisfied = False  # Whether it has ended for good, but without a proof.
         self.findings, self.nodes, self._began = Findings(budget), 0, _now()
         self.start = given_start.get()
+        if self.start is not None and (cost := cost_of(network, self.start)) is not None:
+            self.findings.add(0, 0.0, cost, self.start)
         self.latest: list[int] = []
         """The values of CP-SAT's variables in the last solution that had the best cost."""
 
@@ -220,6 +222,10 @@ class Run(cp_model.CpSolverSolutionCallback):
             model = model.clone()  # Other runs share it.
             model.proto.solution_hint.vars.extend(range(len(hint)))
             model.proto.solution_hint.values.extend(hint)
+        elif not stage.copy and self.start is not None:
+            model = model.clone()
+            for x, value in stage.model.hint(self.start):
+                model.add_hint(x, value)
         left = max(0.0, self.limit - self.seconds)
         parameters.max_time_in_seconds = min(stage.share * left, stage.most_seconds)
         status = self._status_from(solver, model, stage.is_over)

@@ -1,0 +1,109 @@
+"""Global constraints in our own `.yaml`. They have XCSP3's parts, and its reader checks them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from csplab.formats.xcsp3.elements import Element
+from csplab.formats.xcsp3.reader import CONSTRAINTS
+from csplab.formats.xcsp3.statement import Statement
+from csplab.formats.xcsp3.variables import Variables
+from csplab.model.constraints.base import Global
+from csplab.model.stated.expressions import Expression
+from csplab.model.stated.fractions import in_whole_numbers
+from csplab.model.stated_model import Draft
+from csplab.system.errors import Refusal, quoted
+
+PARTS = {
+    "binpacking": ("list", "sizes", "limits", "loads", "condition"),
+    "cardinality": ("list", "values", "occurs"),
+    "channel": ("list", "value"),
+    "circuit": ("list", "size"),
+    "cumulative": ("origins", "lengths", "ends", "heights", "condition"),
+    "element": ("list", "matrix", "index", "value", "condition"),
+    "knapsack": ("list", "weights", "profits", "condition"),
+    "lex": ("list", "matrix", "operator"),
+    "mdd": ("list", "transitions"),
+    "nooverlap": ("origins", "lengths"),
+    "nvalues": ("list", "except", "condition"),
+    "precedence": ("list", "values"),
+    "regular": ("list", "transitions", "start", "final"),
+}
+_READERS = {tag.lower(): read for tag, read in CONSTRAINTS.items()}
+_SIGNS = {"<=": "le", ">=": "ge", "==": "eq", "!=": "ne", "<": "lt", ">": "gt"}
+_COMPARISON = re.compile(rf"\s*({'|'.join(_SIGNS)})\s*(.*)", re.DOTALL)
+_OF_AUTOMATON = ("transitions", "start", "final")
+
+
+@dataclass
+class _Collected(Statement):
+    found: list[Expression | Global] = field(default_factory=list)
+
+    def require(self, constraint: Expression | Global) -> None:
+        self.found.append(constraint)
+
+
+class GlobalReader:
+    def __init__(self, draft: Draft, parse: Callable[[Any], Expression]) -> None:
+        self._variables, self._parse = Variables(draft), parse
+        self._states: dict[str, str] = {}
+
+    def read(self, kind: str, parts: dict[str, Any]) -> list[Expression | Global]:
+        children = [
+            Element(tag, 0, {}, text=self._text(tag, own))
+            for tag, written in parts.items()
+            for own in (written if _is_repeated(tag, written) else [written])
+        ]
+        stated = _Collected(Element(kind, 0, {}, children), self._variables)
+        try:
+            _READERS[kind](stated)
+        except Refusal as refusal:
+            raise Refusal(re.sub(r"<(\w+)>", r"'\1'", str(refusal))) from None
+        return stated.found
+
+    def _text(self, tag: str, written: Any) -> str:
+        """As XCSP3 has it, with a word of our own for each expression."""
+        if tag in ("condition", "operator"):
+            return self._comparison(tag, written)
+        items = written if isinstance(written, list) else [written]
+        if not (items and all(isinstance(row, list) for row in items)):
+            return " ".join(self._word(item, tag in _OF_AUTOMATON) for item in items)
+        if tag == "transitions" and any(len(row) != 3 or type(row[1]) is not int for row in items):
+            raise Refusal("a transition should be a state, a number and a state, as in [a, 0, b].")
+        rows = (
+            [
+                self._word(item, tag == "transitions" and place != 1)
+                for place, item in enumerate(row)
+            ]
+            for row in items
+        )
+        return "".join(f"({','.join(row)})" for row in rows)
+
+    def _comparison(self, tag: str, written: Any) -> str:
+        if isinstance(written, dict) and written.keys() == {"from", "to"} and tag == "condition":
+            return f"(in,{written['from']}..{written['to']})"
+        found = _COMPARISON.fullmatch(str(written))
+        if not found or bool(found[2]) != (tag == "condition"):
+            example = '"<= 5"' if tag == "condition" else '"<="'
+            raise Refusal(f"'{tag}' should be like {example}, but is {quoted(written)}.")
+        return f"({_SIGNS[found[1]]},{self._word(found[2])})" if found[2] else _SIGNS[found[1]]
+
+    def _word(self, written: Any, is_state: bool = False) -> str:
+        if is_state:
+            return self._states.setdefault(str(written), f"q{len(self._states)}")
+        if type(written) is int:
+            return str(written)
+        term, scale = in_whole_numbers(
+            self._parse(str(written) if type(written) is float else written)
+        )
+        if scale > 1:
+            raise Refusal(f"a global constraint takes whole numbers, and has {quoted(written)}.")
+        self._variables.items[word := f"term{len(self._variables.items)}"] = term
+        return word
+
+
+def _is_repeated(tag: str, written: Any) -> bool:
+    """Whether it stands for several parts of that name."""
+    is_nested = isinstance(written, list) and written and all(type(own) is list for own in written)
+    return bool(is_nested) if tag == "list" else tag == "condition" and isinstance(written, list)
