@@ -82,7 +82,8 @@ def test_rebuilding_alone_reaches_the_optimum(tmp_path, monkeypatch, family, heu
         )
         search._run.offer(0, cost, assignment, solution)
 
-    monkeypatch.setattr(Search, "_start", start_badly)
+    monkeypatch.setattr(Search, "_dive", start_badly)
+    monkeypatch.setattr(Search, "_search_whole", lambda *_: None)
     problem, best = family(tmp_path, random.Random(1))
     parameters = {"heuristic": heuristic, "local_search": False}
     result = csplab.solve(problem, "lns", parameters, seconds=60, target=best)

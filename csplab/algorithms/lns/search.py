@@ -61,7 +61,9 @@ class _Arm:
 
     heuristic: Heuristic
     size: float
-    keeps_order: bool
+    choices: set[int]
+    """Those that it frees some of. Any others are always free."""
+    keeps_order: bool = False
     """Whether tasks that are not freed keep only their order, and not their times."""
     gains: float = 1.0
     seconds: float = 0.3
@@ -96,9 +98,17 @@ class Search:
             usable = {"own": partial(self._ask, heuristic)}
         elif heuristic != "adaptive":
             usable = {heuristic: usable.get(heuristic, usable["random"])}
-        size = 2 + _FIRST_SHARE * len(self._structure.choices)
-        orders = (False, True) if self._neighborhoods.schedules else (False,)
-        self._arms = [_Arm(own, size, keeps) for own in usable.values() for keeps in orders]
+        choices = set(self._structure.choices)
+        costly = choices & self._structure.behind(
+            scope_of(model.goal.expression if model.goal else 0)
+        )
+        kinds = [(choices, False), *[(costly, False)] * (set() < costly < choices)]
+        kinds += [(choices, True)] * bool(self._neighborhoods.schedules)
+        self._arms = [
+            _Arm(own, 2 + _FIRST_SHARE * len(among), among, keeps_order)
+            for own in usable.values()
+            for among, keeps_order in kinds
+        ]
         self._peaks = self._terms_of_a_maximum()
         self._overhead = len(self._encoding.model.proto.constraints) / _PRESOLVED_PER_SECOND
         self._is_adaptive, self._searches_locally = heuristic == "adaptive", local_search
@@ -108,15 +118,21 @@ class Search:
         run, turn = self._run, self._turn
         if run.start is not None:
             run.latest = self._encoding.values(run.start)
+        self._dive(0.1 * turn)
+        self._search_whole(0.6 * turn)
+        before = run.findings.cost
+        if self._is_adaptive or before is None:
+            self._anneal(turn)
+        in_vain = turn * (run.findings.cost == before)
+        self._find_a_solution(turn)
         ways = [_Way(self._rebuild_for, turn, favor=2)] * bool(self._structure.choices)
         if self._is_adaptive or not ways:  # A study of one heuristic should measure that alone.
-            ways += [_Way(self._search_whole, 2 * turn, favor=1)]
-            ways += [_Way(self._search_greedily, 1.2 * turn, favor=0.8)]
             ways += [
-                _Way(self._anneal, 1.5 * turn, favor=1),
+                _Way(self._anneal, 1.5 * turn, favor=1, idle=in_vain),
+                _Way(self._search_whole, 2.5 * turn, favor=1.5),
+                _Way(self._search_greedily, 1.2 * turn, favor=0.5),
                 _Way(self._run_hybrid, turn, favor=0.3),
             ]
-        self._start(turn)
         while not self._is_over:
             way = min(ways, key=lambda own: (own.idle + own.seconds / 2) / own.favor)
             before, began = run.findings.cost, run.seconds
@@ -134,15 +150,11 @@ class Search:
     def _is_over(self) -> bool:
         return self._is_proved or self._run.is_over
 
-    def _start(self, turn: float) -> None:
-        """Goes on until there is a solution. Without an objective, that has to cost 0."""
-        self._dive(0.1 * turn)
-        self._search_whole(0.6 * turn)
-        if self._is_adaptive or self._run.findings.cost is None:
-            self._anneal(turn)
-        ways = {self._search_bare: 0.7, self._search_greedily: 1.5, self._run_hybrid: 1.5}
+    def _find_a_solution(self, turn: float) -> None:
+        """Without an objective, that has to cost 0."""
+        ways = {self._dive: 0.2, self._search_bare: 0.7, self._anneal: 1.2, self._run_hybrid: 1.5}
         for rounds in count():
-            for way, turns in (*ways.items(), (self._anneal, 1.5), (self._search_whole, 3)):
+            for way, turns in (*ways.items(), (self._search_greedily, 1), (self._search_whole, 3)):
                 if self._is_over or (self._run.findings.cost is not None and self._model.goal):
                     return
                 way(turn * turns * 2 ** min(rounds, 20))
@@ -180,7 +192,7 @@ class Search:
     def _dive(self, seconds: float) -> None:
         """Each order is one that people fill a timetable or pack bins by."""
         for order in _DIVES:
-            self._solve(self._branching(*order), seconds + self._overhead / 2, _DIVING)
+            self._solve(self._branching(*order), seconds + self._overhead, _DIVING)
 
     def _branching(self, variable_order: Any, value_order: Any) -> Any:
         """The choices that the cost rises or falls with come last, and start at their best."""
@@ -250,13 +262,13 @@ class Search:
             yield from sorted(self._structure.behind({x}))
 
     def _rebuild(self, seconds: float) -> None:
-        run, choices, draw = self._run, self._structure.choices, self._draw
+        run, draw = self._run, self._draw
         (arm,) = draw.choices(self._arms, [own.gains / own.seconds for own in self._arms])
-        values, is_choice, began = run.latest, set(choices), run.seconds
+        values, choices, began = run.latest, arm.choices, run.seconds
         self._size = min(round(arm.size), len(choices))
         offered = chain(arm.heuristic(values), self._neighborhoods.random(values))
-        freed = set(islice(_distinct(x for x in offered if x in is_choice), self._size))
-        kept = is_choice - freed
+        freed = set(islice(_distinct(x for x in offered if x in choices), self._size))
+        kept = choices - freed
         # Without the hint, it may end on another solution of the same cost, and so cross a plateau.
         model = self._hinted() if draw.random() < 0.5 else self._encoding.model.clone()
         model.add(self._encoding.cost <= run.findings.cost)
@@ -277,9 +289,13 @@ class Search:
     def _resize(self, tried: _Arm, grows: bool) -> None:
         """In smaller steps, the more often it has been tried."""
         step = 1 + max(0.1, 0.7 / tried.tries**0.5)
-        for arm in (arm for arm in self._arms if arm.keeps_order == tried.keeps_order):
+        for arm in (
+            arm
+            for arm in self._arms
+            if arm.choices is tried.choices and arm.keeps_order == tried.keeps_order
+        ):
             exponent = (1 if grows else -1) * (1 if arm is tried else _SHARED_LESSON)
-            arm.size = min(len(self._structure.choices), max(1.0, arm.size * step**exponent))
+            arm.size = min(len(arm.choices), max(1.0, arm.size * step**exponent))
 
     def _keep_order(self, model: Any, freed: set[int], values: Sequence[int]) -> None:
         """Each task that stays ends before the next one that starts after it now."""

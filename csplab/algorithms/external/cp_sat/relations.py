@@ -1,18 +1,19 @@
 """CP-SAT's variables for ours, and the plainest constraints that hold them to a table's tuples."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from csplab.algorithms.external.cp_sat import recognition
-from csplab.algorithms.external.cp_sat.recognition import LARGEST_PLAIN, LinearRelation
+from csplab.model.network import ragged
 from csplab.model.network.network import Domain, NetworkArrays
-from csplab.model.network.ragged import Flags, Numbers
+from csplab.model.network.ragged import Array, Flags, Numbers
 from csplab.system.errors import InputError
 
 LARGEST_TOTAL = 2**62
+_LARGEST_PLAIN = 2**30  # Of the values that stand for themselves.
+_MOST_RANGES = 4
 
 
 class Linear(NamedTuple):
@@ -109,7 +110,7 @@ class Variables:
 
 def _numbers_for(domain: Domain, symbols: dict[int | str, int]) -> Numbers:
     """The values themselves if they can be. Else equal symbols get equal numbers."""
-    if all(isinstance(value, int) and abs(value) <= LARGEST_PLAIN for value in domain):
+    if all(isinstance(value, int) and abs(value) <= _LARGEST_PLAIN for value in domain):
         return np.array(domain, np.int64)
     return np.array([symbols.setdefault(value, len(symbols)) for value in domain], np.int64)
 
@@ -119,17 +120,25 @@ Scope = tuple[int, ...]
 _FEW_CASES = 2
 
 
+class _LinearRelation(NamedTuple):
+    """x + sign·y lies in one of the ranges, as the distance of two frequencies does."""
+
+    sign: int
+    ranges: list[list[int]]
+    is_not_equal: bool
+
+
 class Relations:
     def __init__(self, model: cp_model.CpModel, variables: Variables) -> None:
         self._model, self._variables = model, variables
-        self._linear: dict[tuple[bytes, int, int], LinearRelation | None] = {}
+        self._linear: dict[tuple[bytes, int, int], _LinearRelation | None] = {}
         self._not_equal: list[tuple[int, int]] = []
 
     def require(self, scope: Scope, allowed: Flags, when: Sequence[Any] = ()) -> None:
         """It only has to hold if all the literals of `when` do."""
         if allowed.all():
             return
-        scope, allowed = recognition.without_idle(scope, allowed)
+        scope, allowed = without_idle(scope, allowed)
         if not scope:
             self._model.add_bool_or([~literal for literal in when])
         elif len(scope) == 1:
@@ -147,7 +156,7 @@ class Relations:
         return literal
 
     def finish(self) -> None:
-        for clique in recognition.cliques(self._not_equal):
+        for clique in _cliques(self._not_equal):
             values = [self._variables.value(x).expression() for x in clique]
             if len(values) == 2:
                 self._model.add(values[0] != values[1])
@@ -161,13 +170,13 @@ class Relations:
         key = np.packbits(allowed).tobytes(), variables.domain_of[x], variables.domain_of[y]
         if key not in self._linear:
             values = variables.values[x], variables.values[y]
-            self._linear[key] = recognition.linear_relation(allowed, *values)
+            self._linear[key] = _linear_relation(allowed, *values)
         if not (found := self._linear[key]):
             return False
         if found.is_not_equal and not when:
             self._not_equal.append((x, y))
             return True
-        total = Linear.total([(found.a, variables.value(x)), (found.b, variables.value(y))])
+        total = Linear.total([(1, variables.value(x)), (found.sign, variables.value(y))])
         domain = cp_model.Domain.from_intervals(found.ranges)
         self._model.add_linear_expression_in_domain(total.expression(), domain).only_enforce_if(
             when
@@ -177,7 +186,7 @@ class Relations:
     def _require_by_cases(self, scope: Scope, allowed: Flags, when: Sequence[Any]) -> None:
         """For the variable with the fewest cases: if it has one of these values, then that."""
         by_axis = [
-            [(among, rest) for among, rest in recognition.cases(allowed, axis) if not rest.all()]
+            [(among, rest) for among, rest in cases(allowed, axis) if not rest.all()]
             for axis in range(len(scope))
         ]
         axis = min(range(len(scope)), key=lambda axis: len(by_axis[axis]))
@@ -193,3 +202,54 @@ class Relations:
         columns = [variables.values[x][p] for x, p in zip(scope, allowed.nonzero(), strict=True)]
         values = [variables.value(x).expression() for x in scope]
         self._model.add_allowed_assignments(values, np.column_stack(columns).tolist())
+
+
+def _linear_relation(allowed: Flags, x: Numbers, y: Numbers) -> _LinearRelation | None:
+    for sign in (-1, 1):
+        totals = x[:, None] + sign * y
+        good, bad = ragged.ascending_set(totals[allowed]), ragged.ascending_set(totals[~allowed])
+        bad_below = bad.searchsorted(good)
+        breaks = np.flatnonzero(np.diff(bad_below)) + 1
+        if len(breaks) < _MOST_RANGES and not np.isin(good, bad).any():
+            ranges = [[int(run[0]), int(run[-1])] for run in np.split(good, breaks)]
+            return _LinearRelation(sign, ranges, (sign, bad.tolist()) == (-1, [0]))
+    return None
+
+
+def cases(entries: Array, axis: int) -> list[tuple[Flags, Array]]:
+    """The different slices along an axis, each with the positions that give it."""
+    found: dict[bytes, tuple[Flags, Array]] = {}
+    for position, part in enumerate(np.moveaxis(entries, axis, 0)):
+        if (key := part.tobytes()) not in found:
+            found[key] = np.zeros(entries.shape[axis], np.bool_), part
+        found[key][0][position] = True
+    return list(found.values())
+
+
+def without_idle(scope: tuple[int, ...], entries: Array) -> tuple[tuple[int, ...], Array]:
+    """The same table without the variables that make no difference to it."""
+    for axis in reversed(range(len(scope))):
+        first = entries.take([0], axis)
+        if (entries == first).all():
+            scope, entries = scope[:axis] + scope[axis + 1 :], first.squeeze(axis)
+    return scope, entries
+
+
+def _cliques(pairs: list[tuple[int, int]]) -> Iterator[list[int]]:
+    """Covers a graph's edges greedily, which finds an allDifferent in its pairs."""
+    neighbors: dict[int, set[int]] = {}
+    for x, y in pairs:
+        neighbors.setdefault(x, set()).add(y)
+        neighbors.setdefault(y, set()).add(x)
+    uncovered = {x: set(others) for x, others in neighbors.items()}
+    for x, y in pairs:
+        if y not in uncovered[x]:
+            continue
+        clique, candidates = [x, y], neighbors[x] & neighbors[y]
+        for z in sorted(candidates, key=lambda z: (z not in uncovered[x], z)):
+            if z in candidates:
+                clique.append(z)
+                candidates &= neighbors[z]
+        for z in clique:
+            uncovered[z].difference_update(clique)
+        yield clique
