@@ -11,7 +11,6 @@ from click.testing import CliRunner
 
 from csplab.cli import shared
 from csplab.cli.main import cli
-from csplab.report import files
 
 SMALL = """\
 runs: 3
@@ -86,5 +85,5 @@ def lab(tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(shared, "_latest_note", lambda: tmp_path / "latest")
     if not request.node.get_closest_marker("plots"):
-        monkeypatch.setattr(files.canvas, "save", lambda draw, paths: [])
+        monkeypatch.setattr("csplab.report.plots.canvas.save", lambda draw, paths: [])
     return Lab(tmp_path)

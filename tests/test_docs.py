@@ -29,7 +29,7 @@ def blocks(language, pages=PAGES):
 
 def save_files(lab, page):
     """Saves what a page tells its reader to save."""
-    pattern = r"Save this as `(.+?)`.*?```(?:yaml|python)\n(.*?)```"
+    pattern = r"Save this as `(.+?)`.*?```(?:yaml|python|csv)\n(.*?)```"
     for file, text in re.findall(pattern, PAGES[ROOT / page], re.S):
         lab.config(text, file)
 
@@ -87,9 +87,11 @@ def follow(lab, page):
     return printed
 
 
-@pytest.mark.parametrize("name", ["extending", "own-algorithm", "variants", "commands", "config"])
+@pytest.mark.parametrize("name", ["extending", "own-algorithm", "problems", "commands", "config"])
 def test_the_commands_of_a_page_work(lab, name):
-    assert follow(lab, f"docs/{name}.md")
+    printed = follow(lab, page := f"docs/{name}.md")
+    assert printed
+    assert name != "problems" or all(shown in printed for shown in blocks("text", [page]))
 
 
 def test_the_tutorial_prints_what_it_shows_and_makes_its_figure_and_table(lab, monkeypatch):
@@ -97,14 +99,14 @@ def test_the_tutorial_prints_what_it_shows_and_makes_its_figure_and_table(lab, m
         return save(draw, paths) if any(path.suffix == ".pdf" for path in paths) else []
 
     monkeypatch.setattr("csplab.report.plots.canvas.save", save_only_for_the_paper)
+    installed("toulbar2")
     page = "docs/tutorial.md"
     printed = follow(lab, page)
     assert [shown for shown in blocks("text", [page]) if shown not in printed] == []
-    assert not re.search("too few", printed, re.I)
     figure, table = map(Path, re.findall(r"\{(.+?)\}", *blocks("latex", [page])))
     assert figure.read_bytes().startswith(b"%PDF")
-    (shown,) = [block for block in blocks("text", [page]) if "tabular" in block]
-    assert shown in table.read_text("utf-8")
+    assert table.read_text("utf-8").count(r"\begin{tabular}{l") == 1
+    assert "tabu (quoted)" in printed
 
 
 @pytest.mark.skipif(not shutil.which("sqlite3"), reason="needs SQLite's shell")

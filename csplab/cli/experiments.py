@@ -76,6 +76,7 @@ def tune(
     text = tuned_config(tuning.validation.config, winners, path, directory, tuning.training_files)
     (directory / FILE_NAME).write_text(text, encoding="utf-8")
     click.echo(f"{summary}\n", err=True)
+    click.echo("\n".join(tuning.uses()))
     click.echo("".join(f"Winner: {name_with(*winner)}\n" for winner in winners.items()))
     show_report([directory])
     click.echo(f"To use the winners: csplab run {directory / FILE_NAME}", err=True)

@@ -12,7 +12,7 @@ import click
 from csplab.cli.catalog import compile_, conform, list_
 from csplab.cli.experiments import run, status, tune
 from csplab.cli.instances import convert, data, generate
-from csplab.cli.results import check, export, replay, report
+from csplab.cli.results import bundle, check, export, replay, report
 from csplab.cli.solve import solve
 from csplab.cli.verify import verify
 from csplab.system.errors import InputError, out_of_memory
@@ -77,7 +77,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
-        *(run, status, report, check, export, replay, tune),
+        *(run, status, report, check, export, replay, bundle, tune),
         *(solve, generate, convert, verify, conform, data, list_, compile_),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -1,11 +1,18 @@
 """The commands that read an experiment's stored runs."""
 
 import sys
+from collections import Counter
 from pathlib import Path
 
 import click
 
-from csplab.cli.shared import directory_type, format_option, latest_experiment, show_report
+from csplab.cli.shared import (
+    directory_type,
+    format_option,
+    jobs_option,
+    latest_experiment,
+    show_report,
+)
 from csplab.system.errors import InputError
 
 
@@ -109,14 +116,22 @@ def export(
 
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
-@click.argument("run_id")
+@click.argument("run_id", required=False)
+@click.option("--all", "everything", is_flag=True, help="Confirm every run of the present config.")
+@jobs_option
 @click.option("--paving", is_flag=True, help="Print its boxes instead.")
-def replay(directory: Path, run_id: str, paving: bool) -> None:
+def replay(
+    directory: Path, run_id: str | None, everything: bool, jobs: int | None, paving: bool
+) -> None:
     """Make a stored run again, and compare. Exit 1 if it differs.
 
     RUN_ID is from `export`. Its first few letters are enough. A file of the run's that is missing
     or has changed is exit code 2.
     """
+    if everything == (run_id is not None) or (everything and paving):
+        raise InputError("Give either a RUN_ID, or --all without --paving.")
+    if run_id is None:
+        raise SystemExit(_replay_all(directory, jobs))
     from csplab.formats.paving import paving_lines
     from csplab.model.amounts import in_own_units
     from csplab.runner.replay import paving_of
@@ -145,3 +160,54 @@ def replay(directory: Path, run_id: str, paving: bool) -> None:
         click.echo("\n  ".join(["Changed since it was stored:", *changes]))
     if differences:
         raise SystemExit(1)
+
+
+def _replay_all(directory: Path, jobs: int | None) -> int:
+    """Returns the exit code."""
+    from tqdm import tqdm
+
+    from csplab.plan.runs import distinct
+    from csplab.runner.confirmation import Verdict, confirm_all
+    from csplab.runner.environment import usable_cores
+    from csplab.store.database import read_store
+
+    counts, causes = Counter[Verdict](), Counter[str]()
+    with read_store(directory) as store:
+        if not (total := sum(map(store.count_stored, distinct(store.experiment().arms)))):
+            raise InputError(f"{directory}: no run is stored yet.")
+        with tqdm(total=total, unit="run", disable=None) as bar:
+            for found in confirm_all(store, directory, min(total, jobs or usable_cores())):
+                for run, verdict, cause in found:
+                    counts[verdict] += 1
+                    if verdict == Verdict.DIFFERS:
+                        bar.write(f"{run} differs: {cause}")
+                    elif cause:
+                        causes[cause] += 1
+                bar.update(len(found))
+    for cause, count in causes.items():
+        click.echo(f"Not confirmed ({count:,}): {cause}")
+    click.echo(f"Of {total:,} runs:")
+    for verdict in (own for own in Verdict if counts[own] or own == Verdict.DIFFERS):
+        click.echo(f"  {counts[verdict]:,} {verdict.value}")
+    return 1 if counts[Verdict.DIFFERS] else 2 if counts[Verdict.UNCHECKED] else 0
+
+
+@click.command()
+@click.argument("directory", type=directory_type, metavar="DIR")
+@click.option("-o", "--output", type=directory_type, required=True, metavar="FILE.zip")
+@click.option(
+    "--without",
+    multiple=True,
+    metavar="PATTERN",
+    help="Leave out these instance files, which may not be passed on.",
+)
+def bundle(directory: Path, output: Path, without: tuple[str, ...]) -> None:
+    """Pack the runs, and all that a referee needs to confirm them."""
+    from csplab.bundling.bundle import write_bundle
+    from csplab.store.database import read_store
+
+    if output.suffix.lower() != ".zip" or not output.parent.is_dir():
+        raise InputError(f"-o {output}: name a .zip file, in a folder that exists.")
+    with read_store(directory) as store:
+        lines = write_bundle(store, output, without)
+    click.echo("\n".join([*lines, f"Wrote {output}. Its README says how to confirm the runs."]))

@@ -21,6 +21,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 directory_type = click.Path(path_type=Path)
 TABLE_FORMATS = ("text", "markdown", "latex", "csv")
+jobs_option = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="How many runs to make at once on this machine.  [default: one for each core]",
+)
 
 
 def format_option(*others: str) -> Callable[[F], F]:
@@ -47,13 +54,7 @@ def experiment_options(default_directory: str) -> Callable[[F], F]:
             metavar="DIR",
             help=f"The experiment's directory.  [default: {default_directory}]",
         ),
-        click.option(
-            "-j",
-            "--jobs",
-            type=click.IntRange(min=1),
-            metavar="N",
-            help="How many runs to make at once on this machine.  [default: one for each core]",
-        ),
+        jobs_option,
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         click.option(
             "--set",

@@ -241,11 +241,12 @@ def read_instances(
     algorithms: list[AlgorithmEntry],
     catalog: Catalog,
     diagnostics: Diagnostics,
+    section: Location = ("instances",),
 ) -> list[InstanceEntry]:
     read = []
     cost_files: dict[Path, BestKnownFile] = {}
     for index, values in enumerate(entries):
-        location = ("instances", index)
+        location = (*section, index)
         sources: Sequence[Generator[Any] | Path]
         if isinstance(values, dict) and "file" in values:
             sources = paths = _find_files(values["file"], config, (*location, "file"), diagnostics)
@@ -261,7 +262,7 @@ def read_instances(
             continue
         given = {key: values[key] for key in _InstanceKeys.model_fields if key in values}
         cost_file = None
-        if "file" in values and _names_a_file(given.get("best_known")):
+        if "file" in values and names_a_file(given.get("best_known")):
             with diagnostics.catching((*location, "best_known")):
                 path = find_cost_file(given.pop("best_known"), config.parent)
                 cost_file = cost_files[path] = cost_files.get(path) or BestKnownFile(path)
@@ -291,7 +292,7 @@ def _unsuited_options(paths: list[Path]) -> list[str]:
     return [option for option in ReadOptions.model_fields if taken - {option}]
 
 
-def _names_a_file(best_known: Any) -> bool:
+def names_a_file(best_known: Any) -> bool:
     """Any text does, unless it is a number in quotes."""
     try:
         TypeAdapter(float).validate_python(best_known)

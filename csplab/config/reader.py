@@ -71,13 +71,18 @@ class Experiment:
         return any("seconds" in arm.setting.budget for arm in self.arms)
 
 
-def load_config(path: Path, overrides: Sequence[str] = ()) -> Experiment:
+def load_config(path: Path, overrides: Sequence[str] = (), to_train: bool = False) -> Experiment:
     """Raises an InputError that lists every mistake found."""
-    return read_config(parse(read_text(path), str(path), _TEXT_KEYS), path, overrides)
+    return read_config(parse(read_text(path), str(path), _TEXT_KEYS), path, overrides, to_train)
 
 
-def read_config(document: Document, path: Path, overrides: Sequence[str] = ()) -> Experiment:
-    """`path` gives the default name, and the folder in which files are looked for."""
+def read_config(
+    document: Document, path: Path, overrides: Sequence[str] = (), to_train: bool = False
+) -> Experiment:
+    """`path` gives the default name, and the folder in which files are looked for.
+
+    `to_train` takes the instances of `tune.train`, if any, and leaves out what is about the others.
+    """
     if not isinstance(document.data, dict):
         problem = "is empty" if document.data is None else "is not a mapping of keys to values"
         raise InputError(
@@ -113,15 +118,18 @@ def read_config(document: Document, path: Path, overrides: Sequence[str] = ()) -
     algorithms = read_algorithms(
         _entries(config, "algorithms", diagnostics), path, budget, catalog, diagnostics
     )
-    instances = read_instances(
-        _entries(config, "instances", diagnostics), path, algorithms, catalog, diagnostics
-    )
+    entries, place = _entries(config, "instances", diagnostics), ("instances",)
+    if to_train and options.tune and options.tune.train:
+        entries, place = config["tune"]["train"], ("tune", "train")  # type: ignore[assignment]
+    instances = read_instances(entries, path, algorithms, catalog, diagnostics, place)
     arms = (
         _expand(instances, options, diagnostics)
         if _is_small_enough(instances, options, diagnostics)
         else []
     )
     diagnostics.raise_if_any()
+    if to_train:
+        return Experiment(options, arms, config, catalog, path.absolute())
     arms = with_quoted_runs(arms, path.parent)
 
     published = with_default_metrics(options.published, arms)

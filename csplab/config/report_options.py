@@ -26,6 +26,8 @@ Statistic = Literal["min", "mean", "max"]
 
 GAPS = ("gap", "primal_gap")
 PRIMAL_INTEGRAL = "primal_integral"
+SUMMARIES = ("best", "mean", "median", "worst", "sd")
+"""Of the runs' costs. They can be columns of the main table, as any metric can."""
 
 _AGAINST_EFFORT = ("convergence", "time-to-target", "cactus", "profile", "ecdf")
 
@@ -62,7 +64,7 @@ _Names = Annotated[
     tuple[str, ...],
     Field(min_length=1),
     BeforeValidator(_as_names),
-    described_as("one or more labels or names of settings"),
+    described_as("one or more names"),
 ]
 
 
@@ -85,6 +87,7 @@ class Plot(Appearance):
         "profile",
         "ecdf",
         "critical-difference",
+        "scatter",
     ] = Field(description="Add the kind of plot, such as convergence, sweep or box.")
     x: str | None = None
     by: str | None = None
@@ -92,6 +95,7 @@ class Plot(Appearance):
     statistic: Statistic = "mean"
     scale: Literal["linear", "log"] = "linear"
     band: Literal["range", "interval"] = "range"
+    instances: _Names | None = None
 
     @classmethod
     def unsuited_keys(cls, written: dict[str, object]) -> set[str]:
@@ -112,6 +116,8 @@ class Plot(Appearance):
                 raise ValueError(f"a {self.kind} plot has no '{name}'. Remove it")
         if self.kind == "convergence" and self.y == "primal_gap" and self.statistic != "mean":
             raise ValueError("the primal gap is drawn as a mean. Remove 'statistic'")
+        if self.kind == "scatter" and len({*(self.settings or ())}) != 2:
+            raise ValueError("a scatter plot needs two settings, as in settings: [tabu, annealing]")
         return self
 
     def unstyled(self) -> Self:
@@ -126,6 +132,8 @@ def _axes_of(kind: str) -> tuple[list[str], list[str]]:
 
 class ReportOptions(Parameters):
     table: _TableName | None = None
+    columns: _Names | None = None
+    settings: _Names | None = None
     plots: list[Plot] = Field(default_factory=list)
     default_plots: bool = True
     compare: Texts = Field(default_factory=list)
@@ -153,10 +161,22 @@ def verify_report(options: ReportOptions, arms: list[Arm], diagnostics: Diagnost
     require_costs(options.target, arms, ("report", "target"), diagnostics)
     for metric in options.compare:
         verify_metric(metric, arms, ("report", "compare"), diagnostics)
+    for name in options.columns or ():
+        verify_metric(name, arms, ("report", "columns"), diagnostics, others=SUMMARIES)
+    if options.columns and options.table not in (None, "instances", "classes"):
+        diagnostics.add(
+            ("report", "columns"), "only the tables instances and classes take columns."
+        )
+    _verify_settings(options.settings, arms, ("report", "settings"), diagnostics)
     _verify_settings(options.plot_settings, arms, ("report", "plot_settings"), diagnostics)
     for index, plot in enumerate(options.plots):
         location = ("report", "plots", index)
         _verify_settings(plot.settings, arms, (*location, "settings"), diagnostics)
+        classes = dict.fromkeys(name for arm in arms for name in arm.instances.known_as)
+        for name in (name for name in plot.instances or () if name not in classes):
+            diagnostics.unknown((*location, "instances"), "class or file", name, classes)
+        if plot.kind == "scatter":
+            _verify_sides(plot, options, arms, (*location, "settings"), diagnostics)
         if plot.kind in _AGAINST_EFFORT:
             axes = {"seconds", *(arm.setting.effort for arm in arms)}
             metrics = ["cost", "primal_gap"] if plot.kind == "convergence" else ["cost"]
@@ -168,9 +188,21 @@ def verify_report(options: ReportOptions, arms: list[Arm], diagnostics: Diagnost
         else:
             axes = {name for arm in arms for name in parameter_values(arm)}
             verify_metric(plot.y, arms, (*location, "y"), diagnostics)
-        for key, name in (("x", plot.x), ("by", plot.by)):
-            if name is not None and name not in axes:
-                diagnostics.unknown((*location, key), "axis", name, sorted(axes))
+        for key, axis in (("x", plot.x), ("by", plot.by)):
+            if axis is not None and axis not in axes:
+                diagnostics.unknown((*location, key), "axis", axis, sorted(axes))
+
+
+def _verify_sides(
+    plot: Plot, report: ReportOptions, arms: list[Arm], location: Location, diagnostics: Diagnostics
+) -> None:
+    labels = dict(zip(setting_names(arms), (arm.label for arm in arms), strict=True))
+    for side in plot.settings or ():
+        names = [name for name, label in labels.items() if side in (name, label)]
+        if len(names) > 1:
+            diagnostics.add(location, f"{side} is a sweep. Name one setting, as in '{names[0]}'.")
+        elif names and report.settings and {names[0], labels[names[0]]}.isdisjoint(report.settings):
+            diagnostics.add(location, f"the report's own settings leave out {side}.")
 
 
 def _verify_settings(
@@ -200,6 +232,7 @@ def verify_metric(
     location: Location,
     diagnostics: Diagnostics,
     every_arm: list[Arm] | None = None,
+    others: Iterable[str] = (),
 ) -> None:
     """A metric is a figure of a run or of its class, or a ratio such as proposals/moves."""
     known = {"cost", *TIMES, *USAGE}.union(*(arm.setting.counters for arm in arms))
@@ -211,7 +244,9 @@ def verify_metric(
                 diagnostics.add(
                     location, f"{metric} is not in an objective's units. Use {OBJECTIVE_BOUND}."
                 )
-    whole = {"solved", *GAPS, PRIMAL_INTEGRAL}.union(*(arm.instances.properties for arm in arms))
+    whole = {"solved", *GAPS, PRIMAL_INTEGRAL, *others}.union(
+        *(a.instances.properties for a in arms)
+    )
     for name in [] if metric in whole else metric.split("/", 1):
         if name not in known:
             if "/" in metric:

@@ -1,9 +1,9 @@
 """The `tune:` section of a config."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, StrictBool, ValidationError, model_validator
 
 from csplab.algorithms.base import Algorithm
 from csplab.config.best_known import require_costs
@@ -45,6 +45,8 @@ class TuneOptions(Parameters):
     runs: Count = 5
     budget: Budget | None = None
     metric: str = "cost"
+    train: Annotated[list[Any], Field(min_length=1)] | None = None
+    racing: StrictBool = False
 
 
 class Dimension(NamedTuple):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import isfinite
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 from csplab.algorithms.base import Algorithm, Quotation
@@ -103,6 +103,12 @@ class InstanceClass:
             return None
         return value if self.may_have_objective and value % 1 else int(value)
 
+    @property
+    def known_as(self) -> list[str]:
+        """What a plot's `instances` may call it."""
+        ends = PurePath(self.file or "").parts
+        return [self.name, self.family, *("/".join(ends[-n:]) for n in (1, 2)[: len(ends)])]
+
     def instance_name(self, index: int) -> str:
         if self.file:
             return self.name
@@ -181,7 +187,8 @@ class Setting:
         )
 
     def quoting(self, runs: list[QuotedRun]) -> "Setting":
-        return replace(self, key=key_of(self.key, runs), quoted=runs, ends_by_itself=False)
+        key = key_of(self.algorithm, self.budget, runs)  # Wherever their file lies.
+        return replace(self, key=key, quoted=runs, ends_by_itself=False)
 
     @property
     def effort(self) -> str:

@@ -56,7 +56,8 @@ class Analysis(NamedTuple):
         return list(dict.fromkeys([next(iter(self.tables)), *self.published_tables, *summary]))
 
 
-def analyze(results: Results) -> Analysis:
+def analyze(whole: Results) -> Analysis:
+    results = whole.of_settings(whole.options.report.settings)
     name, judged, attempts = results.options.name, compare_settings(results), attempts_of(results)
     placed = standings(overall_contest(results, main_criterion(results), judged))
     tables = {"summary": summary_table(results, placed)} | build_tables(results)
@@ -73,15 +74,15 @@ def analyze(results: Results) -> Analysis:
         for stem in ("times", "targets"):
             notes = [*tables[stem].notes, "Times include preprocessing and packing."]
             tables[stem] = replace(tables[stem], notes=notes)
-    findings = list(judge(results))
+    findings = list(judge(whole))
     # Merging renames labels and classes, so each experiment is judged by itself.
     parts = [(part_name, part, list(judge(part))) for part_name, part in results.parts.items()]
-    published = published_tables(parts or [(name, results, findings)])
+    published = published_tables(parts or [(name, whole, findings)])
     tables |= published
     if findings:
         tables["check"] = check_table(name, findings)
 
-    alarms = list(alarms_about(results))
+    alarms = list(alarms_about(whole))
     warnings = [*alarms, *caveats_about(results), *gap_warnings(results)]
     main = main_table_name(results)
     tables = {

@@ -1,24 +1,32 @@
 """Writes an experiment's report folder."""
 
 import shutil
+from collections.abc import Iterator
+from hashlib import sha256
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from csplab.config.report_options import Appearance
 from csplab.report.analysis import Analysis
+from csplab.report.gaps import Reference
 from csplab.report.page import page_of
-from csplab.report.plots import canvas
-from csplab.report.plots.selection import drawings
+from csplab.report.plots.selection import chosen_plots
+from csplab.report.plots.traces import Traces
+from csplab.report.results import Sample
 from csplab.report.tables.render import FORMATS, markdown_text
 
 PAGE = "report.html"
 
 _LISTING = ".files"
+"""What the report has written. A line with a tab has a plot's stem, and its fingerprint."""
 
 
 def write_report(analysis: Analysis, folder: Path) -> list[Path]:
     """Writes the tables in every format, the plots and the page. Returns the plots' paths."""
     folder.mkdir(parents=True, exist_ok=True)
-    earlier = _made_earlier(folder)
+    listing = folder / _LISTING
+    earlier = set(listing.read_text("utf-8").splitlines() if listing.exists() else [])
     texts = {
         f"{name}.{suffix}": render(table)
         for name, table in analysis.tables.items()
@@ -26,32 +34,61 @@ def write_report(analysis: Analysis, folder: Path) -> list[Path]:
     }
     if sentences := analysis.warnings + analysis.conclusions:
         texts["conclusions.md"] = "".join(f"- {markdown_text(text)}\n" for text in sentences)
-    plots, texts[PAGE] = _plots_and_page(analysis, folder)
+    with TemporaryDirectory() as scratch:
+        drawn = dict(_plots(analysis, folder, Path(scratch), earlier))
+        pictures = [path for paths in drawn.values() for path in paths]
+        wanted = analysis.results.options.report.plot_formats
+        kept = [path for path in pictures if path.suffix.removeprefix(".") in wanted]
+        plots = [shutil.copyfile(path, folder / path.name) for path in kept]
+        texts[PAGE] = page_of(analysis, pictures)
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
 
     names = [*texts, *(path.name for path in plots)]
-    for name in earlier.difference(names):  # They would show runs of another config.
-        (folder / name).unlink(missing_ok=True)
-    (folder / _LISTING).write_text("\n".join(names) + "\n", encoding="utf-8")
+    for path in folder.iterdir():
+        if path.name in earlier and path.name not in names:  # Never a file of the user's.
+            path.unlink()
+    listing.write_text("\n".join([*names, *drawn]) + "\n", encoding="utf-8")
     return plots
 
 
-def _plots_and_page(analysis: Analysis, folder: Path) -> tuple[list[Path], str]:
-    """The page takes its pictures from SVG and PNG files, whichever formats the folder gets."""
-    wanted = analysis.results.options.report.plot_formats
-    suffixes = dict.fromkeys(["png", "svg", *wanted])
-    with TemporaryDirectory() as scratch:
-        drawn = []
-        for stem, draw in drawings(analysis):
-            drawn += canvas.save(draw, [Path(scratch, f"{stem}.{suffix}") for suffix in suffixes])
-        kept = [path for path in drawn if path.suffix.removeprefix(".") in wanted]
-        plots = [shutil.copyfile(path, folder / path.name) for path in kept]
-        return plots, page_of(analysis, drawn)
+def _plots(
+    analysis: Analysis, folder: Path, scratch: Path, earlier: set[str]
+) -> Iterator[tuple[str, list[Path]]]:
+    """Each one's line for the listing, and its files, with the SVG and PNG that the page needs.
+
+    Drawing is most of a report's time, so a plot is taken from the folder if it is up to date.
+    """
+    options, traces = analysis.results.options.report, Traces()
+    suffixes, common = dict.fromkeys(["png", "svg", *options.plot_formats]), _inputs_of(analysis)
+    for stem, plot in chosen_plots(analysis):
+        inputs = f"{common} {plot!r} {options.appearance_of(plot or Appearance())!r} {suffixes}"
+        paths = [scratch / f"{stem}.{suffix}" for suffix in suffixes]
+        old = [own for path in paths if (own := folder / path.name).is_file()]
+        if _line(stem, inputs, old) in earlier:
+            paths = [shutil.copyfile(path, scratch / path.name) for path in old]
+        else:
+            from csplab.report.plots import canvas, charts
+
+            draw = charts.drawing(analysis, plot, traces)
+            paths = canvas.save(draw, paths) if draw else []
+        yield _line(stem, inputs, paths), paths
 
 
-def _made_earlier(folder: Path) -> set[str]:
-    """Only what a report wrote is ever removed, never a file that the user put there."""
-    listing = folder / _LISTING
-    listed = listing.read_text(encoding="utf-8").splitlines() if listing.exists() else []
-    return {path.name for path in folder.iterdir()}.intersection(listed)
+def _inputs_of(analysis: Analysis) -> str:
+    """A hash of all that any plot depends on: the runs, how they are judged, and the code."""
+    results, report = analysis.results, analysis.results.options.report
+    runs = [(s.arm, s.swept, s.made, s.skipped, _bests_of(s)) for s in results.samples]
+    code = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+    judged = results.decides, report.target, report.compare, version("matplotlib")
+    return sha256(ascii((runs, judged, code)).encode()).hexdigest()
+
+
+def _bests_of(sample: Sample) -> list[Reference]:
+    """A setting that the report leaves out may have found them."""
+    return list(map(sample.reference, range(sample.arm.instance_count)))
+
+
+def _line(stem: str, inputs: str, files: list[Path]) -> str:
+    contents = b"".join(path.read_bytes() for path in files)
+    return f"{stem}\t{sha256(ascii(inputs).encode() + contents).hexdigest()[:24]}"

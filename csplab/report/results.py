@@ -1,11 +1,11 @@
 """An experiment's stored runs, grouped and named as reports show them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from math import inf, isfinite
+from math import inf, isfinite, lcm
 from typing import Any, NamedTuple, TypeVar
 
 from csplab.config.reader import Options
@@ -71,6 +71,12 @@ class Sample(NamedTuple):
     def name(self) -> str:
         return name_with(self.arm.label, self.swept) + (" (quoted)" if self.is_quoted else "")
 
+    def place_among(self, settings: Sequence[str]) -> int | None:
+        """In a comparison of experiments, a setting also matches by its name in its own one."""
+        labels = self.arm.label, self.stored.label
+        own = {*labels, *(name_with(label, self.swept) for label in labels)}
+        return next((place for place, name in enumerate(settings) if name in own), None)
+
     @property
     def is_quoted(self) -> bool:
         return self.arm.setting.quoted is not None
@@ -111,6 +117,14 @@ class Sample(NamedTuple):
     @property
     def sign(self) -> int:
         return -1 if self.sense == "maximize" else 1
+
+    @property
+    def decimals(self) -> int:
+        """Enough to tell the values of its objective apart."""
+        scale = (
+            lcm(*{value.denominator for value in self.values(self.finished)}) if self.sense else 1
+        )
+        return len(str(scale - 1)) if scale > 1 else 0
 
     def values(self, records: list[Record]) -> list[int | Fraction]:
         """The exact objective, or else the cost, of those that have one."""
@@ -216,6 +230,15 @@ class Results:
     @property
     def best(self) -> str:
         return "the best objective" if self.has_objective else "the least cost"
+
+    def of_settings(self, settings: Sequence[str] | None) -> "Results":
+        """In that order. Gaps and targets stay those of all the settings."""
+        if settings is None:
+            return self
+        chosen = [sample for sample in self.samples if sample.place_among(settings) is not None]
+        classes = by_class(replace(self, samples=chosen))
+        ordered = (sorted(own, key=lambda s: s.place_among(settings) or 0) for own in classes)
+        return replace(self, samples=[sample for own in ordered for sample in own])
 
     def having(self, metric: str) -> "Results":
         """Without the runs that were stored before csplab recorded this metric."""

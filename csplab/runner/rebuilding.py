@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from csplab.algorithms.base import CommandLine
-from csplab.model.network.evaluate import evaluate, require_complete
+from csplab.model.network.evaluate import require_complete
+from csplab.model.network.network import Network
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.problem import Problem
+from csplab.model.problem import Problem, cost_of
 from csplab.plan.inputs import FILE, SCRIPT_SUFFIXES, possible_paths, working_in
 from csplab.plan.runs import InstanceClass, Run
 from csplab.runner import worker
@@ -63,6 +64,13 @@ def _command_files(run: Run, params: CommandLine, store: Store) -> Hashes:
 
 def rebuild(drawn: InstanceClass, record: Record, store: Store) -> Problem:
     """The instance of a run that has an assignment. An InputError says why it cannot be had."""
+    problem = instance_of(drawn, record.instance, store)
+    if not (drawn.file or has_its_cost(problem, record)):  # A drawn instance has no stored hash.
+        raise InputError(f"{drawn.generator} draws another instance than it did.")
+    return problem
+
+
+def instance_of(drawn: InstanceClass, index: int, store: Store) -> Problem:
     if drawn.file:
         return store.files.instance(drawn)[1]
     plugins = {drawn.plugin_origin: store.files.plugin(drawn)} if drawn.plugin_origin else {}
@@ -71,22 +79,19 @@ def rebuild(drawn: InstanceClass, record: Record, store: Store) -> Problem:
             raise InputError(
                 f"{drawn.generator} was at revision {drawn.revision}, and is at {revision}."
             )
-        problem = worker.build_instance(drawn, record.instance)
-    if not _has_its_cost(problem, record):  # A drawn instance has no stored hash.
-        raise InputError(f"{drawn.generator} draws another instance than it did.")
-    return problem
+        return worker.build_instance(drawn, index)
 
 
-def _has_its_cost(problem: Problem, record: Record) -> bool:
+def has_its_cost(problem: Problem, record: Record) -> bool:
     assert record.assignment is not None
     assert record.cost is not None
     assignment = record.assignment.tolist()
-    if len(assignment) != len(problem.variables):
-        return False
-    if isinstance(problem, NumericProblem):  # A witness may do better than was certified.
-        return len(violated_at(problem, assignment)) <= record.cost
     try:
-        require_complete(problem, assignment)
+        if isinstance(problem, NumericProblem):  # A witness may do better than was certified.
+            is_whole = len(assignment) == len(problem.variables)
+            return is_whole and len(violated_at(problem, assignment)) <= record.cost
+        if type(problem) is Network:
+            require_complete(problem, assignment)
+        return cost_of(problem, assignment) == record.cost
     except ValueError:
         return False
-    return evaluate(problem, assignment) == record.cost

@@ -30,15 +30,16 @@ class Replay(NamedTuple):
     """What has changed in the code and the machine since the run was stored."""
 
 
-def replay(stored: Run, record: Record, store: Store) -> Replay:
+def replay(stored: Run, record: Record, store: Store, tells_changes: bool = True) -> Replay:
     """Raises an InputError, and runs nothing, if one of its files is missing or has changed."""
     if record.failed and record.stop_reason == StopReason.LIMIT:
         raise InputError(f"{stored} left nothing to compare. {record.error}")
     if stored.arm.setting.quoted is not None or record.status == Status.UNSUPPORTED:
         raise InputError(f"{stored} was quoted or skipped, so there is nothing to make again.")
-    (environment,) = store.environments(stored)
     with with_own_files(stored, store) as run:
-        changes = [*_changes(run, environment), *_changed_inputs(run, store)]
+        changes = []
+        if tells_changes:
+            changes = [*_changes(run, *store.environments(stored)), *_changed_inputs(run, store)]
         if _followed_the_clock(run) and not record.failed:
             remedy = f" A limit on {run.arm.setting.effort} makes such runs repeatable."
             remedy *= worker.algorithm_of(run.arm.setting).limits_effort
@@ -53,6 +54,17 @@ def replay(stored: Run, record: Record, store: Store) -> Replay:
     if then and now and then != now:
         changes.append(f"{run.arm.setting.algorithm} was at version {then}, and is at {now}.")
     return Replay(outcome, differences, changes)
+
+
+def is_repeatable(stored: Run, store: Store) -> bool:
+    """Whether its steps owed nothing to the clock. To tell that needs no outside program."""
+    if not _is_timed(stored):
+        return True
+    setting = stored.arm.setting
+    if not (setting.plugin_origin or worker.algorithm_of(setting).limits_effort):
+        return False
+    with with_own_files(stored, store) as run:
+        return worker.algorithm_of(run.arm.setting).limits_effort and not _followed_the_clock(run)
 
 
 def _ending(run: Run, error: str | None) -> str:

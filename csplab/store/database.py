@@ -1,5 +1,6 @@
 """Reads an experiment's SQLite file. docs/storage.md describes the format."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -62,6 +63,18 @@ class Store:
             self._connection.execute("BEGIN")
             saved, arms = self._json_by_key("experiment"), self.planned_arms()
         return Experiment(Options.model_validate(saved["options"]), arms, saved["config"])
+
+    def config_path(self) -> Path:
+        """Where the config's file would be by now, if it has moved with the store."""
+        defined = self._json_by_key("definitions").values()
+        ways = [part[PLACE]["config"] for part in defined if PLACE in part]  # Before format 3.
+        way = self._json_by_key("experiment").get("path") or next(
+            reversed(ways), "../../config.yaml"
+        )
+        return Path(os.path.normpath(self._directory.absolute() / way))
+
+    def copy_to(self, other: sqlite3.Connection) -> None:
+        self._connection.backup(other)
 
     def planned_arms(self) -> list[Arm]:
         return self._arms("SELECT * FROM arms ORDER BY rowid")

@@ -97,12 +97,15 @@ class FileFinder:
     def __init__(self, directory: Path, places: Mapping[str, Place]) -> None:
         self._directory, self._places = directory, places
         self._present_paths: dict[str, str] = {}
+        self._latest: dict[str, tuple[Path, Problem]] = {}  # Runs come instance by instance.
 
     def instance(self, drawn: InstanceClass) -> tuple[Path, Problem]:
         home, spare = self._paths(drawn.key, drawn.file)
         for path in filter(exists, (home, spare)):
             with suppress(InputError, OSError):
-                return path, read_again(drawn, path)
+                if drawn.key not in self._latest:
+                    self._latest = {drawn.key: (path, read_again(drawn, path))}
+                return self._latest[drawn.key]
         name = f"{home}, or its evidence," if is_uai(home) and exists(home) else home
         raise self._not_found(f"{name} {_CHANGED if exists(home) else 'is missing'}")
 

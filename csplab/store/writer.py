@@ -50,6 +50,7 @@ class StoreWriter(Store):
             "written_by": __version__,
             "options": experiment.options.model_dump(mode="json"),
             "config": experiment.config,
+            "path": Place.of(experiment.path, experiment.path, self._directory, {}).config,
         }
         defined = {part.key: part for arm in arms for part in (arm.instances, arm.setting)}
         with self._connection as sql:

@@ -19,6 +19,8 @@ class Score(NamedTuple):
     least: float
     elsewhere: float = 0.0
     """The mean on the classes where the defaults have no answer."""
+    is_dropped: bool = False
+    """From a race, so that the rest is an estimate."""
 
 
 Scorer = Callable[[Values], Score | None]
@@ -60,7 +62,8 @@ def _walk(start: Values, name: str, values: list[Any], score_of: Scorer) -> Valu
         before, after = score_of(start) or _INVALID, score_of(start | {name: value})
         if after is None:
             continue
-        if not (after.mean < before.mean and after.least <= before.least):
+        is_better = after.mean < before.mean and after.least <= before.least
+        if not is_better or after.is_dropped > before.is_dropped:
             break
         start = start | {name: value}
     return start

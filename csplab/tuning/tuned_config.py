@@ -33,6 +33,9 @@ def tuned_config(
     way_back = os.path.relpath(source.parent.resolve(), directory.resolve())
     if config.get("plugins"):
         config["plugins"] = _moved(config["plugins"], source.parent, way_back)
+    for entry in config["algorithms"]:
+        if entry["name"] == "recorded":
+            entry["results"] = _moved(entry["results"], source.parent, way_back)
     for entry in config["instances"]:
         if "file" in entry:
             entry["file"] = _without(training_files, entry["file"], source)

@@ -2,150 +2,27 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from math import inf, isfinite
+from math import isfinite
 from pathlib import Path
-from statistics import fmean
 from typing import NamedTuple
-
-from pydantic import ValidationError
 
 from csplab.config.reader import Experiment, load_config
 from csplab.config.report_options import ReportOptions, objective_name
 from csplab.config.tune_options import Dimension, TuneOptions, dimensions, written_ranges
-from csplab.model.budget import INCLUDE_SETUP, Budget
-from csplab.model.outcome import StopReason
-from csplab.model.parameters import name_with
 from csplab.plan.identity import seed_of
-from csplab.plan.plugins import Catalog
-from csplab.plan.runs import Arm, Setting
-from csplab.report.statistics.criteria import gave_up
+from csplab.plan.runs import Arm, distinct
 from csplab.runner.executor_choice import ExecutorChoice
 from csplab.runner.experiment import Runner, Summary, open_runner
 from csplab.store.records import Record
 from csplab.store.writer import StoreWriter, write_store
 from csplab.system.errors import InputError
-from csplab.tuning.methods import Score, Values, hao_pannier, require_optuna, with_optuna
+from csplab.tuning.methods import Values, hao_pannier, require_optuna, with_optuna
+from csplab.tuning.trials import Trials, varied
 
 _log = logging.getLogger(__name__)
-
-
-def varied(arm: Arm, values: Values, catalog: Catalog, budget: Budget | None = None) -> Arm:
-    """The arm with other parameters. A new budget keeps the clock, and may keep the target."""
-    old, limits = arm.setting, arm.setting.budget
-    algorithm, plugin = catalog.algorithms[old.algorithm], catalog.plugin_of(old.algorithm)
-    params = algorithm.parameters.model_validate(old.parameters | values)
-    if budget:
-        kept = {unit: limits[unit] for unit in limits if unit in ("target", INCLUDE_SETUP)}
-        limits = kept | budget.limits()
-    details = plugin, old.folder, arm.instances.may_have_sums, old.adds_setup
-    return arm._replace(
-        setting=Setting.of(algorithm, params, Budget.model_validate(limits), *details)
-    )
-
-
-class Trials:
-    """Runs and scores each candidate once. Each class counts alike, whatever its costs' size."""
-
-    def __init__(
-        self,
-        arms: list[Arm],
-        catalog: Catalog,
-        metric: str,
-        run: Callable[[list[Arm]], list[list[Record]]],
-    ) -> None:
-        self._arms, self._catalog, self._metric, self._run = arms, catalog, metric, run
-        self._scores: dict[str, Score] = {}
-        self._references = [score.mean for score in self._measure(arms)]
-        """By class, the mean of the config's own parameters, or of the first trial with one."""
-        self._counts = list(map(isfinite, self._references))
-        self._has_baseline = any(self._counts)
-        if not self._has_baseline:
-            self._counts = [True] * len(arms)
-
-    def __call__(self, values: Values) -> Score | None:
-        """None if each value is valid, but not this combination."""
-        if (name := name_with(self._arms[0].label, values)) not in self._scores:
-            try:
-                arms = [varied(arm, values, self._catalog) for arm in self._arms]
-            except ValidationError:
-                return None
-            self._scores[name] = score = self._score(arms)
-            shown = f"{score.mean:.4f}" if isfinite(score.mean) else "none"
-            _log.info(f"Trial {len(self._scores)}: {name}: score {shown}")
-        return self._scores[name]
-
-    def warn_about(self, best: Score) -> None:
-        """Says if the winner ties with other trials, or loses to the config's own parameters."""
-        label = self._arms[0].label
-        if left_out := [
-            a.instances.name for a, c in zip(self._arms, self._counts, strict=True) if not c
-        ]:
-            _log.warning(
-                f"{label} has no {self._metric} on {', '.join(left_out)} with the config's own "
-                "parameters, so that only breaks ties."
-            )
-        if (tied := list(self._scores.values()).count(best)) > 1:
-            _log.warning(
-                f"{tied} of the {len(self._scores)} trials of {label} tie on {self._metric}, and "
-                "the winner is one of them. To tell them apart, give `tune:` a smaller budget, "
-                "more runs or another metric."
-            )
-        if best.mean > 1 and self._has_baseline:
-            _log.warning(
-                f"Every trial of {label} did worse than the config's own parameters. Keep those, "
-                "or try other ranges."
-            )
-
-    def _score(self, arms: list[Arm]) -> Score:
-        counted, others = list[Score](), list[Score]()
-        for index, own in enumerate(self._measure(arms)):
-            if not isfinite(self._references[index]):
-                self._references[index] = own.mean
-            relative = Score(*(_relative(value, self._references[index]) for value in own[:2]))
-            (counted if self._counts[index] else others).append(relative)
-        return _mean_of(counted)._replace(elsewhere=_mean_of(others).mean if others else 0.0)
-
-    def _measure(self, arms: list[Arm]) -> list[Score]:
-        """For each arm, the mean and the least of an instance's runs, over its instances."""
-        scores = []
-        for arm, records in zip(arms, self._run(arms), strict=True):
-            runs: dict[int, list[float]] = {}
-            for record in records:
-                runs.setdefault(record.instance, []).append(self._value_of(record, arm.setting))
-            scores.append(_mean_of([Score(fmean(own), min(own)) for own in runs.values()]))
-        return scores
-
-    def _value_of(self, record: Record, setting: Setting) -> float:
-        if record.predates(self._metric):
-            raise InputError(
-                f"The stored trials were made before csplab recorded {self._metric}. "
-                "Tune into another directory, with -o."
-            )
-        if record.failed:
-            return inf
-        if gave_up(record, setting, self._metric):  # As if it had used its budget.
-            unit = "seconds" if self._metric.startswith("seconds") else self._metric
-            is_stalled = record.stop_reason == StopReason.STALLED
-            return setting.budget.get(unit, inf if is_stalled else record.measure(unit))
-        if self._metric == "cost" and record.objective and record.cost is not None:
-            return record.objective.sign * record.objective.of(record.cost)
-        return record.measure(self._metric)
-
-
-def _relative(value: float, reference: float) -> float:
-    """1 at the reference, and less if it is better. A maximized objective comes negated."""
-    if not isfinite(value):
-        return inf
-    if reference == 0:  # There is nothing to divide by, so the class moves the score by under 1.
-        return 1 + value / (1 + abs(value))
-    return value / reference if reference > 0 else 2 - value / reference
-
-
-def _mean_of(scores: Sequence[Score]) -> Score:
-    return Score(*map(fmean, zip(*scores, strict=True)))
 
 
 class Tuning(NamedTuple):
@@ -162,6 +39,25 @@ class Tuning(NamedTuple):
         """Without the only file, which has to serve for the validation too."""
         seen, kept = ({str(a.instances.file) for a in own.arms} for own in self[2:])
         return seen - kept
+
+    def uses(self) -> list[str]:
+        """Which instances serve for what, in words."""
+        named = (
+            ", ".join({_described(arm): None for arm in own.arms})
+            for own in (self.training, self.validation)
+        )
+        return [
+            f"{use} on: {names}." for use, names in zip(("Tuned", "Tested"), named, strict=True)
+        ]
+
+
+def _described(arm: Arm) -> str:
+    drawn = arm.instances
+    return (
+        drawn.name
+        if drawn.file
+        else f"{arm.instance_count:,} of {drawn.name} (first seed {drawn.instance_seed(0)})"
+    )
 
 
 def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
@@ -186,7 +82,17 @@ def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
         require_optuna()
 
     # Another master seed gives other instances and other runs. Files have to be shared out.
-    reseeded = load_config(path, [*overrides, f"seed={seed_of('tune', written.options.seed)}"])
+    reseeded = load_config(
+        path, [*overrides, f"seed={seed_of('tune', written.options.seed)}"], True
+    )
+    if options.train:
+        tested = {arm.instances.digest: arm.instances for arm in written.arms if arm.instances.file}
+        for drawn in (arm.instances for arm in reseeded.arms if arm.instances.digest in tested):
+            raise InputError(
+                f"{path}: {drawn.name} in tune.train is the same problem as "
+                f"{tested[drawn.digest].name} in instances, so it would be no test. Remove one."
+            )
+        return Tuning(options, spaces, _narrowed(reseeded, spaces), _narrowed(written, spaces))
     files = list(dict.fromkeys(a.instances.file for a in written.arms if a.instances.file))
     if len(files) == 1:
         _log.warning(f"{files[0]} is the only file, so only its seeds are new in the validation.")
@@ -195,12 +101,15 @@ def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
     return Tuning(options, spaces, training, _narrowed(written, spaces, validation_files))
 
 
-def _narrowed(whole: Experiment, labels: Collection[str], files: Collection[str]) -> Experiment:
-    """The arms with these labels, on generated instances or on one of these files."""
+def _narrowed(
+    whole: Experiment, labels: Collection[str], files: Collection[str] = ()
+) -> Experiment:
+    """The arms with these labels. With `files`, those on any other file are left out."""
     arms = [
         arm
         for arm in whole.arms
-        if arm.label in labels and (arm.instances.file is None or arm.instances.file in files)
+        if arm.label in labels
+        and (not (files and arm.instances.file) or arm.instances.file in files)
     ]
     return replace(whole, arms=arms)
 
@@ -218,20 +127,21 @@ def tune(
         search = _ParameterSearch(tuning, runner, trials)
         winners = {label: search.best_for(label) for label in tuning.spaces}
         search.keep_all()
+        _log.info(f"The trials took {search.runs:,} runs.")
         return winners, runner.run(_defaults_against_winners(tuning, winners), store)
 
 
 class _ParameterSearch:
     def __init__(self, tuning: Tuning, runner: Runner, store: StoreWriter) -> None:
         self._tuning, self._runner, self._store = tuning, runner, store
-        self._tried: dict[tuple[str, str], Arm] = {}
+        self._tried: list[Arm] = []
 
     def best_for(self, label: str) -> Values:
         options, spaces, training, _ = self._tuning
         arms = [self._with_trial_budget(arm) for arm in training.arms if arm.label == label]
         # Trials measure "cost" as the objective wherever an instance has one.
         metric = "cost" if options.metric == objective_name(training.arms) else options.metric
-        score_of = Trials(arms, training.catalog, metric, self._run)
+        score_of = Trials(arms, training.catalog, metric, self._run, options.racing)
         method = hao_pannier
         if options.method == "optuna":
             method = partial(with_optuna, trials=options.trials, seed=training.options.seed)
@@ -244,16 +154,20 @@ class _ParameterSearch:
         score_of.warn_about(best)
         return winner
 
+    @property
+    def runs(self) -> int:
+        return sum(arm.size for arm in self._tried)
+
     def keep_all(self) -> None:
         """Makes every trial part of the store's plan, for `report` and `export`."""
-        self._run(list(self._tried.values()))
+        self._run(self._tried)
 
     def _with_trial_budget(self, arm: Arm) -> Arm:
         options, catalog = self._tuning.options, self._tuning.training.catalog
         return varied(arm, {}, catalog, options.budget)._replace(runs=options.runs)
 
     def _run(self, arms: list[Arm]) -> list[list[Record]]:
-        self._tried |= {(arm.instances.key, arm.setting.key): arm for arm in arms}
+        self._tried = distinct([*self._tried, *arms])
         self._runner.run(_with_arms(self._tuning.training, arms, "cost"), self._store, quietly=True)
         if self._store.editions.ended:
             raise InputError("A file or a program has changed during the trials. Tune again.")

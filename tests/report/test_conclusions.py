@@ -33,9 +33,9 @@ def tabu_wins(run):
 def test_runs_on_few_instances_say_nothing_of_their_class(lab):
     fill(lab, tabu_wins, "runs=10")
     assert "to tell tabu from annealing: there are 2, and a test needs 6." in said(lab)
-    assert "| **5.50** | 10 (1) | 21 (1) | 25.50 |" in said(lab, "--format", "markdown")
-    assert r"\textbf{5.50}" in said(lab, "--format", "latex")
-    assert "*" not in (lab.folder / "out/report/classes.txt").read_text()
+    assert "| **5.50** | 10 (1) | 21 (1) | †25.50 |" in said(lab, "--format", "markdown")
+    assert r"25.50\rlap{$^\dagger$}" in said(lab, "--format", "latex")
+    assert "†" not in (lab.folder / "out/report/classes.txt").read_text()
 
 
 def test_a_class_is_compared_by_its_instances(lab):
@@ -46,7 +46,7 @@ def test_a_class_is_compared_by_its_instances(lab):
     )
 
 
-def test_all_are_bold_when_none_is_worse(lab):
+def test_all_are_bold_when_they_tie(lab):
     fill(lab, lambda run: 7, "runs=5", "instances.0.count=1")
     assert said(lab).count("*7.00") == 2
     assert "tie on cost in every run" in said(lab)
@@ -186,6 +186,17 @@ def test_the_page_in_a_browser(lab):
         main.get_by_role("button", name="Copy as LaTeX").click()
         copied = page.evaluate("navigator.clipboard.readText()")
         assert copied == (path.parent / "instances.tex").read_text()
+
+        four = (
+            "algorithms=[tabu, annealing, min-conflicts, weighting]",
+            "report.default_plots=false",
+        )
+        fill(lab, lambda run: 10**7 + hash(run.id) % 10**6, *four, folder="wide")
+        page.set_viewport_size({"width": 1280, "height": 700})
+        page.goto((lab.folder / lab("report", "wide", "--format", "html").stdout.strip()).as_uri())
+        box = main.locator("table").bounding_box()
+        assert box["x"] + box["width"] <= 1280
+        assert main.locator("table").evaluate("t => t.parentNode.scrollWidth") <= box["width"] + 1
     assert not events
 
 

@@ -17,7 +17,7 @@ from csplab.plan.runs import Run
 from csplab.report.analysis import analyze
 from csplab.report.gaps import Reference
 from csplab.report.merge import open_results
-from csplab.report.plots.selection import chart_of
+from csplab.report.plots.charts import chart_of
 from csplab.report.plots.traces import Traces
 from csplab.report.published.verdicts import judge
 from csplab.report.tables.render import as_csv

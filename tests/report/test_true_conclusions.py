@@ -59,12 +59,14 @@ def analyzed(lab, costs, *overrides, labels=None, sizes=SIZES):
         return analyze(Results.load(store))
 
 
-def bold(table):
-    """The row's name and the setting of each bold cell, in either layout."""
+def beaten(table):
+    """The row's name and the setting of each cell with a dagger, in either layout."""
     names = [column.name for column in table.columns]
     if "algorithm" in names:
-        return {(table.rows[r][0], table.rows[r][names.index("algorithm")]) for r, _ in table.bold}
-    return {(table.rows[row][0], table.columns[column].group) for row, column in table.bold}
+        return {
+            (table.rows[r][0], table.rows[r][names.index("algorithm")]) for r, _ in table.beaten
+        }
+    return {(table.rows[row][0], table.columns[column].group) for row, column in table.beaten}
 
 
 def findings(analysis, rename=str):
@@ -77,7 +79,7 @@ def findings(analysis, rename=str):
     marked = {
         (stem, row, rename(name))
         for stem in ("instances", "classes", "ranks")
-        for row, name in bold(analysis.tables[stem])
+        for row, name in beaten(analysis.tables[stem])
     }
     leaders = {(on, rename(n)) for on, held in analysis.judged[0].scopes for n in held.leaders}
     return pairs, marked, leaders, {rename(n): own for n, own in analysis.standings.items()}
@@ -113,11 +115,11 @@ def test_a_run_without_an_answer_counts_as_the_worst_cost(lab, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_sentences_ranks_bold_figures_and_the_diagram_agree(lab, seed):
+def test_sentences_ranks_daggers_and_the_diagram_agree(lab, seed):
     analysis = analyzed(lab, random_costs(seed))
     rows, scopes = analysis.tables["comparisons"].rows, analysis.judged[0].scopes
-    marked = bold(analysis.tables["classes"])
-    marked |= {("all instances", name) for _, name in bold(analysis.tables["ranks"])}
+    marked = beaten(analysis.tables["classes"])
+    marked |= {("all instances", name) for _, name in beaten(analysis.tables["ranks"])}
     for (scope, held), said in zip(scopes, analysis.conclusions, strict=True):
         own = [row[2:] for row in rows if row[0] == scope]
         victories = [row for row in own if row[-1].startswith(f"{row[0]} beats {row[1]}")]
@@ -125,7 +127,7 @@ def test_sentences_ranks_bold_figures_and_the_diagram_agree(lab, seed):
             assert (effect > 0.5, p < 0.05) == (True, True)
             assert held.ranks[ahead] < held.ranks[behind]
         unbeaten = set(held.names) - {behind for _, behind, *_ in victories}
-        assert {name for row, name in marked if row == scope} == unbeaten
+        assert {name for row, name in marked if row == scope} == set(held.names) - unbeaten
         leaders = said.partition(": ")[2].split(" leads ")[0].split(" share ")[0].split(", ")
         assert set(leaders) <= unbeaten
         assert leaders == [n for n, rank in held.ranks.items() if rank == min(held.ranks.values())]
@@ -157,7 +159,7 @@ def test_nothing_leads_where_no_run_has_an_answer(lab):
     analysis = two_settings(lab, lambda run: None, lambda run: FAILED)
     assert analysis.conclusions[0] == "Over all instances: No run has an answer to compare on cost."
     assert analysis.standings == {"good": (1.5, 0), "bad": (1.5, 0)}
-    assert not any(table.bold for table in analysis.tables.values())
+    assert not any(analysis.tables[stem].bold for stem in ("instances", "classes", "gaps"))
 
 
 def test_runs_not_yet_made_are_left_out_on_both_sides(lab):

@@ -11,7 +11,7 @@ from tests.conftest import ROOT
 
 
 def execute(path, statement):
-    with closing(sqlite3.connect(path)) as connection:
+    with closing(sqlite3.connect(path)) as connection, connection:
         return connection.execute(statement).fetchall()
 
 

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import csplab
-from csplab.report import files
 from csplab.store import migrations
 from csplab.store.database import read_store
 from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
@@ -112,7 +111,7 @@ def test_a_report_on_setup_seconds_leaves_out_the_runs_of_format_1(lab, monkeypa
         return []
 
     labels = []
-    monkeypatch.setattr(files.canvas, "save", keep_labels)
+    monkeypatch.setattr("csplab.report.plots.canvas.save", keep_labels)
     restore("format-1")
     asking = """
 report:

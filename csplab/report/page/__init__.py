@@ -66,11 +66,16 @@ def _prepared(
     table: Table, whole: str, most: int | None = None, warnings: Sequence[str] = ()
 ) -> dict[str, Any]:
     """The page opens with the warnings, so only the copies of a table repeat them."""
+    copies = table
+    table = replace(table.grids.get("page", [table])[0], notes=table.notes)
     most = most or max(1, _MOST_CELLS // max(1, len(table.columns)))
     if len(table.rows) > most:
         note = f"These are the first {most:,} of {len(table.rows):,} rows. {whole} has them all."
-        bold = frozenset(cell for cell in table.bold if cell[0] < most)
-        table = replace(table, rows=table.rows[:most], notes=[note, *table.notes], bold=bold)
+        bold, beaten = (
+            frozenset(c for c in own if c[0] < most) for own in (table.bold, table.beaten)
+        )
+        table = replace(table, rows=table.rows[:most], notes=[note, *table.notes])
+        table = copies = replace(table, bold=bold, beaten=beaten)
     rows = [
         [(text, _sort_key(cell)) for text, cell in zip(texts, cells, strict=True)]
         for texts, cells in zip(shown_rows(table), table.rows + table.footer, strict=True)
@@ -82,7 +87,7 @@ def _prepared(
         "rows": rows[: len(table.rows)],
         "footer": rows[len(table.rows) :],
         "summary": "".join(notes[-1:]),
-        "copies": {"LaTeX": as_latex(table), "Markdown": as_markdown(table)},
+        "copies": {"LaTeX": as_latex(copies), "Markdown": as_markdown(copies)},
     }
 
 

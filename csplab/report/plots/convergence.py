@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
 from csplab.report.gaps import NO_ANSWER, primal_gaps
-from csplab.report.plots.canvas import Chart, limited
+from csplab.report.plots.canvas import Chart, font_size, limited
 from csplab.report.plots.lines import Curve, Line, draw_line
 from csplab.report.plots.omissions import counting, left_out_runs, measurable, share_shown, shared
 from csplab.report.plots.palette import Style
@@ -45,9 +45,14 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
         return None
     shown, whole = limited(panels)
     curves = {
-        title: {name: _best_cost_curve(sample, plot, traces) for name, sample in own.items()}
+        title: {
+            name: _best_cost_curve(sample, [*own.values()], plot, traces)
+            for name, sample in own.items()
+        }
         for title, own in shown.items()
     }
+    if any(own.best_known is not None for panel in curves.values() for own in panel.values()):
+        notes.append(f"The gray line is the best known {results.noun}.")
     banded = plot.statistic == "mean" and max(map(len, curves.values())) <= _MOST_BANDS
     method = averaged("Mean (line) and range (band)" if banded else plot.statistic.capitalize())
     return Chart(
@@ -61,10 +66,11 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
     )
 
 
-def _best_cost_curve(sample: Sample, plot: Plot, traces: Traces) -> Curve:
+def _best_cost_curve(sample: Sample, panel: list[Sample], plot: Plot, traces: Traces) -> Curve:
     """Over the runs that end with an answer. Until its first one, a run counts as infinite."""
     unit = str(plot.x)
-    grid = grid_for([sample], unit, plot.scale)
+    is_settled = all(record.measure("solved") for record in sample.finished)  # So it would stay.
+    grid = grid_for(panel if is_settled else [sample], unit, plot.scale)
     every = traces.of(sample)
     answered = every.length > 0
     if not answered.any():
@@ -82,7 +88,7 @@ def _best_cost_curve(sample: Sample, plot: Plot, traces: Traces) -> Curve:
         sample.sign * own.mean(axis=0) for own in (least, total / runs[:, None], most)
     )
     curve = Curve(grid, best, mean, worst) if sample.sign > 0 else Curve(grid, worst, mean, best)
-    return curve._replace(sense=sample.sense)
+    return curve._replace(sense=sample.sense, best_known=sample.arm.instances.best_known)
 
 
 def _falling(sample: Sample, batch: Batch) -> NDArray[np.float64]:
@@ -132,6 +138,8 @@ def _draw(
     ends = [line[-1] for line in lines.values()]
     if banded:
         ends = [(curve.least if sign > 0 else curve.most)[-1] for curve in curves.values()]
+    if (known := next(iter(curves.values())).best_known) is not None:
+        ends.append(known)
     lowest = min(sign * end for end in ends)  # Negated, a maximized objective falls like a cost.
     is_log = plot.scale == "log" and not sense  # An objective's 0 is no floor.
     axes.set_xscale(plot.scale)
@@ -141,6 +149,8 @@ def _draw(
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
     plain_numbers(axes.xaxis)
     plain_numbers(axes.yaxis)
+    if known is not None:
+        axes.axhline(known, color="0.4", linewidth=0.08 * font_size())
     for name, curve in curves.items():
         draw_line(axes, Line(curve.x, lines[name]), styles[name])
         if banded:

@@ -69,7 +69,7 @@ def joins_of(held: Contest, names: list[str]) -> list[Join]:
         return [name for name in names if held.ranks[first] <= held.ranks[name] <= held.ranks[last]]
 
     if not held.pairs_all:
-        unbeaten = held.bold
+        unbeaten = held.unbeaten
         level = [name for name in names if name in unbeaten]
         return [Join(level, level == spanned(level[0], level[-1]))] if len(level) > 1 else []
     joins: list[Join] = []

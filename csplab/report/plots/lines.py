@@ -31,6 +31,7 @@ class Curve(NamedTuple):
     """The points that leave out some of their runs."""
     sense: str | None = None
     """Of the objective whose progress it shows."""
+    best_known: float | None = None
 
 
 def pen(style: Style, joined: bool = True, marked: bool = True) -> dict[str, Any]:

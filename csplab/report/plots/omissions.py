@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import TypeVar
 
+from csplab.algorithms import ALGORITHMS
 from csplab.report.plots.canvas import short
 from csplab.report.plots.wording import counted
 from csplab.report.results import Sample, has_answer
@@ -64,12 +65,19 @@ def share_shown(samples: list[Sample]) -> str:
     return f" ({shown:,} of {runs:,} runs)" if shown < runs else ""
 
 
-def counting(unit: str, samples: Iterable[Sample]) -> tuple[list[Sample], list[str]]:
-    """Those that can be drawn against this unit, and a note on the others."""
+def counting(unit: str, samples: list[Sample]) -> tuple[list[Sample], list[str]]:
+    """Those that can be drawn against this unit, and a note on the others.
+
+    An outside solver's nodes are not ours, nor another's, so it is drawn in them only alone.
+    """
     kept: list[Sample] = []
     others: list[Sample] = []
+    is_alone = len({sample.arm.setting.algorithm for sample in samples}) == 1
     for sample in samples:
-        (kept if unit in ("seconds", sample.arm.setting.effort) else others).append(sample)
+        built_in = ALGORITHMS.get((setting := sample.arm.setting).algorithm)
+        is_outside = built_in and not (built_in.limits_effort or setting.plugin or is_alone)
+        counts = unit == "seconds" or (unit == setting.effort and not is_outside)
+        (kept if counts else others).append(sample)
     names = some_names(sample.name for sample in others)
     return kept, [f"Not counted in {unit}: {names}."] if others else []
 

@@ -11,7 +11,7 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot, Statistic, parameter_values
-from csplab.model.parameters import name_with, spell
+from csplab.model.parameters import spell
 from csplab.report.draws import by_instance, independent_draws
 from csplab.report.plots.canvas import (
     POINTS_PER_INCH,
@@ -24,6 +24,7 @@ from csplab.report.plots.canvas import (
 from csplab.report.plots.lines import Curve, Line, draw_line, pen
 from csplab.report.plots.omissions import is_property, left_out_runs, measurable, some_names
 from csplab.report.plots.palette import Style, curve_name
+from csplab.report.plots.swept import grid_panels, is_number, panel_of
 from csplab.report.plots.ticks import named_ticks, plain_numbers, short_number
 from csplab.report.plots.wording import averaged, axis_label, capitalized, in_prose, sense_remarks
 from csplab.report.results import Results, Sample, group_by
@@ -35,28 +36,6 @@ _MOST_BANDS = 2
 _MOST_BARS = 120  # In one panel.
 
 _Spread = Literal["band", "bars", None]
-
-
-def swept_numbers(results: Results) -> list[str]:
-    """The parameters, of algorithms and of generators, that a sweep gives several numbers."""
-    values = group_by(
-        (item for sample in results.samples for item in sample.swept.items()), lambda item: item[0]
-    )
-    names = [
-        name for name, items in values.items() if len({v for _, v in items if _is_number(v)}) > 1
-    ]
-    classes = {sample.arm.instances.key: sample for sample in results.samples}.values()
-    for name in dict.fromkeys(name for s in classes for name in s.arm.instances.parameters):
-        having = [s for s in classes if _is_number(s.arm.instances.parameters.get(name))]
-        sizes = [len(line) for line in _lines(having, name)]
-        # Two classes in a long list may differ in one parameter by chance.
-        if sizes and (min(sizes) > 1 or max(sizes) > 2):
-            names.append(name)
-    return names
-
-
-def _lines(samples: list[Sample], x: str) -> Iterable[list[Sample]]:
-    return group_by(samples, lambda sample: panel_of(sample, x)).values()
 
 
 def sweep_chart(results: Results, plot: Plot) -> Chart | None:
@@ -78,7 +57,7 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
         notes.append(f"Only one value of {x}, and so no panel: {some_names(lone)}.")
 
     positions = in_order({_position(sample, x) for sample in samples})
-    names = None if all(map(_is_number, positions)) else positions
+    names = None if all(map(is_number, positions)) else positions
     shown, whole = limited(panels)
     drawn = {
         title: {name: _curve(own, plot, names) for name, own in curves.items()}
@@ -132,23 +111,8 @@ def _shows_interval(plot: Plot) -> bool:
     return plot.band == "interval" or plot.y == "solved"
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def in_order(values: Iterable[Any]) -> list[Any]:
-    return sorted(values, key=lambda x: (0, x) if _is_number(x) else (1, spell(x)))
-
-
-def panel_of(sample: Sample, *axes: str) -> str:
-    """The class's name, without the parameters that are on the axes."""
-    drawn = sample.arm.instances
-    if drawn.parameters.keys() & axes:
-        # A name that lists parameters leaves out the defaults, and so does the title.
-        is_listed = drawn.name.startswith(f"{drawn.family} ")
-        shown = (k for k in drawn.parameters if f" {k}=" in drawn.name or not is_listed)
-        return name_with(drawn.family, {k: drawn.parameters[k] for k in shown if k not in axes})
-    return drawn.family if drawn.properties.keys() & axes else drawn.name
+    return sorted(values, key=lambda x: (0, x) if is_number(x) else (1, spell(x)))
 
 
 def _curve(samples: list[Sample], plot: Plot, names: list[Any] | None) -> Curve:
@@ -203,7 +167,7 @@ def _draw_curve(
     axes: Axes, curve: Curve, style: Style, spread: _Spread, shift: float, joined: bool
 ) -> None:
     """`shift` moves it sideways by so many points."""
-    x, least, mean, most, censored, incomplete, _ = curve
+    x, least, mean, most, censored, incomplete, *_ = curve
     shifted = offset_copy(axes.transData, axes.get_figure(root=True), x=shift, units="points")
     for heights in (least, most) if spread else (mean,):
         axes.update_datalim(np.column_stack([x, heights]))  # What is shifted sets no limits.
@@ -224,28 +188,15 @@ def _draw_curve(
             axes.plot(x[points], mean[points], marker, markersize=1.2 * font_size(), **hollow)
 
 
-_FEWEST_VALUES = 3
-
-
 class Grid(NamedTuple):
     columns: list[Any]
     rows: list[Any]
     means: NDArray[np.float64]
 
 
-def is_grid_search(results: Results, x: str, by: str) -> bool:
-    """Whether the study is all about these two: each panel crosses three or more values of each."""
-    panels = _panels(results.samples, (x, by)).values()
-    return sum(map(len, panels)) == len(results.samples) and all(
-        len({as_cell(parameter_values(sample.arm)[name]) for sample in samples}) >= _FEWEST_VALUES
-        for samples in panels
-        for name in (x, by)
-    )
-
-
 def heat_map_chart(results: Results, plot: Plot) -> Chart | None:
     axes = str(plot.x), str(plot.by)
-    every = _panels([measurable(sample, plot.y) for sample in results.samples], axes)
+    every = grid_panels([measurable(sample, plot.y) for sample in results.samples], axes)
     remarks = sense_remarks(plot.y, results)
     panels = {
         t + remarks[own[0].sense]: own for t, own in every.items() if any(s.finished for s in own)
@@ -266,16 +217,6 @@ def heat_map_chart(results: Results, plot: Plot) -> Chart | None:
         (5.2, 3.9),
         tuple(notes),
     )
-
-
-def _panels(samples: list[Sample], axes: tuple[str, str]) -> dict[str, list[Sample]]:
-    panels: dict[str, list[Sample]] = {}
-    for sample in samples:
-        if None not in map(parameter_values(sample.arm).get, axes):
-            others = {name: value for name, value in sample.swept.items() if name not in axes}
-            parts = name_with(sample.arm.label, others), panel_of(sample, *axes)
-            panels.setdefault(" on ".join(filter(None, parts)), []).append(sample)
-    return panels
 
 
 def _grid(samples: list[Sample], names: tuple[str, str], metric: str) -> Grid:

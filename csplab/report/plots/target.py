@@ -148,7 +148,7 @@ def profile_chart(results: Results, attempts: list[Attempts], unit: str) -> Char
 
 
 def _counting(attempts: list[Attempts], unit: str) -> tuple[list[Attempts], list[str]]:
-    samples, notes = counting(unit, (own.sample for own in attempts))
+    samples, notes = counting(unit, [own.sample for own in attempts])
     kept = set(map(id, samples))
     return [own for own in attempts if id(own.sample) in kept], notes
 

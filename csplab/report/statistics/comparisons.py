@@ -9,7 +9,7 @@ from csplab.report.results import Results, by_class, some_of
 from csplab.report.statistics.contest import MOST_PAIRED, Comparison, Contest, Result
 from csplab.report.statistics.criteria import Criterion, criteria_of, has_one_instance
 from csplab.report.statistics.significance import ALPHA
-from csplab.report.tables.table import Cell, Column, Table
+from csplab.report.tables.table import DAGGER, Cell, Column, Table
 
 
 def sentence(held: Contest, comparison: Comparison, criterion: Criterion) -> str:
@@ -38,7 +38,7 @@ def _count_and_need(draws: int, held: Contest) -> str:
 
 
 def summed_up(held: Contest, criterion: Criterion) -> str:
-    """Names the leaders, and the other settings that are bold."""
+    """Names the leaders, and the other settings that none beats."""
     if not held.scores.has_answer():
         return f"No run has an answer to compare on {criterion}."
     if len(held.names) == 2:
@@ -48,7 +48,7 @@ def summed_up(held: Contest, criterion: Criterion) -> str:
         return f"Too few {held.unit} to tell: {_count_and_need(draws, held)}."
     if all(comparison.result == Result.TIED for comparison in held.comparisons):
         return f"All tie on {criterion} in every run."
-    leaders, unbeaten = set(held.leaders), held.bold
+    leaders, unbeaten = set(held.leaders), held.unbeaten
     by_leaders = {c.behind for c in held.victories if c.ahead in leaders}
     level = [name for name in held.ranks if name in unbeaten - leaders]
     beaten = [name for name in held.ranks if name in by_leaders]
@@ -225,20 +225,26 @@ def has_ranking(held: Contest) -> bool:
 
 def rank_table(name: str, judged: list[Judged]) -> Table:
     rows: list[list[Cell]] = []
-    bold, notes = set(), [RANK_NOTE]
+    bold, beaten, notes = set(), set(), [RANK_NOTE]
     for criterion, _, held, _ in judged:
         if has_ranking(held):
-            unbeaten = held.bold
+            unbeaten = held.unbeaten
             for setting, standing in standings(held).items():
-                if setting in unbeaten:
+                if setting in held.leaders:
                     bold.add((len(rows), 2))
+                elif unbeaten and setting not in unbeaten:
+                    beaten.add((len(rows), 2))
                 rows.append([str(criterion), setting, *standing])
             instances = held.scores.shared_instances()
             notes.append(
                 f"By {criterion}, on {instances:,} instances: {summed_up(held, criterion)}"
             )
     if bold:
-        notes.insert(1, "Bold, or a * in plain text: no other setting beats it.")
+        notes.insert(
+            1, f"Bold, or a * in plain text: the best. {DAGGER}: another setting beats it."
+        )
     columns = [Column("by", is_text=True), Column("algorithm", is_text=True)]
     columns += [Column("rank", decimals=2), Column("wins")]
-    return Table(f"{name}: mean ranks", columns, rows, notes, frozenset(bold))
+    return Table(
+        f"{name}: mean ranks", columns, rows, notes, frozenset(bold), beaten=frozenset(beaten)
+    )

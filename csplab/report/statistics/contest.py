@@ -1,4 +1,4 @@
-"""Who is ahead of whom. Every sentence, rank, bold figure and diagram is read off a `Contest`."""
+"""Who is ahead of whom. Every sentence, rank, mark and diagram is read off a `Contest`."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from enum import Enum, auto
@@ -225,7 +225,7 @@ class Contest:
         return [c for c in self.comparisons if c.result == Result.BEATS] if self.is_tested else []
 
     @property
-    def bold(self) -> set[str]:
+    def unbeaten(self) -> set[str]:
         """The settings that no other beats, or none if nothing can be told."""
         if not (self.is_tested and self.scores.has_answer()):
             return set()

@@ -15,7 +15,7 @@ from csplab.report.statistics.contest import Runs, Score
 from csplab.report.statistics.decisions import decisions, is_decided
 from csplab.store.records import Record
 
-_HIGHER_IS_BETTER = ("solved", "satisfied", "inner_volume")
+HIGHER_IS_BETTER = ("solved", "satisfied", "inner_volume")
 _CLOSE = 0.9
 
 
@@ -64,15 +64,18 @@ class Criterion(NamedTuple):
             return inf
         if self.metric.startswith(f"{sample.objective_name}/") and isfinite(value):
             return sample.sign * value
-        return -value if self.metric in _HIGHER_IS_BETTER and value < inf else value
+        return -value if self.metric in HIGHER_IS_BETTER and value < inf else value
+
+    def is_result(self, sample: Sample) -> bool:
+        """Whether it says what a run has found, and not what that took."""
+        return self.metric in ("cost", "solved", sample.objective_name, *GAPS)
 
     def runs(self, sample: Sample, records: Iterable[Record]) -> Runs:
         """A quoted number may be anything, such as the best of ten, so it takes several to count.
 
         A quoted time is from another machine, and never does.
         """
-        is_result = self.metric in ("cost", "solved", sample.objective_name, *GAPS)
-        if sample.is_quoted and (sample.arm.runs == 1 or not is_result):
+        if sample.is_quoted and (sample.arm.runs == 1 or not self.is_result(sample)):
             return {}
         if self.among is not None and sample.name not in self.among:
             return {}

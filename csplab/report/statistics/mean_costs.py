@@ -5,7 +5,7 @@ from statistics import median
 from csplab.report.draws import by_instance
 from csplab.report.results import Results, Sample
 from csplab.report.statistics.intervals import CONFIDENCE, confidence_interval, mean
-from csplab.report.tables.table import Cell, Column, Table
+from csplab.report.tables.table import BY_ROW, Cell, Column, Table
 
 
 def draws_of(sample: Sample, metric: str) -> list[float]:
@@ -15,14 +15,9 @@ def draws_of(sample: Sample, metric: str) -> list[float]:
     return list(by_instance([sample], metric, "mean").values())
 
 
-def decimals_of(results: Results) -> int:
-    """For a mean: two, or enough to show one step of the finest objective."""
-    objectives = {r.objective for s in results.samples if s.sense for r in s.finished}
-    return max([2, *(len(str(own.scale - 1)) for own in objectives if own)])
-
-
 def interval_table(results: Results) -> Table:
     rows: list[list[Cell]] = []
+    decimals = [max(2, sample.decimals) for sample in results.samples if sample.made]
     for sample in results.samples:
         if made := sample.made:
             with_cost = [record for record in sample.finished if record.cost is not None]
@@ -37,13 +32,13 @@ def interval_table(results: Results) -> Table:
             ]
     interval = f"{CONFIDENCE:.0%} interval"
     columns = [Column("class", is_text=True), Column("algorithm", is_text=True), Column("n")]
-    decimals, one = decimals_of(results), "an objective" if results.has_objective else "a cost"
-    columns += [Column(name, decimals=decimals) for name in ("median", "mean")]
-    columns += [Column(name, interval, decimals=decimals) for name in ("from", "to")]
+    one = "an objective" if results.has_objective else "a cost"
+    columns += [Column(name, decimals=BY_ROW) for name in ("median", "mean")]
+    columns += [Column(name, interval, decimals=BY_ROW) for name in ("from", "to")]
     columns.append(Column(f"runs without {one}"))
     method = (
         "Student's interval, from the means of n instances, or the n runs on a single one. Only "
         f"runs with {one} count, which flatters a setting that has others."
     )
     title = f"{results.options.name}: mean {results.noun}, with its interval"
-    return Table(title, columns, rows, [method])
+    return Table(title, columns, rows, [method], decimals=decimals)

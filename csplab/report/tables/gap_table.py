@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL
 from csplab.report.gaps import Reference
 from csplab.report.results import Results, by_class, some_of
-from csplab.report.tables.layout import Entry, Marks, Row
+from csplab.report.tables.layout import Entry, Row
+from csplab.report.tables.marks import Marks, best_of
 from csplab.report.tables.measures import mean_gap
 from csplab.report.tables.table import Cell, Column, Table
 
@@ -104,23 +105,24 @@ def gap_table(results: Results, heading: str, rows: list[Row], marks: Marks, lea
     title = f"{results.options.name}: mean gap, in percent"
 
     body: list[list[Cell]] = []
-    bold: set[tuple[int, int]] = set()
-    if len(names) <= _MOST_SIDE_BY_SIDE:
-        for row, cells, best in zip(rows, leads, marks.names, strict=True):
-            bold |= {(len(body), len(cells) + names.index(name)) for name in best}
-            gaps = {name: mean_gap([entry]) for name, entry in row.entries.items()}
+    bold, beaten, is_stacked = set(), set(), len(names) > _MOST_SIDE_BY_SIDE
+    for row, cells, behind_another in zip(rows, leads, marks.beaten, strict=True):
+        gaps = {name: mean_gap([entry]) for name, entry in row.entries.items()}
+        if is_stacked:
+            places = {name: (len(body) + i, len(cells) + 1) for i, name in enumerate(gaps)}
+            body += [[*cells, *named] for named in gaps.items()]
+        else:
+            places = {name: (len(body), len(cells) + names.index(name)) for name in gaps}
             body.append([*cells, *map(gaps.get, names)])
-        columns += [Column(name, decimals=1) for name in names]
-        footer = [[*closing, *means]]
-    else:
-        for row, cells, best in zip(rows, leads, marks.names, strict=True):
-            for name, entry in row.entries.items():
-                if name in best:
-                    bold.add((len(body), len(cells) + 1))
-                body.append([*cells, name, mean_gap([entry])])
+        bold |= {places[name] for name in best_of(gaps, 1, decimals=1) if len(gaps) > 1}
+        beaten |= {places[name] for name in behind_another}
+    if is_stacked:
         columns += [Column("algorithm", is_text=True), Column("gap %", decimals=1)]
         footer = [[*closing, *named] for named in zip(names, means, strict=True)]
-    return Table(title, columns, body, notes, frozenset(bold), footer)
+    else:
+        columns += [Column(name, decimals=1) for name in names]
+        footer = [[*closing, *means]]
+    return Table(title, columns, body, notes, frozenset(bold), footer, beaten=frozenset(beaten))
 
 
 def _best_of(row: Row) -> Cell:

@@ -3,6 +3,8 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
+from functools import partial
+from operator import add
 
 from csplab.report.tables.table import (
     Passage,
@@ -11,13 +13,14 @@ from csplab.report.tables.table import (
     in_parts,
     one_line,
     shown_rows,
+    width_of,
     worded,
 )
 
 # In characters. A wider table would shrink too far, so it comes in parts.
-_WIDEST_TABLE, _WIDEST_CELL, _WIDEST_HEADING, _PADDING = 100, 36, 14, 2
+_WIDEST_TABLE, _WIDEST_CELL, _WIDEST_HEADING = 100, 36, 14
 _LINES_ON_A_PAGE = 32
-_SHRUNK = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+_SHRUNK = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\tabcolsep=4pt%"
 # pdflatex stops at these, which a claim or a note may well have.
 _SYMBOLS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ≤≥≠≈∞"
 _NAMES_OF_SYMBOLS = (
@@ -39,7 +42,9 @@ _ESCAPES = {
     "*": "{*}",
     "`": r"\textasciigrave{}",
 }
+_HEADINGS = {"kappa": "κ", "seconds_to_best": "to best (s)", "best_known": "best known"}
 _TRANSLATION = str.maketrans(_ESCAPES)
+_DAGGER = r"\rlap{$^\dagger$}"  # It takes no room, so that the digits stay in line.
 _MARK_COLUMN = r"@{\hspace{0.5\tabcolsep}}l"
 
 
@@ -47,7 +52,13 @@ def as_latex(table: Table) -> str:
     lines = [f"% {one_line(text)}" for text in (table.title, *table.notes)]
     if table.columns:
         lines.append(r"% Needs \usepackage{booktabs} and \usepackage{graphicx}.")
-        parts = in_parts(table, _WIDEST_TABLE, _width_of)
+        parts = (
+            [table]
+            if table.stays_whole
+            else in_parts(
+                table, _WIDEST_TABLE, partial(width_of, cell=_WIDEST_CELL, heading=_WIDEST_HEADING)
+            )
+        )
         lines.append("\n\\par\\medskip\n".join(page for part in parts for page in _pages(part)))
     for passage in table.passages:
         lines += _passage(passage)
@@ -69,12 +80,6 @@ def _prose(text: str) -> str:
     return " ".join(r"\allowbreak{}".join(map(_escaped, pieces)) for pieces in words)
 
 
-def _width_of(table: Table) -> int:
-    headings = [column.name[:_WIDEST_HEADING] for column in table.columns]
-    texts = zip(headings, *shown_rows(table), strict=True)
-    return sum(min(max(map(len, column)), _WIDEST_CELL) + _PADDING for column in texts)
-
-
 def _pages(table: Table) -> Iterator[str]:
     """A tabular for each page of rows, with the headings on each."""
     sides = ["l" if column.is_text else "r" for column in table.columns]
@@ -91,7 +96,9 @@ def _pages(table: Table) -> Iterator[str]:
         if index == len(table.rows):
             pages[-1].append(r"\midrule")
         bold = [(index, column) in table.bold for column in range(len(row))]
-        pages[-1].append(_row(map(_stacked, cells, sides, "t" * len(row), bold)))
+        texts = map(_stacked, cells, sides, "t" * len(row), bold)
+        marks = (_DAGGER * ((index, column) in table.beaten) for column in range(len(row)))
+        pages[-1].append(_row(map(add, texts, marks)))
     for rows in pages:
         yield "\n".join([*head, *rows, r"\bottomrule", r"\end{tabular}}"])
 
@@ -105,7 +112,7 @@ def _headings(table: Table, sides: list[str]) -> Iterator[str]:
             rules.append(rf"\cmidrule(lr){{{span.start + 1}-{span.stop}}}")
     if rules:
         yield from (_row(groups), " ".join(rules))
-    names = ("κ" if column.name == "kappa" else column.name for column in table.columns)
+    names = (_HEADINGS.get(column.name, column.name) for column in table.columns)
     yield _row(
         _stacked(_wrapped(name, _WIDEST_HEADING), side, "b")
         for name, side in zip(names, sides, strict=True)

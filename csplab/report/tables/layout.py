@@ -1,20 +1,18 @@
 """Lays out the measures of each setting in a table, like Hao and Pannier's."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
 from csplab.model.amounts import exact
-from csplab.model.outcome import TIMES
 from csplab.plan.runs import InstanceClass
 from csplab.plan.setting_names import varying
 from csplab.report.results import Results, Sample, by_class, group_by
-from csplab.report.statistics.contest import Contest, Runs, fewest_draws
-from csplab.report.statistics.criteria import Criterion, has_one_instance
-from csplab.report.statistics.significance import ALPHA
-from csplab.report.tables.table import Cell, Column, Counted, Partial, Table, as_cell
+from csplab.report.tables.marks import Marks, best_of, marks_by
+from csplab.report.tables.table import BY_ROW, Cell, Column, Counted, Partial, Table, as_cell
 from csplab.store.records import Record
 
 
@@ -52,21 +50,17 @@ class Measures(NamedTuple):
     """The columns whose difference is shown, when there are two settings."""
     most_side_by_side: int = 3
     marked: int = 0
-    """The column that may be bold."""
+    """The column that gets the mark of a test."""
+    signs: Mapping[int, int | None] = {}
+    """By column whose best is bold: 1 for the least, -1 the greatest, or None the row's sense."""
+    is_chosen: bool = False
+    """Whether the user has picked the columns."""
     has_sense: bool = False
     """Whether each row says which way is better."""
 
 
-class Marks(NamedTuple):
-    """For each row, the settings whose figure is bold, and what that means."""
-
-    names: list[set[str]]
-    notes: list[str]
-
-    @classmethod
-    def by(cls, metric: str, rows: list[Row]) -> "Marks":
-        scopes = (([entry.sample for entry in row.entries.values()], row.instance) for row in rows)
-        return cls(*bold_settings(scopes, metric))
+def marks_of(metric: str, rows: list[Row]) -> Marks:
+    return marks_by(metric, [([e.sample for e in r.entries.values()], r.instance) for r in rows])
 
 
 def class_rows(results: Results) -> list[Row]:
@@ -123,40 +117,53 @@ def lay_out(
         lead.extend(map(values.get, properties))
     every = [entry for row in rows for entry in row.entries.values()]
     by_name = group_by(every, lambda entry: entry.sample.name)
-    show_runs = heading == "class" or any(len(entry.made) < entry.planned for entry in every)
-    leaders, method = marks or Marks([set() for _ in rows], [])
-    notes = [*notes, *method]
-    from_end = measures.marked - len(measures.columns)
-
-    if len(by_name) > measures.most_side_by_side:
+    show_runs = heading == "class" and not measures.is_chosen
+    show_runs |= any(len(e.made) < e.planned and not e.sample.skipped for e in every)
+    is_stacked = len(by_name) > measures.most_side_by_side
+    if is_stacked:
         adapted = list(dict.fromkeys(n for group in by_name.values() for n in _adapted(group)))
-        block = _Block(adapted, show_runs, measures)
-        body = [
-            [*lead, name, *block.cells(entry)]
-            for row, lead in zip(rows, leads, strict=True)
-            for name, entry in row.entries.items()
-        ]
+        blocks = dict.fromkeys(by_name, block := _Block(adapted, show_runs, measures))
         columns += [Column("algorithm", is_text=True), *block.columns()]
-        is_bold = (n in best for row, best in zip(rows, leaders, strict=True) for n in row.entries)
-        bold = {(index, len(columns) + from_end) for index, mark in enumerate(is_bold) if mark}
-        return Table(title, columns, body, notes, frozenset(bold))
-
-    bold = set()
-    figures: dict[str, list[list[Cell]]] = {name: [] for name in by_name}
-    for name, entries in by_name.items():
-        block = _Block(_adapted(entries), show_runs, measures)
-        columns += [column._replace(group=name) for column in block.columns()]
-        for row, cells in zip(rows, leads, strict=True):
-            cells += block.cells(row.entries.get(name))
-            figures[name].append(cells[-len(measures.columns) :])
-        bold |= {(i, len(columns) + from_end) for i, best in enumerate(leaders) if name in best}
-    if len(by_name) == 2:
-        first, second = by_name
-        group = f"{first} - {second}" if len(first + second) <= 20 else "difference"
+    else:
+        blocks = {name: _Block(_adapted(own), show_runs, measures) for name, own in by_name.items()}
+        columns += [c._replace(group=name) for name in blocks for c in blocks[name].columns()]
+    differs = len(by_name) == 2 and not is_stacked
+    if differs:
+        group = " - ".join(by_name) if len("".join(by_name)) <= 20 else "difference"
         columns += [measures.columns[index]._replace(group=group) for index in measures.compared]
-        for row, cells, left, right in zip(rows, leads, *figures.values(), strict=True):
-            cells += _differences(row, left, right, measures)
-    return Table(title, columns, leads, notes, frozenset(bold))
+
+    body: list[list[Cell]] = []
+    bold, beaten, places = set(), set(), list[int]()
+    of_sample = {id(e.sample): e.sample for e in every}
+    of_objective = {key: sample.decimals for key, sample in of_sample.items()}
+    for index, (row, lead) in enumerate(zip(rows, leads, strict=True)):
+        figures, starts = {}, {}  # By setting: its measures, and the row and column of the first.
+        for place, name in enumerate(row.entries if is_stacked else blocks):
+            if is_stacked or not place:
+                body.append([*lead, name] if is_stacked else lead)
+            body[-1] += blocks[name].cells(row.entries.get(name))
+            starts[name] = len(body) - 1, len(body[-1]) - len(measures.columns)
+            figures[name] = body[-1][starts[name][1] :]
+        least = 1 if measures.is_chosen else 2  # A paper's table has little room.
+        own = max(least, *(of_objective[id(entry.sample)] for entry in row.entries.values()))
+        places += [own] * (len(body) - len(places))
+        if differs:
+            left, right = figures.values()
+            body[-1] += _differences(row, left, right, measures)
+        if marks and len(row.entries) > 1:
+            beaten |= {(starts[n][0], starts[n][1] + measures.marked) for n in marks.beaten[index]}
+            for place, sign in measures.signs.items():
+                cells = {name: figures[name][place] for name in marks.eligible[index]}
+                shown = (
+                    own
+                    if measures.columns[place].decimals == BY_ROW
+                    else measures.columns[place].decimals
+                )
+                best = best_of(cells, sign or (-1 if row.sense == "maximize" else 1), shown)
+                bold |= {(starts[name][0], starts[name][1] + place) for name in best}
+    notes = [*notes, *(marks.notes if marks else ())]
+    table = Table(title, columns, body, notes, frozenset(bold), beaten=frozenset(beaten))
+    return replace(table, decimals=places, stays_whole=measures.is_chosen)
 
 
 class _Block(NamedTuple):
@@ -213,56 +220,3 @@ def _number(cell: Cell) -> float | Fraction:
     value = cell.value if isinstance(cell, Counted) else cell
     assert isinstance(value, int | float | Fraction)
     return value
-
-
-Scope = tuple[Sequence[Sample], int | None]
-"""The samples of one class, and one of its instances or else None for all of them."""
-
-_TOO_FEW = "too few runs, instances or answers to tell"
-
-
-def bold_settings(scopes: Iterable[Scope], metric: str) -> tuple[list[set[str]], list[str]]:
-    """For each row of a table, the settings that no other beats, and a note that says so.
-
-    A row with too few runs, instances or answers to tell has none.
-    """
-    criterion = Criterion(metric)
-    split: dict[int, dict[int, Runs]] = {}
-    marked: list[set[str]] = []
-    has_rivals = False
-    for samples, instance in scopes:
-        has_rivals |= len(samples) > 1
-        if instance is None:
-            rivals, by_runs = criterion.rivals(samples), has_one_instance(samples)
-        elif max(sample.arm.runs for sample in samples) < fewest_draws(2, by_runs=True):
-            marked.append(set())
-            continue
-        else:
-            for sample in samples:
-                if id(sample) not in split:
-                    split[id(sample)] = _by_instance(criterion, sample)
-            rivals, by_runs = {s.name: split[id(s)].get(instance, {}) for s in samples}, True
-        unbeaten = Contest(rivals, by_runs).bold
-        if metric in TIMES:  # It takes a time that counts.
-            unbeaten = {name for name in unbeaten if {*rivals[name].values()} - {None, inf}}
-        marked.append(unbeaten)
-    if not has_rivals:
-        return marked, []
-    if not any(marked) and metric in TIMES:
-        return marked, [
-            f"Nothing is marked as best: no run's time counts, or there are {_TOO_FEW}."
-        ]
-    if not any(marked):
-        return marked, [f"Nothing is marked as best: there are {_TOO_FEW}."]
-    note = (
-        f"Bold, or a * in plain text: no other setting beats it on {criterion} (p < {ALPHA}, with "
-        "Holm's correction). Tests go by the order of runs, so the best mean may not be bold."
-    )
-    if not all(marked):
-        note += f" Where none is bold, there are {_TOO_FEW}."
-    return marked, [note]
-
-
-def _by_instance(criterion: Criterion, sample: Sample) -> dict[int, Runs]:
-    groups = group_by(sample.made, lambda record: record.instance)
-    return {instance: criterion.runs(sample, records) for instance, records in groups.items()}

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import inf, nan
-from statistics import fmean
+from math import inf, isfinite, nan
+from statistics import fmean, median
 
+from csplab.config.report_options import GAPS, SUMMARIES
 from csplab.model.numeric.paving import PAVING_MEASURES
+from csplab.model.outcome import TIMES as SECONDS
 from csplab.report.draws import independent_draws
 from csplab.report.results import group_by, has_answer, is_cut_off
-from csplab.report.statistics.intervals import mean, share_interval
+from csplab.report.statistics.criteria import HIGHER_IS_BETTER
+from csplab.report.statistics.intervals import deviation, mean, share_interval
 from csplab.report.tables.layout import Entry, Measures
-from csplab.report.tables.table import Cell, Column, Counted, Partial
+from csplab.report.tables.table import BY_ROW, Cell, Column, Counted, Partial
 from csplab.store.records import Record
+
+_MOST_CHOSEN_COLUMNS = 24  # Side by side.
 
 
 def _of_some(value: float | Fraction, used: int, made: Sequence[Record]) -> Cell:
@@ -64,13 +69,61 @@ def solved_measures(counters: list[str]) -> Measures:
         return [mean(draws), *share_interval(draws), *efforts]
 
     columns = [Column(name, decimals=1) for name in ("% solved", "from", "to", *counters)]
-    return Measures(columns, cells, (0,), most_side_by_side=2)
+    return Measures(columns, cells, (0,), most_side_by_side=2, signs={0: -1})
 
 
-def for_objectives(measures: Measures, decimals: int) -> Measures:
+def for_objectives(measures: Measures) -> Measures:
     """Those of costs, under headings that suit either sense."""
-    columns = [Column("best"), Column("mean", decimals=decimals), Column("worst")]
+    columns = [Column("best"), Column("mean", decimals=BY_ROW), Column("worst")]
     return measures._replace(columns=columns + measures.columns[3:], has_sense=True)
+
+
+def chosen_measures(names: Sequence[str], objective: str) -> Measures:
+    """Only figures of results are bold, if it has any: a poor answer may be quick or steady."""
+    names = list(dict.fromkeys(names))
+    in_own_units = (*SUMMARIES, "cost", objective)
+    decimals = dict[str, int | None](dict.fromkeys(in_own_units, BY_ROW), best=None, worst=None)
+    decimals |= dict.fromkeys(("solved", *GAPS), 1)
+    columns = [
+        Column(name, decimals=decimals[name])
+        if name in decimals
+        else Column(name, digits=2 if name in SECONDS else 3)
+        for name in names
+    ]
+    signs = dict[str, int | None](dict.fromkeys(GAPS, 1), solved=-1)
+    signs |= dict.fromkeys({*in_own_units} - {"sd"})
+    judged = {place: signs[name] for place, name in enumerate(names) if name in signs}
+    marked = names.index("mean") if "mean" in names else min(judged, default=0)
+    return Measures(
+        columns,
+        lambda entry: [
+            _chosen_cell(entry, "mean" if n in ("cost", objective) else n) for n in names
+        ],
+        compared=(),
+        most_side_by_side=max(3, _MOST_CHOSEN_COLUMNS // len(names)),
+        marked=marked,
+        signs=judged or {0: -1 if names[0] in HIGHER_IS_BETTER else 1},
+        is_chosen=True,
+    )
+
+
+def _chosen_cell(entry: Entry, name: str) -> Cell:
+    sample = entry.sample
+    if name == "gap":
+        return mean_gap([entry])
+    if name in ("solved", "primal_gap"):  # A run that failed has these too.
+        return mean([sample.measure(record, name) for record in entry.made])
+    if name not in SUMMARIES:
+        values = [sample.measure(record, name) for record in entry.finished]
+        known = [value for value in values if isfinite(value)]
+        return _of_some(mean(known), len(known), entry.made) if known else None
+    costs = sorted(sample.values(entry.finished), reverse=sample.sense == "maximize")
+    if name == "sd":
+        return deviation(costs) if len(costs) > 1 else None  # type: ignore[arg-type]
+    if not costs or name in ("best", "worst"):
+        return costs[0 if name == "best" else -1] if costs else inf
+    center = mean(costs) if name == "mean" else median(map(Fraction, costs))
+    return _of_some(center, len(costs), entry.made)
 
 
 def _time_cells(entry: Entry) -> list[Cell]:
@@ -85,7 +138,11 @@ def _paving_cells(entry: Entry) -> list[Cell]:
 
 
 COSTS = Measures(
-    [Column("min"), Column("mean", decimals=2), Column("max")], _cost_cells, (0, 1), marked=1
+    [Column("min"), Column("mean", decimals=2), Column("max")],
+    _cost_cells,
+    (0, 1),
+    marked=1,
+    signs={1: None},
 )
 COSTS_AND_GAP = COSTS._replace(
     columns=[*COSTS.columns, Column("gap %", decimals=1)],
@@ -95,6 +152,7 @@ TIMES = Measures(
     [Column("seconds", decimals=4), Column("to best", decimals=4), Column("effort", decimals=0)],
     _time_cells,
     (0,),
+    signs={0: 1},
 )
 PAVINGS = Measures(
     [

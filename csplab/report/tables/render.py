@@ -14,6 +14,7 @@ from typing import NamedTuple
 from csplab.formats.text import spreadsheet_safe
 from csplab.report.tables.latex import as_latex
 from csplab.report.tables.table import (
+    DAGGER,
     Cell,
     Column,
     Counted,
@@ -36,6 +37,8 @@ def _emphasized(
     rows = [list(map(escape, row)) for row in shown_rows(table)]
     for row, column in table.bold:
         rows[row][column] = rows[row][column] and bold(rows[row][column])
+    for row, column in table.beaten:
+        rows[row][column] = DAGGER + rows[row][column]
     return rows
 
 
@@ -153,13 +156,14 @@ def as_csv(table: Table) -> str:
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(map(spreadsheet_safe, header))
-    for row in rows:
+    for index, row in enumerate(rows):
         fields: list[str] = []
         for cell, count, column in zip(row, counts, table.columns, strict=True):
             parts: list[Cell] = [cell, None] if count else [cell]
             if isinstance(cell, Counted | Partial):
                 parts = [*cell]
-            fields += (_csv_field(part, column) for part in parts)
+            own = column._replace(decimals=table.decimals_at(index, column))
+            fields += (_csv_field(part, own) for part in parts)
         writer.writerow(fields)
     return output.getvalue()
 

@@ -2,22 +2,24 @@
 
 from dataclasses import replace
 
+from csplab.config.report_options import SUMMARIES
 from csplab.report.results import Results, by_class
 from csplab.report.statistics.intervals import CONFIDENCE
-from csplab.report.statistics.mean_costs import decimals_of
 from csplab.report.tables.gap_table import behind, describe_best, describe_zeros, gap_table
-from csplab.report.tables.layout import Marks, Row, class_rows, instance_rows, lay_out
+from csplab.report.tables.layout import Row, class_rows, instance_rows, lay_out, marks_of
 from csplab.report.tables.measures import (
     COSTS,
     COSTS_AND_GAP,
     PAVINGS,
     TIMES,
+    chosen_measures,
     for_objectives,
     solved_measures,
 )
-from csplab.report.tables.table import Partial, Table
+from csplab.report.tables.table import Partial, Table, width_of
 
 _MOST_INSTANCE_ROWS = 24
+_WIDEST_ON_THE_PAGE, _ROWS_MEASURED = 130, 100  # So many characters fit into 1,280 pixels.
 _BRACKETS = (
     "In brackets: how many runs failed or found no allowed assignment. The figures leave them out, "
     "and so cannot be compared with those of all the runs."
@@ -25,11 +27,11 @@ _BRACKETS = (
 
 
 def main_table_name(results: Results) -> str:
-    if results.decides:
-        return results.options.report.table or "decisions"
-    if all(sample.arm.instances.is_numeric for sample in results.samples):
-        return results.options.report.table or "pavings"
-    return results.options.report.table or ("instances" if _are_few(results) else "classes")
+    report, of_costs = results.options.report, "instances" if _are_few(results) else "classes"
+    if report.table or report.columns:
+        return report.table or of_costs
+    is_numeric = all(sample.arm.instances.is_numeric for sample in results.samples)
+    return "decisions" if results.decides else "pavings" if is_numeric else of_costs
 
 
 def _are_few(results: Results) -> bool:
@@ -47,7 +49,7 @@ def build_tables(results: Results) -> dict[str, Table]:
         dict.fromkeys(s.arm.setting.effort for s in results.samples if not s.is_quoted)
     )
     title, notes = f"{name}: mean time and effort of a run", [f"{each} Effort is in {units}."]
-    tables["times"] = lay_out(title, "class", classes, TIMES, notes, Marks.by("seconds", classes))
+    tables["times"] = lay_out(title, "class", classes, TIMES, notes, marks_of("seconds", classes))
     if numeric := [row for row in classes if row.instances.is_numeric]:
         method = (
             "A row has the means of its runs, and how many of them a budget or a limit cut off."
@@ -68,17 +70,31 @@ def _cost_tables(results: Results, classes: list[Row], each: str) -> dict[str, T
         more = [f"The gap is how far the mean {behind(results)} the best. {describe_best(results)}"]
         more += describe_zeros(results)
     if results.has_objective:
-        measures = for_objectives(measures, decimals_of(results))
+        measures = for_objectives(measures)
         if not all(row.sense for row in classes):
             counts += " A row whose sense is cost has no objective, and shows its minimized cost."
+    metric = "solved" if results.decides else results.main_metric
+    if names := results.options.report.columns:
+        has_senses = len({row.sense for row in classes}) > 1
+        measures = chosen_measures(names, results.main_metric)._replace(has_sense=has_senses)
+        counts = f"sd is the standard deviation of the runs' {noun}s. " * ("sd" in names)
+        counts += "A metric is a mean over the runs." * bool({*names} - {*SUMMARIES})
+        more *= "gap" in names
+        if (marked := measures.columns[measures.marked].name) not in SUMMARIES:
+            metric = marked
     tables = {}
     for stem, heading, rows, lead in (
         ("instances", "instance", instance_rows(results), each),
         ("classes", "class", classes, f"{each} A row pools the instances of its class."),
     ):
         title = f"{results.options.name}: best {noun}, by {heading}"
-        marks = Marks.by("solved" if results.decides else results.main_metric, rows)
-        tables[stem] = lay_out(title, heading, rows, measures, [f"{lead} {counts}", *more], marks)
+        marks = marks_of(metric, rows)
+        notes = [f"{lead} {counts}".strip(), *more]
+        tables[stem] = table = lay_out(title, heading, rows, measures, notes, marks)
+        if width_of(replace(table, rows=table.rows[:_ROWS_MEASURED])) > _WIDEST_ON_THE_PAGE:
+            stacked = measures._replace(most_side_by_side=0)
+            narrow = lay_out(title, heading, rows, stacked, notes, marks)
+            tables[stem] = replace(table, grids={"page": [narrow]})
         if stem == ("instances" if _are_few(results) else "classes"):
             gaps = gap_table(results, heading, rows, marks, lead)
     return tables | {"gaps": gaps}
@@ -97,7 +113,7 @@ def _solved_table(results: Results, classes: list[Row], each: str) -> Table:
         classes,
         solved_measures(list(dict.fromkeys(counters))),
         [f"{each} {method}"],
-        Marks.by("solved", classes),
+        marks_of("solved", classes),
     )
 
 

@@ -11,6 +11,10 @@ from typing import Any, NamedTuple
 from csplab.model.amounts import in_digits
 from csplab.model.parameters import spell
 
+DAGGER = "†"
+BY_ROW = -1
+"""As a column's decimals: those that the table has for each row."""
+
 _LARGEST_WRITTEN_OUT = 1e15  # A float has no more digits than this to show.
 
 
@@ -63,15 +67,23 @@ class Table:
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
     bold: frozenset[tuple[int, int]] = frozenset()
-    """The row and column of each cell whose setting no other beats."""
+    """The row and column of each best figure."""
     footer: list[list[Cell]] = field(default_factory=list)
     """Rows that sum up the others."""
     passages: list[Passage] = field(default_factory=list)
     """Unlike the notes, these are content, so LaTeX prints them. With no columns they are all."""
     grids: dict[str, list["Table"]] = field(default_factory=dict)
-    """Stand-ins for the columns and rows, by format: one table in "csv", any in "markdown"."""
+    """Stand-ins for its grid, by format: one in "csv" or "page", any in "markdown"."""
     text_width: int | None = None
     """In plain text, a wider table comes in parts, which repeat its first column."""
+    beaten: frozenset[tuple[int, int]] = frozenset()
+    """The cells that get a dagger, since another setting is significantly better."""
+    decimals: list[int] = field(default_factory=list)
+    stays_whole: bool = False
+    """Whether LaTeX shrinks it however wide it is, since the user has chosen its columns."""
+
+    def decimals_at(self, row: int, column: Column) -> int | None:
+        return self.decimals[row] if column.decimals == BY_ROW else column.decimals
 
 
 def as_cell(value: Any) -> Any:
@@ -90,7 +102,8 @@ def show(cell: Cell, decimals: int | None, digits: int | None = None) -> str:
     if not isfinite(cell):
         return "n/a" if isnan(cell) else "none"
     if digits:
-        return f"{float(cell):.{digits}g}"
+        is_written_out = 10 ** (digits - 1) <= abs(float(cell)) < 10**9
+        return f"{float(cell):.0f}" if is_written_out else f"{float(cell):.{digits}g}"
     if decimals is None:
         return in_digits(cell) if isinstance(cell, Fraction) else spell(cell)
     if isinstance(cell, float) and abs(cell) >= _LARGEST_WRITTEN_OUT:
@@ -114,11 +127,19 @@ def worded(statement: Statement, escape: Callable[[str], str], bold: str = "{}")
 def shown_rows(table: Table) -> list[list[str]]:
     return [
         [
-            one_line(show(cell, column.decimals, column.digits))
+            one_line(show(cell, table.decimals_at(index, column), column.digits))
             for cell, column in zip(row, table.columns, strict=True)
         ]
-        for row in table.rows + table.footer
+        for index, row in enumerate(table.rows + table.footer)
     ]
+
+
+def width_of(table: Table, cell: int = 1000, heading: int = 1000) -> int:
+    """In characters, if cells and headings that are longer than these are wrapped."""
+    texts = zip(
+        (column.name[:heading] for column in table.columns), *shown_rows(table), strict=True
+    )
+    return sum(min(max(map(len, column)), cell) + 2 for column in texts)
 
 
 def column_groups(table: Table) -> list[tuple[str, range]]:
@@ -142,7 +163,9 @@ def in_parts(table: Table, width: int, width_of: Callable[[Table], int]) -> list
 def _with_columns(table: Table, spans: list[range]) -> Table:
     kept = [column for span in spans for column in span]
     rows, footer = ([[row[c] for c in kept] for row in own] for own in (table.rows, table.footer))
-    bold = frozenset((row, kept.index(column)) for row, column in table.bold if column in kept)
-    return replace(
-        table, columns=[table.columns[c] for c in kept], rows=rows, footer=footer, bold=bold
+    bold, beaten = (
+        frozenset((row, kept.index(column)) for row, column in cells if column in kept)
+        for cells in (table.bold, table.beaten)
     )
+    columns = [table.columns[c] for c in kept]
+    return replace(table, columns=columns, rows=rows, footer=footer, bold=bold, beaten=beaten)

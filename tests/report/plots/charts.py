@@ -6,7 +6,8 @@ from csplab.config.report_options import Plot
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 from csplab.report.analysis import analyze
 from csplab.report.plots import canvas
-from csplab.report.plots.selection import chart_of, drawings
+from csplab.report.plots.charts import chart_of, drawing
+from csplab.report.plots.selection import chosen_plots
 from csplab.report.plots.traces import Traces
 from csplab.report.results import Results
 from csplab.store.database import read_store
@@ -17,6 +18,11 @@ MOVES = 200
 def chart(lab, folder="out", **plot):
     with read_store(lab.folder / folder) as store:
         return chart_of(analyze(Results.load(store)), Plot(**plot), Traces())
+
+
+def drawings(analysis):
+    made = ((stem, drawing(analysis, plot, Traces())) for stem, plot in chosen_plots(analysis))
+    return [(stem, draw) for stem, draw in made if draw]
 
 
 def stems(lab):

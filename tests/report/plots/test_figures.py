@@ -129,7 +129,7 @@ def test_forty_settings_differ_without_their_colors(lab):
     [
         ("plot_settings=[tabu, anealing]", "unknown setting 'anealing'. Did you mean 'annealing'?"),
         ("plots=[{kind: box, settings: tabu tenur=2}]", "Did you mean 'tabu tenure=2'?"),
-        ("plot_settings=[]", "one or more labels"),
+        ("plot_settings=[]", "one or more names"),
         ("plot_size=3", "a width and a height"),
         ("plots=[{kind: box, size: [84, 60]}]", "inches"),
         ("plot_title=[a]", "false, true or a text"),

@@ -79,7 +79,7 @@ def test_a_pair_that_opposes_the_mean_ranks_is_not_ordered():
         "A and B cannot be ordered by cost: A wins 70% of their pairs of runs (p < 0.001, 100 "
         "instances), but does not have the better mean rank."
     )
-    assert (held.leaders, held.bold) == (["B"], {"A", "B"})
+    assert (held.leaders, held.unbeaten) == (["B"], {"A", "B"})
     assert "but not than A. Head to head, A has the edge over B" in summed_up(held, COST)
 
 
@@ -117,7 +117,7 @@ def test_among_many_settings_every_leader_meets_the_rest():
     patterns |= {f"last {number}": (9, 9) for number in range(20)}
     rivals = {n: {(i, 0): own[i % 2] for i in range(20)} for n, own in patterns.items()}
     held = Contest(rivals, by_runs=False)
-    assert held.leaders == sorted(held.bold) == ["a", "a2", "b", "b2"]
+    assert held.leaders == sorted(held.unbeaten) == ["a", "a2", "b", "b2"]
     assert len(held.comparisons) == 3 + 2 * 22
 
 

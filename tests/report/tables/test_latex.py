@@ -35,11 +35,11 @@ def mixed_cost(run):
     return least + draw.randrange(scale * len(run.arm.label))
 
 
-def faults_in(folder, tables, points=10):
+def faults_in(folder, tables, options="10pt"):
     """Compiles them in an article that has only the packages which they ask for."""
     needs = [line for text in tables for line in text.splitlines() if line.startswith("% Needs")]
     packages = sorted(set(re.findall(r"\\usepackage\{\w+\}", "".join(needs))))
-    preamble = [rf"\documentclass[{points}pt]{{article}}", *packages, r"\begin{document}"]
+    preamble = [rf"\documentclass[{options}]{{article}}", *packages, r"\begin{document}"]
     document = "\n".join([*preamble, "\n\\clearpage\n".join(tables), r"\end{document}"])
     (folder / "paper.tex").write_text(document, encoding="utf-8")
     command = ["pdflatex", "-interaction=batchmode", "-halt-on-error", "paper.tex"]
@@ -76,8 +76,8 @@ def test_every_table_of_a_mixed_study_fits_the_page(lab):
     lab("report", "out")
     tables = {path.stem: path.read_text() for path in (lab.folder / "out/report").glob("*.tex")}
     assert tables.keys() >= {"summary", "instances", "gaps", "comparisons", "solved"}
-    for points in (10, 12):
-        assert faults_in(lab.folder, list(tables.values()), points) == []
+    for options in ("10pt", "12pt"):
+        assert faults_in(lab.folder, list(tables.values()), options) == []
     assert tables["instances"].count(r"\toprule") > 1
     assert "30.10.50.40.0" in tables["instances"]
 
@@ -85,7 +85,7 @@ def test_every_table_of_a_mixed_study_fits_the_page(lab):
 @needs_tex
 def test_odd_tables_fit_the_page(tmp_path):
     tables = [as_latex(odd_table(random.Random(seed))) for seed in range(12)]
-    assert faults_in(tmp_path, tables, 11) == []
+    assert faults_in(tmp_path, tables, "11pt") == []
 
 
 @needs_tex

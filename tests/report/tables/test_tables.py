@@ -24,9 +24,10 @@ def test_the_papers_table_in_every_format(lab):
         " ".join(lab("report", "out", "--format", name).stdout.split())
         for name in ("text", "markdown", "latex")
     )
-    assert " ".join([*cells, "-1", "-1.67"]) in text
-    assert " | ".join([*cells, "-1", "-1.67"]) in markdown
-    assert " & ".join([*cells, "$-1$", "$-1.67$"]) in latex
+    row = " ".join([*cells, "-1", "-1.67"]).replace("4.67", "{}")
+    assert row.format("*4.67") in text
+    assert " | ".join([*cells, "-1", "-1.67"]).replace("4.67", "**4.67**") in markdown
+    assert " & ".join([*cells, "$-1$", "$-1.67$"]).replace("4.67", r"\textbf{4.67}") in latex
     expected = {"tabu max": "2", "tabu max runs": "2", "tabu - annealing mean": "1.666667"}
     assert rows(lab)[1].items() >= expected.items()
     assert (lab.folder / "out/report/classes.tex").is_file()
@@ -76,7 +77,7 @@ def test_gaps_have_one_figure_for_each_setting_and_a_mean(lab):
         ["mean", "", "62.5", "0"],
     ]
     text = " ".join(lab("report", "out").stdout.split())
-    assert "20.10.50.60.2 0 0.0 n/a" in text
+    assert "20.10.50.60.2 0 *0.0 n/a" in text
     assert "the least cost that any run found" in text
     assert "The best cost is 0 on 20.10.50.60.2." in text
 

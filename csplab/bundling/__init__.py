@@ -1,0 +1,1 @@
+"""Packs an experiment, so that a referee can confirm it on another machine."""

@@ -1,0 +1,90 @@
+"""Makes the chart of each kind of plot."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from csplab.config.report_options import Appearance, Plot
+from csplab.report.analysis import Analysis, analyze
+from csplab.report.plots.box import box_chart
+from csplab.report.plots.canvas import Chart
+from csplab.report.plots.convergence import convergence_chart, ecdf_chart, primal_gap_chart
+from csplab.report.plots.critical_difference import critical_difference_chart
+from csplab.report.plots.layout import draw_chart
+from csplab.report.plots.omissions import is_property
+from csplab.report.plots.palette import styles_of
+from csplab.report.plots.paving import paving_figure, stored_thumbnails
+from csplab.report.plots.scatter import scatter_chart
+from csplab.report.plots.selection import shown_in
+from csplab.report.plots.sweep import heat_map_chart, sweep_chart
+from csplab.report.plots.target import cactus_chart, profile_chart, time_to_target_chart
+from csplab.report.plots.traces import Traces
+from csplab.report.results import Results
+from csplab.report.statistics.criteria import shared_unit
+
+_OF_TARGETS = {
+    "time-to-target": time_to_target_chart,
+    "cactus": cactus_chart,
+    "profile": profile_chart,
+}
+
+
+def drawing(analysis: Analysis, plot: Plot | None, traces: Traces) -> Callable[[], Figure] | None:
+    """A `plot` of None is the pavings. The result is None if no run has anything to show."""
+    results, options = analysis.results, analysis.results.options.report
+    appearance = options.appearance_of(plot or Appearance())
+    if plot is None:
+        thumbnails = stored_thumbnails(shown_in(results, appearance.settings))
+        return partial(paving_figure, thumbnails, appearance) if thumbnails else None
+    chart = chart_of(analysis, plot, traces)
+    styles = styles_of(results, plot.x if plot.kind == "sweep" else None)
+    return chart and partial(draw_chart, chart, styles, appearance)
+
+
+def chart_of(analysis: Analysis, plot: Plot, traces: Traces) -> Chart | None:
+    if plot.instances:
+        if not (narrowed := _on_instances(analysis.results, plot.instances)).samples:
+            return None
+        analysis = analyze(narrowed)  # Ranks and targets are of those alone.
+    settings = analysis.results.options.report.appearance_of(plot).settings
+    results = shown_in(analysis.results, settings).having(plot.y)
+    if plot.kind in ("convergence", "ecdf"):  # A quoted run has no trace.
+        results = replace(results, samples=[s for s in results.samples if not s.is_quoted])
+    if not results.samples:
+        return None
+    if plot.y == "cost" and results.has_objective:
+        plot = plot.model_copy(update={"y": results.main_metric})
+    unit, names = plot.x or shared_unit(results), {sample.name for sample in results.samples}
+    if plot.kind in _OF_TARGETS:
+        attempts = [own for own in analysis.attempts if own.sample.name in names]
+        return _OF_TARGETS[plot.kind](analysis.results, attempts, unit)
+    if plot.kind == "critical-difference":
+        return critical_difference_chart(analysis, plot.y, names)
+    if is_property(plot.y, results.samples):  # It is the same for every setting.
+        unnamed = [s._replace(arm=s.arm._replace(label=""), swept={}) for s in results.samples]
+        results = replace(results, samples=unnamed)
+    match plot.kind:
+        case "convergence" if plot.y == "primal_gap":
+            return primal_gap_chart(results, unit, plot.scale, traces)
+        case "convergence":
+            return convergence_chart(results, plot, traces)
+        case "ecdf":
+            return ecdf_chart(results, unit, traces)
+        case "sweep":
+            return sweep_chart(results, plot)
+        case "heat-map":
+            return heat_map_chart(results, plot)
+        case "scatter":
+            return scatter_chart(results, plot)
+    return box_chart(results, plot.y, plot.scale)
+
+
+def _on_instances(results: Results, names: tuple[str, ...]) -> Results:
+    """In that order, and without what is about the others."""
+    found = (s for name in names for s in results.samples if name in s.arm.instances.known_as)
+    table = "decisions" if results.decides else None
+    report = results.options.report.model_copy(update={"table": table, "columns": None})
+    options = results.options.model_copy(update={"published": [], "report": report})
+    return Results(options, list({id(s): s for s in found}.values()), results.origins)
