@@ -21,7 +21,7 @@ from csplab.tuning.methods import Score, Values
 _log = logging.getLogger(__name__)
 
 _FEWEST_RACED = 5  # Runs. With fewer, a test could drop no trial.
-_DROPPED_BELOW = 0.1  # The p of being no worse than the leader.
+_DROPPED_BELOW = 0.2  # The p of being no worse than the leader.
 
 _Measured = list[dict[tuple[int, int], float]]
 """For each class, by instance and repetition."""
@@ -125,8 +125,8 @@ class Trials:
         for index, own in enumerate(map(_summed_up, measured)):
             if not isfinite(self._references[index]):
                 self._references[index] = own.mean
-            relative = Score(*(_relative(value, self._references[index]) for value in own[:2]))
-            (counted if self._counts[index] else others).append(relative)
+            average, least = (_relative(value, self._references[index]) for value in own[:2])
+            (counted if self._counts[index] else others).append(Score(average, least))
         return _mean_of(counted)._replace(elsewhere=_mean_of(others).mean if others else 0.0)
 
     def _measure(self, arms: list[Arm]) -> _Measured:
@@ -165,10 +165,8 @@ def _is_worse(lags: list[float]) -> bool:
     """By the test of Optuna's WilcoxonPruner, which would serve only its own searches."""
     from scipy.stats import wilcoxon
 
-    differences = [lag for lag in lags if lag]
-    return bool(
-        wilcoxon(differences, alternative="greater", method="approx").pvalue < _DROPPED_BELOW
-    )
+    test = wilcoxon(lags, zero_method="zsplit", alternative="greater", method="approx")
+    return bool(test.pvalue < _DROPPED_BELOW)
 
 
 def _summed_up(values: Mapping[tuple[int, int], float]) -> Score:

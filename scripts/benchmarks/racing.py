@@ -1,4 +1,4 @@
-"""Whether `racing` finds as good a winner in a third of the runs. Nothing here follows the clock."""
+"""Whether `racing` finds as good a winner in a third of the runs."""
 
 import json
 import tempfile
@@ -12,7 +12,7 @@ from csplab.runner.executor_choice import ExecutorChoice
 from csplab.store.database import read_store
 from csplab.tuning.tuner import plan_tuning, tune
 
-SEEDS = sized([1, 2, 3], tiny=[1])
+SEEDS = sized([4, 5, 6, 7, 8], tiny=[1])  # The test's level was chosen with seeds 1 to 3.
 COUNT = sized(16, tiny=1)
 STUDIES = {
     "annealing on Max-CSP": {
