@@ -25,6 +25,7 @@ TINY_RUNS = COMMON | {
     "instances": [SHAPE | {"p2": 0.6, "count": sized(100, tiny=2)}],
     "algorithms": ["tabu", "annealing"],
 }
+CHANGES = ["report.columns=[best, mean, sd]", "report.plots=[{kind: box, title: Mine}]"]
 STUDY = COMMON | {
     "runs": sized(10, tiny=2),
     "algorithms": [{"name": "tabu", "tenure": TENURES}, "annealing"],
@@ -80,6 +81,13 @@ def distinct_files(folder: Path) -> list[dict]:
 
 def main(folder: Path) -> None:
     targets = Targets()
+    small = TINY_RUNS | {"runs": 10, "instances": [SHAPE | {"p2": 0.6, "count": 6}]}
+    store = make_store(folder / "small", small, steps=40)
+    print(f"The first report on 120 runs took {seconds_and_megabytes('report', store)[0]:.2f} s.")
+    for change in sized(CHANGES, tiny=[]):
+        seconds, _ = seconds_and_megabytes("report", store, "--set", change)
+        targets.at_most(f"again, with {change}, s", seconds, 1.05)
+
     store = make_store(folder / "tiny", TINY_RUNS, steps=10)
     seconds, megabytes = seconds_and_megabytes("report", store)
     targets.at_most("report on 100,000 tiny runs, s", seconds, 20)

@@ -156,7 +156,9 @@ class Run(cp_model.CpSolverSolutionCallback):
         if optimizes and structured:
             if not (objective_of(network) or self._budget.target or isinstance(network, Model)):
                 yield Stage(self.model("all hard"), _SHARE_FOR_SATISFYING, is_whole=False)
-            if in_turns and is_ours_to_choose:
+            if in_turns and is_ours_to_choose and is_stated:
+                yield Stage(whole, is_over=self._can_start_again)
+            elif in_turns and is_ours_to_choose:
                 yield Stage(whole, _SHARE_FOR_ONE_STRATEGY)
         elif in_turns and is_ours_to_choose:
             yield from self._stages_for_tables(whole, tries_all_hard)
@@ -176,6 +178,11 @@ class Run(cp_model.CpSolverSolutionCallback):
                 return
             yield Stage(self.model("all hard"), _SHARE_FOR_SATISFYING, is_whole=False)
         yield Stage(whole, 1.0, _LOCAL_SEARCH, self._is_stuck)
+
+    def _can_start_again(self) -> bool:
+        """A new stage repeats the presolve, so it pays only if the first answer came soon."""
+        is_quick = self._first_answer_at < _SHARE_FOR_A_QUICK_PROOF * self.limit
+        return is_quick and self.seconds > _SHARE_FOR_ONE_STRATEGY * self.limit
 
     def _is_near_zero(self) -> bool:
         cost, constraints = self.findings.cost, len(arrays_of(self._network).table_functions)
