@@ -56,7 +56,7 @@ def _confirm(task: _Task) -> tuple[Verdict, str]:
         return Verdict.EMPTY, ""
     store = _store_in(directory)
     try:
-        if is_repeatable(run, store):
+        if is_repeatable(run, record, store):
             differences = replay(run, record, store, tells_changes=False).differences
             return Verdict.DIFFERS if differences else Verdict.REPLAYED, " ".join(differences)
         if record.assignment is None or record.failed:

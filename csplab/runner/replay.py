@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
+from math import inf
 from typing import NamedTuple
 
 from csplab.algorithms import DEFAULT_NUMERIC
@@ -56,11 +57,13 @@ def replay(stored: Run, record: Record, store: Store, tells_changes: bool = True
     return Replay(outcome, differences, changes)
 
 
-def is_repeatable(stored: Run, store: Store) -> bool:
+def is_repeatable(stored: Run, record: Record, store: Store) -> bool:
     """Whether its steps owed nothing to the clock. To tell that needs no outside program."""
     if not _is_timed(stored):
         return True
     setting = stored.arm.setting
+    if _was_all_setup(stored, record):
+        return False
     if not (setting.plugin_origin or worker.algorithm_of(setting).limits_effort):
         return False
     with with_own_files(stored, store) as run:
@@ -73,6 +76,14 @@ def _ending(run: Run, error: str | None) -> str:
 
 def _is_timed(run: Run) -> bool:
     return "seconds" in run.arm.setting.budget
+
+
+def _was_all_setup(run: Run, record: Record) -> bool:
+    """Whether its time was up before any effort. On a quicker machine, it would not be."""
+    setting = run.arm.setting
+    return setting.stores_setup and (record.setup_seconds or 0) >= setting.budget.get(
+        "seconds", inf
+    )
 
 
 def _follows_budget(run: Run) -> bool:
@@ -91,8 +102,8 @@ def _to_same_effort(run: Run, record: Record) -> Run:
     setting = run.arm.setting
     if not (_is_timed(run) and worker.algorithm_of(setting).limits_effort) or record.failed:
         return run
-    if setting.stores_setup and (record.setup_seconds or 0) >= setting.budget["seconds"]:
-        return run  # Its time was up before any effort.
+    if _was_all_setup(run, record):
+        return run
     limits = {unit: limit for unit, limit in setting.budget.items() if unit != "seconds"}
     effort = int(record.counters[setting.effort])
     # A run that ended by itself gets a generous limit, so that a changed one cannot go on forever.
@@ -139,7 +150,8 @@ def _differences(run: Run, record: Record, outcome: Outcome) -> Iterator[str]:
     is_partial = not worker.algorithm_of(run.arm.setting).limits_effort and (
         StopReason.BUDGET in (record.stop_reason, outcome.stop_reason)
     )
-    is_partial |= record.overran(run.arm.setting)  # What it found too late was dropped.
+    # What it found too late was dropped.
+    is_partial |= record.overran(run.arm.setting) or _was_all_setup(run, record)
     if _is_timed(run) and record.stop_reason == StopReason.BUDGET and _follows_budget(run):
         # Another limit would be another search, so this one has gone on to the full effort.
         fresh = [step for step in fresh if step[0] <= record.counters[unit]]

@@ -117,6 +117,14 @@ def test_a_falsified_cost_is_found_whether_the_run_repeats_or_followed_the_clock
     assert "Give either" in lab("replay", "out", code=2).stderr
 
 
+def test_a_run_whose_setup_took_all_its_time_does_not_differ_on_a_quicker_machine(lab):
+    lab.run("--set", "budget={seconds: 0.05, include_setup: true}", "--set", "runs=1")
+    nothing = "cost = NULL, assignment = NULL, trace = x'', setup_seconds = 0.051, seconds = 0.051"
+    execute("out/runs.sqlite", f"UPDATE runs SET {nothing}")
+    assert "4 have nothing to confirm" in lab("replay", "out", "--all", "-j", 1).stdout
+    lab("replay", "out", lab.rows()[0]["run_id"])
+
+
 def test_the_bundle_asks_for_every_dependency():
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert {re.match(r"[\w-]+", own)[0].lower() for own in needed} == set(NEEDED)

@@ -196,7 +196,7 @@ def test_the_page_in_a_browser(lab):
         page.goto((lab.folder / lab("report", "wide", "--format", "html").stdout.strip()).as_uri())
         box = main.locator("table").bounding_box()
         assert box["x"] + box["width"] <= 1280
-        assert main.locator("table").evaluate("t => t.parentNode.scrollWidth") <= box["width"] + 1
+        assert main.locator("table").evaluate("t => t.offsetWidth <= t.parentNode.clientWidth")
     assert not events
 
 
