@@ -15,7 +15,7 @@ from csplab.report.tables.table import DAGGER, Cell, Counted, Partial
 Scope = tuple[Sequence[Sample], int | None]
 """The samples of one class, and one of its instances or else None for all of them."""
 
-BOLD_NOTE = "Bold, or a * in plain text: the best in its row."
+BOLD_NOTE = "Bold, or a * in plain text: the best among the settings."
 
 
 class Marks(NamedTuple):
