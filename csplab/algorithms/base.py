@@ -22,6 +22,9 @@ from csplab.system.errors import InputError
 
 P = TypeVar("P", bound=Parameters)
 
+PROGRAM = "the program "
+"""The start of an outside program's name among a run's inputs."""
+
 
 class CommandLine(Parameters):
     """The parameters of an algorithm that starts a program, whose arguments may name files."""

@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from csplab.algorithms.base import PROGRAM
 from csplab.bundling.contents import Contents
 from csplab.bundling.requirements import pinned
 from csplab.formats.yaml.document import block, flow
@@ -16,7 +17,6 @@ from csplab.store.portable import write_portable
 from csplab.system.errors import InputError
 
 _PACKAGE = Path(__file__).parents[1]
-_PROGRAM = "the program "
 
 _README = """\
 # {name}
@@ -121,7 +121,7 @@ def _texts(store: Store, contents: Contents, left_out: set[str]) -> Iterator[tup
     yield "requirements.txt", "\n".join([*pinned(modules, contents.plugins, then), ""])
     yield "config.yaml", block(contents.config)
 
-    programs = ", ".join(n.removeprefix(_PROGRAM) for n in inputs if n.startswith(_PROGRAM))
+    programs = ", ".join(n.removeprefix(PROGRAM) for n in inputs if n.startswith(PROGRAM))
     lines = ["Generated instances come from their seeds.\n"]
     if left_out:
         lines.append("To confirm the runs on a file that is left out, put it at its path.\n")

@@ -1,6 +1,5 @@
 """The exact versions of the libraries that an experiment needs."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import distribution, packages_distributions
 
@@ -8,6 +7,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from csplab.plan.plugins import Plugin
+from csplab.plan.plugins.helper_files import imported_packages
 
 NEEDED = (
     *("click", "filelock", "jinja2", "matplotlib", "mpmath", "numba", "numpy", "packaging"),
@@ -15,15 +15,11 @@ NEEDED = (
 )
 """As in pyproject.toml. A clone runs without being installed, and so has no metadata to ask."""
 
-_IMPORT = re.compile(r"^\s*(?:from|import)\s+(\w+)", re.MULTILINE)
-
 
 def pinned(modules: Iterable[str], plugins: Iterable[Plugin], then: Mapping[str, str]) -> list[str]:
     """For csplab, these modules and what the plug-ins import. `then` has the runs' own versions."""
-    texts = (text for own in plugins for text in (own.text or "", *dict(own.imported).values()))
-    wanted = {*modules, *(module for text in texts for module in _IMPORT.findall(text))} - {
-        "csplab"
-    }
+    files = (file for own in plugins for file in ((own.origin, own.text or ""), *own.imported))
+    wanted = set(modules).union(*(imported_packages(*file) for file in files)) - {"csplab"}
     owners = packages_distributions()
     waiting, versions = [*NEEDED, *(own for m in wanted for own in owners.get(m, ()))], {}
     for name in map(canonicalize_name, waiting):  # It grows meanwhile.

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from csplab.bundling.requirements import NEEDED
+from csplab.bundling.requirements import NEEDED, pinned
+from csplab.plan.plugins import Plugin
 from tests.conftest import ROOT, SMALL
 from tests.store.helpers import execute
 
@@ -123,6 +124,12 @@ def test_a_run_whose_setup_took_all_its_time_does_not_differ_on_a_quicker_machin
     execute("out/runs.sqlite", f"UPDATE runs SET {nothing}")
     assert "4 have nothing to confirm" in lab("replay", "out", "--all", "-j", 1).stdout
     lab("replay", "out", lab.rows()[0]["run_id"])
+
+
+def test_it_pins_each_library_that_a_plugin_imports(tmp_path):
+    (path := tmp_path / "mine.py").write_text("import os, pluggy\n")
+    names = {line.partition("==")[0] for line in pinned([], [Plugin.at(str(path))], {})}
+    assert ("pluggy" in names, "pytest" in names) == (True, False)
 
 
 def test_the_bundle_asks_for_every_dependency():

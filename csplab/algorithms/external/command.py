@@ -14,7 +14,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from csplab.algorithms.base import Algorithm, CommandLine
+from csplab.algorithms.base import PROGRAM, Algorithm, CommandLine
 from csplab.algorithms.external.handover import AsClauses, Handover, OwnFile
 from csplab.algorithms.external.process import Process, find_program
 from csplab.algorithms.external.transcript import Transcript
@@ -237,7 +237,7 @@ def program_of(params: Command) -> str:
 def _installed(params: Command) -> dict[str, str]:
     """A program that is named by its path counts among the command's files."""
     name = params.command_line()[0]
-    return {} if "/" in name else {f"the program {name}": fingerprint_of(Path(program_of(params)))}
+    return {} if "/" in name else {PROGRAM + name: fingerprint_of(Path(program_of(params)))}
 
 
 def _require_plain_first_line(program: Path) -> None:

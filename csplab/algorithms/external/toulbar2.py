@@ -13,7 +13,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from csplab.algorithms.base import Algorithm
+from csplab.algorithms.base import PROGRAM, Algorithm
 from csplab.algorithms.external.findings import Findings
 from csplab.algorithms.external.process import Process, find_program
 from csplab.formats import wcsp
@@ -140,7 +140,7 @@ def require_toulbar2(params: Toulbar2) -> None:
 
 def _installed(params: Toulbar2) -> dict[str, str]:
     program = find_toulbar2(params)
-    return {"the program toulbar2": fingerprint_of(Path(program))}
+    return {f"{PROGRAM}toulbar2": fingerprint_of(Path(program))}
 
 
 def _automatic_options(network: Network, params: Toulbar2, seconds: float) -> list[str]:

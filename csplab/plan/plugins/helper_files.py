@@ -60,6 +60,12 @@ def _files_of(folder: Path, module: list[str]) -> Iterator[str]:
             return
 
 
+def imported_packages(file: str, text: str) -> set[str]:
+    """The first names of its absolute imports."""
+    found = _imports(_parsed(Path(file), text), file)
+    return {module[0] for module, is_relative in found if not is_relative}
+
+
 def _parsed(path: Path, text: str) -> ast.Module:
     try:
         return ast.parse(text, str(path))
