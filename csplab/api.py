@@ -21,8 +21,8 @@ from csplab.formats.solutions.writer import counters_of, values_of
 from csplab.formats.yaml.document import from_python
 from csplab.formats.yaml.problem import read_document
 from csplab.generators.base import Generator
-from csplab.model.amounts import in_digits, plain
 from csplab.model.budget import Budget
+from csplab.model.network.objective import in_digits, plain
 from csplab.model.parameters import Count, Integer, Parameters
 from csplab.model.problem import Problem, objective_of
 from csplab.plan.instance_files import find_problem

@@ -14,11 +14,7 @@ from csplab.algorithms.external.toulbar2 import TOULBAR2
 from csplab.algorithms.hybrid.hybrid import HYBRID
 from csplab.algorithms.interval.max_ncsp import MAX_NCSP
 from csplab.algorithms.lns.lns import LNS
-from csplab.algorithms.local.annealing import ANNEALING
-from csplab.algorithms.local.gsat import GSAT
-from csplab.algorithms.local.min_conflicts import MIN_CONFLICTS
-from csplab.algorithms.local.tabu import TABU
-from csplab.algorithms.local.weighting import WEIGHTING
+from csplab.algorithms.local.listing import ANNEALING, GSAT, MIN_CONFLICTS, TABU, WEIGHTING
 from csplab.algorithms.specialists.listing import SPECIALISTS
 from csplab.algorithms.vns.vns import VNS
 from csplab.model.budget import Budget

@@ -11,7 +11,7 @@ from pydantic import Field
 from csplab.model.budget import EFFORTS, Budget
 from csplab.model.network.coloring import COLORING
 from csplab.model.network.kinds import BINARY, NO_SUMS, PERMUTATION, known_kinds, misfit
-from csplab.model.network.network import Network
+from csplab.model.network.network import Network, has_sums
 from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters, require_model
@@ -231,16 +231,18 @@ class PreparedSearch(Protocol):
 SearchBuilder = Callable[[Any, P, Budget, int], PreparedSearch]
 
 
-def searched_in(module: str) -> SearchBuilder[Any]:
-    """The `new_search` of a module in this package.
+def searched_in(search: str, with_sums: str = "") -> Callable[..., PreparedSearch]:
+    """`search` is "module:name", in this package. `with_sums` is another name in that module.
 
-    That is imported only when a run needs it, because reading a config must not load Numba.
+    The module is imported only when a run needs it, because reading a config must not load Numba.
     """
 
-    def new_search(problem: Any, params: Any, budget: Budget, seed: int) -> PreparedSearch:
+    def new_search(problem: Any, *arguments: Any) -> Any:
+        module, name = search.split(":")
+        chosen = with_sums if with_sums and has_sums(problem) else name
         with counted_as_compiling():
-            build: SearchBuilder[Any] = import_module(f"csplab.algorithms.{module}").new_search
-        return build(problem, params, budget, seed)
+            build = getattr(import_module(f"csplab.algorithms.{module}"), chosen)
+        return build(problem, *arguments)
 
     return new_search
 

@@ -31,7 +31,7 @@ def run(
     """
     from csplab.config.bundled import find_config
     from csplab.config.reader import load_config
-    from csplab.report.tables.plan_table import plan_table
+    from csplab.report.status import plan_table
     from csplab.report.tables.render import as_text
     from csplab.runner.executor_choice import ExecutorChoice
     from csplab.runner.experiment import run_experiment

@@ -51,7 +51,7 @@ def report(
 @format_option()
 def check(directory: Path, table_format: str) -> None:
     """Compare with the published figures. Exit 1 unless they hold."""
-    from csplab.report.published.check_table import check_table
+    from csplab.report.published.sentences import check_table
     from csplab.report.published.verdicts import judge
     from csplab.report.results import Results
     from csplab.report.tables.render import FORMATS
@@ -133,7 +133,7 @@ def replay(
     if run_id is None:
         raise SystemExit(_replay_all(directory, jobs))
     from csplab.formats.paving import paving_lines
-    from csplab.model.amounts import in_own_units
+    from csplab.model.network.objective import in_own_units
     from csplab.runner.replay import paving_of
     from csplab.runner.replay import replay as make_again
     from csplab.store.database import read_store

@@ -20,7 +20,7 @@ def verify(
     or the objective that it states.
     """
     from csplab.cli.violations import violated_functions, violated_inequalities
-    from csplab.model.amounts import in_digits, number_in
+    from csplab.model.network.objective import in_digits, number_in
     from csplab.model.numeric.evaluate import violated_at
     from csplab.model.numeric.problem import NumericProblem
     from csplab.model.problem import cost_of, objective_of, whole_assignment

@@ -8,15 +8,14 @@ import numpy as np
 
 from csplab.formats.infix.writer import write_constraint
 from csplab.formats.yaml.document import flow
-from csplab.model.amounts import in_digits
 from csplab.model.constraints.all_different import AllDifferent
 from csplab.model.network.builder import HARD
 from csplab.model.network.evaluate import violations
 from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network, NetworkArrays, arrays_of
+from csplab.model.network.objective import in_digits
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
-from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of
+from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of, value_of
 from csplab.model.stated_model import Model, values_at, violated
 
 _MOST_SHOWN = 12

@@ -9,7 +9,7 @@ from csplab.config.diagnostics import Diagnostics
 from csplab.formats.cost_list import CostRow, read_cost_rows
 from csplab.formats.text import plain_name
 from csplab.formats.yaml.document import Document, Location
-from csplab.model.amounts import cost_reaching, exact, fault_as_cost, in_digits, number_in
+from csplab.model.network.objective import cost_reaching, exact, fault_as_cost, in_digits, number_in
 from csplab.plan.runs import Arm, InstanceClass
 from csplab.system.errors import InputError, quoted
 from csplab.system.folders import data_folder

@@ -18,8 +18,8 @@ from csplab.formats.options import ReadOptions
 from csplab.formats.registry import format_of, read_instance
 from csplab.formats.yaml.document import Location
 from csplab.generators.base import Generator
-from csplab.model.amounts import Amount
 from csplab.model.budget import INCLUDE_SETUP, Budget
+from csplab.model.network.objective import Amount
 from csplab.model.parameters import Count, Parameters
 from csplab.model.problem import STATED
 from csplab.plan.inputs import working_folder, working_in

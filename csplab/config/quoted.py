@@ -4,8 +4,7 @@ from pathlib import Path
 
 from csplab.config.best_known import InstanceRows, find_cost_file
 from csplab.formats.cost_list import CostRow
-from csplab.model.amounts import exact
-from csplab.model.network.objective import Objective
+from csplab.model.network.objective import Objective, exact
 from csplab.model.outcome import Status
 from csplab.plan.runs import Arm, QuotedRun
 from csplab.system.errors import InputError, quoted, suggest

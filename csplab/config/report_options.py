@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 from csplab.config.best_known import require_costs
 from csplab.config.diagnostics import Diagnostics
 from csplab.formats.yaml.document import Location
-from csplab.model.amounts import Amount
+from csplab.model.network.objective import Amount
 from csplab.model.outcome import (
     LOWER_BOUND,
     OBJECTIVE,

@@ -22,9 +22,8 @@ from csplab.formats.capacity import as_tables
 from csplab.formats.lines import LARGEST, integer
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import write_text
-from csplab.model.amounts import decimal_places, with_decimals
 from csplab.model.network.network import Domain, Network, arrays_of, labels_of, least_top
-from csplab.model.network.objective import Objective, Sense
+from csplab.model.network.objective import Objective, Sense, decimal_places, with_decimals
 from csplab.model.network.tables import DenseTable, Table
 from csplab.system.errors import Refusal, quoted
 

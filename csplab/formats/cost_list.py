@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from csplab.formats.text import read_text
-from csplab.model.amounts import as_amount, number_in
+from csplab.model.network.objective import as_amount, number_in
 from csplab.model.network.tables import MAX_COST
 from csplab.system.errors import InputError, quoted
 

@@ -18,7 +18,7 @@ from csplab.model.network import ragged
 from csplab.model.network.builder import HARD
 from csplab.model.network.network import Network, network_from_arrays
 from csplab.model.network.ragged import Numbers
-from csplab.model.network.table_set import TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import are_dense
 from csplab.system.errors import Refusal, quoted
 
@@ -111,6 +111,5 @@ def _network_of(constraints: _Constraints) -> Network:
     )
     names, domains = list(map(str, range(variables))), [tuple(range(size))]
     domain_of = np.zeros(variables, np.int64)
-    return network_from_arrays(
-        names, domains, domain_of, first_member, members, np.arange(count), tables, HARD
-    )
+    functions = TableFunctions(first_member, members, np.arange(count), tables)
+    return network_from_arrays(names, domains, domain_of, functions, HARD)

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from csplab.formats.text import csv_line
-from csplab.model.numeric.paving import Paving
-from csplab.model.numeric.problem import NumericProblem
+from csplab.model.numeric.problem import NumericProblem, Paving
 
 _CHUNK = 10_000
 

@@ -27,7 +27,7 @@ from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of, least_top, network_from_arrays
 from csplab.model.network.objective import Objective
 from csplab.model.network.ragged import Array, Flags, Numbers
-from csplab.model.network.table_set import TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, Table, are_dense
 from csplab.system.errors import Refusal, quoted
 
@@ -206,16 +206,11 @@ def read(path: Path, _: ReadOptions) -> Network:
     domain_sizes, functions, top = _read_parts(path)
     progress.report("building the problem")
     example, domain_of = ragged.distinct_keys(domain_sizes)
-    return network_from_arrays(
-        names=list(map(str, range(len(domain_sizes)))),
-        domains=[tuple(range(size)) for size in domain_sizes[example]],
-        domain_of=domain_of,
-        first_member=functions.first_member,
-        member=functions.members,
-        table_of=functions.table_of,
-        tables=functions.listings.tables(),
-        top=top,
-    )
+    names = list(map(str, range(len(domain_sizes))))
+    domains = [tuple(range(size)) for size in domain_sizes[example]]
+    scopes = functions.first_member, functions.members
+    whole = TableFunctions(*scopes, functions.table_of, functions.listings.tables())
+    return network_from_arrays(names, domains, domain_of, whole, top)
 
 
 def _read_parts(path: Path) -> tuple[Numbers, _Functions, int]:

@@ -1,11 +1,12 @@
-"""The decorators that make compiled code: `Kernel` for what Python calls, and steps within it."""
+"""What kernels are written with: `Kernel` for what Python calls, its steps, and its `Tally`."""
 
 import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
-from typing import Any, Generic, ParamSpec, TypeVar
+from functools import cached_property, partial
+from inspect import get_annotations
+from typing import Any, Generic, ParamSpec, Self, TypeVar, cast, dataclass_transform
 
 import numba
 import numpy as np
@@ -13,17 +14,21 @@ import numpy as np
 from csplab.jit.compiling import batch, cache, machine_code
 from csplab.jit.compiling.batch import Job
 from csplab.jit.compiling.sources import Sources
-from csplab.jit.compiling.steps import step, step_by_type, subroutine
+from csplab.jit.compiling.steps import always, step, step_by_type, subroutine
+from csplab.jit.pointers import pointed
 from csplab.system.clock import counted_as_compiling
 
-__all__ = ["Kernel", "step", "step_by_type", "subroutine"]
+__all__ = ["Kernel", "Tally", "always", "step", "step_by_type", "subroutine"]
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
 class Kernel(Generic[P, R]):
-    """Decorates a compiled function that Python calls. It cannot allocate memory."""
+    """Decorates a compiled function that Python calls.
+
+    It cannot allocate memory, and gets the arrays in a named tuple as `pointers`.
+    """
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
@@ -51,10 +56,14 @@ class Kernel(Generic[P, R]):
                 variant = self._ready[key] = variant or Variant(self, repr(key))
                 variant.load()
                 if variant.code is None:
-                    variant.signature = tuple(map(numba.typeof, args))
+                    variant.signature = tuple(map(_numba_type, args))
         if variant.code is None:
             batch.request(variant, at_once=False)
         return variant.code or variant
+
+    def bound(self, *args: P.args, **kwargs: P.kwargs) -> Callable[[], R]:
+        """One call, ready to be made."""
+        return partial(self.compiled_for(*args, **kwargs), *args)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self.compiled_for(*args, **kwargs)(*args, **kwargs)
@@ -101,6 +110,10 @@ class Variant:
         return self.code(*args, **kwargs)
 
 
+def _numba_type(value: object) -> Any:
+    return numba.typeof(value) if isinstance(value, np.ndarray) else pointed(numba.typeof(value))
+
+
 def _types_of(value: object) -> object:
     """Tells arguments apart as numba.typeof does, which takes longer than a small run.
 
@@ -115,3 +128,30 @@ def _types_of(value: object) -> object:
     if type(value) is int and value >= 2**63:  # Numba takes it as unsigned.
         return np.uint64
     return type(value)
+
+
+@dataclass_transform(kw_only_default=True)
+class Tally:
+    """Named numbers that a kernel updates in place, and that Python can read between slices.
+
+    A subclass declares them as a dataclass would. Each is an `int` or a `float`, and has 64 bits.
+    A flag is an `int` that is 0 or 1.
+
+    Calling the subclass gives a NumPy record with those fields, because Numba can write to one and
+    not to a named tuple. So a subclass can have no methods: it is there for readers and for mypy.
+    """
+
+    def __init_subclass__(cls) -> None:
+        for name in get_annotations(cls):
+            if hasattr(np.record, name):
+                raise TypeError(f"NumPy's own `{name}` would hide that field of {cls.__name__}")
+
+    def __new__(cls, **given: float) -> Self:
+        fields = get_annotations(cls)
+        record = np.zeros(1, np.dtype(list(fields.items()), align=True)).view(np.recarray)[0]
+        defaults = {name: value for name, value in vars(cls).items() if name in fields}
+        if (values := defaults | given).keys() != fields.keys():
+            raise TypeError(f"{cls.__name__} takes {', '.join(fields)}")
+        for name, value in values.items():
+            record[name] = value
+        return cast(Self, record)

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.jit.compiler import step
+from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, below
-from csplab.jit.tally import Tally
 
 _ABSENT = -1
 

@@ -8,41 +8,29 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, type_callable
+from numba.core import cgutils
+from numba.extending import NativeValue, intrinsic, lower_builtin, type_callable, unbox
 
 from csplab.model.network.ragged import Numbers
 
 
-@intrinsic
-def pointers(_: Any, arrays: Any) -> Any:
-    """The same named tuple with a pointer for each array. A pointer has items but no length."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _point(context, builder, arrays, args[0])
-
-    return pointed(arrays)(arrays), emit
-
-
 def pointed(kind: Any) -> Any:
+    """The same type with a pointer for each array. A pointer has items but no length."""
     if isinstance(kind, types.BaseNamedTuple):
         return types.BaseTuple.from_types(list(map(pointed, kind)), kind.instance_class)
     if not isinstance(kind, types.Array):
         return kind
     if (kind.ndim, kind.layout) != (1, "C"):
-        raise TypeError("pointers() takes contiguous arrays of one dimension")
+        raise TypeError("a kernel's named tuples take contiguous arrays of one dimension")
     return types.CPointer(kind.dtype)
 
 
-def _point(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if isinstance(kind, types.BaseNamedTuple):
-        fields = [
-            _point(context, builder, inner, builder.extract_value(value, index))
-            for index, inner in enumerate(kind)
-        ]
-        return context.make_tuple(builder, pointed(kind), fields)
-    if isinstance(kind, types.Array):
-        return context.make_array(kind)(context, builder, value).data
-    return value
+@unbox(types.CPointer)
+def _unbox_pointer(kind: Any, array: Any, boxing: Any) -> Any:
+    """NumPy keeps the address of an array's data right after the header of every object."""
+    field_type = boxing.context.get_value_type(kind).as_pointer()
+    field = cgutils.pointer_add(boxing.builder, array, object.__basicsize__, field_type)
+    return NativeValue(boxing.builder.load(field))
 
 
 @intrinsic

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import ConfigDict, Field, StrictBool
 
-from csplab.model.amounts import Amount, cost_reaching, fault_as_cost
-from csplab.model.network.objective import Objective
+from csplab.model.network.objective import Amount, Objective, cost_reaching, fault_as_cost
 from csplab.model.parameters import Count, Parameters, Real
 from csplab.system.errors import InputError
 

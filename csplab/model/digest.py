@@ -23,7 +23,7 @@ from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem
-from csplab.model.stated.domains import Spans
+from csplab.model.stated.ranges import Spans
 from csplab.model.stated_model import Model, numbered_domains
 
 _LARGEST_DENSE = 65_536

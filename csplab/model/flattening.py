@@ -9,7 +9,6 @@ from csplab.model.constraints.base import Global
 from csplab.model.lowering.shapes import is_call
 from csplab.model.lowering.undefined import always_defined
 from csplab.model.network.builder import HARD
-from csplab.model.stated.bounds import Range, result_of
 from csplab.model.stated.expressions import (
     CONDITIONS,
     Call,
@@ -19,6 +18,7 @@ from csplab.model.stated.expressions import (
     is_condition,
     joined,
 )
+from csplab.model.stated.ranges import Range, result_of
 from csplab.model.stated_model import Model, is_required
 from csplab.system.errors import InputError
 

@@ -6,8 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from csplab.model.network.network import Assignment
-from csplab.model.numeric.paving import Paving
-from csplab.model.numeric.problem import Point
+from csplab.model.numeric.problem import Paving, Point
 
 LOG = "log"
 """The attachment with a command's output, and its file while the command runs."""
@@ -115,3 +114,18 @@ class Outcome:
     def seconds_to_best(self) -> float | None:
         """The time of the last improvement, if there was one."""
         return self.trace[-1].seconds if self.trace else None
+
+
+def outcome_of(
+    reason: StopReason,
+    trace: Sequence[Improvement],
+    best: Assignment | Point | None,
+    seconds: float,
+    counters: Mapping[str, float],
+) -> Outcome:
+    """Of a search that has not failed."""
+    proved = Status.OPTIMAL if trace else Status.UNSATISFIABLE
+    status = proved if reason == StopReason.PROOF else Status.STOPPED
+    return Outcome(
+        status, reason, trace[-1].cost if trace else None, best, seconds, counters, trace
+    )

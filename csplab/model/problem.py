@@ -1,18 +1,19 @@
 """The types of problem, and what algorithms may ask of one."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from csplab.model.lowering.auxiliary import completed
 from csplab.model.network.coloring import COLORING, is_coloring
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.network import Assignment, Network, arrays_of, has_sums
 from csplab.model.network.objective import Objective
 from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.numeric.problem import NumericProblem
+from csplab.model.stated.expressions import value_of
 from csplab.model.stated_model import Model, evaluate_model
 
 Problem = Network | NumericProblem
@@ -87,3 +88,18 @@ def _has_decimals(network: Network) -> bool:
     parts = tables.costs, tables.default[~tables.is_dense], arrays.sum_functions.weight
     has_fraction = (np.any(costs[costs < network.top] % objective.scale) for costs in parts)
     return objective.offset % objective.scale != 0 or any(has_fraction)
+
+
+def completed(network: Network, declared: Sequence[int]) -> list[int]:
+    """An assignment of the variables that the user declared, with that of the auxiliary ones."""
+    arrays, positions = arrays_of(network), list(declared)
+    if not arrays.definitions:
+        return positions
+    domains = [arrays.domains[number] for number in arrays.domain_of.tolist()]
+    values = [domain[position] for domain, position in zip(domains, positions, strict=False)]
+    for definition, domain in zip(arrays.definitions, domains[len(positions) :], strict=True):
+        value = value_of(definition, values)
+        # Where the definition has no value in the domain, a hard constraint is broken anyway.
+        positions.append(domain.index(value) if value in domain else 0)
+        values.append(domain[positions[-1]])
+    return positions

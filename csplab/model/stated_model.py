@@ -8,15 +8,12 @@ from typing import Any, NamedTuple
 from csplab.model import limits
 from csplab.model.constraints.base import Global
 from csplab.model.lowering.constraints import add_constraint, add_objective
-from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.builder import HARD, Builder, Weight, cost_and_unit, require_total
 from csplab.model.network.network import Assignment, Domain, Network, NetworkArrays, Value, Variable
 from csplab.model.network.objective import Objective, Sense
-from csplab.model.network.scaling import Weight, cost_and_unit, require_total
-from csplab.model.stated.bounds import Range, bounds_of, numbers_of, require_condition
-from csplab.model.stated.domains import range_of
-from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Call, Expression
+from csplab.model.stated.expressions import Call, Expression, value_of
 from csplab.model.stated.names import VariableNames
+from csplab.model.stated.ranges import Range, bounds_of, numbers_of, range_of, require_condition
 from csplab.system.errors import InputError, Refusal, placed
 
 

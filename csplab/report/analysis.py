@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from csplab.report.published.check_table import check_table
+from csplab.report.draws import interval_table
+from csplab.report.published.sentences import check_table
 from csplab.report.published.side_by_side import published_tables
 from csplab.report.published.verdicts import judge
 from csplab.report.results import Results
@@ -19,7 +20,6 @@ from csplab.report.statistics.comparisons import (
 )
 from csplab.report.statistics.criteria import main_criterion
 from csplab.report.statistics.decisions import decision_sentences, decision_table
-from csplab.report.statistics.mean_costs import interval_table
 from csplab.report.statistics.targets import Attempts, attempts_of, target_table
 from csplab.report.statistics.warnings import alarms_about, caveats_about
 from csplab.report.tables.gap_table import gap_warnings
@@ -90,4 +90,5 @@ def analyze(whole: Results) -> Analysis:
         for stem, table in ({main: tables[main]} | tables).items()
     }
     said = [*(decision_sentences(results) if results.decides else ()), *conclusions(judged)]
+    said = list(dict.fromkeys(said))  # "Too few runs" is the same for every criterion.
     return Analysis(results, warnings, alarms, said, tables, judged, placed, attempts, [*published])

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.formats.text import spreadsheet_safe
-from csplab.model.amounts import in_digits
-from csplab.model.network.objective import Objective
+from csplab.model.network.objective import Objective, in_digits
 from csplab.model.outcome import (
     LOWER_BOUND,
     OBJECTIVE,

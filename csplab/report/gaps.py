@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.model.amounts import exact, in_digits
-from csplab.model.network.objective import Objective
+from csplab.model.network.objective import Objective, exact, in_digits
 from csplab.model.network.tables import MAX_COST
 from csplab.plan.runs import Arm, InstanceClass
 from csplab.store.database import Store
@@ -90,16 +89,6 @@ class Reference(NamedTuple):
             return 0.0
         size = max(self._size(cost), self._size(least))
         return min(NO_ANSWER, float(100 * (cost - least) / size))
-
-    def gaps(self, costs: NDArray[np.int64]) -> NDArray[np.float64]:
-        """The gap of each cost of a trace."""
-        return np.array(list(map(self.gap, costs.tolist())), np.float64)
-
-    def primal_gaps(self, costs: NDArray[np.int64]) -> NDArray[np.float64]:
-        """The primal gap of each cost of a trace."""
-        if self.cost is None:
-            return np.full(costs.shape, NO_ANSWER)
-        return primal_gaps(costs, [self], np.zeros(len(costs), np.int64))
 
 
 def primal_gaps(

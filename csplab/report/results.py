@@ -223,6 +223,10 @@ class Results:
         return self.samples[0].objective_name if self.has_objective else "cost"
 
     @property
+    def unit(self) -> str:
+        return unit_shared_by([sample.arm for sample in self.samples])
+
+    @property
     def noun(self) -> str:
         """What sentences call the result of a run."""
         return OBJECTIVE if self.has_objective else "cost"

@@ -1,4 +1,4 @@
-"""What `csplab status` shows. It counts in SQL, and loads no run."""
+"""What `csplab status` and `run --dry-run` show. It counts in SQL, and loads no run."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,12 +7,14 @@ from pathlib import Path
 from time import time
 from typing import NamedTuple
 
-from csplab.model.amounts import in_own_units
+from csplab.config.reader import Experiment
+from csplab.model.network.objective import in_own_units
+from csplab.model.parameters import name_with
 from csplab.plan.runs import Arm, distinct
 from csplab.plan.setting_names import setting_names
 from csplab.report.results import group_by, some_of
 from csplab.report.tables.table import Cell, Column, Table
-from csplab.store.database import Store, read_store
+from csplab.store.database import Store, count_finished, read_store
 from csplab.store.lock import is_locked
 from csplab.store.progress import ArmProgress, Pace
 
@@ -207,3 +209,21 @@ def duration(seconds: float) -> str:
         if count or parts:
             parts.append((count, unit))
     return " ".join(f"{count:,} {unit}" for count, unit in parts[:2] if count)
+
+
+_MOST_ROWS = 100
+
+
+def plan_table(experiment: Experiment, directory: Path) -> Table:
+    arms = distinct(experiment.arms)
+    done = count_finished(directory, arms, experiment)
+    rows: list[list[Cell]] = []
+    for arm, count in zip(arms[:_MOST_ROWS], done, strict=False):
+        setting = name_with(arm.label, arm.setting.values)
+        rows.append([arm.instances.name, arm.instance_count, arm.size, count, setting])
+    columns = [Column("class", is_text=True), *map(Column, ("instances", "runs", "done"))]
+    columns.append(Column("algorithm", is_text=True))
+    total = sum(arm.size for arm in arms)
+    notes = [f"... and {len(arms) - _MOST_ROWS:,} more rows."] if len(arms) > _MOST_ROWS else []
+    notes.append(f"{total:,} runs: {total - sum(done):,} to do, {sum(done):,} already done.")
+    return Table(f"{experiment.options.name}: the plan for {directory}", columns, rows, notes)

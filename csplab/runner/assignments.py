@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from csplab.model.network import ragged
 from csplab.model.network.network import Value
-from csplab.model.stated.domains import Spans
+from csplab.model.stated.ranges import Spans
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner.rebuilding import rebuild
 from csplab.store.database import Store

@@ -8,9 +8,8 @@ from math import inf
 from typing import NamedTuple
 
 from csplab.algorithms import DEFAULT_NUMERIC
-from csplab.model.amounts import in_own_units
-from csplab.model.numeric.paving import Paving
-from csplab.model.numeric.problem import NumericProblem
+from csplab.model.network.objective import in_own_units
+from csplab.model.numeric.problem import NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
 from csplab.plan.inputs import declared_inputs
 from csplab.plan.plugins import Plugin

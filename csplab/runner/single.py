@@ -8,8 +8,8 @@ from csplab.algorithms import ALGORITHMS, default_for
 from csplab.algorithms.base import Algorithm
 from csplab.jit.compiling import cache
 from csplab.jit.compiling.batch import gathering
-from csplab.model.amounts import in_digits
 from csplab.model.budget import Budget
+from csplab.model.network.objective import in_digits
 from csplab.model.outcome import Outcome
 from csplab.model.problem import Problem, objective_of
 from csplab.model.stated_model import Model

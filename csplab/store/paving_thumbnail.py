@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.formats.yaml.numeric import lines_of
-from csplab.model.numeric.paving import Paving
-from csplab.model.numeric.problem import NumericProblem
+from csplab.model.numeric.problem import NumericProblem, Paving
 
 THUMBNAIL = "sketch"
 """The name of the attachment."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csplab.model.amounts import in_own_units
+from csplab.model.network.objective import in_own_units
 from csplab.model.outcome import Status, StopReason
 from csplab.plan.runs import Arm, Run
 from csplab.store.records import IMPROVEMENT, Record

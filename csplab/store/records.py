@@ -15,11 +15,10 @@ from numpy.typing import NDArray
 from csplab.model.budget import last_moment
 from csplab.model.network.network import Value, arrays_of
 from csplab.model.network.objective import Objective
-from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES
-from csplab.model.numeric.problem import NumericProblem
+from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES, NumericProblem
 from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, USAGE, Outcome, Status, StopReason
 from csplab.model.problem import Problem
-from csplab.model.stated.domains import Spans
+from csplab.model.stated.ranges import Spans
 from csplab.model.stated_model import Model, numbered_domains
 from csplab.plan.runs import Arm, Run, Setting
 

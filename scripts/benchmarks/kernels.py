@@ -14,8 +14,7 @@ from statistics import geometric_mean, median
 from scale import sized
 from targets import Targets
 
-from csplab.algorithms.local.annealing import ANNEALING, Annealing
-from csplab.algorithms.local.tabu import TABU, Tabu
+from csplab.algorithms.local.listing import ANNEALING, TABU, Annealing, Tabu
 from csplab.generators.model_b import ModelB, class_name, generate
 from csplab.model.budget import Budget
 from csplab.model.network.network import CostFunction, Network

@@ -18,8 +18,8 @@ from reproduction.reduced import reduced_config
 from csplab.config.bundled import bundled_configs
 from csplab.config.published import Claim
 from csplab.config.reader import load_config
-from csplab.report.published.check_table import check_table
 from csplab.report.published.finding import Finding, Verdict
+from csplab.report.published.sentences import check_table
 from csplab.report.published.verdicts import judge
 from csplab.report.results import Results
 from csplab.report.tables.render import as_text

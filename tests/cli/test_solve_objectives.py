@@ -7,9 +7,8 @@ from fractions import Fraction
 import pytest
 
 import csplab
-from csplab.model.amounts import cost_reaching, in_digits
 from csplab.model.network.network import arrays_of
-from csplab.model.network.objective import Objective
+from csplab.model.network.objective import Objective, cost_reaching, in_digits
 
 DIGITS = "variables: {a: {from: 0, to: 9}, b: {from: 0, to: 9}}\n"
 

@@ -9,10 +9,9 @@ from csplab.formats.xcsp3.elements import parse_xml
 from csplab.formats.xcsp3.variables import Variables
 from csplab.model.constraints import element, extension
 from csplab.model.digest import digest
-from csplab.model.lowering.auxiliary import completed
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.network import arrays_of
-from csplab.model.problem import cost_of, objective_of
+from csplab.model.problem import completed, cost_of, objective_of
 from csplab.model.stated_model import Draft
 from csplab.system.errors import InputError
 from tests.formats import xcsp3_forms as forms

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from csplab.algorithms.local.tabu import TABU, Tabu
+from csplab.algorithms.local.listing import TABU, Tabu
 from csplab.model.budget import Budget
 from tests.networks import random_network, trajectory
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from csplab.jit.tally import Tally
+from csplab.jit.compiler import Tally
 
 
 class Cooling(Tally):

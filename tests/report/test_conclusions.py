@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from csplab.model.outcome import Outcome, Status, StopReason
-from csplab.report.plots.palette import styles_of
+from csplab.report.plots.canvas import styles_of
 from csplab.report.results import Results
 from csplab.report.statistics.targets import Attempts, attempts_of
 from csplab.store.database import read_store

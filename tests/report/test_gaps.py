@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from csplab.report.gaps import Reference
+from csplab.report.gaps import Reference, primal_gaps
 from csplab.report.merge import open_results
 from tests.report.stores import FAILED, fill
 
@@ -41,8 +41,8 @@ def test_a_best_cost_of_zero_has_only_a_primal_gap():
     reference = Reference(least_found=0)
     assert [reference.gap(cost) for cost in (0, 31)] == [0, inf]
     assert [reference.primal_gap(cost) for cost in (0, 31)] == [0, 100]
-    assert reference.gaps(np.array([31, 0])).tolist() == [inf, 0]
-    assert reference.primal_gaps(np.array([31, 0])).tolist() == [100, 0]
+    assert [reference.gap(31), reference.gap(0)] == [inf, 0]
+    assert primal_gaps(np.array([31, 0]), [reference], [0, 0]).tolist() == [100, 0]
 
 
 def test_a_new_record_has_a_negative_gap_and_no_primal_gap():
@@ -59,8 +59,8 @@ def test_gaps_agree_with_exact_fractions(largest):
         reference, trace = Reference(least_found=least), np.array([cost])
         gap, primal = (float(Fraction(100 * (cost - least), by)) for by in (least, cost))
         assert (reference.gap(cost), reference.primal_gap(cost)) == (gap, primal)
-        assert reference.gaps(trace)[0] == pytest.approx(gap, rel=1e-14, abs=0)
-        assert reference.primal_gaps(trace)[0] == pytest.approx(primal, rel=1e-14, abs=0)
+        assert reference.gap(int(trace[0])) == pytest.approx(gap, rel=1e-14, abs=0)
+        assert primal_gaps(trace, [reference], [0])[0] == pytest.approx(primal, rel=1e-14, abs=0)
         scaled = Reference(least_found=least * 10**6)
         assert (scaled.gap(cost * 10**6), scaled.primal_gap(cost * 10**6)) == (gap, primal)
 

@@ -15,7 +15,7 @@ from csplab.model.network.objective import Objective
 from csplab.model.outcome import Improvement, Outcome, Status, StopReason
 from csplab.plan.runs import Run
 from csplab.report.analysis import analyze
-from csplab.report.gaps import Reference
+from csplab.report.gaps import Reference, primal_gaps
 from csplab.report.merge import open_results
 from csplab.report.plots.charts import chart_of
 from csplab.report.plots.traces import Traces
@@ -23,7 +23,7 @@ from csplab.report.published.verdicts import judge
 from csplab.report.tables.render import as_csv
 from csplab.store.database import read_store
 from csplab.store.writer import write_store
-from csplab.tuning.tuner import Trials
+from csplab.tuning.trials import Trials
 
 PROBLEMS = {
     "profit": "maximize: 0.5*x + 10",
@@ -129,7 +129,7 @@ def test_gaps_are_of_the_objective_whatever_its_offset(sense, best, value, gap, 
     least, cost = (objective.cost_reaching(Fraction(number)) for number in (best, value))
     reference = Reference(None, least, objective)
     assert (reference.gap(cost), reference.primal_gap(cost)) == (gap, primal_gap)
-    assert reference.primal_gaps(np.array([cost]))[0] == pytest.approx(primal_gap)
+    assert primal_gaps(np.array([cost]), [reference], [0])[0] == pytest.approx(primal_gap)
 
 
 def test_best_known_values_become_each_files_target(lab):

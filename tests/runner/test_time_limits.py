@@ -7,8 +7,7 @@ import pytest
 import csplab
 from csplab.config.reader import load_config
 from csplab.engines.driver import slices
-from csplab.engines.driver.anytime import AnytimeSearch
-from csplab.engines.driver.progress import record_best
+from csplab.engines.driver.anytime import AnytimeSearch, record_best
 from csplab.engines.packing.prices import Prices
 from csplab.model.budget import Budget
 from csplab.model.outcome import Status, StopReason

@@ -68,7 +68,7 @@ def only_satisfies(params: Backtracking) -> bool:
 
 
 BACKTRACKING = search_algorithm(
-    searched_in("backtracking.phases"),
+    searched_in("backtracking.phases:BacktrackingSearch"),
     name="backtracking",
     summary="Complete search: proves an optimum or that there is no solution, or counts them.",
     parameters=Backtracking,

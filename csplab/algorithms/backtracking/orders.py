@@ -131,7 +131,7 @@ def choose_variable(
     urgent = urgent_variable(engine)
     if urgent != NO_CHOICE:
         return urgent
-    end = candidates_end(engine, first, order.variables)
+    end = min(candidates_end(engine, first), order.variables)
     if hook.is_set and not at_random:
         return call_hook(hook, first, end)
     if order.criteria[0] == _STATIC and not at_random:

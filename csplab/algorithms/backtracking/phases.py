@@ -1,6 +1,6 @@
 """One run of backtracking, which takes its engines in turn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from csplab.algorithms.backtracking.backtracking import Backtracking
 from csplab.algorithms.backtracking.orders import OrderHooks, new_values, new_variable_order
@@ -22,7 +22,7 @@ from csplab.engines.propagation.weights import new_weights
 from csplab.jit.random import new_stream
 from csplab.jit.user_code.calls import Hook
 from csplab.model.budget import Budget
-from csplab.model.network.network import Assignment, Network, arrays_of
+from csplab.model.network.network import Network, arrays_of
 from csplab.model.outcome import StopReason
 
 _LONGEST_SLICE = 50_000_000  # Nanoseconds. One node can take a million times as long as the last.
@@ -57,7 +57,7 @@ class BacktrackingSearch(MeteredSearch):
         self.tree = new_tree(
             constraints.variables, params.goal == "count", exact_passes, new_stream(seed)
         )
-        self.weights = new_weights(constraints)
+        self.weights, self.best_values = new_weights(constraints), self.tree.best_values
         self.order = order = new_variable_order(network, constraints, params)
         schedule = new_schedule(params, begins_anew=adapts)
         self.values = new_values(network, params)
@@ -141,17 +141,16 @@ class BacktrackingSearch(MeteredSearch):
         tally = self._bounds_tally()
         tally.upper = min(cost, tally.upper)
 
-    def suggest(self, values: Sequence[int]) -> None:
-        """Makes these the values to try first. They need not be allowed."""
-        for totals in self._totals:
-            totals.suggested[:] = values
-
     @property
     def nanoseconds(self) -> int:
         return sum(int(totals.tally.nanoseconds) for totals in self._totals)
 
     def advance(self, work: int, until: int = NEVER) -> None:
         """A step is a node."""
+        if self.suggested is not None:  # These values are tried first.
+            for totals in self._totals:
+                totals.suggested[:] = self.suggested
+            self.suggested = None
         if not (engine := self._engine):
             return
         if isinstance(engine, Totals):
@@ -167,9 +166,6 @@ class BacktrackingSearch(MeteredSearch):
         if self._params.goal == "count" and not tally.proved:
             return StopReason.BUDGET if tally.effort >= self.progress.max_effort else None
         return super().stop_reason()
-
-    def best_assignment(self) -> Assignment:
-        return list(self.tree.best_values.tolist())
 
     def counter(self, name: str) -> int:
         if name != "lower_bound":
@@ -207,6 +203,3 @@ def _keeps_its_tree(params: Backtracking) -> bool:
         and params.restarts == "none"
         and params.probes == 0
     )
-
-
-new_search = BacktrackingSearch

@@ -17,14 +17,12 @@ from csplab.algorithms.backtracking.orders import (
     list_values,
     skip_done,
 )
-from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.driver.anytime import Progress, may_continue, record_best
 from csplab.engines.propagation import engine as ask
 from csplab.engines.propagation.engine import Engine
 from csplab.engines.propagation.weights import ConflictWeights, blame, set_assigned
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream
-from csplab.jit.tally import Tally
 from csplab.model.network.ragged import Numbers
 
 _NONE, _GEOMETRIC, _LUBY = range(3)
@@ -129,8 +127,6 @@ def backtracking(
     work: int,
 ) -> None:
     """Visits up to `work` nodes: assigns a value, propagates, and then descends or backs up."""
-    engine, weights, order = pointers(engine), pointers(weights), pointers(order)
-    values, tree, progress = pointers(values), pointers(tree), pointers(progress)
     tally = tree.tally
     for _ in range(work):
         if tally.finished or not may_continue(progress) or ask.must_pause(engine):

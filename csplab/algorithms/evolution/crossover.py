@@ -8,9 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.algorithms.evolution.fitness import in_conflict
-from csplab.algorithms.evolution.population import Population, inherit
-from csplab.engines.moves.contributions import UNSET, Weights, contributions, degree_of
-from csplab.engines.packing.constraints import Constraints, cost_of
+from csplab.algorithms.evolution.population import UNSET, Population, inherit
+from csplab.engines.packing.constraints import (
+    Constraints,
+    Weights,
+    contributions,
+    cost_of,
+    degree_of,
+)
 from csplab.jit.compiler import step
 from csplab.jit.random import below
 from csplab.model.network.ragged import Numbers

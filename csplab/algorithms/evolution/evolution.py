@@ -107,7 +107,7 @@ def check_suits(params: Evolution, traits: Collection[str]) -> None:
 
 
 EVOLUTION = search_algorithm(
-    searched_in("evolution.generations"),
+    searched_in("evolution.generations:EvolutionarySearch"),
     name="evolution",
     summary="An evolutionary algorithm, with a choice of fitness, selection and operators.",
     parameters=Evolution,

@@ -6,8 +6,13 @@ import numpy as np
 
 from csplab.algorithms.evolution.evolution import FitnessKind
 from csplab.algorithms.evolution.population import Population
-from csplab.engines.moves.contributions import Weights, contributions
-from csplab.engines.packing.constraints import Constraints, binary_layout, cost_of
+from csplab.engines.packing.constraints import (
+    Constraints,
+    Weights,
+    binary_layout,
+    contributions,
+    cost_of,
+)
 from csplab.jit.compiler import step
 from csplab.model.network.tables import MAX_COST
 

@@ -40,16 +40,14 @@ from csplab.algorithms.evolution.population import (
     new_selection,
     select,
 )
-from csplab.engines.driver.anytime import AnytimeSearch
-from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.driver.anytime import AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.packing.constraints import Constraints, stated_form
 from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
 from csplab.jit.random import fraction, new_stream
 from csplab.jit.sorting import shuffle_front
 from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.budget import Budget
-from csplab.model.network.network import Assignment, Network
+from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
 
 _ONE_POINT, _TWO_POINT, _UNIFORM, _UAX, _KNOWLEDGE, _ASEXUAL, _ARC, _CDA = range(8)
@@ -74,8 +72,6 @@ def evolution_start(
     constraints: Constraints, population: Population, fitness: Fitness, ordering: Ordering
 ) -> None:
     """Draws and evaluates the first generation, and sets the first order of the genes."""
-    constraints, population = pointers(constraints), pointers(population)
-    fitness, ordering = pointers(fitness), pointers(ordering)
     for row in range(population.size):
         draw_individual(constraints, population, row)
     evaluate(constraints, fitness, population)
@@ -97,10 +93,6 @@ def evolution(
     work: int,
 ) -> None:
     """Makes up to `work` generations: selects, crosses, mutates and evaluates."""
-    constraints, population = pointers(constraints), pointers(population)
-    fitness, ordering, selection = pointers(fitness), pointers(ordering), pointers(selection)
-    arc, mutator = pointers(arc), pointers(mutator)
-    breeding, progress = pointers(breeding), pointers(progress)
     for _ in range(work):
         if not may_continue(progress):
             break
@@ -243,33 +235,19 @@ class EvolutionarySearch(AnytimeSearch):
             best_genes=np.zeros(constraints.variables, np.int64),
             hook=Hook(),
         )
-        self._start_arguments = constraints, self.population, self.fitness, self.ordering
-        self._arguments = (
-            *self._start_arguments,
-            *(self.selection, self.arc, self.mutator, self.breeding, self.progress),
-        )
-        self._start = evolution_start.compiled_for(*self._start_arguments)
-        self._advance = evolution.compiled_for(*self._arguments, 0)
+        state = constraints, self.population, self.fitness, self.ordering
+        self._start, self.best_values = evolution_start.bound(*state), self.breeding.best_genes
+        operators = self.selection, self.arc, self.mutator, self.breeding
+        self.use(evolution, *state, *operators, self.progress)
         self._start_fitness = 0
 
     def start(self) -> None:
-        self._start(*self._start_arguments)
+        self._start()
         population = self.population
         best = population.cost[: population.size].argmin()
         self.progress.tally.best = population.cost[best]
-        self.breeding.best_genes[:] = population.genes[best * population.length :][
-            : population.length
-        ]
+        self.best_values[:] = population.genes[best * population.length :][: population.length]
         self._start_fitness = int(population.fitness[0])
-
-    def advance(self, work: int) -> None:
-        self._advance(*self._arguments, work)
-
-    def best_assignment(self) -> Assignment:
-        return list(self.breeding.best_genes.tolist())
 
     def counter(self, name: str) -> int:
         return int(self.population.tally.checks) if name == "checks" else self._start_fitness
-
-
-new_search = EvolutionarySearch

@@ -6,8 +6,13 @@ import numpy as np
 
 from csplab.algorithms.evolution.evolution import Evolution, Mutation
 from csplab.algorithms.evolution.population import Population
-from csplab.engines.moves.contributions import Weights, contributions, degree_of, weigh_variable
-from csplab.engines.packing.constraints import Constraints
+from csplab.engines.packing.constraints import (
+    Constraints,
+    Weights,
+    contributions,
+    degree_of,
+    weigh_variable,
+)
 from csplab.jit.compiler import step
 from csplab.jit.random import below, fraction
 from csplab.jit.sorting import shuffle_front

@@ -5,13 +5,11 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from csplab.algorithms.evolution.evolution import Evolution, Trigger
-from csplab.algorithms.evolution.population import Population, fittest
-from csplab.engines.moves.contributions import UNSET
+from csplab.algorithms.evolution.population import UNSET, Population, fittest
 from csplab.engines.packing.constraints import Constraints
-from csplab.jit.compiler import step
+from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, fraction, new_stream
 from csplab.jit.sorting import shuffle_front
-from csplab.jit.tally import Tally
 from csplab.model.network.ragged import Numbers
 
 _NONE, _STABILITY, _ENTROPY = range(3)

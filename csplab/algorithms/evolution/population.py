@@ -9,11 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.algorithms.evolution.evolution import Evolution
-from csplab.engines.moves.contributions import Weights
-from csplab.engines.packing.constraints import Constraints
-from csplab.jit.compiler import step
+from csplab.engines.packing.constraints import Constraints, Weights
+from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, below, fraction
-from csplab.jit.tally import Tally
 from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network.ragged import Numbers
 from csplab.system.memory import require_memory
@@ -170,3 +168,6 @@ def select(selection: Selection, population: Population) -> int:
         else:
             low = middle + 1
     return population.tally.parents + low
+
+
+UNSET = -1  # The value of a variable that has none yet.

@@ -27,9 +27,9 @@ from csplab.formats.solutions.solver_output import (
     Statement,
     Toulbar2Reader,
 )
-from csplab.model.amounts import number_in, plain
 from csplab.model.budget import Budget, leeway
 from csplab.model.network.network import Network
+from csplab.model.network.objective import number_in, plain
 from csplab.model.network.sums import SUMS
 from csplab.model.outcome import LOG, TIMES, UNVERIFIED, USAGE, Outcome
 from csplab.model.parameters import Integer, Real, spell

@@ -2,7 +2,7 @@
 
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment
-from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from csplab.model.outcome import Improvement, Outcome, StopReason, outcome_of
 from csplab.system.watching import announce
 
 
@@ -27,11 +27,7 @@ class Findings:
             announce(cost)
 
     def outcome(self, nodes: int, seconds: float, proved: bool, out_of_time: bool) -> Outcome:
-        status, reason = Status.STOPPED, StopReason.BUDGET if out_of_time else StopReason.STALLED
-        if proved or self.cost == 0:
-            status = Status.OPTIMAL if self._trace else Status.UNSATISFIABLE
-            reason = StopReason.PROOF
-        elif self.reach_target:
-            reason = StopReason.TARGET
-        counters = {"nodes": nodes}
-        return Outcome(status, reason, self.cost, self._assignment, seconds, counters, self._trace)
+        reason = StopReason.BUDGET if out_of_time else StopReason.STALLED
+        if proved or self.reach_target:
+            reason = StopReason.PROOF if proved or self.cost == 0 else StopReason.TARGET
+        return outcome_of(reason, self._trace, self._assignment, seconds, {"nodes": nodes})

@@ -5,10 +5,10 @@ from dataclasses import replace
 from csplab.algorithms.external.findings import Findings
 from csplab.algorithms.external.handover import AsClauses, Handover
 from csplab.formats.solutions.solver_output import Kind, Statement
-from csplab.model.amounts import in_own_units
 from csplab.model.budget import Budget
 from csplab.model.network.evaluate import violations
 from csplab.model.network.network import Assignment
+from csplab.model.network.objective import in_own_units
 from csplab.model.network.tables import MAX_COST
 from csplab.model.outcome import UNVERIFIED, Outcome
 from csplab.model.problem import cost_of

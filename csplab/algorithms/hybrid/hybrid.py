@@ -54,7 +54,7 @@ def check_suits(params: Hybrid, traits: Collection[str]) -> None:
 def new_search(network: Network, params: Hybrid, budget: Budget, seed: int) -> PreparedSearch:
     if "proof" not in params.without and is_small(network):
         return Enumeration(network, budget)
-    return searched_in("hybrid.turns")(network, params, budget, seed)
+    return searched_in("hybrid.turns:HybridSearch")(network, params, budget, seed)
 
 
 HYBRID = search_algorithm(

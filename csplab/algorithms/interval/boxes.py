@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from csplab.algorithms.interval.arithmetic import Interval
 from csplab.algorithms.interval.interpreter import CERTAIN, POSSIBLE, Program, classify
-from csplab.jit.compiler import step, subroutine
-from csplab.jit.tally import Tally
+from csplab.jit.compiler import Tally, step, subroutine
 from csplab.jit.vectors import lowest_bit
 
 NONE = -1

@@ -17,9 +17,8 @@ from numpy.typing import NDArray
 
 from csplab.algorithms.interval.boxes import Boxes, between, keep_bounds, load_bounds, middle, side
 from csplab.algorithms.interval.interpreter import CERTAIN, POSSIBLE, Program, classify, write
-from csplab.jit.compiler import step, subroutine
+from csplab.jit.compiler import Tally, step, subroutine
 from csplab.jit.random import Stream, fraction
-from csplab.jit.tally import Tally
 
 _REACH = 0.25  # Of the box's width, to either side of a point. The paper gives no size.
 
@@ -150,24 +149,12 @@ def new_box_chooser(
     variables: int,
     constraints: int,
 ) -> BoxChooser:
-    chosen, current = np.zeros((2, 2 * variables))
-    reachable, neighborhood = (
+    regions = (
         Region(RegionTally(), np.zeros(2 * variables), np.zeros(constraints, np.int64))
         for _ in range(2)
     )
-    shrink = _NARROWING ** (1 / steps)
-    return BoxChooser(
-        tries,
-        steps,
-        neighbors,
-        takes_shortcuts,
-        shrink,
-        stream,
-        chosen,
-        current,
-        reachable,
-        neighborhood,
-    )
+    rules = tries, steps, neighbors, takes_shortcuts, _NARROWING ** (1 / steps), stream
+    return BoxChooser(*rules, *np.zeros((2, 2 * variables)), *regions)
 
 
 @step

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from csplab.algorithms.base import search_algorithm, searched_in
-from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES
+from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES
 from csplab.model.parameters import Auto, Count, Parameters, Real, described_as
 
 BoxLimit = Annotated[
@@ -55,7 +55,7 @@ class MaxNcsp(Parameters):
 
 
 MAX_NCSP = search_algorithm(
-    searched_in("interval.paving_search"),
+    searched_in("interval.paving_search:PavingSearch"),
     name="max-ncsp",
     summary="For numeric problems: guaranteed boxes of the points that satisfy the most.",
     parameters=MaxNcsp,

@@ -50,15 +50,12 @@ from csplab.algorithms.interval.interpreter import (
 )
 from csplab.algorithms.interval.max_ncsp import MaxNcsp
 from csplab.algorithms.interval.rounding import compile_volumes, volumes
-from csplab.engines.driver.anytime import AnytimeSearch
-from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.driver.anytime import AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.packing.prices import Prices
 from csplab.jit.compiler import Kernel, step, step_by_type, subroutine
-from csplab.jit.pointers import pointers
 from csplab.jit.random import new_stream
 from csplab.model.budget import Budget
-from csplab.model.numeric.paving import NODES_TO_BEST, PAVING_MEASURES, Paving
-from csplab.model.numeric.problem import NumericProblem, Point
+from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES, NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
 from csplab.system.memory import require_memory
 
@@ -205,8 +202,6 @@ def pave(
     work: int,
 ) -> None:
     """Visits up to `work` boxes. With `work` 0, it classifies and queues the first box instead."""
-    program, boxes, chooser = pointers(program), pointers(boxes), pointers(chooser)
-    paver, progress = pointers(paver), pointers(progress)
     if not work:
         classify_and_queue(program, boxes, paver, 0)
     tally = paver.tally
@@ -388,8 +383,8 @@ class PavingSearch(AnytimeSearch):
             part=np.zeros(2 * n),
         )
         self.chooser = _new_chooser(params, n, m, seed)
-        self._arguments = self.program, self.boxes, self.chooser, self.paver, self.progress
-        self._pave = pave.compiled_for(*self._arguments, 0)
+        self.best_values = self.paver.witness
+        self.use(pave, self.program, self.boxes, self.chooser, self.paver, self.progress)
         compile_volumes()
 
     def start(self) -> None:
@@ -401,12 +396,6 @@ class PavingSearch(AnytimeSearch):
         boxes.certain[0], boxes.ceiling[0], boxes.tally.used, boxes.tally.live = 0, m, 1, 1
         self.advance(0)
         self.progress.tally.best = m - self.paver.tally.satisfied
-
-    def advance(self, work: int) -> None:
-        self._pave(*self._arguments, work)
-
-    def best_assignment(self) -> Point:
-        return list(self.paver.witness.tolist())
 
     def stop_reason(self) -> StopReason | None:
         tally = self.progress.tally
@@ -421,16 +410,12 @@ class PavingSearch(AnytimeSearch):
     def run(self, counters: tuple[str, ...] = ()) -> Outcome:
         outcome, paving = super().run(), self._paving()
         upper_bound = int(paving.possible.max(initial=paving.satisfied))
-        measures = (
-            paving.satisfied,
-            upper_bound,
-            *volumes(self._problem, paving),
-            len(paving.bounds),
-        )
+        sizes = *volumes(self._problem, paving), len(paving.bounds)
         if upper_bound == paving.satisfied:
             outcome = replace(outcome, status=Status.OPTIMAL)
             if outcome.stop_reason == StopReason.STALLED:
                 outcome = replace(outcome, stop_reason=StopReason.PROOF)
+        measures = paving.satisfied, upper_bound, *sizes
         counted = {**outcome.counters, **dict(zip(PAVING_MEASURES, measures, strict=True))}
         counted[NODES_TO_BEST] = outcome.trace[-1].effort if outcome.trace else 0
         return replace(outcome, counters=counted, paving=paving)
@@ -442,6 +427,3 @@ class PavingSearch(AnytimeSearch):
         bounds = boxes.bounds.reshape(-1, boxes.variables, 2)[:used]
         certain, possible = boxes.certain[:used][kept], boxes.ceiling[:used][kept]
         return Paving(bounds[kept], certain, possible, satisfied)
-
-
-new_search = PavingSearch

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from csplab.jit.compiler import Kernel, step
 from csplab.jit.vectors import fused_multiply_add
-from csplab.model.numeric.paving import Paving
-from csplab.model.numeric.problem import NumericProblem
+from csplab.model.numeric.problem import NumericProblem, Paving
 
 _TINY = 1e-290  # Below this the error itself may underflow, so a result counts as inexact.
 

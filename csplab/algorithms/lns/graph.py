@@ -29,9 +29,8 @@ from csplab.model.flattening import (
 from csplab.model.lowering.undefined import always_defined
 from csplab.model.network import ragged
 from csplab.model.network.ragged import Numbers
-from csplab.model.stated.bounds import Range
-from csplab.model.stated.domains import Spans, range_of
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, joined
+from csplab.model.stated.ranges import Range, Spans, range_of
 from csplab.model.stated_model import Model
 
 # The kinds of node. The first six keep a total of their children, each times its factor.

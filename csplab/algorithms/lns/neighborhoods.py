@@ -7,10 +7,8 @@ from csplab.algorithms.lns.structure import Structure
 from csplab.model.constraints.circuit import Circuit
 from csplab.model.constraints.cumulative import Cumulative
 from csplab.model.constraints.no_overlap import NoOverlap
-from csplab.model.stated.bounds import numbers_of
-from csplab.model.stated.domains import range_of
-from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Expression, Reference, scope_of
+from csplab.model.stated.expressions import Expression, Reference, scope_of, value_of
+from csplab.model.stated.ranges import numbers_of, range_of
 from csplab.model.stated_model import Model, objective_terms
 
 Heuristic = Callable[[Sequence[int]], Iterator[int]]

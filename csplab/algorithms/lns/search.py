@@ -25,8 +25,7 @@ from csplab.model.network.builder import HARD
 from csplab.model.outcome import Outcome, StopReason
 from csplab.model.preprocessing.preprocess import Reduced, preprocess
 from csplab.model.problem import cost_of
-from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Call, apply, scope_of
+from csplab.model.stated.expressions import Call, apply, scope_of, value_of
 from csplab.model.stated_model import Model, lowers_within
 from csplab.system.clock import counted_as_compiling, timing_setup
 from csplab.system.watching import unannounced

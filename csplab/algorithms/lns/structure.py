@@ -11,8 +11,8 @@ from csplab.model.constraints.base import Global
 from csplab.model.constraints.element import Element
 from csplab.model.constraints.extension import Extension, Tuples
 from csplab.model.lowering.shapes import is_call
-from csplab.model.stated.domains import range_of
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of
+from csplab.model.stated.ranges import range_of
 from csplab.model.stated_model import Model, is_required
 
 _Definition = tuple[int, set[int]]

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csplab.engines.driver.anytime import NEVER
-from csplab.engines.driver.progress import Progress, may_continue
+from csplab.engines.driver.anytime import NEVER, Progress, may_continue
 from csplab.engines.moves.clauses import (
     COUNT_MASK,
     XOR_SHIFT,
@@ -24,7 +23,7 @@ from csplab.engines.moves.clauses import (
     flip_value,
     widened,
 )
-from csplab.jit.compiler import Kernel, step
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.index_set import (
     IndexSet,
     draw_item,
@@ -34,9 +33,7 @@ from csplab.jit.index_set import (
     item_at,
     new_index_set,
 )
-from csplab.jit.pointers import pointers
 from csplab.jit.random import below, fraction
-from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
@@ -80,7 +77,6 @@ class ClauseWeightingMemory(NamedTuple):
 def count_gains(
     clauses: Clauses, state: ClauseState, memory: ClauseWeightingMemory, at_random: bool
 ) -> None:
-    clauses, state, memory = pointers(clauses), pointers(state), pointers(memory)
     count_truth(clauses, state, at_random)
     empty(memory.hard_violated)
     empty(memory.soft_violated)
@@ -104,8 +100,6 @@ def clause_weighting(
     work: int,
 ) -> None:
     """Makes up to `work` flips."""
-    clauses, state = pointers(clauses), pointers(state)
-    memory, progress = pointers(memory), pointers(progress)
     tally = memory.tally
     for _ in range(work):
         pause_at = min(state.tally.pause_at, tally.gained_at + tally.patience, tally.ends_at)
@@ -306,7 +300,7 @@ class ClauseWeightingSearch(ClauseSearch):
             hard_violated=new_index_set(clauses),
             soft_violated=new_index_set(clauses),
         )
-        self.use(count_gains, clause_weighting, self.memory)
+        self.use_both(count_gains, clause_weighting, self.memory)
 
     def start(self) -> None:
         self._set_style(self.prices.penalty)

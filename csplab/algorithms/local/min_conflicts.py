@@ -1,46 +1,158 @@
-"""Min-conflicts, and the variants of sections 1.3.2 and 3.3 of Riff-Rojas's thesis."""
+"""Min-conflicts, for a problem of tables and then for one with sums."""
 
-from collections.abc import Collection
-from typing import Literal
+from typing import NamedTuple
 
-from pydantic import Field
+import numpy as np
 
-from csplab.algorithms.base import search_algorithm, searched_in
-from csplab.model.network.coloring import require_coloring
-from csplab.model.network.sums import refuse_sums
-from csplab.model.parameters import Count, Parameters
-
-
-class MinConflicts(Parameters):
-    count: Literal["plain", "network", "two-stage"] = Field(
-        "plain",
-        description="What a value is judged by: plain conflicts, network conflicts, "
-        "or first one and then the other (two-stage).",
-    )
-    switch: Count = Field(2500, description="After how many moves the second stage begins.")
-    ties: Literal["random", "keep", "first"] = Field(
-        "random",
-        description="Of equally good values, take a random one, keep the present one if it is "
-        "among them, or take the first.",
-    )
-    start: Literal["random", "brelaz"] = Field(
-        "random", description="random or, on graph coloring, brelaz for Brélaz's heuristic."
-    )
-
-
-def check_suits(params: MinConflicts, traits: Collection[str]) -> None:
-    if params.start == "brelaz":
-        require_coloring(traits, "start: brelaz")
-    if params.count != "plain":
-        refuse_sums(traits, f"min-conflicts with count: {params.count}")
-
-
-MIN_CONFLICTS = search_algorithm(
-    searched_in("local.min_conflicts_search"),
-    name="min-conflicts",
-    takes_start=True,
-    summary="Min-conflicts: gives a random variable in conflict its best value.",
-    parameters=MinConflicts,
-    effort="moves",
-    check_suits=check_suits,
+from csplab.algorithms.local.listing import MinConflicts
+from csplab.engines.driver.anytime import NEVER, AnytimeSearch, Progress, may_continue, record_best
+from csplab.engines.moves.ledger import Ledger, LedgerSearch, apply_move, count_move, size_of
+from csplab.engines.moves.ledger_layout import LedgerLayout
+from csplab.engines.moves.scores import new_oscillation, score_values
+from csplab.engines.moves.solution import Solution, new_solution, set_up_solution, update_costs
+from csplab.engines.packing.constraints import (
+    Constraints,
+    Weights,
+    contributions,
+    stated_form,
+    weigh_variable,
 )
+from csplab.jit.compiler import Kernel, Tally, step
+from csplab.jit.index_set import draw_item
+from csplab.jit.random import Stream, below, new_stream
+from csplab.model.budget import Budget
+from csplab.model.network.coloring import brelaz
+from csplab.model.network.network import Assignment, Network
+from csplab.model.network.ragged import Numbers
+
+_TIES = ("random", "keep", "first")
+_RANDOM, _KEEP, _FIRST = range(3)
+
+
+class MinConflictsTally(Tally):
+    unsaved: int = 1  # whether the current values are the best, and `best_values` is out of date
+
+
+class MinConflictsMemory(NamedTuple):
+    stream: Stream
+    ties: int  # _RANDOM, _KEEP or _FIRST
+    network_from: int  # the move from which conflicts have the network's weights
+    ones: Weights  # by constraint: the plain weights
+    contributions: Weights  # by constraint: the network's weights
+    tally: MinConflictsTally
+    best_values: Numbers
+
+
+@Kernel
+def min_conflicts(
+    constraints: Constraints,
+    solution: Solution,
+    memory: MinConflictsMemory,
+    progress: Progress,
+    work: int,
+) -> None:
+    """Makes up to `work` moves. Each gives a random variable in conflict its best value."""
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        x = solution.order[below(memory.stream, solution.tally.conflicts)]
+        is_network = progress.tally.effort >= memory.network_from
+        old, before = solution.values[x], solution.tally.cost
+        weights = memory.contributions if is_network else memory.ones
+        solution.values[x] = _best_value(constraints, solution.values, memory, weights, x)
+        progress.tally.effort += 1
+        if solution.values[x] != old:
+            update_costs(constraints, solution, x)
+        if solution.tally.cost < progress.tally.best:
+            record_best(progress, solution.tally.cost)
+            memory.tally.unsaved = 1
+        elif memory.tally.unsaved and solution.tally.cost > before:
+            # The best is copied only when a move leaves it, and not at each step of a descent.
+            for y in range(constraints.variables):
+                memory.best_values[y] = solution.values[y]
+            memory.best_values[x], memory.tally.unsaved = old, 0
+
+
+@step
+def _best_value(
+    constraints: Constraints, values: Numbers, memory: MinConflictsMemory, weights: Weights, x: int
+) -> int:
+    """The value with the least weighted cost. It leaves `values[x]` for the caller to set."""
+    present, best, least, tied, may_stay = values[x], 0, np.inf, 0, False
+    for value in range(constraints.domain_size[x]):
+        values[x] = value
+        score = weigh_variable(constraints, weights, values, 0, x)
+        if score < least:
+            best, least, tied, may_stay = value, score, 1, False
+        elif score == least and memory.ties != _FIRST:
+            tied += 1
+            best = value if below(memory.stream, tied) == 0 else best
+        may_stay |= value == present and score == least
+    return present if may_stay and memory.ties == _KEEP else best
+
+
+class MinConflictsSearch(AnytimeSearch):
+    def __init__(self, network: Network, params: MinConflicts, budget: Budget, seed: int) -> None:
+        constraints, prices = stated_form(network)
+        super().__init__(prices, budget, "moves")
+        self.constraints, self.solution = constraints, new_solution(constraints)
+        self._graph = network if params.start == "brelaz" and network.variables else None
+        self.memory = MinConflictsMemory(
+            stream=(stream := new_stream(seed)),
+            ties=_TIES.index(params.ties),
+            network_from={"plain": NEVER, "network": 0, "two-stage": params.switch}[params.count],
+            ones=np.ones(constraints.functions),
+            contributions=contributions(constraints),
+            tally=MinConflictsTally(),
+            best_values=np.zeros(constraints.variables, np.int64),
+        )
+        self._start = set_up_solution.compiled_for(constraints, self.solution, stream, True)
+        self.use(min_conflicts, constraints, self.solution, self.memory, self.progress)
+
+    def start(self) -> None:
+        if self._graph:
+            sizes, edges = self._graph.domain_sizes, self.constraints.member.reshape(-1, 2)
+            self.solution.values[:] = brelaz(len(sizes), edges.tolist(), sizes[0])
+        draws = self.draws_unless_given(self.solution.values) and self._graph is None
+        self._start(self.constraints, self.solution, self.memory.stream, draws)
+        self.progress.tally.best = self.solution.tally.cost
+
+    def best_assignment(self) -> Assignment:
+        best = self.solution.values if self.memory.tally.unsaved else self.memory.best_values
+        return list(best.tolist())
+
+
+@Kernel
+def min_conflicts_with_sums(
+    layout: LedgerLayout, state: Ledger, rule: int, progress: Progress, work: int
+) -> None:
+    """Makes up to `work` moves. Each gives a random variable in conflict its best value."""
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        x = draw_item(state.conflicts, state.stream)
+        value = _best_scored_value(layout, state, rule, x)
+        if value != state.values[x]:
+            apply_move(layout, state, x, value)
+        count_move(state, progress)
+
+
+@step
+def _best_scored_value(layout: LedgerLayout, state: Ledger, rule: int, x: int) -> int:
+    score_values(layout, state, x)
+    best, least, ties = 0, np.inf, 0
+    for value in range(size_of(layout, x)):
+        if state.scores[value] < least:
+            best, least, ties = value, state.scores[value], 1
+        elif state.scores[value] == least and rule != _FIRST:
+            ties += 1
+            best = value if below(state.stream, ties) == 0 else best
+    return state.values[x] if rule == _KEEP and least == 0 else best
+
+
+class MinConflictsSearchWithSums(LedgerSearch):
+    def __init__(self, network: Network, params: MinConflicts, budget: Budget, seed: int) -> None:
+        super().__init__(network, budget, seed)
+        self.state.tally.hard_price = new_oscillation(self.prices, self.layout.variables).most
+        ties = _TIES.index(params.ties)
+        self.use(min_conflicts_with_sums, self.layout, self.state, ties, self.progress)

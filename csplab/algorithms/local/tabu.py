@@ -1,42 +1,157 @@
-"""Tabu search.
+"""Tabu search, as in figure 2 of Hao and Pannier.
 
-Hao and Pannier, "An Experimental Study of Local Search for Constraint Solving", section 4.3.
+The loop comes twice: on rows of costs for a problem of tables, and on the ledger for one with sums.
 """
 
-from typing import Annotated, Literal
+from typing import NamedTuple
 
-from pydantic import BeforeValidator, Field
+import numpy as np
 
-from csplab.algorithms.base import search_algorithm, searched_in
-from csplab.model.parameters import Auto, Integer, Parameters, described_as
-
-Neighborhood = Annotated[
-    Literal["N1", "N2"],
-    BeforeValidator(lambda name: name.upper() if isinstance(name, str) else name),
-    Field(description="Which variables may change: N1 for all, N2 for those in conflict."),
-]
-Tenure = Annotated[
-    Annotated[Integer, Field(ge=0, le=1_000_000)] | Auto,
-    described_as("a whole number from 0 to 1,000,000, or auto"),
-]
-
-
-class Tabu(Parameters):
-    tenure: Tenure = Field(
-        "auto",
-        description="For how many moves a variable may not take back a value. "
-        "auto draws it at each move, as a random part plus a share of the variables in conflict.",
-    )
-    aspiration: bool = Field(True, description="Allow a tabu move that beats the best cost so far.")
-    neighborhood: Neighborhood = "N2"
-
-
-TABU = search_algorithm(
-    searched_in("local.tabu_search"),
-    name="tabu",
-    takes_start=True,
-    summary="Tabu search: always the best move that does not undo a recent one.",
-    parameters=Tabu,
-    effort="moves",
-    tuning_ranges={"tenure": {"from": 5, "to": 50, "step": 5}},
+from csplab.algorithms.local.listing import Tabu
+from csplab.engines.driver.anytime import Progress, may_continue
+from csplab.engines.moves import ledger
+from csplab.engines.moves.best_move import (
+    NO_ASPIRATION,
+    TabuList,
+    best_tabu_move,
+    make_tabu,
+    new_tabu_list,
+    release_expired,
+    withdraw,
 )
+from csplab.engines.moves.ledger import Ledger, LedgerSearch
+from csplab.engines.moves.ledger_layout import LedgerLayout
+from csplab.engines.moves.row_layout import RowLayout
+from csplab.engines.moves.rows import (
+    Rows,
+    RowSearch,
+    apply_move,
+    count_move,
+    row_of,
+    save_best,
+)
+from csplab.engines.moves.scores import Oscillation, best_scored_cell, new_oscillation, oscillate
+from csplab.jit.compiler import Kernel, step
+from csplab.jit.random import below
+from csplab.model.budget import Budget
+from csplab.model.network.network import Network
+from csplab.model.network.ragged import Numbers
+
+AUTO = -1  # As a tenure: draw one at each move.
+# The 10 and 0.6 that are usual in graph coloring forbid too much on dense Max-CSP.
+RANDOM_TENURES = 15
+TENURE_PER_CONFLICT = 0.4
+
+
+class TabuRules(NamedTuple):
+    tenure: int
+    aspiration: bool
+    forbidden: TabuList
+
+
+def new_rules(packed: RowLayout, tenure: int, aspiration: bool) -> TabuRules:
+    longest = RANDOM_TENURES + int(TENURE_PER_CONFLICT * packed.variables)
+    return TabuRules(
+        tenure, aspiration, new_tabu_list(packed, longest if tenure == AUTO else tenure)
+    )
+
+
+@Kernel
+def tabu_search(
+    packed: RowLayout, state: Rows, progress: Progress, rules: TabuRules, work: int
+) -> None:
+    """Makes up to `work` moves, each the best that is not tabu, and makes the way back tabu."""
+    tally, tabu = progress.tally, rules.forbidden
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        record_change = tally.best - state.tally.cost if rules.aspiration else NO_ASPIRATION
+        cell = best_tabu_move(packed, state, tabu, record_change)
+        if cell < 0:
+            tally.stalled = 1
+            break
+        tenure = _draw_tenure(packed, state) if rules.tenure == AUTO else rules.tenure
+        save_best(packed, state, state.costs[cell] - state.costs[state.held[row_of(packed, cell)]])
+        left = apply_move(packed, state, cell)
+        count_move(state, progress)
+        withdraw(tabu, cell)
+        make_tabu(tabu, left, tally.effort + tenure)
+        release_expired(packed, state, tabu, tally.effort)
+
+
+@step
+def _draw_tenure(packed: RowLayout, state: Rows) -> int:
+    """The `auto` tenure: a random part, plus a share of the variables in conflict."""
+    conflicts = 0
+    if state.idle_cost == 0 and packed.rows == packed.variables:
+        conflicts = state.tally.listed
+    else:
+        for index in range(state.tally.listed):
+            row = state.candidates[index]
+            cell = state.held[row]
+            # A variable counts in the row of its held cell. A sum needs no branch for each row.
+            conflicts += (state.costs[cell] > 0) & (row_of(packed, cell) == row)
+    return below(state.stream, RANDOM_TENURES) + int(TENURE_PER_CONFLICT * conflicts)
+
+
+class TabuSearch(RowSearch):
+    def __init__(self, network: Network, params: Tabu, budget: Budget, seed: int) -> None:
+        super().__init__(network, params.neighborhood, budget, seed)
+        tenure = AUTO if params.tenure == "auto" else params.tenure
+        self.memory = new_rules(self.packed, tenure, params.aspiration)
+        self.use(tabu_search, self.packed, self.state, self.progress, self.memory)
+
+
+# Beside an objective most variables are in conflict, so each adds less than it does without sums.
+_TENURE_PER_CONFLICT = 0.04
+
+
+class TabuMemory(NamedTuple):
+    tenure: int
+    aspiration: bool
+    moves_any: bool  # whether variables that are not in conflict may move too
+    oscillation: Oscillation
+    released_at: Numbers  # by cell: the move after which it opens
+
+
+@Kernel
+def tabu_with_sums(
+    layout: LedgerLayout, state: Ledger, tabu: TabuMemory, progress: Progress, work: int
+) -> None:
+    """Makes up to `work` moves, each the best that is not tabu, and makes the way back tabu."""
+    for _ in range(work):
+        if not may_continue(progress):
+            break
+        now, record_change = progress.tally.effort, progress.tally.best - state.tally.cost
+        aspired = record_change if tabu.aspiration else NO_ASPIRATION
+        cell = best_scored_cell(layout, state, tabu.released_at, now, aspired, tabu.moves_any)
+        if cell < 0:
+            progress.tally.stalled = 1
+            break
+        x = layout.variable_of[cell]
+        left, tenure = layout.first_cell[x] + state.values[x], tabu.tenure
+        if tenure == AUTO:
+            tenure = _draw_tenure_on_sums(state)
+        ledger.apply_move(layout, state, x, cell - layout.first_cell[x])
+        ledger.count_move(state, progress)
+        tabu.released_at[left] = progress.tally.effort + tenure
+        oscillate(tabu.oscillation, state)
+
+
+@step
+def _draw_tenure_on_sums(state: Ledger) -> int:
+    share = _TENURE_PER_CONFLICT * state.conflicts.tally.count
+    return below(state.stream, RANDOM_TENURES) + int(share)
+
+
+class TabuSearchWithSums(LedgerSearch):
+    def __init__(self, network: Network, params: Tabu, budget: Budget, seed: int) -> None:
+        super().__init__(network, budget, seed)
+        memory = TabuMemory(
+            tenure=AUTO if params.tenure == "auto" else params.tenure,
+            aspiration=params.aspiration,
+            moves_any=params.neighborhood == "N1",
+            oscillation=new_oscillation(self.prices, self.layout.variables),
+            released_at=np.zeros(len(self.layout.variable_of), np.int64),
+        )
+        self.use(tabu_with_sums, self.layout, self.state, memory, self.progress)

@@ -18,8 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import NEVER
-from csplab.engines.driver.progress import Progress, may_continue
+from csplab.engines.driver.anytime import NEVER, Progress, may_continue
 from csplab.engines.moves.clauses import (
     COUNT_MASK,
     XOR_SHIFT,
@@ -34,10 +33,9 @@ from csplab.engines.moves.clauses import (
     is_clausal,
     widened,
 )
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers, prefetch
+from csplab.jit.compiler import Kernel, Tally, step
+from csplab.jit.pointers import prefetch
 from csplab.jit.random import fraction
-from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
 from csplab.model.network.network import Network
@@ -90,8 +88,6 @@ def propagate_surveys(
     clauses: Clauses, state: ClauseState, surveys: Surveys, progress: Progress, work: int
 ) -> None:
     """Makes up to `work` updates. The last of all leave the state with values to be recounted."""
-    clauses, state = pointers(clauses), pointers(state)
-    surveys, progress = pointers(surveys), pointers(progress)
     tally = surveys.tally
     for _ in range(work):
         if not may_continue(progress) or state.tally.work >= state.tally.pause_at:
@@ -173,7 +169,6 @@ class WalkMemory(NamedTuple):
 
 @Kernel
 def count_breaks(clauses: Clauses, state: ClauseState, memory: WalkMemory, at_random: bool) -> None:
-    clauses, state, memory = pointers(clauses), pointers(state), pointers(memory)
     count_truth(clauses, state, at_random)
     for x in range(clauses.variables):
         memory.breaks[x] = 0
@@ -192,8 +187,6 @@ def walk(
     clauses: Clauses, state: ClauseState, memory: WalkMemory, progress: Progress, work: int
 ) -> None:
     """Makes up to `work` flips."""
-    clauses, state = pointers(clauses), pointers(state)
-    memory, progress = pointers(memory), pointers(progress)
     for _ in range(work):
         if not may_continue(progress) or state.tally.work >= state.tally.pause_at:
             break
@@ -311,7 +304,7 @@ class WalkSearch(ClauseSearch):
     def __init__(self, network: Network, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
         self.memory, self._surveys = _new_walk(self.clauses), new_surveys(self.clauses)
-        self.use(count_breaks, walk, self.memory)
+        self.use_both(count_breaks, walk, self.memory)
         self._survey_arguments = self.clauses, self.state, self._surveys, self.progress
         self._propagate = propagate_surveys.compiled_for(*self._survey_arguments, 0)
         self._rounds = 0
@@ -378,7 +371,3 @@ def _chances(length: int) -> NDArray[np.float64]:
     if length < min(_BASES):
         return np.array([power(Decimal(_OFFSET) + b, -Decimal(_EXPONENT)) for b in breaks], float)
     return np.array([power(Decimal(_BASES[min(length, max(_BASES))]), -b) for b in breaks], float)
-
-
-def new_search(network: Network, _: object, budget: Budget, seed: int) -> WalkSearch:
-    return WalkSearch(network, budget, seed)

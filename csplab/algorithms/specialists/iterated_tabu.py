@@ -4,20 +4,25 @@ The main episodes have the automatic tenure. Now and then, a *trial* takes an ep
 assignment further in another style. It is repeated while it gains, and is dropped if it does not.
 """
 
-from collections.abc import Sequence
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from csplab.algorithms.local.tabu_search import AUTO, new_rules, tabu_search
-from csplab.engines.driver.anytime import NEVER, MeteredSearch
-from csplab.engines.driver.progress import may_continue, new_progress, record_best
+from csplab.algorithms.local.tabu import AUTO, new_rules, tabu_search
+from csplab.engines.driver.anytime import (
+    NEVER,
+    MeteredSearch,
+    may_continue,
+    new_progress,
+    record_best,
+)
 from csplab.engines.moves.best_move import empty_list
 from csplab.engines.moves.row_layout import RowLayout, row_form
 from csplab.engines.moves.rows import (
     Rows,
     apply_move,
+    best_positions,
     clear,
     draw_start,
     first_cell,
@@ -26,7 +31,6 @@ from csplab.engines.moves.rows import (
     positions,
 )
 from csplab.jit.compiler import Kernel
-from csplab.jit.pointers import pointers
 from csplab.jit.random import Stream, below
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment, Network
@@ -36,7 +40,6 @@ from csplab.model.network.ragged import Numbers
 @Kernel
 def move_to(packed: RowLayout, state: Rows, values: Numbers) -> None:
     """Makes these values the current assignment, and every variable a candidate."""
-    packed, state = pointers(packed), pointers(state)
     for x in range(packed.variables):
         cell = first_cell(packed, x) + values[x]
         if state.held[packed.first_row[x]] != cell:
@@ -209,7 +212,6 @@ class IteratedTabuSearch(MeteredSearch):
         self._style, self._wait, self._waited = _MAIN_STYLE, 1, 0
         self._result = EpisodeResult(NEVER, self._best, self._best)  # which a trial has to beat
         self._is_on_plateau = False
-        self._suggested: Numbers | None = None
         self._best_is_in_state = True  # whether `_best` is out of date
         self._nanoseconds = self._began_at = self._ends_at = 0
         self._last_move = self._stretch_end = self._move_nanoseconds = 0
@@ -217,11 +219,6 @@ class IteratedTabuSearch(MeteredSearch):
     @property
     def nanoseconds(self) -> int:
         return self._nanoseconds
-
-    def suggest(self, values: Sequence[int]) -> None:
-        """The next episode starts there if that beats the best so far. A `Duet` ignores it."""
-        if isinstance(self._origins, Solo):
-            self._suggested = np.array(values, np.int64)
 
     def start(self) -> None:
         self._begin_episode(None, _MAIN_STYLE)
@@ -244,11 +241,11 @@ class IteratedTabuSearch(MeteredSearch):
                 self._next_episode()
 
     def best_assignment(self) -> Assignment:
-        return self._episodes_best() if self._best_is_in_state else list(self._best.tolist())
-
-    def _episodes_best(self) -> list[int]:
-        state = self.state
-        return positions(self.packed, state.held if state.tally.unsaved else state.best_held)
+        return (
+            best_positions(self.packed, self.state)
+            if self._best_is_in_state
+            else list(self._best.tolist())
+        )
 
     def _begin_stretch(self) -> None:
         self._move_nanoseconds = _move_nanoseconds(self.packed, int(self.state.tally.listed))
@@ -271,16 +268,19 @@ class IteratedTabuSearch(MeteredSearch):
         self._nanoseconds += (int(tally.effort) - before) * self._move_nanoseconds
 
     def _next_episode(self) -> None:
-        best, last = self._episodes_best(), positions(self.packed, self.state.held)
+        best, last = (
+            best_positions(self.packed, self.state),
+            positions(self.packed, self.state.held),
+        )
         result = EpisodeResult(int(self._episode.tally.best), np.array(best), np.array(last))
         if self._best_is_in_state:
             self._best, self._best_is_in_state = result.best, False
         origin, style = self._plan_after(result)
-        if self._suggested is not None:
-            self._jump_to(self._suggested)
+        if self.suggested is not None and isinstance(self._origins, Solo):
+            self._jump_to(suggested := np.array(self.suggested, np.int64))
             if self.state.tally.cost < self.progress.tally.best:
-                origin, style = self._suggested, _MAIN_STYLE
-            self._suggested = None
+                origin, style = suggested, _MAIN_STYLE
+            self.suggested = None
         self._begin_episode(origin, style)
         self.progress.tally.effort += 1  # The jump counts as a move.
         if self.state.tally.cost < self.progress.tally.best:
@@ -347,7 +347,3 @@ def _move_nanoseconds(packed: RowLayout, candidates: int) -> int:
     uses = 2 * len(packed.use_tuple) / max(1, int(packed.domain_size.sum()))
     updates = (2 * row * len(packed.arc_row) + 4 * len(packed.clash_row)) / max(1, packed.variables)
     return int(50 + row * candidates + updates + 4 * uses)
-
-
-def new_search(network: Network, _: object, budget: Budget, seed: int) -> IteratedTabuSearch:
-    return IteratedTabuSearch(network, budget, seed)

@@ -58,6 +58,9 @@ MESSAGE_RANGES = {
 }
 
 
+_MESSAGES, _ITERATED_TABU = "messages:MessagePassingSearch", "iterated_tabu:IteratedTabuSearch"
+
+
 def _is_trivial(network: Network) -> bool:
     """Preprocessing may leave too little of a problem to tell its kind."""
     functions = arrays_of(network).table_functions
@@ -65,11 +68,12 @@ def _is_trivial(network: Network) -> bool:
 
 
 def _specialist(
-    name: str, module: str, summary: str, takes: tuple[str, ...] = (NO_SUMS,), **fields: Any
+    name: str, search: str, summary: str, takes: tuple[str, ...] = (NO_SUMS,), **fields: Any
 ) -> Algorithm[Any]:
     def new_search(network: Network, params: Any, budget: Budget, seed: int) -> Any:
-        chosen = "iterated_tabu" if _is_trivial(network) else module
-        return searched_in(f"specialists.{chosen}")(network, params, budget, seed)
+        chosen = _ITERATED_TABU if _is_trivial(network) else search
+        own = [params] if chosen == _MESSAGES else []  # No other has parameters.
+        return searched_in(f"specialists.{chosen}")(network, *own, budget, seed)
 
     fields.setdefault("parameters", Parameters)
     return search_algorithm(new_search, name=name, summary=summary, takes=takes, **fields)
@@ -87,19 +91,19 @@ def _unless(module: str, test: str, needs: str) -> Callable[[Network], str | Non
 SPECIALISTS = (
     _specialist(
         "messages",
-        "messages",
+        _MESSAGES,
         "Message passing: repairs one region after another, by reinforced min-sum.",
         parameters=Messages,
         tuning_ranges=MESSAGE_RANGES,
     ),
     _specialist(
         "iterated-tabu",
-        "iterated_tabu",
+        _ITERATED_TABU,
         "Tabu search in episodes, which vary its tenure and its start.",
     ),
     _specialist(
         "swaps",
-        "swaps",
+        "swaps:SwapSearch",
         "Tabu search by swaps, for variables that must all differ.",
         (BINARY,),
         lacking=_unless(
@@ -110,7 +114,7 @@ SPECIALISTS = (
     ),
     _specialist(
         "focused-walk",
-        "focused_walk",
+        "focused_walk:WalkSearch",
         "probSAT, from starts that survey propagation finds. For clauses of equal cost.",
         (BOOLEAN, NO_SUMS),
         lacking=_unless(
@@ -119,7 +123,7 @@ SPECIALISTS = (
     ),
     _specialist(
         "replicas",
-        "replicas",
+        "replicas:ReplicaSearch",
         "Annealing of 16 replicas at once, for problems such as maximum cut.",
         (BOOLEAN, BINARY, NO_HARD_CONSTRAINTS),
         lacking=_unless(
@@ -130,7 +134,7 @@ SPECIALISTS = (
     ),
     _specialist(
         "elimination",
-        "elimination.episodes",
+        "elimination.episodes:EliminationSearch",
         "Exact repair of large parts by bucket elimination, for sparse problems.",
         lacking=_unless(
             "algorithms.specialists.elimination.episodes",

@@ -21,17 +21,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.algorithms.specialists.listing import MessageSettings
-from csplab.engines.driver.anytime import NEVER, AnytimeSearch
-from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.moves.solution import Solution, new_solution, set_up_solution, update_costs
 from csplab.engines.packing.constraints import Constraints, cost_of, stated_form
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import LANES, WIDTH, Arcs, tree_form
 from csplab.engines.packing.neighbors import Neighbors, neighbors_of, new_neighbors
-from csplab.jit.compiler import Kernel, step, subroutine
-from csplab.jit.pointers import pointers
+from csplab.jit.compiler import Kernel, Tally, step, subroutine
 from csplab.jit.random import Stream, below, fraction, new_stream
-from csplab.jit.tally import Tally
 from csplab.jit.vectors import (
     aligned_zeros,
     filled,
@@ -45,7 +42,7 @@ from csplab.jit.vectors import (
 )
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
-from csplab.model.network.network import Assignment, Network
+from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
 from csplab.system.memory import require_memory
 
@@ -343,8 +340,6 @@ def message_passing(
     work: int,
 ) -> None:
     """Updates up to `work` variables, and opens and closes regions as their sweeps end."""
-    constraints, solution, messages = pointers(constraints), pointers(solution), pointers(messages)
-    region, plan, progress = pointers(region), pointers(plan), pointers(progress)
     tally = plan.tally
     for _ in range(work):
         if not may_continue(progress):
@@ -401,13 +396,8 @@ def _open_region(
         center = solution.order[below(stream, solution.tally.conflicts)]
         for use in range(constraints.first_use[center], constraints.first_use[center + 1]):
             scale += solution.costs[constraints.use[use]]
-        grow(
-            constraints,
-            region,
-            center,
-            1 + int(_log_uniform(plan.largest_region, 4, stream)),
-            stream,
-        )
+        size = 1 + int(_log_uniform(plan.largest_region, 4, stream))
+        grow(constraints, region, center, size, stream)
     noise = _log_uniform(plan.noise * scale, 7, stream)
     for index in range(region.tally.variables):
         reset(messages, region, region.variable[index], noise, stream)
@@ -474,31 +464,19 @@ class MessagePassingSearch(AnytimeSearch):
         )
         region = new_region(new_neighbors(network), params.region + 1)  # Its size is rounded up.
         draws = self.draws_unless_given(self.solution.values)
-        self._start_arguments = constraints, self.solution, self.plan.stream, draws
-        self._arguments = (
-            *(constraints, self.solution, self.messages),
-            *(region, self.plan, self.progress),
-        )
-        self._start = set_up_solution.compiled_for(*self._start_arguments)
-        self._advance = message_passing.compiled_for(*self._arguments, 0)
+        self._start = set_up_solution.bound(constraints, self.solution, self.plan.stream, draws)
+        self.best_values = self.plan.best_values
+        state = self.solution, self.messages, region, self.plan
+        self.use(message_passing, constraints, *state, self.progress)
 
     def start(self) -> None:
-        self._start(*self._start_arguments)
+        self._start()
         for values in (self.messages.proposal, self.plan.elite, self.plan.best_values):
             values[:] = self.solution.values
         self.progress.tally.best = self.solution.tally.cost
-
-    def advance(self, work: int) -> None:
-        self._advance(*self._arguments, work)
-
-    def best_assignment(self) -> Assignment:
-        return list(self.plan.best_values.tolist())
 
 
 def _order_of_magnitude(costs: np.ndarray) -> float:
     """The geometric mean of the costs above 0, as a power of two, the same on any system."""
     exponents = np.frexp(costs[costs > 0])[1]
     return 2.0 ** (int(exponents.sum()) // max(1, len(exponents)))
-
-
-new_search = MessagePassingSearch

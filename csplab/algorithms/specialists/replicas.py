@@ -9,19 +9,16 @@ A round anneals the replicas from random values, and then *reheats* copies of th
 to several temperatures. Each anneal ends by passing the replicas' better parts on to the best.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import NEVER, MeteredSearch
-from csplab.engines.driver.progress import may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, may_continue, record_best
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import add_unary_costs, binary_graph
 from csplab.engines.packing.prices import price
 from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
 from csplab.jit.random import Stream, below, new_stream, next_word
 from csplab.jit.vectors import aligned_zeros, filled, load, store, where_below
 from csplab.model.budget import Budget
@@ -158,17 +155,16 @@ def new_replicas(variables: int, seed: int) -> Replicas:
 
 
 @Kernel
-def shuffle(replicas: Replicas, scatters_values: bool) -> None:
-    """Puts the draws in a new order, and if asked gives each replica random values."""
+def shuffle(replicas: Replicas, scattered: int) -> None:
+    """Puts the draws in a new order, and gives the first so many variables random values."""
     draws = replicas.draws
     for index in range(_DRAWS):
         other = below(replicas.stream, index + 1)
         draws[index], draws[other] = draws[other], draws[index]
-    if scatters_values:
-        for x in range(len(replicas.differs)):
-            word = np.int64(next_word(replicas.stream))
-            for replica in range(REPLICAS):
-                replicas.values[x * REPLICAS + replica] = (word >> replica) & 1
+    for x in range(scattered):
+        word = np.int64(next_word(replicas.stream))
+        for replica in range(REPLICAS):
+            replicas.values[x * REPLICAS + replica] = (word >> replica) & 1
 
 
 @Kernel
@@ -177,7 +173,6 @@ def sweep(form: QuadraticForm, replicas: Replicas, temperature: float, sweeps: i
 
     The rule takes a flip whose change of cost is below the temperature times an exponential draw.
     """
-    form, replicas = pointers(form), pointers(replicas)
     values, thresholds = replicas.values, replicas.thresholds
     for index in range(_DRAWS):
         threshold = replicas.draws[index] * np.float32(temperature) + np.float32(1)
@@ -204,7 +199,6 @@ def take_better_components(
     The variables on which a replica differs from `kept` fall into components that share no
     function, and each that is no worse is taken. With `mirror` at 1, the replica counts as flipped.
     """
-    form, replicas = pointers(form), pointers(replicas)
     for x in range(form.variables):
         replicas.differs[x] = replicas.values[x * REPLICAS + replica] ^ mirror ^ kept[x]
     total = 0
@@ -261,14 +255,13 @@ class ReplicaSearch(MeteredSearch):
         self._best = np.zeros(form.variables, np.int16)
         # The replicas' better parts together. They can beat the best where no one replica does.
         self._blend = np.zeros_like(self._best)
-        self._shuffle = shuffle.compiled_for(replicas, True)
+        self._shuffle = shuffle.compiled_for(replicas, 0)
         self._sweep = sweep.compiled_for(form, replicas, 0.0, 0)
         self._cross = take_better_components.compiled_for(form, replicas, 0, 0, self._best)
 
         self._sweep_nanoseconds = 2 * form.variables + len(form.target) // 2
         self._sweeps = 1 + _STAGE_NANOSECONDS // (50 + self._sweep_nanoseconds)  # in a stage
         self._nanoseconds = 0
-        self._suggested: Sequence[int] | None = None
         self._round_stages = _FIRST_STAGES
         self._anneal = 0  # the present one, as an index of `_HOTTEST`. From 1 on, it is a reheat.
         self._steps = 0  # that it has taken
@@ -278,13 +271,9 @@ class ReplicaSearch(MeteredSearch):
     def nanoseconds(self) -> int:
         return self._nanoseconds
 
-    def suggest(self, values: Sequence[int]) -> None:
-        """Its better parts are taken before the next anneal."""
-        self._suggested = values
-
     def start(self) -> None:
         self.progress.tally.best = self.form.base
-        self._shuffle(self.replicas, True)
+        self._shuffle(self.replicas, self.form.variables)
 
     def advance(self, work: int, until: int = NEVER) -> None:
         for _ in range(work):
@@ -338,17 +327,13 @@ class ReplicaSearch(MeteredSearch):
         """A reheat that has gained is repeated."""
         if self._anneal == 0 or not self._has_gained:
             self._anneal = (self._anneal + 1) % len(_HOTTEST)
-        if self._suggested is not None:
-            self._values[self.form.place, 0], self._suggested = self._suggested, None
+        if self.suggested is not None:
+            self._values[self.form.place, 0], self.suggested = self.suggested, None
             self._take_from(0, 0)
         if self._anneal == 0:
             self._round_stages *= 2
         else:
             self._values[:] = self._best[:, None]
-        self._shuffle(self.replicas, self._anneal == 0)
+        self._shuffle(self.replicas, 0 if self._anneal else self.form.variables)
         self._steps, self._has_gained = 0, False
         self._nanoseconds += 20_000 + 10 * self.form.variables
-
-
-def new_search(network: Network, _: object, budget: Budget, seed: int) -> ReplicaSearch:
-    return ReplicaSearch(network, budget, seed)

@@ -12,20 +12,16 @@ Swapping the holders of slots a and b changes the cost by
 so a matrix and its transpose price every swap, a vector at a time.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from csplab.engines.driver.anytime import NEVER, MeteredSearch
-from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, Progress, may_continue, record_best
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import Graph, add_unary_costs, binary_graph
 from csplab.engines.packing.prices import Costs, price
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, below, new_stream
-from csplab.jit.tally import Tally
 from csplab.jit.vectors import (
     WIDTH,
     aligned_zeros,
@@ -184,7 +180,6 @@ class SwapState(NamedTuple):
 @Kernel
 def swap_search(layout: SwapLayout, state: SwapState, progress: Progress, work: int) -> None:
     """Makes up to `work` swaps, each the best that is not tabu, and makes the way back tabu."""
-    layout, state, progress = pointers(layout), pointers(state), pointers(progress)
     tally = state.tally
     for _ in range(work):
         if not may_continue(progress):
@@ -280,10 +275,8 @@ def _swap(layout: SwapLayout, state: SwapState, a: int, b: int) -> None:
         store(costs, b * row + lane, was_in_a)
     for slot in range(layout.slots):
         z = holder[slot]
-        of_x, of_y = (
-            layout.table_start[x * layout.slots + z],
-            layout.table_start[y * layout.slots + z],
-        )
+        of_x = layout.table_start[x * layout.slots + z]
+        of_y = layout.table_start[y * layout.slots + z]
         if of_x != of_y:
             for lane in range(0, row, WIDTH):
                 in_a, in_b = a * row + lane, b * row + lane
@@ -326,7 +319,7 @@ class SwapSearch(MeteredSearch):
         super().__init__(price(network), budget, "moves")
         self.layout, self._position = form
         self.state = _new_state(self.layout, self.prices.forbidden_from, seed)
-        self._search = swap_search.compiled_for(self.layout, self.state, self.progress, 0)
+        self.use(swap_search, self.layout, self.state, self.progress)
         row_bytes = self.layout.row * self.layout.tables.itemsize
         self._move_nanoseconds = 150 + self.layout.slots * (7 + row_bytes // 16)
         self._episodes = self._episode_end = self._failures = 0
@@ -335,9 +328,6 @@ class SwapSearch(MeteredSearch):
     @property
     def nanoseconds(self) -> int:
         return self._move_nanoseconds * int(self.progress.tally.effort)
-
-    def suggest(self, values: Sequence[int]) -> None:
-        """It is not used: the search keeps to its own origins."""
 
     def start(self) -> None:
         state, prices = self.state, self.prices
@@ -354,8 +344,7 @@ class SwapSearch(MeteredSearch):
         while tally.effort < end and may_continue(self.progress):
             if tally.effort == self._episode_end:
                 self._next_episode()
-            moves = min(end, self._episode_end) - int(tally.effort)
-            self._search(self.layout, self.state, self.progress, moves)
+            self._advance(min(end, self._episode_end) - int(tally.effort))
 
     def best_assignment(self) -> Assignment:
         slots = np.argsort(self.state.best_holder)[: self.layout.variables]
@@ -416,7 +405,3 @@ def _set_holders(layout: SwapLayout, state: SwapState, holder: Numbers) -> None:
     state.mutual[:] = 2 * state.shut
     state.mutual.reshape(row, row)[:slots, :slots][is_swap] = both_ways[is_swap]
     state.tally.cost = unary.diagonal().sum(dtype=np.int64) + held[is_swap].sum(dtype=np.int64)
-
-
-def new_search(network: Network, _: object, budget: Budget, seed: int) -> SwapSearch:
-    return SwapSearch(network, budget, seed)

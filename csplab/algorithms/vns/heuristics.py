@@ -16,10 +16,9 @@ from csplab.engines.moves.solution import Solution, move_in_order
 from csplab.engines.packing.constraints import Constraints
 from csplab.engines.packing.neighbors import Neighbors, neighbors_of
 from csplab.engines.propagation.subproblem import FIXED, Subproblem, free
-from csplab.jit.compiler import step
+from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, below
 from csplab.jit.sorting import sort_by
-from csplab.jit.tally import Tally
 from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network.ragged import Numbers
 

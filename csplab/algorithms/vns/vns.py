@@ -47,7 +47,7 @@ class Vns(Parameters):
 
 
 VNS = search_algorithm(
-    searched_in("vns.vns_search"),
+    searched_in("vns.vns_search:VariableNeighborhoodSearch"),
     name="vns",
     takes_start=True,
     summary="VNS/LDS+CP: frees ever more variables, and rebuilds them by a bounded tree search.",

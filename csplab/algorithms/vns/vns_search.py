@@ -1,7 +1,6 @@
 """The paper's algorithm 1: free k variables, rebuild them, and raise k until that gains."""
 
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from csplab.algorithms.vns.heuristics import (
     NeighborhoodChooser,
@@ -11,20 +10,21 @@ from csplab.algorithms.vns.heuristics import (
     new_ranking,
     rank_conflicts,
 )
-from csplab.algorithms.vns.lds import Branch, new_branch, visit_node
-from csplab.algorithms.vns.sum_ranges import (
+from csplab.algorithms.vns.lds import (
     ASSIGN,
     UNASSIGN,
+    Branch,
     SumRanges,
     cost_of_sums,
+    new_branch,
     new_sum_ranges,
     set_up_sums,
     shift_ranges,
     update_sums,
+    visit_node,
 )
 from csplab.algorithms.vns.vns import Vns
-from csplab.engines.driver.anytime import NEVER, AnytimeSearch
-from csplab.engines.driver.progress import Progress, may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.moves.solution import (
     Solution,
     cost_around,
@@ -37,12 +37,10 @@ from csplab.engines.packing.graph import Arcs, tree_form
 from csplab.engines.packing.neighbors import new_neighbors
 from csplab.engines.propagation.soft_arcs import Revision, new_revision
 from csplab.engines.propagation.subproblem import Subproblem, fix_all, new_subproblem
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import new_stream
-from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
-from csplab.model.network.network import Assignment, Network, arrays_of
+from csplab.model.network.network import Network, arrays_of
 from csplab.model.outcome import StopReason
 
 
@@ -81,10 +79,6 @@ def vns(
 
     `tables` are the `constraints` without their sums, which the branch follows by itself.
     """
-    tables = pointers(tables)
-    arcs, constraints, solution = pointers(arcs), pointers(constraints), pointers(solution)
-    ranking, chooser, progress = pointers(ranking), pointers(chooser), pointers(progress)
-    sub, revision, branch = pointers(sub), pointers(revision), pointers(branch)
     tally = progress.tally
     for _ in range(work):
         if not may_continue(progress) or tally.stalled or tally.proved:
@@ -183,16 +177,13 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         most = budget.neighborhoods or NEVER
         self.sizes = NeighborhoodSizes(k_min, k_max, params.cycle, most, tally)
         draws = self.draws_unless_given(self.solution.values)
-        starts: list[tuple[Kernel[..., None], tuple[Any, ...]]] = [
-            (set_up_solution, (tables, self.solution, self.chooser.stream, draws)),
-            *([(set_up_sums, (constraints, self.solution, ranges))] if ranges else []),
-        ]
-        self._starts = [partial(kernel.compiled_for(*given), *given) for kernel, given in starts]
-        self._arguments = (
-            *(arcs, tables, constraints, self.solution, self.ranking, self.chooser),
-            *(self.sub, new_revision(arcs, k_max), self.branch, self.sizes, self.progress),
-        )
-        self._advance = vns.compiled_for(*self._arguments, 0)
+        self._starts = [set_up_solution.bound(tables, self.solution, self.chooser.stream, draws)]
+        if ranges:
+            self._starts.append(set_up_sums.bound(constraints, self.solution, ranges))
+        self.best_values = self.solution.values
+        choice = self.solution, self.ranking, self.chooser
+        tree = self.sub, new_revision(arcs, k_max), self.branch
+        self.use(vns, arcs, tables, constraints, *choice, *tree, self.sizes, self.progress)
 
     def start(self) -> None:
         for set_up in self._starts:
@@ -200,19 +191,10 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         self.sub.values[:] = self.solution.values
         self.progress.tally.best = self.solution.tally.cost
 
-    def advance(self, work: int) -> None:
-        self._advance(*self._arguments, work)
-
     def stop_reason(self) -> StopReason | None:
         reason, sizes = super().stop_reason(), self.sizes
         is_spent = sizes.tally.neighborhoods >= sizes.most_neighborhoods
         return StopReason.BUDGET if reason == StopReason.STALLED and is_spent else reason
 
-    def best_assignment(self) -> Assignment:
-        return list(self.solution.values.tolist())
-
     def counter(self, name: str) -> int:
         return int(self.sizes.tally.neighborhoods)
-
-
-new_search = VariableNeighborhoodSearch

@@ -1,18 +1,66 @@
-"""Drives a kernel from its start to its outcome, slice by slice."""
+"""Drives a kernel from its start to its outcome, slice by slice, and notes its progress."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from math import inf
+from typing import Any, NamedTuple
 
-from csplab.engines.driver.progress import Progress, new_progress
+import numpy as np
+from numpy.typing import NDArray
+
 from csplab.engines.driver.slices import Slices
 from csplab.engines.packing.prices import Prices
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment
 from csplab.model.network.ragged import Array
 from csplab.model.numeric.problem import Point
-from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from csplab.model.outcome import Improvement, Outcome, Status, StopReason, outcome_of
 from csplab.system.watching import announce, cost_listeners, given_start
+
+TRACE_LENGTH = 1024
+
+
+class ProgressTally(Tally):
+    effort: int = 0  # the moves, generations or nodes so far
+    best: int = 0  # the least cost so far
+    traced: int = 0  # how many improvements this slice has put in the trace
+    stalled: int = 0  # whether the search has nothing left to try
+    proved: int = 0  # whether nothing can cost less than `best`
+
+
+class Progress(NamedTuple):
+    max_effort: int
+    goal: int  # the search ends at this cost or less
+    tally: ProgressTally
+    trace_effort: NDArray[np.int64]  # by improvement in this slice
+    trace_cost: NDArray[np.int64]
+
+
+def new_progress(max_effort: int, goal: int) -> Progress:
+    tally = ProgressTally()
+    return Progress(max_effort, goal, tally, *np.zeros((2, TRACE_LENGTH), np.int64))
+
+
+@step
+def may_continue(progress: Progress) -> bool:
+    """Whether effort is left, the goal is not yet reached, and the trace can take another entry."""
+    tally = progress.tally
+    has_room = tally.traced < TRACE_LENGTH
+    # Every step of every kernel asks, so the tests are joined by `&`, which needs no branches.
+    return bool((tally.effort < progress.max_effort) & (tally.best > progress.goal) & has_room)
+
+
+@step
+def record_best(progress: Progress, cost: int) -> None:
+    """Notes a new best cost, at the present effort."""
+    tally = progress.tally
+    tally.best = cost
+    progress.trace_effort[tally.traced] = tally.effort
+    progress.trace_cost[tally.traced] = cost
+    tally.traced += 1
+
 
 NEVER = 2**62
 """A time or a count that no run reaches."""
@@ -79,9 +127,9 @@ class Improvements:
         """Takes those of one slice."""
         self._trace += found
         last, now = self._trace[-1], self._slices.elapsed()
-        for step in found if cost_listeners else ():
-            if step.cost < self._prices.forbidden_from and step.seconds <= self._slices.last_moment:
-                announce(step.cost + self._prices.constant)
+        for _, seconds, cost in found if cost_listeners else ():
+            if cost < self._prices.forbidden_from and seconds <= self._slices.last_moment:
+                announce(cost + self._prices.constant)
         is_new = last.cost < (self._timely[0].cost if self._timely else self._prices.forbidden_from)
         if is_new and self._next_copy <= now <= self._slices.last_moment:
             self._timely = last, self._best()
@@ -100,16 +148,7 @@ class Improvements:
             for effort, time, cost in found
             if cost < prices.forbidden_from
         ]
-        proved = Status.OPTIMAL if trace else Status.UNSATISFIABLE
-        return Outcome(
-            status=proved if reason == StopReason.PROOF else Status.STOPPED,
-            stop_reason=reason,
-            cost=trace[-1].cost if trace else None,
-            assignment=assignment,
-            seconds=seconds,
-            counters=counters,
-            trace=trace,
-        )
+        return outcome_of(reason, trace, assignment, seconds, counters)
 
 
 class AnytimeSearch(ABC):
@@ -118,6 +157,9 @@ class AnytimeSearch(ABC):
     A subclass packs the problem and compiles its kernels as it is made, which no run's time
     includes. `effort` names the unit of the budget that it counts.
     """
+
+    best_values: Array
+    """Where the kernel keeps its best assignment, unless `best_assignment` works that out."""
 
     def __init__(self, prices: Prices, budget: Budget, effort: str) -> None:
         self.prices, self._effort, self._seconds = prices, effort, budget.seconds
@@ -129,12 +171,16 @@ class AnytimeSearch(ABC):
     def start(self) -> None:
         """Takes the `given` assignment or draws one, and makes its cost the progress's best."""
 
-    @abstractmethod
+    def use(self, kernel: Kernel[..., None], *arguments: Any) -> None:
+        """Names the kernel that `advance` calls, and its arguments but the last, the work."""
+        self._advance = partial(kernel.compiled_for(*arguments, 0), *arguments)
+
     def advance(self, work: int) -> None:
         """Searches for about `work` more steps, or until `progress` says to stop."""
+        self._advance(work)
 
-    @abstractmethod
-    def best_assignment(self) -> Assignment | Point: ...
+    def best_assignment(self) -> Assignment | Point:
+        return list(self.best_values.tolist())
 
     def draws_unless_given(self, values: Array) -> bool:
         """Whether the first assignment is to be drawn. If not, it has put that in `values`."""
@@ -155,19 +201,15 @@ class AnytimeSearch(ABC):
         self.start()
         found = Improvements(slices, self.prices, int(tally.best), self.best_assignment)
         for work in slices:
-            found.add(self._run_slice(slices, work))
+            first, began, tally.traced = int(tally.effort), slices.elapsed(), 0
+            self.advance(work)
+            found.add(timed_trace(self.progress, first, began, slices.elapsed()))
             if self.stop_reason():
                 break
         return found.outcome(
             self.stop_reason() or StopReason.BUDGET,
             {self._effort: int(tally.effort)} | {c: self.counter(c) for c in counters},
         )
-
-    def _run_slice(self, slices: Slices, work: int) -> list[Improvement]:
-        tally = self.progress.tally
-        first, began, tally.traced = int(tally.effort), slices.elapsed(), 0
-        self.advance(work)
-        return timed_trace(self.progress, first, began, slices.elapsed())
 
     def stop_reason(self) -> StopReason | None:
         """Why the search has to end, time apart, or None if it can go on."""
@@ -177,6 +219,9 @@ class AnytimeSearch(ABC):
 class MeteredSearch(AnytimeSearch):
     """It estimates its own time from a count of its work, which is the same on any machine."""
 
+    suggested: Sequence[int] | None = None
+    """Another search's best assignment, which may be forbidden. The search takes it when it can."""
+
     @property
     @abstractmethod
     def nanoseconds(self) -> int:
@@ -185,7 +230,3 @@ class MeteredSearch(AnytimeSearch):
     @abstractmethod
     def advance(self, work: int, until: int = NEVER) -> None:
         """Takes up to `work` steps, but starts none once `nanoseconds` has reached `until`."""
-
-    @abstractmethod
-    def suggest(self, values: Sequence[int]) -> None:
-        """Offers another search's best assignment, which may be forbidden."""

@@ -6,22 +6,19 @@ A *literal* is twice a variable plus one of its values, and is true while the va
 value. A clause costs something when none of its literals is true.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import NEVER, MeteredSearch
-from csplab.engines.driver.progress import Progress, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, Progress, record_best
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.prices import price
-from csplab.jit.compiler import Kernel, step
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, new_stream, random_bits
-from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
-from csplab.model.network.network import Assignment, Network, arrays_of
+from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.table_set import TableSet
 from csplab.system.memory import require_memory
@@ -182,30 +179,23 @@ def count_flip(clauses: Clauses, state: ClauseState, progress: Progress) -> None
     state.tally.unsaved = 0
 
 
-CountingKernel = Kernel[[Clauses, ClauseState, Any, bool], None]
-FlippingKernel = Kernel[[Clauses, ClauseState, Any, Progress, int], None]
-
-
 class ClauseSearch(MeteredSearch):
-    """A subclass calls `use` with its kernels, and with what they keep beside the state."""
+    """A subclass calls `use_both` with its kernels, and with what they keep beside the state."""
 
     def __init__(self, network: Network, budget: Budget, seed: int) -> None:
         super().__init__(price(network), budget, "moves")
         self.clauses = clause_form(network)
         self.state = new_clause_state(self.clauses, seed)
-        self.suggested: Sequence[int] | None = None
+        self.best_values = self.state.best_values
 
-    def use(self, counting: CountingKernel, flipping: FlippingKernel, memory: Any) -> None:
-        self._arguments = self.clauses, self.state, memory
+    def use_both(self, counting: Kernel[..., None], flipping: Kernel[..., None], own: Any) -> None:
+        self._arguments = self.clauses, self.state, own
         self._recount = counting.compiled_for(*self._arguments, True)
-        self._flip = flipping.compiled_for(*self._arguments, self.progress, 0)
+        self.use(flipping, *self._arguments, self.progress)
 
     @property
     def nanoseconds(self) -> int:
         return int(self.state.tally.work)
-
-    def suggest(self, values: Sequence[int]) -> None:
-        self.suggested = values
 
     def recount(self, at_random: bool) -> None:
         self._recount(*self._arguments, at_random)
@@ -218,7 +208,4 @@ class ClauseSearch(MeteredSearch):
     def advance(self, work: int, until: int = NEVER) -> None:
         """A step is a flip."""
         self.state.tally.pause_at = until
-        self._flip(*self._arguments, self.progress, work)
-
-    def best_assignment(self) -> Assignment:
-        return list(self.state.best_values.tolist())
+        self._advance(work)

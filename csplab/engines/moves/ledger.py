@@ -7,13 +7,12 @@ priced when a variable is scored. So no step grows with the width of a sum.
 `ledger_layout` explains cells, shares, and indexed and listed tables.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import AnytimeSearch
-from csplab.engines.driver.progress import Progress, record_best
+from csplab.engines.driver.anytime import AnytimeSearch, Progress, record_best
 from csplab.engines.moves.ledger_layout import (
     LISTED,
     IndexedTables,
@@ -23,13 +22,11 @@ from csplab.engines.moves.ledger_layout import (
     ledger_form,
 )
 from csplab.engines.packing.constraints import least_excess
-from csplab.jit.compiler import Kernel, step
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.index_set import IndexSet, empty, exclude, include, new_index_set
-from csplab.jit.pointers import pointers
 from csplab.jit.random import Stream, below, new_stream
-from csplab.jit.tally import Tally
 from csplab.model.budget import Budget
-from csplab.model.network.network import Assignment, Network
+from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
 
 
@@ -262,10 +259,8 @@ def _follow_listed(layout: LedgerLayout, state: Ledger, cell: int, more_misses: 
 @step
 def beyond_default(layout: LedgerLayout, index: int) -> tuple[int, int]:
     """The soft and the hard part of a listed tuple's cost, less those of its table's default."""
-    cost, default = (
-        layout.listed.cost[index],
-        layout.listed.default[layout.listed.constraint[index]],
-    )
+    listed = layout.listed
+    cost, default = listed.cost[index], listed.default[listed.constraint[index]]
     return (
         soft_part(layout, cost) - soft_part(layout, default),
         hard_part(layout, cost) - hard_part(layout, default),
@@ -318,7 +313,6 @@ def _follow_terms(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> No
 @Kernel
 def recount(layout: LedgerLayout, state: Ledger, at_random: bool) -> None:
     """Computes every cost, for uniformly random values or for those that the state has."""
-    layout, state = pointers(layout), pointers(state)
     if at_random:
         draw_values(layout, state)
     for x in range(layout.variables):
@@ -428,11 +422,8 @@ def _count_sum(layout: LedgerLayout, state: Ledger, index: int) -> None:
     price_sum(layout, state, index)
 
 
-LedgerKernel = Kernel[[LedgerLayout, Ledger, Any, Progress, int], None]
-
-
 class LedgerSearch(AnytimeSearch):
-    """A subclass calls `use` with its kernel, and with what that keeps beside the state."""
+    """A search that keeps a ledger."""
 
     def __init__(
         self, network: Network, budget: Budget, seed: int, follows_conflicts: bool = True
@@ -441,11 +432,8 @@ class LedgerSearch(AnytimeSearch):
         super().__init__(prices, budget, "moves")
         self.state = new_ledger(self.layout, seed, follows_conflicts)
         self.state.tally.hard_price = prices.typical_cost
+        self.best_values = self.state.best_values
         self._recount = recount.compiled_for(self.layout, self.state, True)
-
-    def use(self, kernel: LedgerKernel, memory: Any) -> None:
-        self._arguments = self.layout, self.state, memory, self.progress
-        self._advance = kernel.compiled_for(*self._arguments, 0)
 
     def recount(self, at_random: bool) -> None:
         self._recount(self.layout, self.state, at_random)
@@ -460,9 +448,3 @@ class LedgerSearch(AnytimeSearch):
         self.recount(at_random=self.draws_unless_given(self.state.values))
         self.state.best_values[:] = self.state.values
         self.progress.tally.best = self.state.tally.cost
-
-    def advance(self, work: int) -> None:
-        self._advance(*self._arguments, work)
-
-    def best_assignment(self) -> Assignment:
-        return list(self.state.best_values.tolist())

@@ -12,17 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import AnytimeSearch
-from csplab.engines.driver.progress import Progress, record_best
-from csplab.engines.moves.row_layout import Indices, RowLayout
-from csplab.engines.packing.prices import Costs, Prices
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
+from csplab.engines.driver.anytime import AnytimeSearch, Progress, record_best
+from csplab.engines.moves.row_layout import Indices, RowLayout, row_form
+from csplab.engines.packing.prices import Costs
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, below, new_stream
-from csplab.jit.tally import Tally
 from csplab.jit.vectors import aligned_zeros, load, store
 from csplab.model.budget import Budget
-from csplab.model.network.network import Assignment
+from csplab.model.network.network import Assignment, Network
 
 
 class RowTally(Tally):
@@ -92,6 +89,10 @@ def positions(packed: RowLayout, held: Indices) -> list[int]:
     return list((held[first_rows] - first_rows * len(packed.lanes)).tolist())
 
 
+def best_positions(packed: RowLayout, state: Rows) -> list[int]:
+    return positions(packed, state.held if state.tally.unsaved else state.best_held)
+
+
 @step
 def first_cell(packed: RowLayout, variable: int) -> int:
     return int(np.int64(packed.first_row[variable]) * len(packed.lanes))
@@ -142,7 +143,6 @@ def drop_candidate(state: Rows, index: int, listed: int) -> int:
 @Kernel
 def draw_start(packed: RowLayout, state: Rows) -> None:
     """Sets up a uniformly random assignment, or the one that is given."""
-    packed, state = pointers(packed), pointers(state)
     lanes, costs, tally = packed.lanes, state.costs, state.tally
     for x in range(packed.variables):
         first, size = first_cell(packed, x), packed.domain_size[x]
@@ -319,33 +319,18 @@ def give_start(packed: RowLayout, state: Rows, values: Sequence[int] | None) -> 
 
 
 class RowSearch(AnytimeSearch):
-    """A search by one-variable moves.
+    """A search by one-variable moves."""
 
-    `memory` is what the kernel keeps beside the state: a tabu list, or a cooling schedule.
-    """
-
-    def __init__(
-        self,
-        kernel: Kernel[[RowLayout, Rows, Progress, Any, int], None],
-        packed: RowLayout,
-        prices: Prices,
-        state: Rows,
-        memory: Any,
-        budget: Budget,
-    ) -> None:
+    def __init__(self, network: Network, neighborhood: str, budget: Budget, seed: int) -> None:
+        self.packed, prices = row_form(network)
         super().__init__(prices, budget, "moves")
-        self.packed, self.state, self.memory = packed, state, memory
-        self._draw_start = draw_start.compiled_for(packed, state)
-        self._advance = kernel.compiled_for(packed, state, self.progress, memory, 0)
+        self.state = new_rows(self.packed, neighborhood, seed)
+        self._draw_start = draw_start.bound(self.packed, self.state)
 
     def start(self) -> None:
         give_start(self.packed, self.state, self.given)
-        self._draw_start(self.packed, self.state)
+        self._draw_start()
         self.progress.tally.best = self.state.tally.cost
 
-    def advance(self, work: int) -> None:
-        self._advance(self.packed, self.state, self.progress, self.memory, work)
-
     def best_assignment(self) -> Assignment:
-        state = self.state
-        return positions(self.packed, state.held if state.tally.unsaved else state.best_held)
+        return best_positions(self.packed, self.state)

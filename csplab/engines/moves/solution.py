@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.engines.packing.constraints import Constraints, cost_of
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, below
-from csplab.jit.tally import Tally
 from csplab.model.network.ragged import Numbers
 
 
@@ -44,7 +42,6 @@ def set_up_solution(
     constraints: Constraints, solution: Solution, stream: Stream, at_random: bool
 ) -> None:
     """Computes the first costs, for uniformly random values or for those that it has."""
-    constraints, solution = pointers(constraints), pointers(solution)
     if at_random:
         for x in range(constraints.variables):
             solution.values[x] = below(stream, constraints.domain_size[x])

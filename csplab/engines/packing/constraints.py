@@ -88,7 +88,7 @@ def stated_form(network: Network) -> tuple[Constraints, Prices]:
     )
     first_member = np.append(tables.first_member[:-1], len(tables.member) + first_member)
     constraints = tables._replace(
-        **_incidence(first_member, np.append(tables.member, member), tables.variables),
+        **incidence(first_member, np.append(tables.member, member), tables.variables),
         largest=np.append(tables.largest, sums.weight + (sums.slope * farthest).astype(np.int64)),
         table_start=np.append(tables.table_start, np.zeros_like(sums.weight)),
         exceptions=np.append(tables.exceptions, np.full_like(sums.weight, _SUM)),
@@ -102,7 +102,7 @@ def _pack(functions: TableFunctions, sizes: Numbers, penalty: int) -> Constraint
     return Constraints(
         variables=len(sizes),
         domain_size=sizes,
-        **_incidence(functions.first_member, functions.member, len(sizes)),
+        **incidence(functions.first_member, functions.member, len(sizes)),
         largest=np.minimum(functions.largest, penalty),
         table_start=first_cost[functions.table_of],
         exceptions=exceptions[functions.table_of],
@@ -110,7 +110,7 @@ def _pack(functions: TableFunctions, sizes: Numbers, penalty: int) -> Constraint
     )
 
 
-def _incidence(first_member: Numbers, member: Numbers, variables: int) -> dict[str, Any]:
+def incidence(first_member: Numbers, member: Numbers, variables: int) -> dict[str, Any]:
     arity = np.diff(first_member)
     kind = 2 * member + (arity > 2).repeat(arity)  # Wide ones last.
     first_of_kind, use = ragged.owners_by_value(first_member, kind, 2 * variables)
@@ -221,3 +221,34 @@ def least_excess(sums: Any, index: int, least: int, most: int) -> int:
     if sums.is_inverted[index]:
         return int(1 + min(least - sums.low[index], sums.high[index] - most))
     return int(max(sums.low[index] - most, least - sums.high[index]))
+
+
+Weights = NDArray[np.float64]
+"""Floats, since a weight times a cost may not fit an integer. They are exact up to 2^53."""
+
+
+def contributions(constraints: Constraints) -> Weights:
+    """Riff-Rojas's definitions 3.2.3 and 3.5.2: by constraint, its variables' total degree."""
+    degrees = np.diff(constraints.first_use)[constraints.member]
+    totals = np.concatenate([[0], np.cumsum(degrees)])[constraints.first_member]
+    return np.diff(totals).astype(np.float64)
+
+
+@step
+def weigh_variable(
+    constraints: Constraints, weights: Weights, values: Numbers, start: int, x: int
+) -> float:
+    """The weighted cost of a variable's constraints, when variable y has `values[start + y]`.
+
+    This is her thesis's mff and nc or, with weights of 1, its mc.
+    """
+    total = 0.0
+    for use in range(constraints.first_use[x], constraints.first_use[x + 1]):
+        index = constraints.use[use]
+        total += weights[index] * cost_of(constraints, index, values, start)
+    return total
+
+
+@step
+def degree_of(constraints: Constraints, x: int) -> int:
+    return constraints.first_use[x + 1] - constraints.first_use[x]

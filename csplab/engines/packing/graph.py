@@ -1,9 +1,7 @@
 """Which pairs of variables share a binary function, and their costs summed by pair, as *arcs*.
 
 An *arc* leads from a variable to such a neighbor, and a *term* is one binary function on one arc.
-
-A variable's values are padded to whole vectors. An *arc* leads from a variable to a neighbor, and
-its table has a row over the neighbor's values for each of its own. Equal tables are shared.
+An arc's table has a row over the neighbor's values for each of its own, padded to whole vectors.
 """
 
 from collections.abc import Iterator
@@ -116,17 +114,8 @@ def tree_form(network: Network) -> tuple[Arcs, Constraints, Prices]:
     unary_costs[ragged.ranges(first_cell[1:] - padding, padding)] = dead
     add_unary_costs(arrays, prices.penalty, first_cell, unary_costs)
     table_start, tables = _sum_tables(arrays, graph, prices.penalty, cost_type)
-    arcs = Arcs(
-        dead,
-        first_cell,
-        unary_costs,
-        graph.first_arc,
-        graph.target,
-        graph.back,
-        table_start,
-        tables,
-    )
-    return arcs, constraints, prices
+    links = graph.first_arc, graph.target, graph.back
+    return Arcs(dead, first_cell, unary_costs, *links, table_start, tables), constraints, prices
 
 
 def narrowest_type(prices: Prices) -> type[Any]:

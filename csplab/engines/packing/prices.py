@@ -50,7 +50,7 @@ def price(network: Network) -> Prices:
     all_uses = np.bincount(functions.table_of, minlength=len(tables))
     constant = _exact_total(tables.largest[tables.arity == 0], all_uses[tables.arity == 0])
     uses = np.where(tables.arity > 0, all_uses, 0)
-    largest_soft, mean_soft = soft_costs(tables, top)
+    largest_soft, mean_soft = _soft_costs(tables, top)
     sums = arrays_of(network).sum_functions
     soft_sums = sums.weight[(sums.weight > 0) & (sums.weight < top)].tolist()
     penalty = min(top, 1 + _exact_total(largest_soft, uses) + sum(soft_sums))
@@ -84,7 +84,7 @@ def _exact_total(costs: Numbers, counts: Numbers) -> int:
     return int(sum(map(mul, costs.tolist(), counts.tolist())))
 
 
-def soft_costs(tables: TableSet, top: int) -> tuple[Numbers, NDArray[np.float64]]:
+def _soft_costs(tables: TableSet, top: int) -> tuple[Numbers, NDArray[np.float64]]:
     """The largest and the mean of each table's costs between 0 and top, both excluded.
 
     A sparse table's default counts once.

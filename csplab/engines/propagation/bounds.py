@@ -18,8 +18,7 @@ from csplab.engines.propagation.subproblem import (
     stack_bytes,
 )
 from csplab.engines.propagation.weights import NO_CONSTRAINT, ConflictWeights
-from csplab.jit.compiler import step
-from csplab.jit.tally import Tally
+from csplab.jit.compiler import Tally, step
 from csplab.jit.vectors import count_bits, filled, lanes_below, load
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
@@ -116,11 +115,6 @@ def has_value(bounds: Bounds, x: int, value: int) -> bool:
 def size_of(bounds: Bounds, x: int) -> int:
     i = bounds.sub.free_index[x]
     return count_below(bounds.sub, i, ceiling(bounds.sub, i))
-
-
-@step
-def is_settled(bounds: Bounds, x: int) -> bool:
-    return False
 
 
 @step

@@ -14,8 +14,7 @@ from csplab.engines.packing.constraints import Constraints
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import Graph, binary_graph, cells_of
 from csplab.engines.propagation.weights import ConflictWeights
-from csplab.jit.compiler import step
-from csplab.jit.tally import Tally
+from csplab.jit.compiler import Tally, step
 from csplab.jit.vectors import aligned_zeros, count_bits, filled, load, lowest_bit, store
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
@@ -145,7 +144,7 @@ class DomainsTally(Tally):
 
 
 class Domains(NamedTuple):
-    """The state of the engine for hard constraints, whose steps are here and in `filtering.py`."""
+    """The state of the engine. `engine.py` says what its steps are for."""
 
     constraints: Constraints
     relations: Relations
@@ -388,11 +387,6 @@ def is_settled(domains: Domains, x: int) -> bool:
 
 
 @step
-def cost_of_value(domains: Domains, x: int, value: int) -> int:
-    return 0
-
-
-@step
 def count_ruled_out(domains: Domains, x: int, counts: Numbers) -> None:
     """For each live value, the neighbors' values and the live tuples that it would rule out."""
     constraints, relations, stride = domains.constraints, domains.relations, _stride(domains, x)
@@ -422,11 +416,6 @@ def take_solution(domains: Domains, values: Numbers) -> int:
             word += 1
         values[x] = (word - first) * BITS + lowest_bit(domains.words[word])
     return 0
-
-
-@step
-def leave(domains: Domains, x: int) -> None:
-    pass
 
 
 @step

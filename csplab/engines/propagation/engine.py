@@ -6,8 +6,8 @@ from typing import Any
 from csplab.engines.propagation import bounds, domains
 from csplab.engines.propagation.totals import steps as totals
 from csplab.engines.propagation.totals.state import Totals
-from csplab.engines.propagation.weights import ConflictWeights
-from csplab.jit.compiler import step, step_by_type
+from csplab.jit.compiler import step_by_type
+from csplab.jit.compiling.steps import always
 
 Engine = domains.Domains | bounds.Bounds | Totals
 _Step = Callable[..., Any]
@@ -31,51 +31,28 @@ take_solution = _one_of(domains.take_solution, bounds.take_solution, totals.take
 # These undo a branch. They come before a variable's first value, before each, and after its last.
 save = _one_of(domains.save, bounds.save, totals.save)
 restore = _one_of(domains.restore, bounds.restore, totals.restore)
-leave = _one_of(domains.leave, bounds.leave, totals.leave)
+leave = _one_of(always(None), bounds.leave, totals.leave)
 
 # For the variable order: how many values are left, and whether the variable needs no branch.
 size_of = _one_of(domains.size_of, bounds.size_of, totals.size_of)
-is_settled = _one_of(domains.is_settled, bounds.is_settled, totals.is_settled)
+is_settled = _one_of(domains.is_settled, always(False), totals.is_settled)
 
 # For the value order: whether a value is left, how many others it rules out, and then its cost.
 has_value = _one_of(domains.has_value, bounds.has_value, totals.has_value)
 count_ruled_out = _one_of(domains.count_ruled_out, bounds.count_ruled_out, totals.count_ruled_out)
-cost_of_value = _one_of(domains.cost_of_value, bounds.cost_of_value, totals.cost_of_value)
+cost_of_value = _one_of(always(0), bounds.cost_of_value, totals.cost_of_value)
 
 
-@step
-def _never(engine: Engine) -> bool:
-    return False
+def _only_of(summed: _Step, otherwise: object) -> _Step:
+    return _one_of(always(otherwise), always(otherwise), summed)
 
-
-@step
-def _keep_the_rest(engine: Engine, weights: ConflictWeights, depth: int, x: int) -> bool:
-    return True
-
-
-@step
-def _all_variables(engine: Engine, first: int, variables: int) -> int:
-    return variables
-
-
-@step
-def _no_variable(engine: Engine) -> int:
-    return NO_CHOICE
-
-
-@step
-def _no_value(engine: Engine, x: int) -> int:
-    return NO_CHOICE
-
-
-# Only `Totals` makes use of the rest. For the other engines they compile to nothing.
 
 # Whether to hand control back before the next node.
-must_pause = _one_of(_never, _never, totals.must_pause)
+must_pause = _only_of(totals.must_pause, False)
 # Removes the value that was tried last. Returns whether any of the others may lead to a solution.
-refute = _one_of(_keep_the_rest, _keep_the_rest, totals.refute)
-# Up to which place in the static order variables are compared.
-candidates_end = _one_of(_all_variables, _all_variables, totals.candidates_end)
+refute = _only_of(totals.refute, True)
+# Up to which place in the static order variables are compared, if that has so many.
+candidates_end = _only_of(totals.candidates_end, 2**62)
 # What comes first whatever the order says, or NO_CHOICE.
-urgent_variable = _one_of(_no_variable, _no_variable, totals.urgent_variable)
-suggested_value = _one_of(_no_value, _no_value, totals.suggested_value)
+urgent_variable = _only_of(totals.urgent_variable, NO_CHOICE)
+suggested_value = _only_of(totals.suggested_value, NO_CHOICE)

@@ -12,8 +12,7 @@ import numpy as np
 from csplab.engines.packing.constraints import Constraints, cost_of
 from csplab.engines.packing.graph import LANES, WIDTH, Arcs
 from csplab.engines.packing.prices import Costs
-from csplab.jit.compiler import step
-from csplab.jit.tally import Tally
+from csplab.jit.compiler import Tally, step
 from csplab.jit.vectors import (
     aligned_zeros,
     count_bits,

@@ -19,7 +19,7 @@ from csplab.model.network.network import (
 )
 from csplab.model.network.objective import Objective, Sense
 from csplab.model.network.ragged import Numbers
-from csplab.model.network.table_set import DENSE, TableSet
+from csplab.model.network.table_set import DENSE, TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, are_dense, is_dense
 from csplab.system.errors import Refusal
 
@@ -117,14 +117,12 @@ class SignedCosts:
                 "hold. Use smaller numbers, or fewer decimals."
             )
         costs[is_hard] = top
+        first, members = ragged.starts(self._arities), np.array(self._members, np.int64)
         return network_from_arrays(
             names=self.names,
             domains=self.domains,
             domain_of=np.arange(len(self.names)),
-            first_member=ragged.starts(self._arities),
-            member=np.array(self._members, np.int64),
-            table_of=table_of,
-            tables=self._table_set(first_cost, costs),
+            functions=TableFunctions(first, members, table_of, self._table_set(first_cost, costs)),
             top=top,
             objective=Objective(sense, scale, offset),
             labels=self._labels(ragged.sums(is_hard, first_cost)[table_of]),

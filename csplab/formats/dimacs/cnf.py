@@ -15,11 +15,10 @@ from csplab.formats.lines import LARGEST, Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
 from csplab.model import limits
 from csplab.model.network import ragged
-from csplab.model.network.builder import HARD
+from csplab.model.network.builder import HARD, require_total
 from csplab.model.network.network import Network, network_from_arrays
 from csplab.model.network.ragged import Array, Flags, Numbers
-from csplab.model.network.scaling import require_total
-from csplab.model.network.table_set import TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import are_dense
 from csplab.system.errors import Refusal, quoted
 
@@ -226,6 +225,5 @@ def _network_of(clauses: _Clauses) -> Network:
     members = np.abs(clauses.literals).astype(np.int64) - 1
     names = list(map(str, range(1, clauses.variables + 1)))
     domain_of = np.zeros(len(names), np.int64)
-    return network_from_arrays(
-        names, [(0, 1)], domain_of, clauses.first_literal, members, clauses.table_of, tables, HARD
-    )
+    functions = TableFunctions(clauses.first_literal, members, clauses.table_of, tables)
+    return network_from_arrays(names, [(0, 1)], domain_of, functions, HARD)

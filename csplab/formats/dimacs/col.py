@@ -23,7 +23,7 @@ from csplab.model.network.builder import HARD
 from csplab.model.network.coloring import clash_table
 from csplab.model.network.network import Network, Value, network_from_arrays
 from csplab.model.network.ragged import Array, Numbers
-from csplab.model.network.table_set import TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.system.errors import InputError, Refusal, quoted
 
 
@@ -58,16 +58,10 @@ def coloring_problem(graph: Graph, colors: int, lines: Lines) -> Network:
     checked(partial(_check_edges, cells, first_user), len(ends))
 
     domains = [tuple(all_colors[start:end].tolist()) for start, end in pairwise(first_color)]
-    return network_from_arrays(
-        names=list(map(str, range(1, graph.vertices + 1))),
-        domains=domains,
-        domain_of=domain_of,
-        first_member=np.arange(len(ends) + 1) * 2,
-        member=graph.edges.ravel(),
-        table_of=table_of,
-        tables=_clash_tables(first_color, all_colors, axes),
-        top=HARD,
-    )
+    tables = _clash_tables(first_color, all_colors, axes)
+    edges = TableFunctions(np.arange(len(ends) + 1) * 2, graph.edges.ravel(), table_of, tables)
+    names = list(map(str, range(1, graph.vertices + 1)))
+    return network_from_arrays(names, domains, domain_of, edges, HARD)
 
 
 def _check_domains(graph: Graph, colors: int, lines: Lines) -> None:

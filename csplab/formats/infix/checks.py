@@ -8,8 +8,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from csplab.formats.infix.vocabulary import Vocabulary
-from csplab.model.stated.domains import Spans
 from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
+from csplab.model.stated.ranges import Spans
 from csplab.system.errors import Refusal, quoted
 
 _NUMERAL = re.compile(r"\s*[-+]?[0-9]{1,30}\s*")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.formats.infix.tokens import is_name, tokens_of
-from csplab.model.amounts import decimal_places, exact_decimal, with_decimals
 from csplab.model.network.network import Domain, Variable
+from csplab.model.network.objective import decimal_places, exact_decimal, with_decimals
 from csplab.model.network.sums import Sum, Term
 from csplab.model.network.tables import DenseTable, line_through
 from csplab.model.numeric.problem import Constraint

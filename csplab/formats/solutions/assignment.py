@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csplab.model.amounts import number_in
 from csplab.model.network.network import Variable, arrays_of
+from csplab.model.network.objective import number_in
 from csplab.model.numeric.problem import NumericProblem, RealVariable
 from csplab.model.problem import Problem, objective_of
 from csplab.model.stated.expressions import apply, scope_of

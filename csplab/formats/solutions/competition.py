@@ -5,8 +5,8 @@ from typing import Literal
 
 from csplab.formats.solutions.assignment import is_boolean
 from csplab.formats.solutions.writer import values_of
-from csplab.model.amounts import in_own_units
 from csplab.model.network.network import Network
+from csplab.model.network.objective import in_own_units
 from csplab.model.outcome import Outcome, Status
 from csplab.model.problem import Problem, objective_of
 from csplab.system.errors import InputError

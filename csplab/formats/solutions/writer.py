@@ -8,7 +8,7 @@ from typing import Any
 
 from csplab.formats.solutions.assignment import declared_variables
 from csplab.formats.yaml.document import flow
-from csplab.model.amounts import in_digits
+from csplab.model.network.objective import in_digits
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import (
     LOWER_BOUND,

@@ -8,8 +8,7 @@ from csplab.model.constraints.base import Terms
 from csplab.model.constraints.bin_packing import BinPacking
 from csplab.model.constraints.cumulative import Cumulative
 from csplab.model.constraints.no_overlap import NoOverlap
-from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import Call, Condition, apply, joined, scope_of
+from csplab.model.stated.expressions import Call, Condition, apply, joined, scope_of, value_of
 from csplab.system.errors import Refusal
 
 

@@ -11,7 +11,6 @@ from csplab.formats.xcsp3.variables import Variables, is_span, span_of
 from csplab.model import limits
 from csplab.model.constraints.base import Global, Terms, are_defined
 from csplab.model.network.builder import HARD
-from csplab.model.stated.bounds import Range, bounds_of, numbers_of
 from csplab.model.stated.expressions import (
     OPERAND_COUNTS,
     ORDERS,
@@ -21,6 +20,7 @@ from csplab.model.stated.expressions import (
     Reference,
     call,
 )
+from csplab.model.stated.ranges import Range, bounds_of, numbers_of
 from csplab.model.stated_model import Draft
 from csplab.system.errors import Refusal, quoted
 

@@ -10,8 +10,8 @@ from csplab.formats.lines import LARGEST, integer
 from csplab.formats.xcsp3.elements import Element
 from csplab.model import limits
 from csplab.model.network.network import Value
-from csplab.model.stated.domains import domain_over
 from csplab.model.stated.expressions import Expression
+from csplab.model.stated.ranges import domain_over
 from csplab.model.stated_model import Draft
 from csplab.system.errors import Refusal, quoted
 

@@ -24,16 +24,14 @@ from csplab.model.constraints.all_different import AllDifferent
 from csplab.model.constraints.base import Global
 from csplab.model.constraints.extension import Extension
 from csplab.model.lowering.constraints import add_objective
-from csplab.model.network.builder import HARD
+from csplab.model.network.builder import HARD, TooManyDigits, Weight
 from csplab.model.network.network import IN_OBJECTIVE, Network, arrays_of
 from csplab.model.network.objective import Sense
-from csplab.model.network.scaling import TooManyDigits, Weight
 from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.model.problem import Problem
-from csplab.model.stated.bounds import numbers_of
-from csplab.model.stated.domains import Spans
 from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
 from csplab.model.stated.fractions import in_whole_numbers, times
+from csplab.model.stated.ranges import Spans, numbers_of
 from csplab.model.stated_model import Model, add_statement
 from csplab.system.errors import Refusal, placed, quoted
 from csplab.system.memory import collector_paused

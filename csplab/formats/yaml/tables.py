@@ -15,13 +15,12 @@ from csplab.formats.yaml import sections
 from csplab.formats.yaml.document import Document
 from csplab.formats.yaml.sections import HOW_TO_WRITE, SectionReader
 from csplab.model.constraints.extension import Cell, Extension, Tuples
-from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.builder import HARD, Builder, TooManyDigits, Unit, Weight, common_scale
 from csplab.model.network.network import Domain, Value
-from csplab.model.network.scaling import TooManyDigits, Unit, Weight, common_scale
 from csplab.model.network.sums import Term
 from csplab.model.network.tables import MAX_COST, Table
-from csplab.model.stated.domains import domain_over
 from csplab.model.stated.expressions import Reference
+from csplab.model.stated.ranges import domain_over
 from csplab.model.stated_model import Draft, declare
 from csplab.system.errors import Refusal, quoted
 

@@ -20,6 +20,7 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from csplab.jit import pointers
 from csplab.jit.compiling import steps
 from csplab.jit.compiling.sources import text_digest
 from csplab.system.memory import collector_paused
@@ -44,7 +45,7 @@ def toolchain() -> object:
         [library.__version__ for library in (numba, llvmlite, np)],
         cpu_target.target_context.codegen().magic_tuple(),  # The CPU, and what it can do.
         [(name, os.environ[name]) for name in sorted(settings - _SETTINGS_WITHOUT_EFFECT)],
-        [text_digest(module) for module in (__name__, steps.__name__)],
+        [text_digest(module) for module in (__name__, steps.__name__, pointers.__name__)],
     )
 
 

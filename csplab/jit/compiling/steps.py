@@ -53,6 +53,11 @@ def step_by_type(versions: Mapping[type, Callable[..., Any]]) -> Callable[..., A
     return dispatch
 
 
+def always(answer: object) -> Callable[..., Any]:
+    """A version for `step_by_type` that ignores its arguments, and so compiles to nothing."""
+    return step(lambda first, second=0, third=0, fourth=0: answer)
+
+
 def declare(
     called: Callable[..., Any], choose: _Chooser, inline: bool, allocates: bool = False
 ) -> None:

@@ -7,8 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, type_callable
 
-from csplab.jit.compiler import step
-from csplab.jit.tally import Tally
+from csplab.jit.compiler import Tally, step
 
 
 class Hook(Tally):

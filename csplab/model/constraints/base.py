@@ -7,8 +7,8 @@ from typing import Any, Protocol
 from csplab.model.lowering.constraints import add_constraint
 from csplab.model.lowering.undefined import always_defined
 from csplab.model.network.builder import Builder
-from csplab.model.stated.bounds import Range
 from csplab.model.stated.expressions import Call, Condition, Expression, Reference
+from csplab.model.stated.ranges import Range
 
 Terms = tuple[Expression, ...]
 ValueOf = Callable[[Expression], Any]

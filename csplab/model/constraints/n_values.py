@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from csplab.model import limits
-from csplab.model.stated.bounds import Range
 from csplab.model.stated.expressions import Expression, among, apply, joined
+from csplab.model.stated.ranges import Range
 
 
 def distinct_count(

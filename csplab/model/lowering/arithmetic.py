@@ -3,8 +3,10 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from csplab.model.lowering import naming
-from csplab.model.lowering.conditions import Condition, indicator, post
+import numpy as np
+
+from csplab.model import limits
+from csplab.model.lowering.conditions import Condition, bounded, indicator, post
 from csplab.model.lowering.linear import Linear, Total, simplest, total_of, whole_multiples
 from csplab.model.lowering.shapes import (
     are_products_small,
@@ -14,8 +16,7 @@ from csplab.model.lowering.shapes import (
     is_small,
 )
 from csplab.model.lowering.undefined import DIVISIONS, safe_last_operand
-from csplab.model.network.builder import HARD, Builder
-from csplab.model.network.scaling import Unit
+from csplab.model.network.builder import HARD, Builder, Unit
 from csplab.model.stated.expressions import (
     Call,
     Expression,
@@ -24,6 +25,7 @@ from csplab.model.stated.expressions import (
     is_condition,
     scope_of,
 )
+from csplab.system.errors import Refusal
 
 WIDEST_CHOICE = 1000
 """Past this many values, the greater of two numbers is named by which it is, not by its value."""
@@ -130,7 +132,7 @@ class Arithmetic:
         if operator in DIVISIONS and is_call(last := operands[-1], "divisor"):
             operands = operands[0], *last.operands  # It is put back around the name.
         parts = [
-            naming.in_one_variable(self._builder, self.linear(operand), operator)
+            in_one_variable(self._builder, self.linear(operand), operator)
             if len(scope_of(operand, 1)) > 1
             else operand
             for operand in operands
@@ -147,7 +149,7 @@ class Arithmetic:
         else:
             can_fall, can_rise = total.least < 0, total.most > 0
         least, most = 1 - abs(count) if can_fall else 0, abs(count) - 1 if can_rise else 0
-        name = naming.declared(self._builder, call, least * step, step, most - least).expression()
+        name = declared(self._builder, call, least * step, step, most - least).expression()
         self._hold(apply("eq", dividend, apply("add", apply("mul", divisor, quotient), name)))
         return name
 
@@ -166,7 +168,7 @@ class Arithmetic:
         if definition not in known:
             total = self.total(dividend)
             least, most = sorted(end // divisor for end in (total.least, total.most))
-            name = naming.declared(self._builder, definition, least, 1, most - least).expression()
+            name = declared(self._builder, definition, least, 1, most - least).expression()
             fraction = apply("sub", apply("/", dividend, divisor), name)
             self._hold(apply("and", apply("ge", fraction, 0), apply("lt", fraction, 1)))
             known[definition] = name
@@ -191,10 +193,10 @@ class Arithmetic:
         unit, _ = whole_multiples(gaps + [total.unit for _, total in contenders if total.terms])
         steps = (most - least) // unit
         is_plain = all(len(term.scope) == 1 for _, total in contenders for term in total.terms)
-        is_too_wide = steps > WIDEST_CHOICE if is_plain else not naming.fits_a_variable(steps)
+        is_too_wide = steps > WIDEST_CHOICE if is_plain else not fits_a_variable(steps)
         if len(operands) == 2 and is_too_wide:
             return apply("if", apply(beyond, *operands), *operands)
-        name = naming.declared(self._builder, call, least, unit, steps).expression()
+        name = declared(self._builder, call, least, unit, steps).expression()
         for operand in operands:
             self._hold(apply(within, operand, name))
         self._hold(Call("or", tuple(apply(beyond, operand, name) for operand in operands)))
@@ -215,7 +217,7 @@ def product_of(builder: Builder, left: Linear, right: Linear) -> Linear:
     wide = [side for side in (right, left) if len(scope_of(side.expression(), 1)) > 1]
     if not wide or _can_multiply(builder, left, right):
         return _multiplied_out(left, right)
-    name = Linear(naming.in_one_variable(builder, wide[0], "mul"))
+    name = Linear(in_one_variable(builder, wide[0], "mul"))
     if (left.atoms, left.constant) == (right.atoms, right.constant):
         return _multiplied_out(name, name)
     return product_of(builder, name, left if wide[0] is right else right)
@@ -225,7 +227,7 @@ def _can_multiply(builder: Builder, left: Linear, right: Linear) -> bool:
     count = len(left.atoms) * len(right.atoms)
     if len(left.atoms) > 1 and count > MODERATE_PRODUCTS:
         steps = total_of(builder, right).steps
-        if count > _MOST_PRODUCTS or naming.fits_a_variable(steps):
+        if count > _MOST_PRODUCTS or fits_a_variable(steps):
             return False
     return are_products_small(builder, left.atoms, right.atoms)
 
@@ -249,3 +251,69 @@ def _factors_of(linear: Linear) -> list[tuple[int, tuple[Expression, ...], Unit]
         (min(scope_of(atom), default=0), atom.operands if is_call(atom, "mul") else (atom,), times)
         for atom, times in linear.atoms.items()
     ]
+
+
+DIGIT = 1000
+"""A value with too large a range for one variable is written in this base, a variable a digit."""
+_LARGEST = 2**62
+
+
+def fits_a_variable(steps: int) -> bool:
+    return steps < limits.DOMAIN.most
+
+
+def declared(
+    builder: Builder, definition: Expression, least: Unit, unit: Unit, steps: int
+) -> Linear:
+    """Variables for `least`, and up to `steps` units more. The caller ties them to `definition`."""
+    if unit == 1 and least.denominator == 1 and fits_a_variable(steps):
+        values = range(int(least), int(least) + steps + 1)
+        if max(-values.start, values.stop) < _LARGEST:
+            return Linear(Reference(builder.add_auxiliary(definition, values)))
+    result, rest = Linear(), apply("/", apply("sub", definition, least), unit)
+    result.constant = least
+    while not fits_a_variable(steps):
+        digit = builder.add_auxiliary(apply("%", rest, DIGIT), range(DIGIT))
+        result.add_atom(Reference(digit), unit)
+        rest, unit, steps = apply("//", rest, DIGIT), unit * DIGIT, steps // DIGIT
+    result.add_atom(Reference(builder.add_auxiliary(rest, range(steps + 1))), unit)
+    return result
+
+
+def in_one_variable(builder: Builder, linear: Linear, user: str) -> Expression:
+    """The same value, for an operator that can only be tabulated."""
+    definition, known = linear.expression(), builder.cache.auxiliaries
+    if len(scope_of(definition, 1)) <= 1:
+        return definition
+    key = apply("add", definition)  # Other keys may stand for several variables.
+    if key not in known:
+        total = total_of(builder, linear)
+        if not total.terms:
+            return total.constant
+        name = _for_total(builder, definition, total, user)
+        difference = Linear()
+        difference.add(linear)
+        difference.add(name, -1)
+        held = total_of(builder, difference)
+        zero = int(held.place_of(0))
+        post(builder, bounded(held.terms, zero, zero, 1), HARD)
+        known[key] = name.expression()
+    return known[key]
+
+
+def _for_total(builder: Builder, definition: Expression, total: Total, user: str) -> Linear:
+    if len(total.terms) == 1:  # A product has far fewer values than its range.
+        ((_, table, factor),) = total.terms
+        entries = np.unique(table.costs).tolist()
+        values = [simplest(total.constant + total.unit * factor * entry) for entry in entries]
+        whole = sorted(
+            value for value in values if isinstance(value, int) and abs(value) < _LARGEST
+        )
+        if len(whole) == len(values) and fits_a_variable(len(values) - 1):
+            return Linear(Reference(builder.add_auxiliary(definition, whole)))
+    if not fits_a_variable(total.steps):
+        raise Refusal(
+            f"'{user}' is not linear here, and an operand can take {total.steps + 1:,} values, "
+            f"and the limit is {limits.DOMAIN.most:,}. Use smaller coefficients, or fewer decimals."
+        )
+    return declared(builder, definition, total.least, total.unit, total.steps)

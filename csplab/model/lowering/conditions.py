@@ -8,8 +8,7 @@ import numpy as np
 from csplab.model.lowering import shapes
 from csplab.model.lowering.linear import tabulated_term
 from csplab.model.lowering.tabulation import add_table
-from csplab.model.network.builder import HARD, Builder
-from csplab.model.network.scaling import Weight, cost_and_unit
+from csplab.model.network.builder import HARD, Builder, Weight, cost_and_unit
 from csplab.model.network.sums import Term, reach_of
 from csplab.model.network.tables import DenseTable
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, is_condition

@@ -15,9 +15,8 @@ from csplab.model.lowering.linear import total_of
 from csplab.model.lowering.logic import Logic
 from csplab.model.lowering.tabulation import MOST_AXES, add_pattern, add_table, renumbered
 from csplab.model.lowering.undefined import always_defined
-from csplab.model.network.builder import HARD, Builder
+from csplab.model.network.builder import HARD, Builder, Weight, cost_and_unit, require_total
 from csplab.model.network.network import IN_OBJECTIVE
-from csplab.model.network.scaling import Weight, cost_and_unit, require_total
 from csplab.model.network.tables import DenseTable
 from csplab.model.stated.expressions import Call, Expression, Reference, scope_of
 from csplab.system.errors import Refusal

@@ -10,8 +10,7 @@ import numpy as np
 from csplab.model import limits
 from csplab.model.lowering.shapes import tuples_of
 from csplab.model.lowering.tabulation import renumbered, tabulated
-from csplab.model.network.builder import Builder
-from csplab.model.network.scaling import TooManyDigits, Unit
+from csplab.model.network.builder import Builder, TooManyDigits, Unit
 from csplab.model.network.sums import LARGEST_TOTAL, Term, reach_of
 from csplab.model.network.tables import DenseTable
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of

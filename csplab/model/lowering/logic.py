@@ -5,8 +5,7 @@ from itertools import combinations, pairwise
 from math import ceil, comb, floor
 
 from csplab.model import limits
-from csplab.model.lowering import naming
-from csplab.model.lowering.arithmetic import Arithmetic
+from csplab.model.lowering.arithmetic import Arithmetic, fits_a_variable, in_one_variable
 from csplab.model.lowering.conditions import (
     FALSE,
     Condition,
@@ -30,8 +29,7 @@ from csplab.model.lowering.shapes import (
     operands_of,
 )
 from csplab.model.lowering.undefined import always_defined
-from csplab.model.network.builder import Builder
-from csplab.model.network.scaling import Unit
+from csplab.model.network.builder import Builder, Unit
 from csplab.model.stated.expressions import (
     COMPARISONS,
     Call,
@@ -184,8 +182,8 @@ class Logic:
         places = {place for place in places if total.reach[0] <= place <= total.reach[1]}
         starts = sorted(place for place in places if place - 1 not in places)
         ends = sorted(place for place in places if place + 1 not in places)
-        if len(starts) > MOST_GAPS + 1 and naming.fits_a_variable(total.steps):
-            name = naming.in_one_variable(self._builder, self.arithmetic.linear(item), "in")
+        if len(starts) > MOST_GAPS + 1 and fits_a_variable(total.steps):
+            name = in_one_variable(self._builder, self.arithmetic.linear(item), "in")
             return Small(apply("in" if is_wanted else "notin", name, *options))
 
         def between(low: int, high: int) -> Condition:

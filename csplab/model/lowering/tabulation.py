@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csplab.model import limits
-from csplab.model.network.builder import Builder
+from csplab.model.network.builder import Builder, Weight, cost_and_unit
 from csplab.model.network.ragged import Array
-from csplab.model.network.scaling import Weight, cost_and_unit
 from csplab.model.network.tables import DenseTable, Table
 from csplab.model.stated.expressions import Call, Expression, Reference
 from csplab.system.errors import Refusal
@@ -172,7 +171,7 @@ def _all_differ(*arrays: Array) -> Any:
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "neg": np.negative,
     "abs": np.abs,
-    "divisor": lambda x: np.where(x == 0, 1, x),  # See formulation/undefined.py.
+    "divisor": lambda x: np.where(x == 0, 1, x),  # See undefined.py.
     "sqr": lambda x: _multiply(x, x),
     "add": _fold(_add),
     "mul": _fold(_multiply),

@@ -1,17 +1,17 @@
-"""Puts a network together piece by piece, within the limits."""
+"""Puts a network together piece by piece, within the limits. One factor makes all costs whole."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
-from math import inf, prod
+from math import inf, lcm, prod
+from operator import mul
 from typing import Any
 
 import numpy as np
 
 from csplab.model import limits
-from csplab.model.network import ragged
 from csplab.model.network.network import (
     UNNAMED,
     Domain,
@@ -23,13 +23,82 @@ from csplab.model.network.network import (
 )
 from csplab.model.network.objective import Objective, Sense
 from csplab.model.network.ragged import Numbers
-from csplab.model.network.scaling import Unit, Weight, common_scale, require_room, scaled_table
 from csplab.model.network.sums import StatedSum, SumFunctions, Term, bounds_in_reach
-from csplab.model.network.table_set import TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, DenseTable, SparseTable, Table, is_dense
 from csplab.model.stated.expressions import Expression
 from csplab.model.stated.names import VariableNames
 from csplab.system.errors import InputError, Refusal
+
+Unit = int | Fraction
+Weight = int | Fraction
+"""What a violated constraint costs. `MAX_COST` is hard."""
+
+
+class TooManyDigits(Refusal):
+    """Costs that 64 bits cannot hold, though they might with fewer decimals."""
+
+
+def cost_and_unit(weight: Weight) -> tuple[int, Unit]:
+    """The weight as a table's entry, and what that counts for."""
+    return (int(weight), 1) if weight.denominator == 1 else (1, weight)
+
+
+def common_scale(numbers: Iterable[Unit]) -> int:
+    """The least factor that makes them all whole."""
+    scale = lcm(*{number.denominator for number in numbers})
+    if scale >= MAX_COST:
+        raise TooManyDigits(
+            "the objective needs more decimals than 64 bits can hold. Round its numbers."
+        )
+    return scale
+
+
+def scaled_table(table: Table, factor: Unit) -> Table:
+    """With its soft costs multiplied by a whole factor."""
+    if factor == 1:
+        return table
+
+    def scaled(cost: int) -> int:
+        if cost == MAX_COST:
+            return cost
+        if (result := int(cost * factor)) >= MAX_COST:
+            raise TooManyDigits(_too_large(f"a cost reaches {result:,}"))
+        return result
+
+    if isinstance(table, SparseTable):
+        exceptions = {row: scaled(cost) for row, cost in table.exceptions.items()}
+        return SparseTable(table.shape, scaled(table.default), exceptions)
+    is_hard = table.costs == MAX_COST
+    soft = np.where(is_hard, 0, table.costs)
+    multiplier = int(factor) if scaled(int(soft.max())) else 0
+    return DenseTable(np.where(is_hard, MAX_COST, soft * multiplier))
+
+
+def require_room(tables: TableSet, table_of: Numbers, weights: Sequence[int], scale: int) -> None:
+    """Refuses soft costs whose total could be taken for a hard one. `weights` are the sums'."""
+    largest = tables.largest_below(MAX_COST)
+    uses = np.bincount(table_of, minlength=len(largest))
+    total = sum(map(mul, largest.tolist(), uses.tolist())) + sum(
+        w for w in weights if w != MAX_COST
+    )
+    _require_steps(total, scale)
+
+
+def require_total(total: Unit, units: Iterable[Unit]) -> None:
+    """The same for one part of a problem, while the reader still knows its place."""
+    scale = common_scale(units)
+    _require_steps(int(total * scale), scale)
+
+
+def _require_steps(total: int, scale: int) -> None:
+    if total >= MAX_COST:
+        steps = f" steps of 1/{scale:,}" if scale > 1 else ""
+        raise TooManyDigits(_too_large(f"the costs can add up to {total:,}{steps}"))
+
+
+def _too_large(cause: str) -> str:
+    return f"{cause}, which 64 bits cannot hold. Use smaller numbers, or fewer decimals."
 
 
 @dataclass
@@ -96,7 +165,10 @@ class Builder(VariableNames):
         return tuple([self.variables[x].domain for x in scope])
 
     def add_auxiliary(self, definition: Expression, values: Sequence[Value]) -> int:
-        """A new variable. The caller adds the hard constraints that hold it to its definition."""
+        """A variable that names a value, such as a wide maximum. Users' solutions leave it out.
+
+        The caller adds the hard constraints that hold it to its definition, so it has no choice.
+        """
         name = f"aux{len(self._definitions) + 1}"
         while name in self:
             name = f"_{name}"
@@ -262,10 +334,7 @@ class Builder(VariableNames):
             names=[name for name, _ in self.variables],
             domains=[domain for _, domain in self.variables],
             domain_of=np.arange(len(self.variables)),
-            first_member=ragged.starts(list(map(len, self._scopes))),
-            member=np.fromiter(chain.from_iterable(self._scopes), np.int64),
-            table_of=table_of,
-            tables=tables,
+            functions=TableFunctions.of_scopes(self._scopes, table_of, tables),
             top=top,
             has_equal_tables=self.sense is not None,
             sums=SumFunctions.of(sums),

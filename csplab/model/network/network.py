@@ -14,7 +14,7 @@ from csplab.model.network.objective import Objective
 from csplab.model.network.ragged import Array, Flags, Numbers
 from csplab.model.network.substitution import Substitution, repeat_a_variable, substitute
 from csplab.model.network.sums import NO_SUMS, StatedSum, Sum, SumFunctions
-from csplab.model.network.table_set import TableFunctions, TableSet
+from csplab.model.network.table_set import TableFunctions
 from csplab.model.network.tables import MAX_COST, Table
 from csplab.model.stated.expressions import Expression
 from csplab.system.clock import building_a_view
@@ -289,39 +289,31 @@ def network_from_arrays(
     names: Sequence[str],
     domains: Sequence[Domain],
     domain_of: Array,
-    first_member: Array,
-    member: Array,
-    table_of: Array,
-    tables: TableSet,
+    functions: TableFunctions,
     top: int,
-    has_equal_tables: bool = True,
-    *,
     sums: SumFunctions = NO_SUMS,
-    objective: Objective | None = None,
-    labels: Labels | None = None,
-    definitions: Sequence[Expression] = (),
-    is_rounded: bool = False,
+    has_equal_tables: bool = True,
+    **others: Any,
 ) -> Network:
-    """For csplab's readers, which vouch for the parts. A scope may repeat a variable."""
+    """For csplab's readers, which vouch for the parts. A scope may repeat a variable.
+
+    `others` are the further fields of `NetworkArrays`.
+    """
     domains, domain_of = _distinct_domains(domains, np.asarray(domain_of, np.int64))
     first_member, member, table_of = (
-        np.ascontiguousarray(numbers, np.int64) for numbers in (first_member, member, table_of)
+        np.ascontiguousarray(numbers, np.int64)
+        for numbers in (functions.first_member, functions.member, functions.table_of)
     )
-    functions = TableFunctions(first_member, member, table_of, tables)
+    functions = TableFunctions(first_member, member, table_of, functions.tables)
     sizes = NetworkArrays(names, domains, domain_of, functions, top).sizes
     if repeat_a_variable(sums.terms.first_member, sums.terms.member).any():
         sums = sums.with_terms(substitute(sums.terms, Substitution.identity(sizes)))
     if repeat_a_variable(first_member, member).any():
         functions = substitute(functions, Substitution.identity(sizes))
         has_equal_tables = True
-    functions = (
-        functions.with_distinct_tables() if has_equal_tables else functions.with_own_tables()
-    )
-    network = object.__new__(Network)
-    arrays = NetworkArrays(
-        names, domains, domain_of, functions, top, sums, objective, labels, definitions, is_rounded
-    )
-    object.__setattr__(network, "_arrays", arrays)
+    own = functions.with_distinct_tables() if has_equal_tables else functions.with_own_tables()
+    arrays = NetworkArrays(names, domains, domain_of, own, top, sums, **others)
+    object.__setattr__(network := object.__new__(Network), "_arrays", arrays)
     return network
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from math import prod
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -311,12 +312,14 @@ class TableFunctions:
         """From a scope and a table for each function. Equal tables are kept once."""
         number_of: dict[Table, int] = {}
         table_of = [number_of.setdefault(table, len(number_of)) for table in tables]
-        return cls(
-            first_member=ragged.starts(list(map(len, scopes))),
-            member=np.fromiter(chain.from_iterable(scopes), np.int64),
-            table_of=np.array(table_of, np.int64),
-            tables=TableSet.of(list(number_of)),
-        )
+        return cls.of_scopes(scopes, np.array(table_of, np.int64), TableSet.of(list(number_of)))
+
+    @classmethod
+    def of_scopes(
+        cls, scopes: Sequence[Sequence[int]], table_of: Numbers, tables: TableSet
+    ) -> Self:
+        member = np.fromiter(chain.from_iterable(scopes), np.int64)
+        return cls(ragged.starts(list(map(len, scopes))), member, table_of, tables)
 
     def __len__(self) -> int:
         return len(self.table_of)
@@ -366,6 +369,4 @@ class TableFunctions:
         """As `with_own_tables`, and with equal tables made one."""
         example, number = self.tables.distinct()
         table_of = example[number[self.table_of]]
-        return TableFunctions(
-            self.first_member, self.member, table_of, self.tables
-        ).with_own_tables()
+        return replace(self, table_of=table_of).with_own_tables()

@@ -7,6 +7,9 @@ from functools import reduce
 from operator import add, mul, neg, sub, truediv
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from csplab.model.stated import expressions
 from csplab.model.stated.expressions import Call, Expression
 from csplab.system.errors import Refusal
@@ -112,3 +115,24 @@ def size_in_bits(number: Fraction) -> int:
 def scope_of(constraint: Constraint) -> list[int]:
     sides = (side for inequality in constraint for side in inequality[:2])
     return sorted({x for side in sides for x in expressions.scope_of(side)})
+
+
+PAVING_MEASURES = ("satisfied", "upper_bound", "inner_volume", "boundary_volume", "boxes")
+NODES_TO_BEST = "nodes_to_best"
+"""The counter of the visits until `satisfied` reached its last value. Early runs lack it."""
+
+
+class Paving(NamedTuple):
+    """The answer to a numeric problem: boxes that hold all its best points."""
+
+    bounds: NDArray[np.float64]
+    """By box and variable, the low and the high end."""
+    certain: NDArray[np.int32]
+    """By box, how many constraints hold at every point of it."""
+    possible: NDArray[np.int32]
+    """By box, the most that could hold at one of its points."""
+    satisfied: int
+
+    @property
+    def inner(self) -> NDArray[np.bool_]:
+        return self.certain >= self.satisfied

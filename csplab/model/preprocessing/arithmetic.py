@@ -145,18 +145,8 @@ def rebuilt(
         names, domain_of = list(map(names.__getitem__, kept.tolist())), domain_of[kept]
         tables = replace(tables, member=kept.searchsorted(tables.member))
         terms = replace(terms, member=kept.searchsorted(terms.member))
-    return network_from_arrays(
-        names=names,
-        domains=old.domains,
-        domain_of=domain_of,
-        first_member=tables.first_member,
-        member=tables.member,
-        table_of=tables.table_of,
-        tables=tables.tables,
-        top=old.top,
-        sums=sums.with_terms(terms),
-        objective=old.objective,
-    )
+    parts = names, old.domains, domain_of, tables, old.top, sums.with_terms(terms)
+    return network_from_arrays(*parts, objective=old.objective)
 
 
 def joined_sums(sums: SumFunctions, others: SumFunctions) -> SumFunctions:

@@ -325,16 +325,8 @@ def _restated(network: NetworkArrays, substitution: Substitution, remaining: Num
     ]
     functions = substitute(network.table_functions, substitution)
     functions = functions.take(np.flatnonzero((functions.largest > 0) | (functions.arity > 1)))
-    sums = network.sum_functions
-    return network_from_arrays(
-        names=list(map(network.names.__getitem__, remaining.tolist())),
-        domains=domains,
-        domain_of=domain_of,
-        first_member=functions.first_member,
-        member=functions.member,
-        table_of=functions.table_of,
-        tables=functions.tables,
-        top=network.top,
-        sums=sums.with_terms(substitute(sums.terms, substitution)) if len(sums) else sums,
-        objective=network.objective,
-    )
+    if len(sums := network.sum_functions):
+        sums = sums.with_terms(substitute(sums.terms, substitution))
+    names = list(map(network.names.__getitem__, remaining.tolist()))
+    parts = names, domains, domain_of, functions, network.top, sums
+    return network_from_arrays(*parts, objective=network.objective)

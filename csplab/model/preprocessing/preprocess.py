@@ -6,7 +6,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from csplab.model.lowering.auxiliary import completed
 from csplab.model.network.network import Network, arrays_of, least_top
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.tables import MAX_COST
@@ -15,7 +14,7 @@ from csplab.model.preprocessing.dependents import without_dependents
 from csplab.model.preprocessing.names import expanded, find_names
 from csplab.model.preprocessing.narrowing import narrowed
 from csplab.model.preprocessing.tidying import tidied, with_sums_as_tables
-from csplab.model.problem import Problem, lowered, objective_of
+from csplab.model.problem import Problem, completed, lowered, objective_of
 from csplab.model.stated_model import Model
 
 # Each pass goes over the whole network, and a chain of sums could ask for one at each link.

@@ -3,7 +3,6 @@
 from fractions import Fraction
 from math import lcm, prod
 
-from csplab.model.stated.evaluation import value_of
 from csplab.model.stated.expressions import (
     COMPARISONS,
     CONDITIONS,
@@ -11,6 +10,7 @@ from csplab.model.stated.expressions import (
     Expression,
     apply,
     scope_of,
+    value_of,
 )
 from csplab.system.errors import Refusal
 

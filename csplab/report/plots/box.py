@@ -8,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from csplab.report.draws import by_instance
+from csplab.report.plots.axes import plain_numbers
 from csplab.report.plots.canvas import (
     Chart,
+    Style,
     font_size,
     limited,
     panel_size,
@@ -17,10 +19,14 @@ from csplab.report.plots.canvas import (
     shortened,
     width_of,
 )
-from csplab.report.plots.omissions import left_out_runs, measurable, share_shown
-from csplab.report.plots.palette import Style
-from csplab.report.plots.ticks import plain_numbers
-from csplab.report.plots.wording import axis_label, in_prose, sense_remarks
+from csplab.report.plots.wording import (
+    axis_label,
+    in_prose,
+    left_out_runs,
+    measurable,
+    sense_remarks,
+    share_shown,
+)
 from csplab.report.results import Results
 
 _LEAST_AXIS_INCHES = 1.4

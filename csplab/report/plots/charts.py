@@ -9,20 +9,18 @@ from matplotlib.figure import Figure
 from csplab.config.report_options import Appearance, Plot
 from csplab.report.analysis import Analysis, analyze
 from csplab.report.plots.box import box_chart
-from csplab.report.plots.canvas import Chart
+from csplab.report.plots.canvas import Chart, styles_of
 from csplab.report.plots.convergence import convergence_chart, ecdf_chart, primal_gap_chart
 from csplab.report.plots.critical_difference import critical_difference_chart
 from csplab.report.plots.layout import draw_chart
-from csplab.report.plots.omissions import is_property
-from csplab.report.plots.palette import styles_of
 from csplab.report.plots.paving import paving_figure, stored_thumbnails
 from csplab.report.plots.scatter import scatter_chart
 from csplab.report.plots.selection import shown_in
 from csplab.report.plots.sweep import heat_map_chart, sweep_chart
 from csplab.report.plots.target import cactus_chart, profile_chart, time_to_target_chart
 from csplab.report.plots.traces import Traces
+from csplab.report.plots.wording import is_property
 from csplab.report.results import Results
-from csplab.report.statistics.criteria import shared_unit
 
 _OF_TARGETS = {
     "time-to-target": time_to_target_chart,
@@ -56,7 +54,7 @@ def chart_of(analysis: Analysis, plot: Plot, traces: Traces) -> Chart | None:
         return None
     if plot.y == "cost" and results.has_objective:
         plot = plot.model_copy(update={"y": results.main_metric})
-    unit, names = plot.x or shared_unit(results), {sample.name for sample in results.samples}
+    unit, names = plot.x or results.unit, {sample.name for sample in results.samples}
     if plot.kind in _OF_TARGETS:
         attempts = [own for own in analysis.attempts if own.sample.name in names]
         return _OF_TARGETS[plot.kind](analysis.results, attempts, unit)

@@ -13,13 +13,21 @@ from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
 from csplab.report.gaps import NO_ANSWER, primal_gaps
-from csplab.report.plots.canvas import Chart, font_size, limited
-from csplab.report.plots.lines import Curve, Line, draw_line
-from csplab.report.plots.omissions import counting, left_out_runs, measurable, share_shown, shared
-from csplab.report.plots.palette import Style
-from csplab.report.plots.ticks import plain_numbers
+from csplab.report.plots.axes import Curve, Line, draw_line, plain_numbers
+from csplab.report.plots.canvas import Chart, Style, font_size, limited
 from csplab.report.plots.traces import Batch, Traces, cells_of, grid_for
-from csplab.report.plots.wording import averaged, axis_label, counted, in_prose, sense_remarks
+from csplab.report.plots.wording import (
+    averaged,
+    axis_label,
+    counted,
+    counting,
+    in_prose,
+    left_out_runs,
+    measurable,
+    sense_remarks,
+    share_shown,
+    shared,
+)
 from csplab.report.results import Results, Sample, group_by
 
 _MOST_BANDS = 3
@@ -55,15 +63,9 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
         notes.append(f"The gray line is the best known {results.noun}.")
     banded = plot.statistic == "mean" and max(map(len, curves.values())) <= _MOST_BANDS
     method = averaged("Mean (line) and range (band)" if banded else plot.statistic.capitalize())
-    return Chart(
-        f"Best {in_prose(label)} so far\n{method}",
-        axis_label(plot.x, results),
-        f"best {label}",
-        curves,
-        partial(_draw, plot, banded),
-        whole,
-        notes=(*left_out_runs(samples, results.noun), *notes),
-    )
+    title, x_label = f"Best {in_prose(label)} so far\n{method}", axis_label(plot.x, results)
+    draw, all_notes = partial(_draw, plot, banded), (*left_out_runs(samples, results.noun), *notes)
+    return Chart(title, x_label, f"best {label}", curves, draw, whole, notes=all_notes)
 
 
 def _best_cost_curve(sample: Sample, panel: list[Sample], plot: Plot, traces: Traces) -> Curve:

@@ -13,9 +13,16 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 
 from csplab.report.analysis import Analysis
-from csplab.report.plots.canvas import Chart, font_size, limited, panel_size, short, shortened
-from csplab.report.plots.palette import Style
-from csplab.report.plots.ticks import plain_numbers
+from csplab.report.plots.axes import plain_numbers
+from csplab.report.plots.canvas import (
+    Chart,
+    Style,
+    font_size,
+    limited,
+    panel_size,
+    short,
+    shortened,
+)
 from csplab.report.plots.wording import axis_label, in_prose
 from csplab.report.statistics.comparisons import has_ranking, overall_contest, standings
 from csplab.report.statistics.contest import Contest

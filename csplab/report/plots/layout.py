@@ -11,9 +11,12 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from csplab.config.report_options import Appearance
+from csplab.report.plots.axes import pen
 from csplab.report.plots.canvas import (
     POINTS_PER_INCH,
+    UNNAMED,
     Chart,
+    Style,
     limited,
     names_in,
     short,
@@ -21,8 +24,6 @@ from csplab.report.plots.canvas import (
     width_of,
     wrapped,
 )
-from csplab.report.plots.lines import pen
-from csplab.report.plots.palette import UNNAMED, Style
 
 _MARGIN = 0.04  # In inches, as all sizes are. Those of fonts are in points.
 _SMALLEST_PANEL = 1.55, 1.15

@@ -25,6 +25,7 @@ from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
 
 _COLORS = ("#00000000", "#0072B2", "#F0A878", "#D55E00")  # As the thumbnail numbers its pixels.
 _GRID = 160
+_VOLUME = "boundary_volume"
 _MOST_OUTLINES = 300
 _MOST_PANELS = 6
 _SMALLEST_PAIR = 3.2, 2.0  # In inches.
@@ -39,18 +40,14 @@ def stored_thumbnails(results: Results) -> dict[str, PavingThumbnail]:
     thumbnails = {}
     numeric = (s for s in results.samples if s.finished and s.arm.instances.is_numeric)
     for samples in list(group_by(numeric, lambda s: s.arm.instances.key).values())[:_MOST_PANELS]:
-        best = min(
-            samples,
-            key=lambda s: (s.finished[0].cost, s.finished[0].measure("boundary_volume")),
-        )
+        best = min(samples, key=lambda s: (s.finished[0].cost, s.finished[0].measure(_VOLUME)))
         record = best.finished[0]
         run = best.run_of(record)
         if content := best.store.attachment(run.id, THUMBNAIL):
             name = best.arm.instances.instance_name(run.instance)
             satisfied = record.counters.get("satisfied")
-            thumbnails[f"{name}, {best.name}: {satisfied} satisfied"] = PavingThumbnail.decode(
-                content
-            )
+            title = f"{name}, {best.name}: {satisfied} satisfied"
+            thumbnails[title] = PavingThumbnail.decode(content)
     return thumbnails
 
 

@@ -10,11 +10,9 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
-from csplab.report.plots.canvas import Chart, Counts, font_size
-from csplab.report.plots.omissions import shared
-from csplab.report.plots.palette import Style
-from csplab.report.plots.ticks import plain_numbers
-from csplab.report.plots.wording import axis_label, capitalized, counted, in_prose
+from csplab.report.plots.axes import plain_numbers
+from csplab.report.plots.canvas import Chart, Counts, Style, font_size
+from csplab.report.plots.wording import axis_label, capitalized, counted, in_prose, shared
 from csplab.report.results import Results, Sample, group_by
 from csplab.report.statistics.criteria import Criterion
 

@@ -13,20 +13,37 @@ from numpy.typing import NDArray
 from csplab.config.report_options import Plot, Statistic, parameter_values
 from csplab.model.parameters import spell
 from csplab.report.draws import by_instance, independent_draws
+from csplab.report.plots.axes import (
+    Curve,
+    Line,
+    draw_line,
+    named_ticks,
+    pen,
+    plain_numbers,
+    short_number,
+)
 from csplab.report.plots.canvas import (
     POINTS_PER_INCH,
     Chart,
+    Style,
+    curve_name,
     font_size,
     limited,
     panel_size,
     width_of,
 )
-from csplab.report.plots.lines import Curve, Line, draw_line, pen
-from csplab.report.plots.omissions import is_property, left_out_runs, measurable, some_names
-from csplab.report.plots.palette import Style, curve_name
-from csplab.report.plots.swept import grid_panels, is_number, panel_of
-from csplab.report.plots.ticks import named_ticks, plain_numbers, short_number
-from csplab.report.plots.wording import averaged, axis_label, capitalized, in_prose, sense_remarks
+from csplab.report.plots.selection import grid_panels, is_number, panel_of
+from csplab.report.plots.wording import (
+    averaged,
+    axis_label,
+    capitalized,
+    in_prose,
+    is_property,
+    left_out_runs,
+    measurable,
+    sense_remarks,
+    some_names,
+)
 from csplab.report.results import Results, Sample, group_by
 from csplab.report.statistics.intervals import CONFIDENCE, mean_interval
 from csplab.report.tables.table import as_cell
@@ -207,16 +224,9 @@ def heat_map_chart(results: Results, plot: Plot) -> Chart | None:
         return None
     label = axis_label(plot.y, results)
     notes = left_out_runs((sample for own in every.values() for sample in own), in_prose(label))
-    return Chart(
-        f"Mean {in_prose(label)}",
-        axis_label(axes[0], results),
-        axis_label(axes[1], results),
-        grids,
-        partial(_draw_heat_map, label),
-        whole,
-        (5.2, 3.9),
-        tuple(notes),
-    )
+    labels = axis_label(axes[0], results), axis_label(axes[1], results)
+    draw = partial(_draw_heat_map, label)
+    return Chart(f"Mean {in_prose(label)}", *labels, grids, draw, whole, (5.2, 3.9), tuple(notes))
 
 
 def _grid(samples: list[Sample], names: tuple[str, str], metric: str) -> Grid:

@@ -8,13 +8,10 @@ from statistics import median
 import numpy as np
 from matplotlib.axes import Axes
 
-from csplab.report.plots.canvas import Chart, limited, names_in
-from csplab.report.plots.lines import Line, draw_line, pen
-from csplab.report.plots.omissions import counting, shared, some_names
-from csplab.report.plots.palette import Style
-from csplab.report.plots.ticks import plain_numbers
+from csplab.report.plots.axes import Line, draw_line, pen, plain_numbers
+from csplab.report.plots.canvas import Chart, Style, limited, names_in
 from csplab.report.plots.traces import least_measurable
-from csplab.report.plots.wording import axis_label, counted, in_prose
+from csplab.report.plots.wording import axis_label, counted, counting, in_prose, shared, some_names
 from csplab.report.results import Results, group_by
 from csplab.report.statistics.targets import Attempts, Target, describe_target, targets_of
 

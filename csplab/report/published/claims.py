@@ -67,19 +67,17 @@ def _judge(results: Results, source: Source, claim: Claim) -> Finding:
     """Runs on one instance are not independent draws from its class, so compare by instance."""
     sides = [select(results, side, claim.instance) for side in claim.sides]
     samples = sides[0] + sides[1]
-    if not all(sides):
-        return Finding(source, claim, claim.claim, Verdict.UNTESTED, why="One side has no runs.")
-    if why := mixes_senses(samples, claim.metric):
+
+    def untested(why: str) -> Finding:
         return Finding(source, claim, claim.claim, Verdict.UNTESTED, why=why)
+
+    if why := mixes_senses(samples, claim.metric) if all(sides) else "One side has no runs.":
+        return untested(why)
     first, second = (independent_draws(side, claim.metric, claim.statistic) for side in sides)
     shared = [instance for instance in first if instance in second]
     left = [first[instance] for instance in shared or first]
     right = [second[instance] for instance in shared or second]
     draws = min(len(left), len(right))
-
-    def untested(why: str) -> Finding:
-        return Finding(source, claim, claim.claim, Verdict.UNTESTED, why=why)
-
     if obstacle := obstacle_in(samples, claim.metric, draws) or _unusable(claim, left + right):
         return untested(obstacle)
     ours, interval = estimate(claim, left, right, paired=bool(shared))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from csplab.config.published import Figure, Source
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL, Statistic
-from csplab.model.amounts import exact, in_digits
-from csplab.model.numeric.paving import PAVING_MEASURES
+from csplab.model.network.objective import exact, in_digits
+from csplab.model.numeric.problem import PAVING_MEASURES
 from csplab.model.outcome import OBJECTIVE_BOUND, TIMES
 from csplab.model.parameters import name_with, spell
 from csplab.report.draws import are_files, independent_draws

@@ -70,13 +70,9 @@ class Finding:
     @property
     def remarks(self) -> list[str]:
         """The check's, then the config's. A known reason is left out once it does not apply."""
-        known, reason = self.entry.known, ""
-        if (
-            known
-            and not self.fails
-            and (known.range or known.classes or self.verdict == Verdict.INCONCLUSIVE)
-        ):
-            reason = known.reason
+        known, is_open = self.entry.known, self.verdict == Verdict.INCONCLUSIVE
+        applies = known and not self.fails and (known.range or known.classes or is_open)
+        reason = known.reason if known and applies else ""
         guess = self.guess and f"Our guess: {self.guess}"
         apart = self.apart and f"Not counted: {self.apart}"
         if self.entry is self.source:  # Its figures have said those.

@@ -232,11 +232,8 @@ def _legend(figures: list[Finding], grid: Grid, on_files: bool) -> str:
     marks = ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in verdicts)
     subject = f" ({grid.in_common})" if grid.in_common else ""
     how = "" if on_files else ", and is averaged over our instances"
-    ratios = (
-        " \N{MULTIPLICATION SIGN} gives ours over the paper's."
-        if any(map(ratio_text, figures))
-        else ""
-    )
+    has_ratios = any(map(ratio_text, figures))
+    ratios = " \N{MULTIPLICATION SIGN} gives ours over the paper's." if has_ratios else ""
     return f"Marks: {marks}. Ours follows the paper's figure{subject}{how}.{ratios}"
 
 

@@ -130,9 +130,8 @@ class Judged(NamedTuple):
 
     @property
     def scopes(self) -> list[tuple[str, Contest]]:
-        is_own = len(self.overall.names) > 1 and all(
-            self.overall is not c for _, c in self.contests
-        )
+        is_a_class = any(self.overall is held for _, held in self.contests)
+        is_own = len(self.overall.names) > 1 and not is_a_class
         return [(_ALL, self.overall), *self.contests] if is_own else self.contests
 
 
@@ -174,11 +173,6 @@ def standings(held: Contest) -> dict[str, Standing]:
 
 
 def conclusions(judged: list[Judged]) -> Iterator[str]:
-    """The report's sentences, without repeats: "too few runs" is the same for every criterion."""
-    return iter(dict.fromkeys(_conclusions(judged)))
-
-
-def _conclusions(judged: list[Judged]) -> Iterator[str]:
     for own in judged:
         criterion, contests, overall, _ = own
         lists_classes = 0 < len(contests) <= _MOST_CLASS_SENTENCES

@@ -6,10 +6,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from csplab.config.report_options import GAPS
-from csplab.model.numeric.paving import PAVING_MEASURES
+from csplab.model.numeric.problem import PAVING_MEASURES
 from csplab.model.outcome import LOWER_BOUND, OBJECTIVE_BOUND, StopReason
 from csplab.plan.runs import Setting
-from csplab.report.gaps import unit_shared_by
 from csplab.report.results import Results, Sample, has_answer
 from csplab.report.statistics.contest import Runs, Score
 from csplab.report.statistics.decisions import decisions, is_decided
@@ -31,11 +30,8 @@ class Criterion(NamedTuple):
     def __str__(self) -> str:
         if self.metric == "solved":
             return "share decided" if self.decides else "share solved"
-        return (
-            f"{self.metric} to {'decide' if self.decides else 'solve'}"
-            if self.to_solve
-            else self.metric
-        )
+        aim = "decide" if self.decides else "solve"
+        return f"{self.metric} to {aim}" if self.to_solve else self.metric
 
     def on(self, samples: Sequence[Sample]) -> "Criterion":
         """The cost and the objective give one order. It takes the name that suits these runs."""
@@ -115,11 +111,6 @@ def has_one_instance(samples: Sequence[Sample]) -> bool:
     return is_one_class and all(sample.arm.instance_count == 1 for sample in samples)
 
 
-def shared_unit(results: Results) -> str:
-    """The effort that every setting is budgeted in, or else seconds."""
-    return unit_shared_by([sample.arm for sample in results.samples])
-
-
 def main_criterion(results: Results) -> Criterion:
     return Criterion("solved", decides=True) if results.decides else Criterion(results.main_metric)
 
@@ -130,15 +121,13 @@ def criteria_of(results: Results) -> list[Criterion]:
         return list(dict.fromkeys(Criterion(metric).on(results.samples) for metric in chosen))
     if results.decides:
         # A search that decides the easy half quickly must not lead by that.
-        counts = {
-            name: own.decided for name, own in decisions(results).items() if not own.is_quoted
-        }
+        counts = {n: own.decided for n, own in decisions(results).items() if not own.is_quoted}
         most = max(counts.values(), default=0)
         close = frozenset(name for name, count in counts.items() if count >= _CLOSE * most)
-        soon = Criterion(shared_unit(results), to_solve=True, decides=True, among=close)
+        soon = Criterion(results.unit, to_solve=True, decides=True, among=close)
         return [main_criterion(results), *([soon] if len(close) > 1 and most else [])]
     solved = [record.measure("solved") for s in results.samples for record in s.made]
     criteria = [Criterion(results.main_metric)]
     if solved and fmean(solved) >= 50:
-        criteria.append(Criterion(shared_unit(results), to_solve=True))
+        criteria.append(Criterion(results.unit, to_solve=True))
     return criteria

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.model.amounts import cost_reaching, exact, in_digits
+from csplab.model.network.objective import cost_reaching, exact, in_digits
 from csplab.model.outcome import StopReason
 from csplab.model.parameters import spell
 from csplab.report.gaps import Reference
@@ -113,13 +113,8 @@ def _attempt(
     sample: Sample, record: Record, target: Target | None
 ) -> tuple[bool, bool, float, float]:
     """Where no run found any allowed assignment, the target is the proof that there is none."""
-    trace = record.trace
-    if (
-        trace is not None
-        and record.cost is not None
-        and target is not None
-        and record.cost <= target.cost
-    ):
+    trace, cost = record.trace, record.cost
+    if trace is not None and cost is not None and target and cost <= target.cost:
         first = trace[np.argmax(trace["cost"] <= target.cost)]
         return True, False, float(first["seconds"]), float(first["effort"])
     proved = target is None and record.stop_reason == StopReason.PROOF

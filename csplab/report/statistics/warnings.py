@@ -80,9 +80,8 @@ def _shared_instances(results: Results) -> Iterator[str]:
 
 
 def _waited(sample: Sample, record: Record) -> bool:
-    return (record.waited_seconds or 0) > _HARMLESS_WAIT * sample.arm.setting.budget.get(
-        "seconds", 0
-    )
+    limit = sample.arm.setting.budget.get("seconds", 0)
+    return (record.waited_seconds or 0) > _HARMLESS_WAIT * limit
 
 
 def _example(samples: list[Sample], killed: bool) -> str:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL
 from csplab.report.gaps import Reference
 from csplab.report.results import Results, by_class, some_of
-from csplab.report.tables.layout import Entry, Row
-from csplab.report.tables.marks import Marks, best_of
+from csplab.report.tables.layout import Entry, Marks, Row, best_of
 from csplab.report.tables.measures import mean_gap
 from csplab.report.tables.table import Cell, Column, Table
 

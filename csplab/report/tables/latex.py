@@ -52,13 +52,8 @@ def as_latex(table: Table) -> str:
     lines = [f"% {one_line(text)}" for text in (table.title, *table.notes)]
     if table.columns:
         lines.append(r"% Needs \usepackage{booktabs} and \usepackage{graphicx}.")
-        parts = (
-            [table]
-            if table.stays_whole
-            else in_parts(
-                table, _WIDEST_TABLE, partial(width_of, cell=_WIDEST_CELL, heading=_WIDEST_HEADING)
-            )
-        )
+        width = partial(width_of, cell=_WIDEST_CELL, heading=_WIDEST_HEADING)
+        parts = [table] if table.stays_whole else in_parts(table, _WIDEST_TABLE, width)
         lines.append("\n\\par\\medskip\n".join(page for part in parts for page in _pages(part)))
     for passage in table.passages:
         lines += _passage(passage)

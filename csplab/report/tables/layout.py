@@ -1,19 +1,42 @@
-"""Lays out the measures of each setting in a table, like Hao and Pannier's."""
+"""Lays out the measures of each setting in a table, like Hao and Pannier's, and marks the best."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from math import inf
+from math import inf, isfinite
 from operator import attrgetter
 from typing import NamedTuple
 
-from csplab.model.amounts import exact
+from csplab.model.network.objective import exact
+from csplab.model.outcome import TIMES
 from csplab.plan.runs import InstanceClass
 from csplab.plan.setting_names import varying
 from csplab.report.results import Results, Sample, by_class, group_by
-from csplab.report.tables.marks import Marks, best_of, marks_by
-from csplab.report.tables.table import BY_ROW, Cell, Column, Counted, Partial, Table, as_cell
+from csplab.report.statistics.contest import Contest, Runs, fewest_draws
+from csplab.report.statistics.criteria import Criterion, has_one_instance
+from csplab.report.statistics.significance import ALPHA
+from csplab.report.tables.table import (
+    BY_ROW,
+    DAGGER,
+    Cell,
+    Column,
+    Counted,
+    Partial,
+    Table,
+    as_cell,
+)
 from csplab.store.records import Record
+
+BOLD_NOTE = "Bold, or a * in plain text: the best among the settings."
+
+
+class Marks(NamedTuple):
+    """For each row, by the names of its settings."""
+
+    eligible: list[set[str]]
+    """Those whose figure may be bold. One that gave up, or is quoted, has no time that counts."""
+    beaten: list[set[str]]
+    notes: list[str]
 
 
 class Entry(NamedTuple):
@@ -60,7 +83,48 @@ class Measures(NamedTuple):
 
 
 def marks_of(metric: str, rows: list[Row]) -> Marks:
-    return marks_by(metric, [([e.sample for e in r.entries.values()], r.instance) for r in rows])
+    criterion, marks, untested = Criterion(metric), Marks([], [], []), 0
+    split: dict[int, dict[int, Runs]] = {}
+    for row in rows:
+        samples, instance = [entry.sample for entry in row.entries.values()], row.instance
+        if instance is None:
+            rivals, by_runs = criterion.rivals(samples), has_one_instance(samples)
+        elif max(sample.arm.runs for sample in samples) < fewest_draws(2, by_runs=True):
+            rivals, by_runs = {}, True
+        else:
+            for sample in (sample for sample in samples if id(sample) not in split):
+                groups = group_by(sample.made, lambda record: record.instance)
+                split[id(sample)] = {i: criterion.runs(sample, own) for i, own in groups.items()}
+            rivals, by_runs = {s.name: split[id(s)].get(instance, {}) for s in samples}, True
+        unbeaten = Contest(rivals, by_runs).unbeaten if rivals else set()
+        untested += not unbeaten
+        marks.beaten.append({n for n, runs in rivals.items() if runs and unbeaten} - unbeaten)
+        timed = {name for name, runs in rivals.items() if {*runs.values()} - {None, inf}}
+        marks.eligible.append(timed if metric in TIMES else {sample.name for sample in samples})
+    if any(len(row.entries) > 1 for row in rows):
+        note = [BOLD_NOTE]
+        if untested < len(rows):
+            method = f"p < {ALPHA}, with Holm's correction"
+            note.append(f"{DAGGER}: another setting beats it on {criterion} ({method}).")
+        if untested:
+            which = "Each row has" if untested == len(rows) else f"{untested:,} of the rows have"
+            note.append(f"{which} too few runs, instances or answers for a test.")
+        marks.notes.append(" ".join(note))
+    return marks
+
+
+def best_of(cells: Mapping[str, Cell], sign: int, decimals: int | None) -> set[str]:
+    """The least, or with a `sign` of -1 the greatest, as far as their decimals show.
+
+    A figure that leaves out runs without an answer is behind any that has them all.
+    """
+    ranks = {}
+    for name, cell in cells.items():
+        value = cell.value if isinstance(cell, Counted | Partial) else cell
+        if isinstance(value, int | float | Fraction) and isfinite(value):
+            shown = value if decimals is None else round(Fraction(value), decimals)
+            ranks[name] = isinstance(cell, Partial), sign * shown
+    return {name for name, rank in ranks.items() if rank == min(ranks.values())}
 
 
 def class_rows(results: Results) -> list[Row]:
@@ -154,11 +218,8 @@ def lay_out(
             beaten |= {(starts[n][0], starts[n][1] + measures.marked) for n in marks.beaten[index]}
             for place, sign in measures.signs.items():
                 cells = {name: figures[name][place] for name in marks.eligible[index]}
-                shown = (
-                    own
-                    if measures.columns[place].decimals == BY_ROW
-                    else measures.columns[place].decimals
-                )
+                fixed = measures.columns[place].decimals
+                shown = own if fixed == BY_ROW else fixed
                 best = best_of(cells, sign or (-1 if row.sense == "maximize" else 1), shown)
                 bold |= {(starts[name][0], starts[name][1] + place) for name in best}
     notes = [*notes, *(marks.notes if marks else ())]

@@ -6,7 +6,7 @@ from math import inf, isfinite, nan
 from statistics import fmean, median
 
 from csplab.config.report_options import GAPS, SUMMARIES
-from csplab.model.numeric.paving import PAVING_MEASURES
+from csplab.model.numeric.problem import PAVING_MEASURES
 from csplab.model.outcome import TIMES as SECONDS
 from csplab.report.draws import independent_draws
 from csplab.report.results import group_by, has_answer, is_cut_off

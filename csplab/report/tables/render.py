@@ -60,7 +60,10 @@ def _widths(rows: list[list[str]]) -> list[int]:
 
 def as_text(table: Table) -> str:
     title = _filled(table.title) if table.text_width else one_line(table.title)
-    blocks = [title, *("\n".join(_text_grid(part)) for part in _text_parts(table))]
+    parts = [table] if table.columns else []
+    if parts and table.text_width:
+        parts = in_parts(table, table.text_width, lambda part: max(map(len, _text_grid(part))))
+    blocks = [title, *("\n".join(_text_grid(part)) for part in parts)]
     for lead, statements in table.passages:
         items = [_filled(worded(statement, str), "- ", "  ") for statement in statements]
         blocks.append("\n".join([_filled(lead), *items]))
@@ -73,16 +76,6 @@ def _filled(text: str, first: str = "", rest: str = "") -> str:
     return textwrap.fill(
         one_line(text), 100, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
     )
-
-
-def _text_parts(table: Table) -> list[Table]:
-    if not table.columns:
-        return []
-    return in_parts(table, table.text_width, _text_width) if table.text_width else [table]
-
-
-def _text_width(table: Table) -> int:
-    return max(map(len, _text_grid(table)))
 
 
 def _text_grid(table: Table) -> list[str]:

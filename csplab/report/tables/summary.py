@@ -8,7 +8,6 @@ from csplab.config.report_options import PRIMAL_INTEGRAL
 from csplab.model.outcome import Status
 from csplab.report.results import Results, Sample, group_by, has_answer
 from csplab.report.statistics.comparisons import RANK_NOTE, Standing
-from csplab.report.statistics.criteria import shared_unit
 from csplab.report.tables.gap_table import describe_best
 from csplab.report.tables.table import Cell, Column, Table
 
@@ -30,7 +29,7 @@ def is_mixed(results: Results) -> bool:
 
 
 def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
-    unit = shared_unit(results)
+    unit = results.unit
     settings = group_by(results.samples, lambda sample: sample.name)
     means = {name: _by_instance(samples) for name, samples in settings.items()}
     covered = [set(own) for own in means.values() if own]
@@ -40,18 +39,10 @@ def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
     for name in dict.fromkeys([*standings, *settings]):
         standing = standings.get(name)
         counted = [own for instance, own in means[name].items() if instance in shared or not shared]
-        rows.append(
-            [
-                name,
-                standing.wins if standing else None,
-                standing.mean_rank if standing else None,
-                _mean([own.primal_gap for own in counted]),
-                _mean([own.primal_integral for own in counted]),
-                _mean([own.solved for own in counted]),
-                sum(len(sample.failed) for sample in settings[name]),
-                sum(not has_answer(r) for sample in settings[name] for r in sample.finished),
-            ]
-        )
+        rows.append([name, *((standing.wins, standing.mean_rank) if standing else (None, None))])
+        rows[-1] += [_mean([getattr(own, field) for own in counted]) for field in _Means._fields]
+        rows[-1].append(sum(len(sample.failed) for sample in settings[name]))
+        rows[-1].append(sum(not has_answer(r) for s in settings[name] for r in s.finished))
     columns = [Column("algorithm", is_text=True), Column("wins"), Column("mean rank", decimals=2)]
     columns += [Column(name, decimals=1) for name in ("primal gap", "primal integral", "% solved")]
     columns += [Column("failures"), Column("no answer")]

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from math import ceil, isfinite, isnan
 from typing import Any, NamedTuple
 
-from csplab.model.amounts import in_digits
+from csplab.model.network.objective import in_digits
 from csplab.model.parameters import spell
 
 DAGGER = "†"

@@ -8,13 +8,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from csplab.engines.driver.anytime import Progress
 from csplab.engines.packing.neighbors import Incidence
-from csplab.jit.compiler import step
+from csplab.jit.compiler import Tally, step
 from csplab.jit.compiling.steps import declare
 from csplab.jit.handles import InKernel, held_by
 from csplab.jit.pointers import constant_at
 from csplab.jit.random import Stream, below, fraction
-from csplab.jit.tally import Tally
 from csplab.jit.user_code.calls import call_python
 from csplab.jit.user_code.members import whole, window
 from csplab.jit.user_code.mistakes import MisuseError
@@ -216,3 +216,24 @@ def require_at_least(basics: Basics, number: int, least: int) -> None:
     if number < least:
         note_details(basics, number, least)
         raise MisuseError("this call needs a number from {1} up, and got {0}.")
+
+
+class RunTally(Tally):
+    ticks: int = 0  # how many steps are left of this slice
+    time_is_up: int = 0
+    time_spent: float = 0.0  # as a share of the limit, when this slice began
+    is_over: int = 0  # whether `next_step` has said to stop. Nothing is recorded after that.
+    least_cost: int = 0  # unlike the progress's best, it follows moves after the end too
+
+
+class Workspace(NamedTuple):
+    """All that a user's search works on."""
+
+    basics: Basics
+    counters: np.record  # the user's own
+    engine: Any
+    progress: Progress
+    tally: RunTally
+    first_cell: Numbers  # by variable, as the engine numbers its cells
+    values: Numbers  # by variable
+    released_at: Numbers  # by cell: the step from which it is no longer forbidden

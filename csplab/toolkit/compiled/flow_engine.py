@@ -13,13 +13,12 @@ import numpy as np
 from csplab.algorithms.specialists.swaps import swap_form
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.prices import Costs, price
-from csplab.jit.compiler import step
+from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, new_stream
-from csplab.jit.tally import Tally
 from csplab.jit.vectors import WIDTH, aligned_zeros, filled, load, total
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
-from csplab.toolkit.compiled.workspace import Workspace
+from csplab.toolkit.compiled.basics import Workspace
 
 _LANES = (0,) * WIDTH
 

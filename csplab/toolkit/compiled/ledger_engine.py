@@ -30,7 +30,7 @@ from csplab.jit.handles import InKernel
 from csplab.jit.index_set import draw_item, item_at
 from csplab.jit.random import below
 from csplab.model.network.network import Network
-from csplab.toolkit.compiled.workspace import Workspace
+from csplab.toolkit.compiled.basics import Workspace
 
 _LARGEST = 2**62  # No variable's weighted costs pass this, so their differences fit 64 bits.
 _NO_MOVE_YET = 2**63 - 1

@@ -16,6 +16,7 @@ from csplab.engines.moves.row_layout import RowLayout, row_form
 from csplab.engines.moves.rows import (
     Rows,
     apply_move,
+    best_positions,
     draw_start,
     drop_candidate,
     give_start,
@@ -30,7 +31,7 @@ from csplab.jit.compiler import step
 from csplab.jit.pointers import constant_at
 from csplab.jit.random import below
 from csplab.model.network.network import Network
-from csplab.toolkit.compiled.workspace import Workspace
+from csplab.toolkit.compiled.basics import Workspace
 
 
 class RowEngine(NamedTuple):
@@ -58,8 +59,7 @@ class RowSetup:
         self.values[:] = positions(packed, state.held)
 
     def best_values(self) -> list[int]:
-        packed, state = self.engine.packed, self.engine.state
-        return positions(packed, state.held if state.tally.unsaved else state.best_held)
+        return best_positions(self.engine.packed, self.engine.state)
 
 
 @step

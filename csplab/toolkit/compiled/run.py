@@ -29,6 +29,8 @@ from csplab.toolkit.compiled.basics import (
     CALLS_BETWEEN_TURNS,
     GRACE_SECONDS,
     NEEDING_INCIDENCE,
+    RunTally,
+    Workspace,
     new_basics,
 )
 from csplab.toolkit.compiled.flow_engine import FlowSetup, flow_form
@@ -37,7 +39,6 @@ from csplab.toolkit.compiled.plug_in import PlugIn, new_counters, running_users_
 from csplab.toolkit.compiled.program import Role
 from csplab.toolkit.compiled.row_engine import RowSetup
 from csplab.toolkit.compiled.search import NEEDING_CELLS, NEEDING_LEDGER, Search
-from csplab.toolkit.compiled.workspace import RunTally, Workspace
 
 _TICKS_AFTER_THE_END = 1000
 _CLOCK_READINGS = 200  # In a run whose search follows its progress.

@@ -3,28 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
-from csplab.engines.driver.progress import TRACE_LENGTH, may_continue, record_best
+from csplab.engines.driver.anytime import TRACE_LENGTH, may_continue, record_best
 from csplab.engines.moves.best_move import NO_ASPIRATION
 from csplab.jit.compiler import step, step_by_type
+from csplab.jit.compiling.steps import always
 from csplab.jit.handles import InKernel
 from csplab.jit.user_code.calls import call_python
 from csplab.toolkit.compiled import flow_engine as flows
 from csplab.toolkit.compiled import ledger_engine as ledger
 from csplab.toolkit.compiled import row_engine as rows
-from csplab.toolkit.compiled.basics import count_call
-from csplab.toolkit.compiled.workspace import Workspace
+from csplab.toolkit.compiled.basics import Workspace, count_call
 
 _Step = Callable[..., Any]
-
-
-@step
-def _no_step(engine: Any, workspace: Workspace) -> None:
-    pass
-
-
-@step
-def _no_ban(engine: Any, workspace: Workspace, cell: int) -> None:
-    pass
 
 
 @step
@@ -50,11 +40,11 @@ _best_cell = _one_of(rows.best_cell, ledger.best_cell)
 _swap = _one_of(_swap_by_moves, _swap_by_moves, flows.swap)
 _swap_delta = _one_of(rows.swap_delta, ledger.swap_delta, flows.swap_delta)
 _keep_as_best = _one_of(rows.keep_as_best, ledger.keep_as_best, flows.keep_as_best)
-_release = _one_of(rows.release, ledger.release, _no_step)
+_release = _one_of(rows.release, ledger.release, always(None))
 
 # Only the rows put off copying the best assignment, and keep a tabu list of their own.
-_secure_best = _one_of(rows.secure_best, _no_step, _no_step)
-_shut = _one_of(rows.shut, _no_ban, _no_ban)
+_secure_best = _one_of(rows.secure_best, always(None), always(None))
+_shut = _one_of(rows.shut, always(None), always(None))
 
 
 @step

@@ -15,7 +15,6 @@ from csplab.engines.moves.ledger_layout import LedgerLayout, new_ledger_layout
 from csplab.engines.moves.scores import soft_and_hard_change
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.neighbors import Incidence, incidence_of
-from csplab.engines.packing.prices import soft_costs
 from csplab.jit.compiler import Kernel, step
 from csplab.jit.compiling.batch import compile_gathered, gathering
 from csplab.jit.handles import Handle, held_by, new_handle
@@ -107,7 +106,7 @@ def _form_of(network: Network) -> _Form:
         by_member = np.concatenate(costs, dtype=float).repeat(np.diff(incidence.first_member))
         return float(np.bincount(incidence.member, by_member).max(initial=0))
 
-    soft = soft_costs(functions.tables, top)[0][functions.table_of]
+    soft = functions.tables.largest_below(top)[functions.table_of]
     if heaviest_variable(soft, weights * (weights < top)) >= 2**63:
         raise InputError("A variable's soft costs pass 64 bits. Divide them by a common factor.")
     largest = np.minimum(functions.largest, top)

@@ -6,7 +6,7 @@ from operator import index
 
 from csplab.model.budget import EFFORTS, Budget, leeway
 from csplab.model.network.network import Network
-from csplab.model.outcome import Improvement, Outcome, Status, StopReason
+from csplab.model.outcome import Improvement, Outcome, StopReason, outcome_of
 from csplab.system.clock import tracker_clock
 from csplab.system.watching import announce, must_stop
 
@@ -104,16 +104,8 @@ class Tracker:
                 `other_counters`.
         """
         reason = StopReason.PROOF if proved else self._stop_reason() or StopReason.STALLED
-        verdict = Status.OPTIMAL if self._trace else Status.UNSATISFIABLE
-        return Outcome(
-            status=verdict if reason == StopReason.PROOF else Status.STOPPED,
-            stop_reason=reason,
-            cost=self._cost_to_beat if self._trace else None,
-            assignment=self._best,
-            seconds=self._elapsed(),
-            counters={self._unit: self._effort, **counters},
-            trace=list(self._trace),
-        )
+        counted = {self._unit: self._effort, **counters}
+        return outcome_of(reason, list(self._trace), self._best, self._elapsed(), counted)
 
     def _stop_reason(self) -> StopReason | None:
         if self._is_at_target:

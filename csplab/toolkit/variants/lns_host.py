@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csplab.algorithms.lns.lns import solve_with
-from csplab.engines.driver.progress import new_progress
+from csplab.engines.driver.anytime import new_progress
 from csplab.engines.driver.slices import Slices
 from csplab.engines.moves.solution import Solution, SolutionTally
 from csplab.engines.packing.neighbors import Incidence
@@ -18,10 +18,8 @@ from csplab.model.budget import Budget
 from csplab.model.network import ragged
 from csplab.model.network.ragged import Numbers
 from csplab.model.outcome import Outcome
-from csplab.model.stated.bounds import numbers_of
-from csplab.model.stated.domains import range_of
-from csplab.model.stated.evaluation import value_of
-from csplab.model.stated.expressions import apply, scope_of
+from csplab.model.stated.expressions import apply, scope_of, value_of
+from csplab.model.stated.ranges import numbers_of, range_of
 from csplab.model.stated_model import Model, objective_terms, values_at, violated
 
 

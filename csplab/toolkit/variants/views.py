@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from csplab.algorithms.backtracking.orders import ValueLists
 from csplab.algorithms.evolution.mutation import Mutator, mutation_rate
 from csplab.algorithms.evolution.population import Population
-from csplab.engines.driver.progress import ProgressTally
+from csplab.engines.driver.anytime import ProgressTally
 from csplab.engines.moves.solution import Solution
 from csplab.engines.packing.constraints import Constraints, cost_of
 from csplab.engines.propagation.subproblem import FIXED, Subproblem, ceiling, count_below, free
-from csplab.engines.propagation.totals.live import is_live
+from csplab.engines.propagation.totals.state import is_live
 from csplab.engines.propagation.weights import ConflictWeights
 from csplab.jit.compiler import step, step_by_type
 from csplab.jit.handles import InKernel, held_by

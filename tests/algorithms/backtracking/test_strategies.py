@@ -9,7 +9,7 @@ import pytest
 from csplab.algorithms.backtracking import tree as restarts
 from csplab.algorithms.backtracking.backtracking import BACKTRACKING, Backtracking
 from csplab.algorithms.backtracking.orders import cycle_cutset
-from csplab.algorithms.backtracking.phases import new_search
+from csplab.algorithms.backtracking.phases import BacktrackingSearch
 from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
 from tests.networks import network_of, random_network
@@ -19,7 +19,7 @@ OVERCONSTRAINED = generate(ModelB(n=15, d=5, p1=0.6, p2=0.4), 1)
 
 
 def started(network, goal="satisfy", seed=1, **params):
-    search = new_search(network, Backtracking(goal=goal, **params), Budget(), seed)
+    search = BacktrackingSearch(network, Backtracking(goal=goal, **params), Budget(), seed)
     search.start()
     return search
 

@@ -121,7 +121,7 @@ def test_a_suggestion_is_the_first_solution():
     network = build(5, range(4), [f"{linear([1] * 5)} == 9"], minimize=linear([3, 1, 4, 1, 5]))
     for values, cost in list(allowed_costs(network).items())[::9]:
         search = BacktrackingSearch(network, Backtracking(), Budget(target=cost), 1)
-        search.suggest(values)
+        search.suggested = values
         assert tuple(search.run().assignment) == values
 
 

@@ -67,7 +67,7 @@ def test_the_guided_search_proves_the_optimum_whatever_it_is_told(cases):
             continue
         search.start()
         while not search.stop_reason():
-            search.suggest([draw.randrange(size) for size in network.domain_sizes])
+            search.suggested = [draw.randrange(size) for size in network.domain_sizes]
             if costs and draw.random() < 0.2:
                 search.look_below(draw.choice(list(costs.values())) - search.prices.constant)
             search.advance(2)

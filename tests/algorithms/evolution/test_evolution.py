@@ -10,7 +10,7 @@ import pytest
 from csplab.algorithms.evolution import evolution as parameters
 from csplab.algorithms.evolution import generations as kernel
 from csplab.algorithms.evolution.evolution import EVOLUTION, Evolution
-from csplab.algorithms.evolution.generations import new_search
+from csplab.algorithms.evolution.generations import EvolutionarySearch
 from csplab.engines.driver.slices import Slices
 from csplab.generators.coloring import Coloring, generate
 from csplab.model.budget import Budget
@@ -54,7 +54,7 @@ def genes(search):
 
 
 def started(network, seed=1, **params):
-    search = new_search(network, Evolution(**params), Budget(), seed)
+    search = EvolutionarySearch(network, Evolution(**params), Budget(), seed)
     search.start()
     return search
 

@@ -8,8 +8,8 @@ from csplab.algorithms.evolution import population as selection
 from csplab.algorithms.evolution.crossover import cross_by_constraints
 from csplab.algorithms.evolution.evolution import Evolution
 from csplab.algorithms.evolution.fitness import evaluate, raise_weights, worst_fitness
-from csplab.algorithms.evolution.generations import new_search
-from csplab.engines.moves.contributions import contributions, weigh_variable
+from csplab.algorithms.evolution.generations import EvolutionarySearch
+from csplab.engines.packing.constraints import contributions, weigh_variable
 from csplab.generators import coloring
 from csplab.model.budget import Budget
 from tests.networks import network_of, random_network
@@ -25,7 +25,7 @@ FOUR = network_of([3] * 4, [(scope, DIFFER) for scope in [(0, 2), (0, 1), (1, 2)
 def holding(network, *individuals, seed=1, **params):
     """A search whose parents are these."""
     params = Evolution(population=max(2, len(individuals)), **params)
-    search = new_search(network, params, Budget(), seed)
+    search = EvolutionarySearch(network, params, Budget(), seed)
     for row, genes in enumerate(individuals):
         rows(search)[row] = genes
     evaluate(search.constraints, search.fitness, search.population)
@@ -118,7 +118,7 @@ def test_constraint_crossover_finds_the_mixture_that_satisfies():
 def test_an_arc_crossover_makes_at_most_four_checks_for_a_constraint(crossover):
     for seed in range(30):
         network = coloring.generate(coloring.Coloring(n=15, edges=10 + 2 * seed), seed)
-        search = new_search(
+        search = EvolutionarySearch(
             network, Evolution(crossover=crossover, pc=1, pm=0, population=2), Budget(), seed
         )
         search.start()

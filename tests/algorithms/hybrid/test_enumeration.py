@@ -29,7 +29,6 @@ def test_one_move_proves_what_brute_force_finds(monkeypatch, weight, hard):
     statuses = set()
     for seed in range(80):
         monkeypatch.setattr(enumeration, "_BLOCK", [3, 2**14][seed % 2])
-        monkeypatch.setattr(enumeration, "_LARGEST_EXPANDED", [1, 1, 1024][seed % 3])
         network = random_network(seed, weight=weight, hard=hard, count=12)
         outcome = solve(network, moves=1)
         assert (outcome.cost, outcome.stop_reason) == (brute_force(network), "proof")
@@ -83,17 +82,16 @@ def test_a_target_or_a_time_limit_ends_it_early_with_an_answer(descending):
 
 
 def test_an_interruption_keeps_the_best_so_far(descending, monkeypatch):
-    totals, blocks = Enumeration._totals, []
+    search, undo, calls = Enumeration(descending, Budget()), enumeration._add_first_values, []
 
-    def interrupted_in_the_second_block(*arguments):
-        blocks.append(totals(*arguments))
-        if len(blocks) == 2:
+    def interrupted_in_the_second_block(*arguments, **named):
+        calls.append(undo(*arguments, **named))
+        if len(calls) == 3:  # The first is for the digits outside the blocks.
             signal.raise_signal(signal.SIGINT)
-        return blocks[-1]
 
-    monkeypatch.setattr(Enumeration, "_totals", interrupted_in_the_second_block)
+    monkeypatch.setattr(enumeration, "_add_first_values", interrupted_in_the_second_block)
     with signals_end_searches(signal.SIGINT):
-        outcome = solve(descending)
+        outcome = search.run()
     assert (outcome.stop_reason, outcome.cost) == ("budget", 17)
 
 

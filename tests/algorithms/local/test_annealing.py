@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from csplab.algorithms.local.annealing import ANNEALING, Annealing
-from csplab.algorithms.local.annealing_search import new_search
+from csplab.algorithms.local.annealing import AnnealingSearch
+from csplab.algorithms.local.listing import ANNEALING, Annealing
 from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
 from csplab.model.network.evaluate import evaluate
@@ -23,7 +23,7 @@ def scaled(network, factor):
 
 def test_the_schedule_is_the_papers():
     network = generate(ModelB(n=20, d=10, p1=0.5, p2=0.6), 1)
-    run = new_search(network, Annealing(t0=2.5, l0=2000, A=1000), Budget(), 1)
+    run = AnnealingSearch(network, Annealing(t0=2.5, l0=2000, A=1000), Budget(), 1)
     run.start()
     temperature, length, proposals = 2.5, 2000, 0
     for _ in range(30):
@@ -46,7 +46,7 @@ def test_proposals_are_uniform_and_pass_by_metropolis_rule(neighborhood):
         ((1, 2), [[0, 1, 0], [0, 0, 1], [0, 1, 0], [1, 0, 0]]),
     ]
     network, temperature = network_of([2, 4, 3], functions), 1.5
-    run = new_search(
+    run = AnnealingSearch(
         network, Annealing(t0=temperature, A=0, neighborhood=neighborhood), Budget(), 1
     )
     run.start()

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from csplab.algorithms.local.gsat import GSAT, Gsat
-from csplab.algorithms.local.min_conflicts import MIN_CONFLICTS, MinConflicts
+from csplab.algorithms.local.listing import GSAT, MIN_CONFLICTS, Gsat, MinConflicts
 from csplab.engines.driver.slices import Slices
 from csplab.generators import coloring
 from csplab.model.budget import Budget

@@ -6,8 +6,8 @@ import csplab
 from csplab.algorithms import ALGORITHMS
 from csplab.algorithms.hybrid import turns as schedule
 from csplab.algorithms.hybrid.hybrid import Hybrid
-from csplab.algorithms.local import weighting_search
-from csplab.algorithms.local.weighting_search import WeightingSearch
+from csplab.algorithms.local import weighting
+from csplab.algorithms.local.weighting import WeightingSearch
 from csplab.model.budget import Budget
 from csplab.model.network.tables import DenseTable
 from csplab.runner.verification import find_fault
@@ -28,9 +28,9 @@ def new_search(name, network, budget, seed=1, **parameters):
 
 @pytest.fixture
 def short_episodes(monkeypatch):
-    monkeypatch.setattr(weighting_search, "_LEAST_PATIENCE", 2000)
-    monkeypatch.setattr(weighting_search, "_PATIENCE_PER_MEMBER", 1)
-    monkeypatch.setattr(weighting_search, "_MOST_HARD_WEIGHT", 2**12)
+    monkeypatch.setattr(weighting, "_LEAST_PATIENCE", 2000)
+    monkeypatch.setattr(weighting, "_PATIENCE_PER_MEMBER", 1)
+    monkeypatch.setattr(weighting, "_MOST_HARD_WEIGHT", 2**12)
 
 
 @pytest.mark.parametrize("name", ["weighting", "tabu", "annealing", "gsat", "min-conflicts"])

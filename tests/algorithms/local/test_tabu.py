@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from csplab.algorithms.local import tabu_search as tabu_kernel
-from csplab.algorithms.local.tabu import Tabu
-from csplab.algorithms.local.tabu_search import new_search
+from csplab.algorithms.local import tabu as tabu_kernel
+from csplab.algorithms.local.listing import Tabu
+from csplab.algorithms.local.tabu import TabuSearch
 from csplab.generators.model_b import ModelB, generate
 from csplab.model.budget import Budget
 from csplab.model.network.evaluate import evaluate
@@ -23,7 +23,7 @@ def make_move(run):
 
 def follow_the_paper(network, params, seed, moves):
     """Holds each move against figure 2 of the paper. Counts which of its rules decided."""
-    run, tabu_until, rules = new_search(network, params, Budget(), seed), {}, Counter()
+    run, tabu_until, rules = TabuSearch(network, params, Budget(), seed), {}, Counter()
     run.start()
     best = evaluate(network, current(run))
     for number in range(1, moves + 1):
@@ -62,7 +62,7 @@ def test_every_move_is_a_best_allowed_one(neighborhood, aspiration):
 def test_ties_are_broken_uniformly_over_moves():
     sizes = [2, 16, 9, 40, 12, 3]
     network = network_of(sizes, [((x,), [1] * size) for x, size in enumerate(sizes)])
-    run = new_search(network, Tabu(tenure=0), Budget(), 1)
+    run = TabuSearch(network, Tabu(tenure=0), Budget(), 1)
     run.start()
     ranks = Counter()
     for _ in range(4000):
@@ -75,7 +75,7 @@ def test_ties_are_broken_uniformly_over_moves():
 @pytest.mark.parametrize(("d", "neighborhood"), [(10, "N2"), (10, "N1"), (40, "N2")])
 def test_auto_tenure_is_a_random_part_plus_a_share_of_the_conflicts(d, neighborhood):
     network = generate(ModelB(n=20, d=d, p1=0.4, p2=0.75), 1)
-    run = new_search(network, Tabu(neighborhood=neighborhood), Budget(), 1)
+    run = TabuSearch(network, Tabu(neighborhood=neighborhood), Budget(), 1)
     run.start()
     random_parts = set()
     for number in range(1, 300):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.local import clause_weighting as weighting_search
+from csplab.algorithms.local import clause_weighting
 from csplab.algorithms.local.clause_weighting import ClauseWeightingSearch
 from csplab.algorithms.specialists import focused_walk as walk_search
 from csplab.algorithms.specialists.focused_walk import (
@@ -55,10 +55,10 @@ def violated(clauses, values):
 
 @pytest.fixture
 def short_rounds(monkeypatch):
-    monkeypatch.setattr(weighting_search, "_LEAST_PATIENCE", 5000)
-    monkeypatch.setattr(weighting_search, "_PATIENCE_PER_LITERAL", 1)
-    styles = [style._replace(fades_after=1) for style in weighting_search._STYLES]
-    monkeypatch.setattr(weighting_search, "_STYLES", styles)
+    monkeypatch.setattr(clause_weighting, "_LEAST_PATIENCE", 5000)
+    monkeypatch.setattr(clause_weighting, "_PATIENCE_PER_LITERAL", 1)
+    styles = [style._replace(fades_after=1) for style in clause_weighting._STYLES]
+    monkeypatch.setattr(clause_weighting, "_STYLES", styles)
     for name, value in {"_FIRST_WALK": 20, "_LATER_WALK": 50, "_SWEEPS": 2}.items():
         monkeypatch.setattr(walk_search, name, value)
 
@@ -100,7 +100,7 @@ def test_the_gains_match_a_recount(short_rounds):
 def test_the_breaks_match_a_recount_even_if_the_queue_fills():
     search = WalkSearch(mixed(2), Budget(), 1)
     search.memory = search.memory._replace(most_waiting=12)
-    search.use(walk_search.count_breaks, walk_search.walk, search.memory)
+    search.use_both(walk_search.count_breaks, walk_search.walk, search.memory)
     search.start()
     for _ in range(60):
         search.advance(7)
@@ -149,7 +149,7 @@ def test_the_walk_gives_up_only_behind_another_search():
     better = ClauseWeightingSearch(network, Budget(moves=5000), 1).run().assignment
     for suggestion, reason in (better, "stalled"), ([0] * 100, "budget"):
         search = WalkSearch(network, Budget(moves=10**6), 1)
-        search.suggest(suggestion)
+        search.suggested = suggestion
         assert search.run().stop_reason == reason
 
 

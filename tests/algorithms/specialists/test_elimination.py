@@ -155,7 +155,7 @@ def test_it_takes_up_a_suggestion():
     search.start()
     search.advance(5000)
     assert search.progress.tally.best == 5
-    search.suggest(hidden)
+    search.suggested = hidden
     search.advance(5000)
     assert search.best_assignment() == hidden
 

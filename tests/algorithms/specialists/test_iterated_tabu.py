@@ -81,7 +81,7 @@ def test_it_goes_on_from_a_suggestion():
     network = csplab.generate("random", {"n": 120, "d": 8, "p1": 0.1, "p2": 0.4})
     good = IteratedTabuSearch(network, Budget(moves=30000), 1).run()
     told, untold = (IteratedTabuSearch(network, Budget(moves=800), 2) for _ in range(2))
-    told.suggest(good.assignment)
+    told.suggested = good.assignment
     assert told.run().cost <= good.cost < untold.run().cost
 
 

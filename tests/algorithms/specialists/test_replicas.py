@@ -63,7 +63,7 @@ def test_it_takes_what_is_better_in_a_suggestion():
     search.replicas.draws[:] = 100  # So hot that its own replicas find little.
     search.advance(51)
     assert search.progress.tally.best + search.prices.constant > good.cost
-    search.suggest(good.assignment)
+    search.suggested = good.assignment
     search.advance(1)
     cost = search.progress.tally.best + search.prices.constant
     assert cost == evaluate(network, search.best_assignment()) <= good.cost

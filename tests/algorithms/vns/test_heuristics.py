@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from csplab.algorithms.vns.vns import Vns
-from csplab.algorithms.vns.vns_search import new_search
+from csplab.algorithms.vns.vns_search import VariableNeighborhoodSearch
 from csplab.model.budget import Budget
 from tests.networks import network_of
 
@@ -52,7 +52,9 @@ def allowed(heuristic, graph, chosen, levels):
 def choices(graph, params, count=2500):
     """Arc consistency sees that nothing can improve, so each node is a new neighborhood."""
     network = network_of([2] * 9, [(scope, np.full((2, 2), cost)) for scope, cost in graph.items()])
-    search = new_search(network, params.model_copy(update={"propagation": "arc"}), Budget(), 1)
+    search = VariableNeighborhoodSearch(
+        network, params.model_copy(update={"propagation": "arc"}), Budget(), 1
+    )
     search.start()
     for _ in range(count):
         search.progress.tally.best, search.progress.tally.proved = 99, 0  # So that it goes on.

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 import csplab
 from csplab.algorithms.vns.vns import VNS, Heuristic, Vns
-from csplab.algorithms.vns.vns_search import new_search
+from csplab.algorithms.vns.vns_search import VariableNeighborhoodSearch
 from csplab.engines.driver.slices import Slices
 from csplab.engines.packing import graph as arcs
 from csplab.generators.model_b import ModelB, generate
@@ -60,7 +60,9 @@ def test_no_bound_exceeds_the_best_completion(propagation):
     """At every open node, for the node and for each value of its variable."""
     checked = 0
     for seed, network in enumerate(networks(15)):
-        search = new_search(network, Vns(k_min=3, k_max=5, propagation=propagation), Budget(), seed)
+        search = VariableNeighborhoodSearch(
+            network, Vns(k_min=3, k_max=5, propagation=propagation), Budget(), seed
+        )
         search.start()
         sub, branch = search.sub, search.branch
         for _ in range(30):
@@ -131,7 +133,7 @@ def test_the_tree_is_that_of_a_plain_lds(discrepancies):
     params = Vns(k_min=6, k_max=6, discrepancies=discrepancies)
     for seed in range(10):
         network = weighted_graph(seed, [4, 5, 3, 18, 4, 4])
-        search = new_search(network, params, Budget(), seed)
+        search = VariableNeighborhoodSearch(network, params, Budget(), seed)
         search.start()
         start, tally = int(search.solution.tally.cost), search.progress.tally
         search.advance(1)
@@ -149,7 +151,7 @@ def test_the_solution_stays_exact_and_k_follows_the_gains(heuristic, propagation
     for seed in range(5):
         sizes = random.Random(seed).choices([1, 2, 3, 5], k=14)
         network = random_network(seed, sizes, weight=50, count=18)
-        search = new_search(network, params, Budget(), seed)
+        search = VariableNeighborhoodSearch(network, params, Budget(), seed)
         search.start()
         solution = search.solution
         while search.counter("neighborhoods") < 25 and solution.tally.cost:

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from csplab.algorithms.local.annealing import ANNEALING, Annealing
-from csplab.algorithms.local.tabu import TABU, Tabu
+from csplab.algorithms.local.listing import ANNEALING, TABU, Annealing, Tabu
 from csplab.engines.driver.slices import Slices
 from csplab.engines.moves import row_layout as packing
 from csplab.model.budget import Budget

@@ -4,12 +4,11 @@ from fractions import Fraction
 
 import pytest
 
-from csplab.model.lowering.auxiliary import completed
 from csplab.model.lowering.constraints import add_constraint, add_objective
-from csplab.model.lowering.shapes import apply
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import IN_OBJECTIVE, arrays_of
-from csplab.model.stated.expressions import Reference
+from csplab.model.problem import completed
+from csplab.model.stated.expressions import Reference, apply
 from csplab.system.errors import Refusal
 from tests.sums import plain_cost
 

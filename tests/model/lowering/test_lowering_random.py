@@ -7,12 +7,12 @@ from itertools import product
 import pytest
 
 from csplab.model import limits
-from csplab.model.lowering import arithmetic, constraints, logic, naming, shapes
+from csplab.model.lowering import arithmetic, constraints, logic, shapes
 from csplab.model.lowering import arithmetic as products
-from csplab.model.lowering.auxiliary import completed
 from csplab.model.lowering.constraints import add_constraint, add_objective
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import arrays_of
+from csplab.model.problem import completed
 from csplab.system.errors import Refusal
 from tests.expressions import RandomExpressions, plain_value
 
@@ -26,7 +26,7 @@ def start(seed, monkeypatch):
     monkeypatch.setattr(products, "MODERATE_PRODUCTS", draw.choice([1, 100]))
     monkeypatch.setattr(arithmetic, "WIDEST_CHOICE", draw.choice([1, 100]))
     monkeypatch.setattr(logic, "MOST_GAPS", draw.choice([0, 8]))
-    monkeypatch.setattr(naming, "DIGIT", 4)
+    monkeypatch.setattr(arithmetic, "DIGIT", 4)
     monkeypatch.setattr(limits, "DOMAIN", limits.Limit(draw.choice([12, 300, 300]), "values"))
     monkeypatch.setattr(constraints, "_add_if_it_fits", lambda *_: 0)
     source, builder = RandomExpressions(draw), Builder()

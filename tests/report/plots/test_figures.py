@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 from matplotlib.text import Text
 
-from csplab.report.plots.palette import styles_of
+from csplab.report.plots.canvas import styles_of
 from csplab.report.results import Results
 from csplab.store.database import read_store
 from tests.report.plots.charts import figures, random_outcome, stems

@@ -207,7 +207,7 @@ def test_the_cache_key_follows_a_helper(tmp_path):
             for name in ("row_engine", "ledger_engine", "flow_engine", "basics")
         ),
         *(f"engines.moves.{name}" for name in ("rows", "ledger", "scores", "best_move")),
-        *("engines.driver.progress", "jit.random", "jit.pointers", "jit.vectors", "jit.index_set"),
+        *("engines.driver.anytime", "jit.random", "jit.pointers", "jit.vectors", "jit.index_set"),
     ],
 )
 def test_the_cache_key_follows_our_own_steps(module):

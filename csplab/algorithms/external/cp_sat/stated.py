@@ -17,9 +17,8 @@ from csplab.model.flattening import (
     plain,
     require_fit,
 )
-from csplab.model.stated.bounds import Range
-from csplab.model.stated.domains import Spans
 from csplab.model.stated.expressions import Call, Expression, Reference, apply
+from csplab.model.stated.ranges import Range, Spans
 from csplab.model.stated_model import Model
 
 

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from csplab.algorithms.specialists.elimination.ordering import HELD, Ordering
 from csplab.engines.packing.constraints import Constraints
-from csplab.jit.compiler import step, subroutine
+from csplab.jit.compiler import Tally, step, subroutine
 from csplab.jit.random import Stream, below
-from csplab.jit.tally import Tally
 from csplab.model.network.ragged import Numbers
 
 MOST_AXES = 22

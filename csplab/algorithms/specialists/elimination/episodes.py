@@ -5,7 +5,7 @@ assignments repairs the variables on which they differ, and so takes the best pa
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import cycle
 from typing import NamedTuple
 
@@ -13,8 +13,7 @@ import numpy as np
 
 from csplab.algorithms.specialists.elimination.ordering import BIT, primal_graph
 from csplab.algorithms.specialists.elimination.repairer import Repairer
-from csplab.engines.driver.anytime import NEVER, MeteredSearch
-from csplab.engines.driver.progress import may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, may_continue, record_best
 from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
@@ -47,72 +46,6 @@ _STYLES = (
 class Priced(NamedTuple):
     cost: int
     values: Numbers
-
-
-class Episodes:
-    def __init__(self, repairer: Repairer) -> None:
-        self._repairer = repairer
-        self.best = Priced(0, repairer.values.copy())
-        self.suggested: Sequence[int] | None = None
-        self._proofs_left = _MOST_PROOFS
-
-    def repairs(self) -> Repairs:
-        """All the repairs of a run, without end."""
-        repairer = self._repairer
-        # Where neighbors gain by agreeing, no repair of a mixed assignment may lead to these.
-        for uniform in (np.zeros_like(repairer.sizes), repairer.sizes - 1):
-            repairer.values[:], earlier = uniform, self.best
-            yield from self._episode(_OPENING)
-            yield from self._fuse(earlier)
-            yield from self._try_proof()
-
-        # As in a knockout tournament, a result meets one that has as many episodes behind it.
-        # Fused only with the best, a single episode would lose every large part to it.
-        waiting: list[Priced] = []
-        latest = self.best.values
-        for number, style in enumerate(cycle(_STYLES), 1):
-            yield from self._take_suggestion()
-            repairer.values[:], earlier = latest, self.best
-            yield from self._episode(style)
-            latest = repairer.values.copy()
-            for _ in range(_trailing_zeros(number)):
-                yield from self._fuse(waiting.pop())
-            waiting.append(self.present())
-            yield from self._fuse(earlier)
-            yield from self._try_proof()
-
-    def present(self) -> Priced:
-        return Priced(self._repairer.cost, self._repairer.values.copy())
-
-    def _episode(self, style: Style) -> Repairs:
-        for left in reversed(range(style.repairs)):
-            self._repairer.begin_repair(style.bits, style.noise * left / (style.repairs - 1))
-            yield
-
-    def _fuse(self, other: Priced) -> Repairs:
-        """Held variables keep the better one's values, so the result is no worse than either."""
-        repairer = self._repairer
-        differs = repairer.values != other.values
-        if differs.any():
-            if other.cost < repairer.cost:
-                repairer.values[:] = other.values
-            repairer.begin_repair(_FUSION_BITS, region=differs)
-            yield
-
-    def _take_suggestion(self) -> Repairs:
-        if self.suggested is not None:
-            earlier = self.best
-            self._repairer.values[:], self.suggested = self.suggested, None
-            self._repairer.begin_repair(_FUSION_BITS)
-            yield
-            yield from self._fuse(earlier)
-
-    def _try_proof(self) -> Repairs:
-        if self._proofs_left:
-            self._repairer.begin_proof()
-            yield
-            is_near = self._repairer.unordered <= _NEAR_MISS
-            self._proofs_left = self._proofs_left - 1 if is_near else 0
 
 
 def _trailing_zeros(number: int) -> int:
@@ -160,23 +93,19 @@ class EliminationSearch(MeteredSearch):
         super().__init__(price(network), budget, "moves")
         self._seed = seed
         self._repairer = Repairer(network, seed)
-        self._episodes = Episodes(self._repairer)
-        self._repairs = self._episodes.repairs()
+        self._repairs, self._proofs_left = self._all_repairs(), _MOST_PROOFS
+        self._best = self._present()
 
     @property
     def nanoseconds(self) -> int:
         return self._repairer.nanoseconds
-
-    def suggest(self, values: Sequence[int]) -> None:
-        """After the present episode, these values are repaired and fused with the best."""
-        self._episodes.suggested = values
 
     def start(self) -> None:
         repairer, draw = self._repairer, random.Random(self._seed)
         repairer.values[:] = [int(draw.random() * size) for size in repairer.sizes.tolist()]
         repairer.begin_count()
         repairer.advance(NEVER, NEVER)
-        self._episodes.best = self._episodes.present()
+        self._best = self._present()
         self.progress.tally.best = repairer.cost
 
     def advance(self, work: int, until: int = NEVER) -> None:
@@ -189,14 +118,68 @@ class EliminationSearch(MeteredSearch):
                 next(self._repairs)
             tally.effort += repairer.advance(end - int(tally.effort), until)
             if repairer.has_finished and repairer.cost <= tally.best:
-                self._episodes.best = self._episodes.present()
+                self._best = self._present()
                 if repairer.cost < tally.best:
                     record_best(progress, repairer.cost)
                 tally.proved = repairer.is_optimal
 
     def best_assignment(self) -> Assignment:
-        return list(self._episodes.best.values.tolist())
+        return list(self._best.values.tolist())
 
+    def _all_repairs(self) -> Repairs:
+        """All the repairs of a run, without end."""
+        repairer = self._repairer
+        # Where neighbors gain by agreeing, no repair of a mixed assignment may lead to these.
+        for uniform in (np.zeros_like(repairer.sizes), repairer.sizes - 1):
+            repairer.values[:], earlier = uniform, self._best
+            yield from self._episode(_OPENING)
+            yield from self._fuse(earlier)
+            yield from self._try_proof()
 
-def new_search(network: Network, _: object, budget: Budget, seed: int) -> EliminationSearch:
-    return EliminationSearch(network, budget, seed)
+        # As in a knockout tournament, a result meets one that has as many episodes behind it.
+        # Fused only with the best, a single episode would lose every large part to it.
+        waiting: list[Priced] = []
+        latest = self._best.values
+        for number, style in enumerate(cycle(_STYLES), 1):
+            yield from self._take_suggestion()
+            repairer.values[:], earlier = latest, self._best
+            yield from self._episode(style)
+            latest = repairer.values.copy()
+            for _ in range(_trailing_zeros(number)):
+                yield from self._fuse(waiting.pop())
+            waiting.append(self._present())
+            yield from self._fuse(earlier)
+            yield from self._try_proof()
+
+    def _present(self) -> Priced:
+        return Priced(self._repairer.cost, self._repairer.values.copy())
+
+    def _episode(self, style: Style) -> Repairs:
+        for left in reversed(range(style.repairs)):
+            self._repairer.begin_repair(style.bits, style.noise * left / (style.repairs - 1))
+            yield
+
+    def _fuse(self, other: Priced) -> Repairs:
+        """Held variables keep the better one's values, so the result is no worse than either."""
+        repairer = self._repairer
+        differs = repairer.values != other.values
+        if differs.any():
+            if other.cost < repairer.cost:
+                repairer.values[:] = other.values
+            repairer.begin_repair(_FUSION_BITS, region=differs)
+            yield
+
+    def _take_suggestion(self) -> Repairs:
+        if self.suggested is not None:
+            earlier = self._best
+            self._repairer.values[:], self.suggested = self.suggested, None
+            self._repairer.begin_repair(_FUSION_BITS)
+            yield
+            yield from self._fuse(earlier)
+
+    def _try_proof(self) -> Repairs:
+        if self._proofs_left:
+            self._repairer.begin_proof()
+            yield
+            is_near = self._repairer.unordered <= _NEAR_MISS
+            self._proofs_left = self._proofs_left - 1 if is_near else 0

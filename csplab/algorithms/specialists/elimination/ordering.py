@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.engines.packing.forms import packed_once
-from csplab.jit.compiler import step, subroutine
+from csplab.jit.compiler import Tally, step, subroutine
 from csplab.jit.random import Stream, fraction, random_bits
-from csplab.jit.tally import Tally
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers

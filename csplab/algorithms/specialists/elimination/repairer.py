@@ -29,10 +29,8 @@ from csplab.algorithms.specialists.elimination.ordering import (
     requeue,
 )
 from csplab.engines.packing.constraints import Constraints, cost_of, stated_form
-from csplab.jit.compiler import Kernel, step
-from csplab.jit.pointers import pointers
+from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, new_stream
-from csplab.jit.tally import Tally
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Flags, Numbers
 
@@ -67,10 +65,9 @@ def work_done(repair: Repair) -> int:
 
 
 @Kernel
-def continue_repair(arrays: Repair, steps: int, until: int) -> int:
+def continue_repair(repair: Repair, steps: int, until: int) -> int:
     """Takes up to so many steps, but none once the work has reached `until`. Returns how many."""
-    repair, taken = pointers(arrays), 0
-    tally = repair.tally
+    tally, taken = repair.tally, 0
     while taken < steps and tally.stage < FINISHED and work_done(repair) < until:
         if tally.stage <= ORDERING:
             has_more = _plan(repair)

@@ -14,21 +14,23 @@ best ones give that of the linear program.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.packing.constraints import Constraints
+from csplab.engines.packing.constraints import Constraints, incidence
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import add_unary_costs
 from csplab.engines.packing.prices import price
 from csplab.engines.propagation.domains import to_words
+from csplab.engines.propagation.weights import NO_CONSTRAINT
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.sums import SumFunctions
-from csplab.model.network.table_set import DENSE, TableFunctions, TableSet
+from csplab.model.network.table_set import TableFunctions, TableSet
+from csplab.model.preprocessing.arithmetic import constants
 
 
 class Supports(NamedTuple):
@@ -209,22 +211,9 @@ def weighed_scopes(network: Network) -> Scopes:
     widths = np.bincount(pairs >> 32, minlength=int(begins_piece.sum()))
     first_member = ragged.starts(np.concatenate([tables.arity, widths]))
     member = np.concatenate([tables.member, pairs & (2**32 - 1)])
-    first_use, use = ragged.owners_by_value(first_member, member, variables)
-    none = np.zeros(0, np.int64)
-    constraints = Constraints(
-        variables=variables,
-        functions=len(first_member) - 1,
-        domain_size=arrays.sizes,
-        first_member=first_member,
-        member=member,
-        first_use=first_use,
-        first_wide_use=none,
-        use=use,
-        largest=none,
-        table_start=none,
-        exceptions=none,
-        tables=none,
-    )
+    no_costs = dict.fromkeys(["largest", "table_start", "exceptions", "tables"], member[:0])
+    fields: dict[str, Any] = incidence(first_member, member, variables) | no_costs
+    constraints = Constraints(variables=variables, domain_size=arrays.sizes, **fields)
     return Scopes(constraints, len(tables) + piece)
 
 
@@ -287,8 +276,6 @@ def pack_listings(tables: TableSet, table_of: Numbers) -> tuple[Listings, Number
     )
     return listings, number[table_of]
 
-
-NO_CONSTRAINT = -1
 
 CONSTANT, UNARY, LISTED, CONDITION = range(4)
 """The kinds of term. A flag counts as a constant."""
@@ -380,7 +367,7 @@ def _pack(network: Network, limit: int) -> TermForm:
         _sum_terms(network),
         _unary_terms(first_cell, reduced, cost + 1),
     ]
-    functions = _joined([group.functions for group in groups])
+    functions = TableFunctions.followed_by(*(group.functions for group in groups))
     columns = zip(*(group[1:] for group in groups), strict=True)
     factor, owner, least, most, constraint = map(np.concatenate, columns)
     reach = abs(factor) * (most - least)
@@ -405,16 +392,7 @@ def _pack(network: Network, limit: int) -> TermForm:
         conditions=conditions,
         listings=listings,
         terms=terms,
-        sums=Sums(
-            cost=cost,
-            relaxed=cost + 1,
-            scale=scale,
-            offset=offset,
-            low=sums.low,
-            high=sums.high,
-            is_inverted=sums.is_inverted.astype(np.int64),
-            flag=flag,
-        ),
+        sums=Sums(cost, cost + 1, scale, offset, sums.low, sums.high, 1 * sums.is_inverted, flag),
         least=least[order],
         most=most[order],
         all_fit=functions.largest <= most[order],
@@ -426,8 +404,7 @@ def _pack(network: Network, limit: int) -> TermForm:
 def _flags(weight: Numbers, limit: int) -> _Group:
     count, is_soft = len(weight), weight < limit
     zeros = np.zeros(count, np.int64)
-    blank = _dense_tables(np.zeros(2, np.int64), np.arange(2), np.zeros(1, np.int64))
-    functions = TableFunctions(np.zeros(count + 1, np.int64), zeros[:0], zeros, blank)
+    functions = constants(np.zeros(1, np.int64)).take(zeros)
     factor, most = np.where(is_soft, weight, 0), is_soft.astype(np.int64)
     return _Group(functions, factor, zeros + count, zeros, most, zeros + NO_CONSTRAINT)
 
@@ -437,19 +414,11 @@ def _unary_terms(first_cell: Numbers, by_cell: Numbers, owner: int) -> _Group:
     most = ragged.reduce(np.maximum, by_cell, first_cell, np.int64(0))
     variables = np.flatnonzero(most)
     first, zeros = np.arange(len(variables) + 1), np.zeros_like(variables)
-    tables = _dense_tables(first, *ragged.take(first_cell, by_cell, variables))
+    first_cost, costs = ragged.take(first_cell, by_cell, variables)
+    tables = replace(TableSet.of_shapes(first, np.diff(first_cost)), costs=costs)
     functions = TableFunctions(first, variables, first[:-1], tables)
     return _Group(
         functions, zeros + 1, zeros + owner, zeros, most[variables], zeros + NO_CONSTRAINT
-    )
-
-
-def _dense_tables(first_axis: Numbers, first_cost: Numbers, costs: Numbers) -> TableSet:
-    """Of one variable each, or none."""
-    sizes = np.diff(first_cost).repeat(np.diff(first_axis))
-    default, no_tuples = np.full(len(first_cost) - 1, DENSE), np.zeros(0, np.int32)
-    return TableSet(
-        first_axis, sizes, default, first_cost, costs, np.zeros_like(first_cost), no_tuples
     )
 
 
@@ -471,16 +440,3 @@ def _sum_terms(network: Network) -> _Group:
     least = ragged.reduce(np.minimum, tables.costs, tables.first_cost, np.int64(0))
     owner, constraint = ragged.owners(sums.first_term), weighed_scopes(network).of_term
     return _Group(terms, sums.factor, owner, least[terms.table_of], terms.largest, constraint)
-
-
-def _joined(parts: list[TableFunctions]) -> TableFunctions:
-    tables = parts[0].tables
-    for part in parts[1:]:
-        tables = tables.followed_by(part.tables)
-    first_table = ragged.starts([len(part.tables) for part in parts])
-    return TableFunctions(
-        ragged.starts(np.concatenate([part.arity for part in parts])),
-        np.concatenate([part.member for part in parts]),
-        np.concatenate([part.table_of + first_table[n] for n, part in enumerate(parts)]),
-        tables,
-    )

@@ -2,8 +2,10 @@
 
 from csplab.engines.propagation.domains import ARC, BITS
 from csplab.engines.propagation.totals.layout import CONDITION, LISTED, UNARY
-from csplab.engines.propagation.totals.live import (
+from csplab.engines.propagation.totals.state import (
     NO_VALUE,
+    NO_VARIABLE,
+    Totals,
     announce,
     is_live,
     mark,
@@ -12,7 +14,6 @@ from csplab.engines.propagation.totals.live import (
     undo,
     value_after,
 )
-from csplab.engines.propagation.totals.state import NO_VARIABLE, Totals
 from csplab.engines.propagation.totals.sums import reach_fixed_point, violates
 from csplab.engines.propagation.totals.terms import count_tuples, entries_with, scan_rows
 from csplab.engines.propagation.weights import ConflictWeights, blame
@@ -20,8 +21,6 @@ from csplab.jit.compiler import step
 from csplab.jit.random import random_bits
 from csplab.jit.vectors import count_bits
 from csplab.model.network.ragged import Numbers
-
-__all__ = ["cost_of_value", "count_ruled_out"]
 
 
 @step
@@ -134,8 +133,8 @@ def is_settled(totals: Totals, x: int) -> bool:
 
 
 @step
-def candidates_end(totals: Totals, first: int, variables: int) -> int:
-    return min(variables, first + totals.compared)
+def candidates_end(totals: Totals, first: int) -> int:
+    return first + totals.compared
 
 
 @step

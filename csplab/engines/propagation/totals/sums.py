@@ -5,8 +5,11 @@ That holds each sum's total between its bounds, and the cost below the best so f
 
 from csplab.engines.propagation.domains import NONE
 from csplab.engines.propagation.totals.layout import UNARY
-from csplab.engines.propagation.totals.live import (
+from csplab.engines.propagation.totals.state import (
     EMPTY,
+    END,
+    IDLE,
+    Totals,
     clear,
     dequeue,
     enqueue,
@@ -14,7 +17,6 @@ from csplab.engines.propagation.totals.live import (
     put,
     remove,
 )
-from csplab.engines.propagation.totals.state import END, IDLE, Totals
 from csplab.engines.propagation.totals.terms import narrow, revise_arcs, set_range
 from csplab.jit.compiler import step, subroutine
 

@@ -5,8 +5,13 @@ Arc consistency on rows of bits: for hard binary constraints, and for conditions
 
 from csplab.engines.propagation.domains import NONE
 from csplab.engines.propagation.totals.layout import CONDITION, LISTED, UNARY
-from csplab.engines.propagation.totals.live import (
+from csplab.engines.propagation.totals.state import (
+    BINDING,
+    EMPTY_RANGE,
+    FITTING,
+    IDLE,
     NO_VALUE,
+    Totals,
     drop,
     enqueue,
     is_live,
@@ -15,7 +20,6 @@ from csplab.engines.propagation.totals.live import (
     value_after,
     value_in_circle,
 )
-from csplab.engines.propagation.totals.state import BINDING, EMPTY_RANGE, FITTING, IDLE, Totals
 from csplab.jit.compiler import step
 from csplab.model.network.ragged import Numbers
 
