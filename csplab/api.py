@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
@@ -23,10 +23,10 @@ from csplab.formats.yaml.problem import read_document
 from csplab.generators.base import Generator
 from csplab.model.budget import Budget
 from csplab.model.network.objective import in_digits, plain
-from csplab.model.parameters import Count, Integer, Parameters
+from csplab.model.parameters import Count, Integer, P, Parameters
 from csplab.model.problem import Problem, objective_of
 from csplab.plan.instance_files import find_problem
-from csplab.plan.plugins import Catalog, find_algorithm
+from csplab.plan.plugins.catalog import Catalog, find_algorithm
 from csplab.report.results import some_of
 from csplab.runner.assignments import AssignmentReader
 from csplab.runner.executor_choice import ExecutorChoice
@@ -35,9 +35,8 @@ from csplab.runner.single import default_algorithm, solve_once
 from csplab.store.database import read_store
 from csplab.system.errors import InputError, look_up
 from csplab.system.folders import RESULTS, folder_name
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
-P = TypeVar("P", bound=Parameters)
 AnyPath = str | PathLike[str]
 
 
@@ -48,11 +47,7 @@ class Arguments(Parameters):
 
 def validated(model: type[P], values: Mapping[str, Any] | None, source: str) -> P:
     document = from_python(values or {}, source)
-    diagnostics = Diagnostics(document)
-    params = diagnostics.validate(model, document.data, ())
-    diagnostics.raise_if_any()
-    assert params is not None
-    return params
+    return Diagnostics(document).require_valid(model, document.data)
 
 
 def load(path: AnyPath, *, colors: int | None = None, coefficients: Sequence[int] = ()) -> Problem:

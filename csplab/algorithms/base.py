@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol
 
 from pydantic import Field
 
@@ -14,13 +14,11 @@ from csplab.model.network.kinds import BINARY, NO_SUMS, PERMUTATION, known_kinds
 from csplab.model.network.network import Network, has_sums
 from csplab.model.network.sums import SMALL_SUMS, SUMS
 from csplab.model.outcome import Outcome
-from csplab.model.parameters import Parameters, require_model
+from csplab.model.parameters import P, Parameters, require_model
 from csplab.model.problem import HAS_OBJECTIVE, NUMERIC, Problem, lowered, traits_of
 from csplab.model.stated_model import Model
 from csplab.system.clock import counted_as_compiling
 from csplab.system.errors import InputError
-
-P = TypeVar("P", bound=Parameters)
 
 PROGRAM = "the program "
 """The start of an outside program's name among a run's inputs."""

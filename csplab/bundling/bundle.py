@@ -1,16 +1,21 @@
-"""Writes the zip file."""
+"""Writes the zip file, with a README and the exact versions of the libraries."""
 
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatch
 from hashlib import sha256
+from importlib.metadata import distribution, packages_distributions
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
 from csplab.algorithms.base import PROGRAM
 from csplab.bundling.contents import Contents
-from csplab.bundling.requirements import pinned
 from csplab.formats.yaml.document import block, flow
+from csplab.plan.plugins.helper_files import imported_packages
+from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import distinct
 from csplab.store.database import FILE_NAME, Store
 from csplab.store.portable import write_portable
@@ -129,14 +134,38 @@ def _texts(store: Store, contents: Contents, left_out: set[str]) -> Iterator[tup
         for file in files:
             digest = sha256(contents.files[file].read_bytes()).hexdigest()
             lines.append(f"- {flow(file)}, SHA-256 {digest}{', left out' * (name in left_out)}")
-    yield (
-        "README.md",
-        _README.format(
-            name=flow(experiment.options.name).strip('"'),
-            runs=sum(map(store.count_stored, distinct(experiment.arms))),
-            machines="\n".join("- " + ", ".join(map(" ".join, own.items())) for own in machines),
-            python=then["python"].rpartition(".")[0],
-            programs=f"That also needs these programs: {programs}.\n" * bool(programs),
-            instances="\n".join(lines).strip(),
-        ),
+    readme = _README.format(
+        name=flow(experiment.options.name).strip('"'),
+        runs=sum(map(store.count_stored, distinct(experiment.arms))),
+        machines="\n".join("- " + ", ".join(map(" ".join, own.items())) for own in machines),
+        python=then["python"].rpartition(".")[0],
+        programs=f"That also needs these programs: {programs}.\n" * bool(programs),
+        instances="\n".join(lines).strip(),
     )
+    yield "README.md", readme
+
+
+NEEDED = (
+    *("click", "filelock", "jinja2", "matplotlib", "mpmath", "numba", "numpy", "packaging"),
+    *("pandas", "platformdirs", "psutil", "pydantic", "pyyaml", "scipy", "tqdm"),
+)
+"""As in pyproject.toml. A clone runs without being installed, and so has no metadata to ask."""
+
+
+def pinned(modules: Iterable[str], plugins: Iterable[Plugin], then: Mapping[str, str]) -> list[str]:
+    """For csplab, these modules and what the plug-ins import. `then` has the runs' own versions."""
+    files = (file for own in plugins for file in ((own.origin, own.text or ""), *own.imported))
+    wanted = set(modules).union(*(imported_packages(*file) for file in files)) - {"csplab"}
+    owners = packages_distributions()
+    waiting, versions = [*NEEDED, *(own for m in wanted for own in owners.get(m, ()))], {}
+    for name in map(canonicalize_name, waiting):  # It grows meanwhile.
+        if name not in versions and name != "csplab":
+            versions[name] = then.get(name) or distribution(name).version
+            waiting += _needed_by(name)
+    return [f"{name}=={version}" for name, version in sorted(versions.items())]
+
+
+def _needed_by(name: str) -> Iterator[str]:
+    for own in map(Requirement, distribution(name).requires or ()):
+        if not own.marker or own.marker.evaluate({"extra": ""}):
+            yield own.name

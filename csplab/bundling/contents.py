@@ -11,9 +11,9 @@ from csplab.config.entries import names_a_file
 from csplab.formats.celar import files_in
 from csplab.formats.uai import evidence_beside
 from csplab.model.parameters import listed
-from csplab.plan.inputs import FILE, SCRIPT_SUFFIXES, path_in
+from csplab.plan.inputs import own_files, path_in
 from csplab.plan.instance_files import find_files
-from csplab.plan.plugins import Plugin
+from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.store.database import Store
 from csplab.system.errors import InputError
@@ -87,23 +87,17 @@ class Contents:
             raise InputError(f"{source} would be {name} in the bundle, which is taken. Rename it.")
         return name
 
-    def _name_of(self, path: Path, written: str) -> str:
+    def _name_of(self, path: Path) -> str:
         """As the config has it, less any way out of its folder."""
-        parts = [part for part in PurePosixPath(written).parts if part not in ("..", "~", "/")]
-        if written.startswith(("/", "~")):
-            for folder in (self._config_path.parent, data_folder()):
-                if path.is_relative_to(folder):
-                    return path.relative_to(folder).as_posix()
-            return "/".join(path.parts[-2:] if len(parts) > 1 else parts)
-        folder = next(
-            f for f in (self._config_path.parent, data_folder()) if path.is_relative_to(f)
-        )
-        return "/".join(part for part in path.relative_to(folder).parts if part != "..")
+        for folder in (self._config_path.parent, data_folder()):
+            if path.is_relative_to(folder):
+                return "/".join(part for part in path.relative_to(folder).parts if part != "..")
+        return path.name if path.parent == Path.home() else "/".join(path.parts[1:][-2:])
 
     def _add_plugin(self, written: str) -> str:
         path = self._config_path.parent / Path(written).expanduser()
         self.plugins.append(plugin := Plugin.at(str(path.resolve())))
-        name = self._named[path.resolve()] = self._add(self._name_of(path, written), path)
+        name = self._named[path.resolve()] = self._add(self._name_of(path), path)
         for file, _ in plugin.imported:
             self._add(str(PurePosixPath(name).parent / file), path.resolve().parent / file)
         return name
@@ -112,14 +106,14 @@ class Contents:
         if isinstance(written, list):
             return [str(self._add_tables(own)) for own in written]
         path = find_cost_file(written, self._config_path.parent, "the config needs")
-        return self._add(self._name_of(path, written), path)
+        return self._add(self._name_of(path), path)
 
     def _add_instances(self, config: dict[str, Any]) -> None:
         classes = [part for part in self.parts if isinstance(part, InstanceClass) and part.file]
         found = {own.key: self._store.files.instance(own)[0].resolve() for own in classes}
         for entry in (entry for entry in config["instances"] if "file" in entry):
             entry["file"] = [
-                self._add_instance(path, pattern)
+                self._add_instance(path)
                 for pattern in listed(entry["file"])
                 for path in find_files(pattern, self._config_path.parent, self._config_path)
                 if path.resolve() in found.values()
@@ -130,8 +124,8 @@ class Contents:
         for key, path in found.items():
             self.paths[key] = self._name_given_to(path)
 
-    def _add_instance(self, path: Path, pattern: str) -> str:
-        name = self._named.setdefault(path.resolve(), self._name_of(path, pattern))
+    def _add_instance(self, path: Path) -> str:
+        name = self._named.setdefault(path.resolve(), self._name_of(path))
         if path.is_dir():
             members = {f"{name}/{own.name}": own for own in files_in(path).values()}
         else:
@@ -147,28 +141,18 @@ class Contents:
 
     def _add_inputs(self, part: InstanceClass | Setting) -> None:
         """A plug-in's data files, or a command's scripts."""
-        used = self._store.editions.used_by(part.key)
-        hashes = {n.removeprefix(FILE): own for n, own in used.items() if n.startswith(FILE)}
+        hashes = own_files(self._store.editions.used_by(part.key))
         home, folder = ".", Path()
         if isinstance(part, Setting) and part.folder:
-            hashes = {word: own for word, own in hashes.items() if not _is_installed(word)}
             self.paths[part.key], folder = home, self._store.files.working_folder(part, hashes)
         if part.plugin_origin and (plugin := self._store.files.plugin(part)).text is not None:
             self.paths[part.key] = self._name_given_to(Path(plugin.origin))
-            home, folder = (
-                str(PurePosixPath(self.paths[part.key]).parent),
-                Path(plugin.origin).parent,
-            )
+            home = str(PurePosixPath(self.paths[part.key]).parent)
+            folder = Path(plugin.origin).parent
         for word, stored in hashes.items():
-            if stored != MISSING and not _is_installed(word):
+            if stored != MISSING:
                 if fingerprint_of(path := path_in(word, folder)) != stored:
                     raise InputError(f"{path} has changed since the runs were made. Run again.")
                 # A command's words are rewritten, and a plug-in's code is not.
-                self._add(
-                    str(Path(home, word)) if part.plugin else self.without_folders(word), path
-                )
-
-
-def _is_installed(word: str) -> bool:
-    """Whether it is a program that each machine has for itself."""
-    return word[0] == "/" and os.access(word, os.X_OK) and not word.endswith(SCRIPT_SUFFIXES)
+                name = str(Path(home, word)) if part.plugin else self.without_folders(word)
+                self._add(name, path)

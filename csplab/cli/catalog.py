@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from csplab.cli import problems
+from csplab.cli.shared import jobs_option
 from csplab.system.errors import InputError, suggest
 
 
@@ -20,7 +21,7 @@ def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
     from csplab.formats.registry import FORMATS
     from csplab.model.network.kinds import KINDS
     from csplab.model.parameters import parameter_rows
-    from csplab.plan.plugins import Catalog
+    from csplab.plan.plugins.catalog import Catalog
 
     catalog = Catalog.with_plugins(plugins)
     algorithms, generators = catalog.algorithms, catalog.generators
@@ -61,7 +62,7 @@ def list_(name: str | None, plugins: tuple[Path, ...]) -> None:
 @problems.parameter_option
 def conform(name: str, plugins: tuple[Path, ...], parameters: tuple[str, ...]) -> None:
     """Put the algorithm NAME through the conformance checks. Exit 1 if one fails."""
-    from csplab.plan.plugins import find_algorithm
+    from csplab.plan.plugins.catalog import find_algorithm
     from csplab.runner.conformance import verdicts
 
     algorithm = find_algorithm(name, plugins)
@@ -74,18 +75,12 @@ def conform(name: str, plugins: tuple[Path, ...], parameters: tuple[str, ...]) -
 
 
 @click.command("compile")
-@click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="How many kernels to compile at once.  [default: one for each core]",
-)
+@jobs_option("How many kernels to compile at once.")
 def compile_(jobs: int | None) -> None:
     """Compile the built-in algorithms and generators ahead of use."""
     from csplab.jit.compiling.cache import folder
     from csplab.runner.common_kernels import compile_common_kernels
-    from csplab.runner.environment import usable_cores
+    from csplab.system.machine import usable_cores
 
     if count := compile_common_kernels(jobs or usable_cores()):
         click.echo(f"Compiled {count} kernel{'' if count == 1 else 's'} into {folder()}.")

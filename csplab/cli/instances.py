@@ -1,10 +1,11 @@
-"""The commands that write instance files, and those that keep them in the data directory."""
+"""The commands on instance files: to write them, to keep them, and to verify a solution."""
 
 from pathlib import Path
 
 import click
 
 from csplab.cli import problems
+from csplab.cli.shared import output_option
 from csplab.system.errors import InputError
 
 
@@ -13,22 +14,15 @@ from csplab.system.errors import InputError
 @problems.parameter_option
 @problems.seed_option
 @problems.plugin_option
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    required=True,
-    metavar="FILE",
-    help="Its suffix picks the format. Without one, it is a CELAR folder.",
-)
+@output_option("FILE", "Its suffix picks the format. Without one, it is a CELAR folder.", True)
 def generate(
     name: str, parameters: tuple[str, ...], seed: int, plugins: tuple[Path, ...], output: Path
 ) -> None:
     """Write an instance from the generator NAME."""
     from csplab.formats.registry import writer_for
-    from csplab.plan.plugins import Catalog
+    from csplab.plan.plugins.catalog import Catalog
     from csplab.system.errors import look_up
-    from csplab.system.memory import require_memory
+    from csplab.system.machine import require_memory
 
     generator = look_up("generator", name, Catalog.with_plugins(plugins).generators)
     write = writer_for(output)
@@ -88,3 +82,25 @@ def list_() -> None:
         click.echo(path.as_posix())
     advice = "" if found else " `csplab data add PATH_OR_URL` adds some."
     click.echo(f"Instances in {data_folder()}: {len(found):,}.{advice}", err=True)
+
+
+@click.command()
+@click.argument("file")
+@click.argument("solution")
+@click.option(
+    "--positions", is_flag=True, help="A line of values holds positions in the domains, from 0."
+)
+@problems.reading_options
+def verify(
+    file: str, solution: str, positions: bool, colors: str | None, coefficients: str | None
+) -> None:
+    """Print a solution's cost, and what it violates.
+
+    SOLUTION holds the output of `solve`, a line of values, a solver's `v` lines or an XCSP3
+    <instantiation>, and - is standard input. Exit 1 if it is forbidden, or does not have the cost
+    or the objective that it states.
+    """
+    from csplab.cli.violations import show_verdict
+
+    problem = problems.load_problem(file, colors, coefficients)
+    show_verdict(problem, *problems.load_solution(solution, problem, file, positions))

@@ -11,10 +11,9 @@ import click
 
 from csplab.cli.catalog import compile_, conform, list_
 from csplab.cli.experiments import run, status, tune
-from csplab.cli.instances import convert, data, generate
+from csplab.cli.instances import convert, data, generate, verify
 from csplab.cli.results import bundle, check, export, replay, report
 from csplab.cli.solve import solve
-from csplab.cli.verify import verify
 from csplab.system.errors import InputError, out_of_memory
 from csplab.system.version import __version__
 

@@ -11,6 +11,8 @@ from csplab.cli.shared import (
     format_option,
     jobs_option,
     latest_experiment,
+    output_option,
+    set_option,
     show_report,
 )
 from csplab.system.errors import InputError
@@ -19,20 +21,8 @@ from csplab.system.errors import InputError
 @click.command()
 @click.argument("directories", nargs=-1, type=directory_type, metavar="[DIR]...")
 @format_option("html")
-@click.option(
-    "-o",
-    "--output",
-    type=directory_type,
-    metavar="FOLDER",
-    help="Where to write it.  [default: DIR/report]",
-)
-@click.option(
-    "--set",
-    "overrides",
-    multiple=True,
-    metavar="report.KEY=VALUE",
-    help="Change the report section for this report only, as in report.table=classes.",
-)
+@output_option("FOLDER", "Where to write it.  [default: DIR/report]")
+@set_option("report.KEY", "Change the report section this once, as in report.table=classes.")
 def report(
     directories: tuple[Path, ...],
     table_format: str,
@@ -109,16 +99,15 @@ def export(
         write = export_traces if traces else export_runs
         write(store, arms, sys.stdout)
         if others := outside_plan(store, arms):
-            click.echo(
-                f"{others:,} runs of earlier configs are left out. --all adds them.", err=True
-            )
+            advice = "--all adds them."
+            click.echo(f"{others:,} runs of earlier configs are left out. {advice}", err=True)
 
 
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
 @click.argument("run_id", required=False)
 @click.option("--all", "everything", is_flag=True, help="Confirm every run of the present config.")
-@jobs_option
+@jobs_option()
 @click.option("--paving", is_flag=True, help="Print its boxes instead.")
 def replay(
     directory: Path, run_id: str | None, everything: bool, jobs: int | None, paving: bool
@@ -167,9 +156,9 @@ def _replay_all(directory: Path, jobs: int | None) -> int:
     from tqdm import tqdm
 
     from csplab.plan.runs import distinct
-    from csplab.runner.confirmation import Verdict, confirm_all
-    from csplab.runner.environment import usable_cores
+    from csplab.runner.replay import Verdict, confirm_all
     from csplab.store.database import read_store
+    from csplab.system.machine import usable_cores
 
     counts, causes = Counter[Verdict](), Counter[str]()
     with read_store(directory) as store:
@@ -194,7 +183,7 @@ def _replay_all(directory: Path, jobs: int | None) -> int:
 
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
-@click.option("-o", "--output", type=directory_type, required=True, metavar="FILE.zip")
+@output_option("FILE.zip", None, required=True)
 @click.option(
     "--without",
     multiple=True,

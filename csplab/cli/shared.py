@@ -15,19 +15,30 @@ from csplab.system.folders import RESULTS
 
 if TYPE_CHECKING:
     from csplab.report.analysis import Analysis
+from functools import reduce
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 directory_type = click.Path(path_type=Path)
 TABLE_FORMATS = ("text", "markdown", "latex", "csv")
-jobs_option = click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="How many runs to make at once on this machine.  [default: one for each core]",
-)
+
+
+def jobs_option(
+    meaning: str = "How many runs to make at once on this machine.",
+) -> Callable[[F], F]:
+    explanation = f"{meaning}  [default: one for each core]"
+    return click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help=explanation)
+
+
+def set_option(key: str, meaning: str) -> Callable[[F], F]:
+    return click.option("--set", "overrides", multiple=True, metavar=f"{key}=VALUE", help=meaning)
+
+
+def output_option(metavar: str, meaning: str | None, required: bool = False) -> Callable[[F], F]:
+    return click.option(
+        "-o", "--output", type=directory_type, metavar=metavar, help=meaning, required=required
+    )
 
 
 def format_option(*others: str) -> Callable[[F], F]:
@@ -47,30 +58,12 @@ def format_option(*others: str) -> Callable[[F], F]:
 def experiment_options(default_directory: str) -> Callable[[F], F]:
     options = [
         click.argument("config"),
-        click.option(
-            "-o",
-            "--output",
-            type=directory_type,
-            metavar="DIR",
-            help=f"The experiment's directory.  [default: {default_directory}]",
-        ),
-        jobs_option,
+        output_option("DIR", f"The experiment's directory.  [default: {default_directory}]"),
+        jobs_option(),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
-        click.option(
-            "--set",
-            "overrides",
-            multiple=True,
-            metavar="KEY=VALUE",
-            help="Change the config, as in runs=3 or algorithms.tabu.tenure=20.",
-        ),
+        set_option("KEY", "Change the config, as in runs=3 or algorithms.tabu.tenure=20."),
     ]
-
-    def decorate(command: F) -> F:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 def show_report(

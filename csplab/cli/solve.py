@@ -128,7 +128,7 @@ class _Job(NamedTuple):
     def run(
         self, problem: "Problem | None" = None, on_cost: Callable[[int], None] | None = None
     ) -> "Outcome":
-        from csplab.plan.plugins import find_algorithm
+        from csplab.plan.plugins.catalog import find_algorithm
         from csplab.runner.single import solve_once
 
         algorithm = find_algorithm(self.algorithm, self.plugins)

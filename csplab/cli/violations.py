@@ -3,23 +3,53 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from pathlib import Path
 
+import click
 import numpy as np
 
 from csplab.formats.infix.writer import write_constraint
+from csplab.formats.solutions.assignment import Solution
 from csplab.formats.yaml.document import flow
 from csplab.model.constraints.all_different import AllDifferent
 from csplab.model.network.builder import HARD
 from csplab.model.network.evaluate import violations
 from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network, NetworkArrays, arrays_of
-from csplab.model.network.objective import in_digits
+from csplab.model.network.objective import in_digits, number_in
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
+from csplab.model.problem import Problem, cost_of, objective_of, whole_assignment
 from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of, value_of
 from csplab.model.stated_model import Model, values_at, violated
 
 _MOST_SHOWN = 12
 """Of the variables of a sum."""
+
+
+def show_verdict(problem: Problem, path: Path, found: Solution) -> None:
+    assignment, stated, stated_objective = found
+    if isinstance(problem, NumericProblem):
+        click.echo("\n".join(violated_inequalities(problem, assignment)))
+        cost: int | None = len(violated_at(problem, assignment))
+        # A witness may do better than its certified cost.
+        is_right = stated is None or (stated.denominator == 1 and stated >= (cost or 0))
+    else:
+        assignment = whole_assignment(problem, assignment)
+        click.echo("\n".join(violated_functions(problem, assignment)))
+        cost = cost_of(problem, assignment)
+        is_right = stated in (None, cost)
+    click.echo(f"cost: {'forbidden' if cost is None else cost}")
+    wrong = [] if is_right or stated is None else [f"cost {in_digits(stated)}"]
+    if (objective := objective_of(problem)) and cost is not None:
+        value = objective.exact(cost)
+        click.echo(f"objective: {in_digits(value)}")
+        right = value, number_in(objective.of(cost))  # A program may have kept it as a float.
+        if stated_objective is not None and stated_objective not in right:
+            wrong.append(f"objective {in_digits(stated_objective)}")
+    for figure in wrong:
+        click.echo(f"{path}: states the {figure}, which is wrong.", err=True)
+    if cost is None or wrong:
+        raise SystemExit(1)
 
 
 def violated_functions(network: Network, assignment: Sequence[int]) -> Iterator[str]:

@@ -3,15 +3,14 @@
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from csplab.formats.yaml.document import Document, Location
+from csplab.model.parameters import P
 from csplab.system.errors import InputError, suggest
-
-M = TypeVar("M", bound=BaseModel)
 
 _MOST_SHOWN = 30
 _EXPECTED = {
@@ -79,12 +78,12 @@ class Diagnostics:
 
     def validate(
         self,
-        model: type[M],
+        model: type[P],
         values: object,
         location: Location,
         origins: Mapping[str, Location] | None = None,
         other_keys: Collection[str] = (),
-    ) -> M | None:
+    ) -> P | None:
         """`origins` locates the values that were not written directly under `location`.
 
         `other_keys` are valid beside the model's own, and are offered for a misspelled key.
@@ -106,6 +105,13 @@ class Diagnostics:
                 else:
                     self._explain(error, where, owner)
             return None
+
+    def require_valid(self, model: type[P], values: object, location: Location = ()) -> P:
+        """As `validate`, but it raises what has been found."""
+        valid = self.validate(model, values, location)
+        self.raise_if_any()
+        assert valid is not None
+        return valid
 
     def _explain(self, error: ErrorDetails, location: Location, owner: type[BaseModel]) -> None:
         fields = {field.alias or name: field for name, field in owner.model_fields.items()}

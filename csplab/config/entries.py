@@ -24,10 +24,11 @@ from csplab.model.parameters import Count, Parameters
 from csplab.model.problem import STATED
 from csplab.plan.inputs import working_folder, working_in
 from csplab.plan.instance_files import class_of_file, find_files
-from csplab.plan.plugins import Catalog, Plugin
+from csplab.plan.plugins.catalog import Catalog
+from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.plan.suitability import FirstInstance
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 SKIP_HINT = "`unsupported: skip` leaves such runs out."
 
@@ -87,10 +88,9 @@ class AlgorithmEntry:
     def check_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
         if STATED in drawn.traits:  # `FirstInstance` has checked it.
             return
+        advice = f"This is about {drawn.name}. {SKIP_HINT}"
         for params in self.parameters.expand(self.algorithm.parameters, diagnostics):
-            with diagnostics.catching(
-                self.parameters.location, f"This is about {drawn.name}. {SKIP_HINT}"
-            ):
+            with diagnostics.catching(self.parameters.location, advice):
                 self.algorithm.require_suits(params, drawn.traits)
 
     def check_target_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
@@ -133,9 +133,8 @@ class InstanceEntry:
     """Whether an algorithm that cannot take them is left to say so in its runs."""
 
     def size(self) -> int:
-        return max(1, self.parameters.size()) * max(
-            1, sum(entry.size() for entry in self.algorithms)
-        )
+        settings = sum(entry.size() for entry in self.algorithms)
+        return max(1, self.parameters.size()) * max(1, settings)
 
     def settings(
         self, best_known: float | None, on_sums: bool, diagnostics: Diagnostics
@@ -212,13 +211,11 @@ def read_algorithms(
     for index, written in enumerate(entries):
         location = ("algorithms", index)
         values = {"name": written} if isinstance(written, str) else written
-        if not (
-            algorithm := look_up_entry(values, "name", catalog.algorithms, location, diagnostics)
-        ):
+        algorithm = look_up_entry(values, "name", catalog.algorithms, location, diagnostics)
+        if not algorithm:
             continue
-        named = diagnostics.validate(
-            _AlgorithmKeys, {"label": values.get("label", algorithm.name)}, location
-        )
+        given = {"label": values.get("label", algorithm.name)}
+        named = diagnostics.validate(_AlgorithmKeys, given, location)
         label = named.label if named else algorithm.name
         if any(other.label == label and other.algorithm is not algorithm for other in read):
             diagnostics.add(
@@ -277,12 +274,8 @@ def read_instances(
             for algorithm in adapted:
                 algorithm.refuse_best_known_target(diagnostics)
         plugin = None if "file" in values else catalog.plugin_of(values["generator"])
-        read += [
-            InstanceEntry(
-                source, parameters, own.count, cost_file or own.best_known, adapted, plugin
-            )
-            for source in sources
-        ]
+        details = parameters, own.count, cost_file or own.best_known, adapted, plugin
+        read += [InstanceEntry(source, *details) for source in sources]
     return read
 
 

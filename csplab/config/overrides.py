@@ -2,15 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from copy import deepcopy
-from typing import Any, TypeVar, get_origin
+from typing import Any, get_origin
 
 from csplab.config.diagnostics import Diagnostics
 from csplab.formats.yaml.document import Document, Location, Typed, parse
 from csplab.model.budget import Budget
-from csplab.model.parameters import Parameters
+from csplab.model.parameters import P
 from csplab.system.errors import InputError, suggest
-
-P = TypeVar("P", bound=Parameters)
 
 
 def apply_override(document: Document, override: str, text_keys: Collection[str]) -> None:
@@ -68,11 +66,7 @@ def read_parameters(model: type[P], assignments: Sequence[tuple[str, str]]) -> P
             values[key] = text  # With all its digits.
         document.places[key,] = source, 0
     document.places[()] = " ".join(source for source, _ in assignments) or "-p", 0
-    diagnostics = Diagnostics(document)
-    params = diagnostics.validate(model, values, ())
-    diagnostics.raise_if_any()
-    assert params is not None
-    return params
+    return Diagnostics(document).require_valid(model, values)
 
 
 def _children(parent: Any, part: str, source: str) -> list[Any]:

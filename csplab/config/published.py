@@ -142,14 +142,8 @@ class Claim(Remarks):
     def unsuited_keys(cls, written: dict[str, object]) -> set[str]:
         """Those of the other kind of claim."""
         if "alike" in written:
-            is_measured = "margin" in written or "ratio" in written
-            return {
-                "lower",
-                "higher",
-                "factor",
-                "tie",
-                *(("margin", "ratio") if is_measured else ()),
-            }
+            measures = {"margin", "ratio"} if "margin" in written or "ratio" in written else set()
+            return {"lower", "higher", "factor", "tie"} | measures
         return {"alike", "margin", "ratio"} if "lower" in written or "higher" in written else set()
 
     @model_validator(mode="after")
@@ -207,15 +201,12 @@ def with_default_metrics(sources: list[Source], arms: list[Arm]) -> list[Source]
             return entry
         return entry.model_copy(update={"metric": objective_name(arms)})
 
-    return [
-        source.model_copy(
-            update={
-                "figures": [resolved(figure, figure) for figure in source.figures],
-                "claims": [resolved(claim, claim.sides[0]) for claim in source.claims],
-            }
-        )
-        for source in sources
-    ]
+    def of_source(source: Source) -> Source:
+        figures = [resolved(figure, figure) for figure in source.figures]
+        claims = [resolved(claim, claim.sides[0]) for claim in source.claims]
+        return source.model_copy(update={"figures": figures, "claims": claims})
+
+    return list(map(of_source, sources))
 
 
 def verify_published(sources: list[Source], arms: list[Arm], diagnostics: Diagnostics) -> None:
@@ -224,18 +215,13 @@ def verify_published(sources: list[Source], arms: list[Arm], diagnostics: Diagno
         for position, figure in enumerate(source.figures):
             location: Location = ("published", index, "figures", position)
             selected = _verify_selection(figure, figure, arms, location, diagnostics)
-            if figure.per:
-                others = _verify_selection(
-                    figure.per, figure, arms, (*location, "per"), diagnostics
-                )
+            if per := figure.per:
+                others = _verify_selection(per, figure, arms, (*location, "per"), diagnostics)
                 selected = max(selected, others, key=len)
-            if len(selected) > (
-                len({arm.instances.key for arm in selected}) if figure.worst else 1
-            ):
-                diagnostics.add(
-                    location,
-                    "this figure fits several settings. Pick one with instance and where.",
-                )
+            most = len({arm.instances.key for arm in selected}) if figure.worst else 1
+            if len(selected) > most:
+                advice = "Pick one with instance and where."
+                diagnostics.add(location, f"this figure fits several settings. {advice}")
         for position, claim in enumerate(source.claims):
             location = ("published", index, "claims", position)
             keys: list[Location] = [("lower",), ("higher",)]

@@ -9,21 +9,20 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from csplab.config.best_known import BestKnownFile, keep_all_digits, warn_of_targets
-from csplab.config.cluster_options import BatchSystem
 from csplab.config.diagnostics import Diagnostics
 from csplab.config.entries import InstanceEntry, read_algorithms, read_budget, read_instances
 from csplab.config.overrides import apply_override
 from csplab.config.published import Source, verify_published, with_default_metrics
 from csplab.config.quoted import with_quoted_runs
 from csplab.config.report_options import ReportOptions, verify_report
-from csplab.config.run_limits import Limits
+from csplab.config.resources import BatchSystem, Limits
 from csplab.config.sweeps import Sweep
 from csplab.config.tune_options import TuneOptions, verify_tune
 from csplab.formats.text import read_text
 from csplab.formats.yaml.document import Document, parse
 from csplab.model.parameters import Count, Integer, Parameters, Texts
 from csplab.plan.instance_files import tell_files_apart
-from csplab.plan.plugins import Catalog
+from csplab.plan.plugins.catalog import Catalog
 from csplab.plan.runs import Arm, distinct
 from csplab.system.errors import InputError, printable
 
@@ -122,11 +121,8 @@ def read_config(
     if to_train and options.tune and options.tune.train:
         entries, place = config["tune"]["train"], ("tune", "train")  # type: ignore[assignment]
     instances = read_instances(entries, path, algorithms, catalog, diagnostics, place)
-    arms = (
-        _expand(instances, options, diagnostics)
-        if _is_small_enough(instances, options, diagnostics)
-        else []
-    )
+    _require_small_enough(instances, options, diagnostics)
+    arms = _expand(instances, options, diagnostics)
     diagnostics.raise_if_any()
     if to_train:
         return Experiment(options, arms, config, catalog, path.absolute())
@@ -134,8 +130,7 @@ def read_config(
 
     published = with_default_metrics(options.published, arms)
     options = options.model_copy(update={"published": published})
-    verify_report(options.report, arms, diagnostics)
-    _verify_published_table(options.report, options.published, diagnostics)
+    _verify_report(options.report, arms, published, diagnostics)
     verify_published(options.published, arms, diagnostics)
     if options.tune:
         verify_tune(options.tune, arms, catalog, diagnostics)
@@ -161,24 +156,11 @@ def override_report(
         apply_override(document, override, _TEXT_KEYS)
     keep_all_digits(document)
     diagnostics, written = Diagnostics(document), document.data["report"]
-    changed = diagnostics.validate(ReportOptions, {} if written is None else written, ("report",))
-    diagnostics.raise_if_any()
-    assert changed is not None
-    verify_report(changed, arms, diagnostics)
-    _verify_published_table(changed, sources, diagnostics)
+    section = {} if written is None else written
+    changed = diagnostics.require_valid(ReportOptions, section, ("report",))
+    _verify_report(changed, arms, sources, diagnostics)
     diagnostics.raise_if_any()
     return changed
-
-
-def _verify_published_table(
-    report: ReportOptions, sources: list[Source], diagnostics: Diagnostics
-) -> None:
-    if report.table == "published" and not any(s.figures or s.claims for s in sources):
-        diagnostics.add(
-            ("report", "table"),
-            "the published table needs a `published:` section with figures or claims. "
-            "Add one, or choose another table.",
-        )
 
 
 def _load_plugins(written: Any, folder: Path, diagnostics: Diagnostics) -> Catalog:
@@ -207,23 +189,20 @@ def _entries(config: dict[str, Any], section: str, diagnostics: Diagnostics) -> 
     return []
 
 
-def _is_small_enough(
+def _require_small_enough(
     instances: list[InstanceEntry], options: Options, diagnostics: Diagnostics
-) -> bool:
+) -> None:
     arms = sum(entry.size() for entry in instances)
     runs = sum(entry.size() * entry.count for entry in instances) * options.runs
-    for size, limit, unit in (
-        (runs, MAX_RUNS, "runs"),
-        (arms, MAX_ARMS, "combinations of parameters"),
-    ):
+    sizes = (runs, MAX_RUNS, "runs"), (arms, MAX_ARMS, "combinations of parameters")
+    for size, limit, unit in sizes:
         if size > limit:
             diagnostics.add(
                 max(instances, key=lambda entry: entry.size() * entry.count).parameters.location,
                 f"the experiment has {size:,} {unit}, and the limit is {limit:,}. "
                 "Shorten a sweep, or split the experiment.",
             )
-            return False
-    return True
+            diagnostics.raise_if_any()
 
 
 def _expand(
@@ -249,3 +228,15 @@ def _expand(
         if isinstance(known, BestKnownFile):
             known.warn_of_lacking()
     return distinct(tell_files_apart(arms), by_label=True)
+
+
+def _verify_report(
+    report: ReportOptions, arms: list[Arm], sources: list[Source], diagnostics: Diagnostics
+) -> None:
+    verify_report(report, arms, diagnostics)
+    if report.table == "published" and not any(s.figures or s.claims for s in sources):
+        diagnostics.add(
+            ("report", "table"),
+            "the published table needs a `published:` section with figures or claims. "
+            "Add one, or choose another table.",
+        )

@@ -19,8 +19,7 @@ from csplab.model.outcome import (
     has_bound,
 )
 from csplab.model.parameters import Parameters, Real, Texts, described_as, listed
-from csplab.plan.runs import Arm
-from csplab.plan.setting_names import setting_names
+from csplab.plan.runs import Arm, setting_names
 
 Statistic = Literal["min", "mean", "max"]
 

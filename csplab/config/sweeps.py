@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from math import prod
-from typing import Any, NamedTuple, Self, TypeVar, get_origin
+from typing import Any, NamedTuple, Self, get_origin
 
 from pydantic import Field, model_validator
 
 from csplab.config.diagnostics import Diagnostics
 from csplab.formats.yaml.document import Location
-from csplab.model.parameters import Parameters, Real
-
-P = TypeVar("P", bound=Parameters)
+from csplab.model.parameters import P, Parameters, Real
 
 
 class Range(Parameters):
@@ -83,16 +81,13 @@ class Sweep:
         axes = {}
         for name, value in entry.items():
             where = (*location, name)
-            if name in model.model_fields:
-                kind = get_origin(model.model_fields[name].annotation)
-                if kind is dict:  # Any other mapping is a range.
-                    axes[name] = Axis([value], where)
-                else:
-                    axes[name] = Axis(
-                        _choices(value, kind in (list, tuple), where, diagnostics), where
-                    )
-            elif name not in other_keys and model.model_config.get("extra") == "allow":
-                axes[name] = Axis(_choices(value, False, where, diagnostics), where)
+            known = model.model_fields.get(name)
+            kind = known and get_origin(known.annotation)
+            if kind is dict:  # Any other mapping is a range.
+                axes[name] = Axis([value], where)
+            elif known or (name not in other_keys and model.model_config.get("extra") == "allow"):
+                choices = _choices(value, kind in (list, tuple), where, diagnostics)
+                axes[name] = Axis(choices, where)
             elif name not in other_keys:
                 offered = [key for key in model.model_fields if key not in unsuited]
                 diagnostics.unknown(where, "key", name, [*offered, *other_keys])
@@ -114,13 +109,10 @@ class Sweep:
         if self.size() == 0:
             return []
         origins = {name: axis.location for name, axis in self.axes.items()}
-        combinations = (
-            diagnostics.validate(
-                model, dict(zip(origins, values, strict=True)), self.location, origins
-            )
-            for values in product(*(axis.values() for axis in self.axes.values()))
-        )
-        return [params for params in combinations if params is not None]
+        rows = product(*(axis.values() for axis in self.axes.values()))
+        written = (dict(zip(origins, row, strict=True)) for row in rows)
+        checked = (diagnostics.validate(model, own, self.location, origins) for own in written)
+        return [params for params in checked if params is not None]
 
 
 def _choices(

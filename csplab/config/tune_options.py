@@ -14,7 +14,7 @@ from csplab.formats.yaml.document import Location
 from csplab.model.budget import Budget
 from csplab.model.outcome import TIMES
 from csplab.model.parameters import Count, Parameters
-from csplab.plan.plugins import Catalog
+from csplab.plan.plugins.catalog import Catalog
 from csplab.plan.runs import Arm
 
 _MOST_VALUES = 100_000

@@ -13,6 +13,7 @@ from csplab.model.stated.expressions import Call, Expression, Reference
 
 if TYPE_CHECKING:
     from csplab.jit.sampling import Draws
+from csplab.generators.edges import draws_from
 
 _SIDE = 3
 _RADII = Fraction("0.2"), Fraction(2)
@@ -27,10 +28,7 @@ class Balls(Parameters):
 
 
 def generate(params: Balls, seed: int) -> NumericProblem:
-    from csplab.jit.random import new_stream
-    from csplab.jit.sampling import Draws
-
-    draws, axes = Draws(new_stream(seed)), range(params.dimension)
+    draws, axes = draws_from(seed), range(params.dimension)
     names = "xyz" if params.dimension <= 3 else [f"x{axis + 1}" for axis in axes]
     constraints = []
     for _ in range(params.n):
@@ -54,16 +52,12 @@ def class_name(params: Balls) -> str:
     return f"{shape}{params.n}" if shape else f"Ball{params.n}-{params.dimension}d"
 
 
-def footprint(params: Balls) -> int:
-    return 2000 * params.n * params.dimension
-
-
 BALLS = Generator(
     name="balls",
     summary="A numeric problem: random disks or spheres, each a constraint to lie inside it.",
     parameters=Balls,
     generate=generate,
-    footprint=footprint,
+    footprint=lambda params: 2000 * params.n * params.dimension,
     class_name=class_name,
     traits=(NUMERIC,),
 )

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic
 
-from csplab.model.parameters import Parameters, require_model
+from csplab.model.parameters import P, Parameters, require_model
 from csplab.model.problem import Problem
 from csplab.system.errors import InputError
-
-P = TypeVar("P", bound=Parameters)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,6 +21,7 @@ from csplab.system.errors import InputError
 
 if TYPE_CHECKING:
     from csplab.jit.sampling import Draws
+from csplab.generators.edges import draws_from
 
 _FEWEST_ATTEMPTS = 100
 _EDGES_IN_ALL_ATTEMPTS = 2_000_000
@@ -76,12 +77,7 @@ class Coloring(Parameters):
 
 
 def generate(params: Coloring, seed: int) -> Network:
-    # Imported late, so that reading a config does not load the compiler.
-    from csplab.jit.random import new_stream
-    from csplab.jit.sampling import Draws
-
-    stream, n = new_stream(seed), params.n
-    draws = Draws(stream)
+    draws, n = draws_from(seed), params.n
     attempts = max(_FEWEST_ATTEMPTS, _EDGES_IN_ALL_ATTEMPTS // (n + params.edge_count + 100))
     for _ in range(attempts):
         if params.planted:
@@ -89,7 +85,7 @@ def generate(params: Coloring, seed: int) -> Network:
             edges = _planted_edges(params, groups, draws)
         else:
             groups = []
-            edges = uniform_edges(n, params.edge_count, stream)
+            edges = uniform_edges(n, params.edge_count, draws)
         if params.join_isolated:
             edges = sorted(edges + joining_edges(n, edges, groups, draws))
         if not params.brelaz_fails or _defeats_brelaz(params, edges):
@@ -132,10 +128,6 @@ def _network(params: Coloring, edges: list[tuple[int, int]]) -> Network:
     return builder.network()
 
 
-def properties(params: Coloring) -> dict[str, float | None]:
-    return {} if params.edges is None else {"degree": 2 * params.edges / params.n}
-
-
 def footprint(params: Coloring) -> int:
     edges = params.edge_count + params.most_joined_edges
     return 600 * edges + params.n * (24 * params.colors + 1000)
@@ -147,6 +139,6 @@ COLORING = Generator(
     parameters=Coloring,
     generate=generate,
     footprint=footprint,
-    properties=properties,
+    properties=lambda own: {} if own.edges is None else {"degree": 2 * own.edges / own.n},
     traits=(coloring.COLORING,),
 )

@@ -1,4 +1,4 @@
-"""Draws the edges of a graph to color, or of a binary network's constraint graph."""
+"""What the generators share: their random draws, and the edges of a graph."""
 
 from fractions import Fraction
 from math import floor, isqrt
@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 from csplab.model.parameters import Real, described_as
+
+if TYPE_CHECKING:
+    from csplab.jit.sampling import Draws
 
 Share = Annotated[Real, Field(ge=0, le=1), described_as("a share from 0 to 1, as in 0.15 for 15%")]
 
@@ -29,17 +32,15 @@ def pair_of_rank(rank: int) -> tuple[int, int]:
     return rank - pair_count(larger), larger
 
 
-if TYPE_CHECKING:
-    from csplab.jit.random import Stream
-    from csplab.jit.sampling import Draws
+def draws_from(seed: int) -> "Draws":
+    from csplab.jit import random, sampling  # Late, so that reading a config loads no compiler.
+
+    return sampling.Draws(random.new_stream(seed))
 
 
-def uniform_edges(n: int, count: int, stream: "Stream") -> list[tuple[int, int]]:
+def uniform_edges(n: int, count: int, draws: "Draws") -> list[tuple[int, int]]:
     """A uniform sample of the pairs of `n` vertices, in ascending order."""
-    # Imported late, so that reading a config does not load the compiler.
-    from csplab.jit.sampling import sample
-
-    return sorted(map(pair_of_rank, sample(stream, pair_count(n), count)))
+    return sorted(map(pair_of_rank, draws.sample(pair_count(n), count)))
 
 
 def joining_edges(

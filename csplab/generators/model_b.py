@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from csplab.generators.base import Generator
-from csplab.generators.edges import Share, pair_count, share_of, uniform_edges
+from csplab.generators.edges import Share, draws_from, pair_count, share_of, uniform_edges
 from csplab.model.network.network import CostFunction, Network, Variable
 from csplab.model.network.tables import DenseTable
 from csplab.model.parameters import Count, Parameters
@@ -33,13 +33,9 @@ class ModelB(Parameters):
 
 
 def generate(params: ModelB, seed: int) -> Network:
-    # Imported late, so that reading a config does not load the compiler.
-    from csplab.jit.random import new_stream
-    from csplab.jit.sampling import subsets
-
-    stream = new_stream(seed)
-    scopes = uniform_edges(params.n, params.constraints, stream)
-    forbidden = subsets(stream, len(scopes), params.d**2, params.forbidden_pairs)
+    draws = draws_from(seed)
+    scopes = uniform_edges(params.n, params.constraints, draws)
+    forbidden = draws.subsets(len(scopes), params.d**2, params.forbidden_pairs)
     return binary_network(params, scopes, forbidden)
 
 
@@ -63,10 +59,6 @@ def kappa(params: ModelB) -> float | None:
     return (params.n - 1) / 2 * params.p1 * log(1 / (1 - params.p2), params.d)
 
 
-def properties(params: ModelB) -> dict[str, float | None]:
-    return {"kappa": kappa(params)}
-
-
 def class_name(params: ModelB) -> str:
     """The paper's n.d.p1.p2, as long as the shares are whole percentages."""
     p1, p2 = (Decimal(repr(share)) * 100 for share in (params.p1, params.p2))
@@ -88,5 +80,5 @@ RANDOM = Generator(
     generate=generate,
     footprint=footprint,
     class_name=class_name,
-    properties=properties,
+    properties=lambda params: {"kappa": kappa(params)},
 )

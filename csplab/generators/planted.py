@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import model_validator
 
 from csplab.generators.base import Generator
-from csplab.generators.edges import joining_edges, uniform_edges
+from csplab.generators.edges import draws_from, joining_edges, uniform_edges
 from csplab.generators.model_b import ModelB, binary_network, footprint
 from csplab.model.network.network import Network
 
@@ -25,17 +25,13 @@ class Planted(ModelB):
 
 
 def generate(params: Planted, seed: int) -> Network:
-    # Imported late, so that reading a config does not load the compiler.
-    from csplab.jit.random import new_stream
-    from csplab.jit.sampling import Draws, subsets
-
-    stream, d = new_stream(seed), params.d
-    draws, scopes = Draws(stream), uniform_edges(params.n, params.constraints, stream)
+    draws, d = draws_from(seed), params.d
+    scopes = uniform_edges(params.n, params.constraints, draws)
     scopes += joining_edges(params.n, scopes, [], draws)
 
     solution = [draws.below(d) for _ in range(params.n)]
     others = d * d - 1  # The pairs of values that may be forbidden: all but the solution's.
-    forbidden = subsets(stream, len(scopes), others, min(params.forbidden_pairs, others))
+    forbidden = draws.subsets(len(scopes), others, min(params.forbidden_pairs, others))
     spared = [row * others + solution[x] * d + solution[y] for row, (x, y) in enumerate(scopes)]
     return binary_network(params, scopes, np.insert(forbidden.ravel(), spared, False))
 
@@ -56,15 +52,11 @@ def expected_solutions(params: Planted) -> float | None:
     return mean / -math.expm1(-mean) if mean else 1.0
 
 
-def properties(params: Planted) -> dict[str, float | None]:
-    return {"expected_solutions": expected_solutions(params)}
-
-
 PLANTED = Generator(
     name="planted",
     summary="Random binary CSP with a hidden solution.",
     parameters=Planted,
     generate=generate,
     footprint=footprint,
-    properties=properties,
+    properties=lambda params: {"expected_solutions": expected_solutions(params)},
 )

@@ -32,14 +32,10 @@ def _attacks(n: int, rows_apart: int) -> DenseTable:
     return DenseTable((columns_apart == 0) | (columns_apart == rows_apart))
 
 
-def footprint(params: Queens) -> int:
-    return pair_count(params.n) * (4 * params.n * (params.n + 16) + 1000)
-
-
 QUEENS = Generator(
     name="queens",
     summary="N queens: a column for each row, and a constraint for each pair of rows.",
     parameters=Queens,
     generate=generate,
-    footprint=footprint,
+    footprint=lambda params: pair_count(params.n) * (4 * params.n * (params.n + 16) + 1000),
 )

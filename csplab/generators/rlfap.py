@@ -20,6 +20,7 @@ from csplab.model.parameters import Count, Integer, Parameters, Real, described_
 
 if TYPE_CHECKING:
     from csplab.jit.sampling import Draws
+from csplab.generators.edges import draws_from
 
 DUPLEX_GAP = 238  # How far apart the frequencies of the two links of a pair have to be.
 
@@ -66,11 +67,7 @@ class Rlfap(Parameters):
 
 
 def generate(params: Rlfap, seed: int) -> Network:
-    # Imported late, so that reading a config does not load the compiler.
-    from csplab.jit.random import new_stream
-    from csplab.jit.sampling import Draws
-
-    draws, builder, pairs = Draws(new_stream(seed)), Builder(), params.links // 2
+    draws, builder, pairs = draws_from(seed), Builder(), params.links // 2
     for pair in range(pairs):
         domain = _DOMAINS[draws.weighted(_DOMAIN_ODDS)]
         builder.add_variables((link + 1 for link in _links_of(pair)), 2, domain)
@@ -121,15 +118,11 @@ def _add_mobility(builder: Builder, pair: int, weight: int, draws: "Draws") -> N
     Mobility(partner, weight).add_to(builder, y)
 
 
-def footprint(params: Rlfap) -> int:
-    # Equal tables are shared, but each constraint is packed both ways, at 4 bytes a cost.
-    return 100_000_000 + params.expected_constraints * 18_000
-
-
 RLFAP = Generator(
     name="rlfap",
     summary="Radio link frequency assignment, like the CELAR and GRAPH instances.",
     parameters=Rlfap,
     generate=generate,
-    footprint=footprint,
+    # Equal tables are shared, but each constraint is packed both ways, at 4 bytes a cost.
+    footprint=lambda params: 100_000_000 + params.expected_constraints * 18_000,
 )

@@ -34,11 +34,7 @@ _CLUES = (
 )
 
 
-class Zebra(Parameters):
-    pass
-
-
-def generate(_params: Zebra, _seed: int) -> Network:
+def generate(_params: Parameters, _seed: int) -> Network:
     builder = Builder()
     for group in _GROUPS:
         builder.add_variables(group, len(group), range(1, 6))
@@ -50,14 +46,9 @@ def generate(_params: Zebra, _seed: int) -> Network:
     return builder.network()
 
 
-def footprint(_: Zebra) -> int:
-    return 100_000
-
-
 ZEBRA = Generator(
     name="zebra",
     summary="The zebra puzzle: five houses, and one solution.",
-    parameters=Zebra,
     generate=generate,
-    footprint=footprint,
+    footprint=lambda _: 100_000,
 )

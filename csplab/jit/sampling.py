@@ -46,27 +46,25 @@ class Draws:
     def shuffled(self, items: Iterable[T]) -> list[T]:
         return sorted(items, key=lambda _: self.fraction())
 
+    def sample(self, population: int, size: int) -> list[int]:
+        """`size` different numbers below `population`, in ascending order."""
+        bounds = np.arange(population - size, population) + 1
+        draws = np.empty_like(bounds)
+        _random_draws(self._stream, bounds, draws)
+        chosen: set[int] = set()
+        for bound, draw in zip(bounds.tolist(), draws.tolist(), strict=True):
+            chosen.add(bound - 1 if draw in chosen else draw)
+        return sorted(chosen)
 
-def sample(stream: Stream, population: int, size: int) -> list[int]:
-    """`size` different numbers below `population`, in ascending order."""
-    bounds = np.arange(population - size, population) + 1
-    draws = np.empty_like(bounds)
-    _random_draws(stream, bounds, draws)
-    chosen: set[int] = set()
-    for bound, draw in zip(bounds.tolist(), draws.tolist(), strict=True):
-        chosen.add(bound - 1 if draw in chosen else draw)
-    return sorted(chosen)
-
-
-def subsets(stream: Stream, count: int, population: int, size: int) -> NDArray[np.bool_]:
-    """`count` rows of `population` flags, each with exactly `size` of them set."""
-    flags = np.zeros((count, population), np.bool_)
-    _random_subsets(stream, flags, size)
-    return flags
+    def subsets(self, count: int, population: int, size: int) -> NDArray[np.bool_]:
+        """`count` rows of `population` flags, each with exactly `size` of them set."""
+        flags = np.zeros((count, population), np.bool_)
+        _random_subsets(self._stream, flags, size)
+        return flags
 
 
 def compile_sampling() -> None:
-    """For the types of arguments that the functions above pass."""
+    """For the types of arguments that `Draws` passes."""
     stream, numbers = new_stream(0), np.zeros(0, np.int64)
     _random_draws.compiled_for(stream, numbers, numbers)
     _random_subsets.compiled_for(stream, np.zeros((0, 0), np.bool_), 0)

@@ -1,7 +1,7 @@
 """The base of every validated group of settings, and the field types that they share."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -40,6 +40,9 @@ class Parameters(BaseModel):
             for name, value in self.model_dump(mode="json").items()
             if name not in self.added_later or value != self.added_later[name]
         }
+
+
+P = TypeVar("P", bound=Parameters)
 
 
 def require_model(parameters: object) -> None:

@@ -132,3 +132,13 @@ def present_fingerprint(name: str, part: InstanceClass | Setting, declared: Fing
     if name.startswith(FILE):
         return fingerprint_of(path_in(name, folder_of(part)))
     return declared.get(name, "")
+
+
+def own_files(inputs: Fingerprints) -> Fingerprints:
+    """By their paths, without the installed programs, which each machine has for itself."""
+    files = {name.removeprefix(FILE): own for name, own in inputs.items() if name.startswith(FILE)}
+    return {
+        path: own
+        for path, own in files.items()
+        if not (path[0] == "/" and os.access(path, os.X_OK)) or path.endswith(SCRIPT_SUFFIXES)
+    }

@@ -109,9 +109,8 @@ def read_again(instances: InstanceClass, path: Path) -> Problem:
     if digest(network) == instances.digest:
         return network
     # An earlier release knew a model by its network's hash, and before 0.3 had fewer sums in it.
-    for has_tables in (
-        () if STATED in instances.traits else sorted({False, SUMS not in instances.traits})
-    ):
+    ways = () if STATED in instances.traits else sorted({False, SUMS not in instances.traits})
+    for has_tables in ways:
         reading = copy_context()
         reading.run(AS_STORED_BEFORE_0_3.set, has_tables)
         with suppress(InputError):

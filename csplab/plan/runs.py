@@ -1,7 +1,8 @@
 """Which runs an experiment is made of. All of it is plain data, which the store keeps."""
 
 import os
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import isfinite
 from pathlib import Path, PurePath
@@ -15,7 +16,7 @@ from csplab.model.network.sums import SUMS
 from csplab.model.parameters import Parameters, name_with
 from csplab.model.problem import NUMERIC, STATED
 from csplab.plan.identity import key_of, seed_of
-from csplab.plan.plugins import Plugin
+from csplab.plan.plugins.plugin import Plugin
 
 
 @dataclass(frozen=True, slots=True)
@@ -268,3 +269,29 @@ def distinct(arms: Iterable[Arm], by_label: bool = False) -> list[Arm]:
         if key not in largest or arm.size > largest[key].size:
             largest[key] = arm
     return list(largest.values())
+
+
+def setting_names(arms: list[Arm]) -> list[str]:
+    """One for each arm, such as `tabu tenure=20`."""
+    swept = swept_by_label(arms)
+    return [
+        name_with(arm.label, {k: v for k, v in arm.setting.values.items() if k in swept[arm.label]})
+        for arm in arms
+    ]
+
+
+def swept_by_label(arms: list[Arm]) -> dict[str, set[str]]:
+    """The parameters in which a label's settings differ on one class of instances."""
+    rivals: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
+    for arm in arms:
+        rivals[arm.label, arm.instances.key].append(arm.setting.values)
+    swept: dict[str, set[str]] = defaultdict(set)
+    for (label, _), settings in rivals.items():
+        swept[label].update(varying(settings))
+    return swept
+
+
+def varying(settings: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The names whose value is not the same throughout."""
+    names = dict.fromkeys(name for values in settings for name in values)
+    return [n for n in names if any(values.get(n) != settings[0].get(n) for values in settings)]

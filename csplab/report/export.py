@@ -23,8 +23,7 @@ from csplab.model.outcome import (
     has_bound,
 )
 from csplab.model.parameters import spell
-from csplab.plan.runs import Arm, Run, distinct
-from csplab.plan.setting_names import setting_names
+from csplab.plan.runs import Arm, Run, distinct, setting_names
 from csplab.report.gaps import References, answer_of
 from csplab.store.database import Store
 from csplab.store.records import Record

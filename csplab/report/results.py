@@ -19,8 +19,7 @@ from csplab.model.outcome import (
     has_bound,
 )
 from csplab.model.parameters import name_with
-from csplab.plan.runs import Arm, Run, distinct
-from csplab.plan.setting_names import swept_by_label
+from csplab.plan.runs import Arm, Run, distinct, swept_by_label
 from csplab.report.gaps import (
     Horizons,
     PrimalIntegrals,

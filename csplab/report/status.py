@@ -10,12 +10,11 @@ from typing import NamedTuple
 from csplab.config.reader import Experiment
 from csplab.model.network.objective import in_own_units
 from csplab.model.parameters import name_with
-from csplab.plan.runs import Arm, distinct
-from csplab.plan.setting_names import setting_names
+from csplab.plan.runs import Arm, distinct, setting_names
 from csplab.report.results import group_by, some_of
 from csplab.report.tables.table import Cell, Column, Table
+from csplab.store.connection import is_locked
 from csplab.store.database import Store, count_finished, read_store
-from csplab.store.lock import is_locked
 from csplab.store.progress import ArmProgress, Pace
 
 _STEADY_ROUNDS = 3  # Before so many of the longest runs could end, the pace is mostly chance.

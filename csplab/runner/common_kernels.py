@@ -83,12 +83,8 @@ def _special_samples() -> Iterator[Problem]:
     ring = [(x, (x + 1) % _RING) for x in range(_RING)]
     for colors in (2, *_DOMAIN_SIZES):
         yield network_of([colors] * _RING, [(edge, np.eye(colors, dtype=int)) for edge in ring])
-    pairs, differ = (
-        list(combinations(range(_VARIABLES), 2)),
-        MAX_COST * np.eye(_VARIABLES, dtype=int),
-    )
+    pairs = list(combinations(range(_VARIABLES), 2))
+    differ = [(pair, MAX_COST * np.eye(_VARIABLES, dtype=int)) for pair in pairs]
     for weight in (_WEIGHTS[0], _WEIGHTS[-1]):
-        costs = [(pair, differ) for pair in pairs] + [
-            ((0, 1), weight * np.tri(_VARIABLES, dtype=int))
-        ]
-        yield network_of([_VARIABLES] * _VARIABLES, costs)
+        costs = weight * np.tri(_VARIABLES, dtype=int)
+        yield network_of([_VARIABLES] * _VARIABLES, [*differ, ((0, 1), costs)])

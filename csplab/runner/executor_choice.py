@@ -7,12 +7,11 @@ from importlib.util import find_spec
 from typing import NamedTuple
 
 from csplab.config.reader import Experiment
-from csplab.runner.environment import physical_cores, usable_cores
 from csplab.runner.executors.base import Executor, WorkerSettings
 from csplab.runner.executors.supervisor import Pool
 from csplab.runner.payload import WorkerPayload
 from csplab.system.errors import missing_extra
-from csplab.system.memory import total_memory
+from csplab.system.machine import physical_cores, total_memory, usable_cores
 
 _log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from tqdm import tqdm
 
 from csplab.config.reader import Experiment
-from csplab.config.run_limits import Limits
+from csplab.config.resources import Limits
 from csplab.jit.compiling.batch import Job, compile_for_others
 from csplab.jit.user_code.mistakes import CompileError
 from csplab.model.outcome import LOG, Outcome, Status, StopReason
@@ -19,13 +19,13 @@ from csplab.model.problem import STATED
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner import worker
 from csplab.runner.assignments import add_missing_variables
-from csplab.runner.environment import describe_environment, usable_cores
 from csplab.runner.executor_choice import ExecutorChoice, open_executor
 from csplab.runner.executors.base import Death, Executor
 from csplab.runner.executors.supervisor import Pool
 from csplab.store.database import Store
 from csplab.store.writer import StoreWriter, write_store
 from csplab.system.errors import printable
+from csplab.system.machine import describe_environment, usable_cores
 
 _BAR = "{percentage:3.0f}% |{bar}| {n:,}/{total:,} runs, {elapsed} so far, {remaining} left"
 _CLASSES_ASKED_FIRST = 8
@@ -53,9 +53,8 @@ class Runner:
         self._failed = 0
 
     def run(self, experiment: Experiment, store: StoreWriter, quietly: bool = False) -> Summary:
-        experiment = replace(
-            experiment, arms=store.editions.current(experiment.arms, experiment.catalog)
-        )
+        current = store.editions.current(experiment.arms, experiment.catalog)
+        experiment = replace(experiment, arms=current)
         for reason in reasons_to_repeat(store, experiment.arms):
             tqdm.write(reason, sys.stderr)
         store.begin(experiment, describe_environment())
@@ -99,9 +98,7 @@ class Runner:
         for ended in executor.map(worker.execute, _runs_by_instance(store, arms, self._limits)):
             for run, result, environment in ended:
                 outcome = _failure(result, self._limits) if isinstance(result, Death) else result
-                is_own = (
-                    run.arm.setting.quoted is None
-                )  # What a quoted run did is no fault of ours.
+                is_own = run.arm.setting.quoted is None  # A quoted failure is no fault of ours.
                 if outcome.status == Status.UNSUPPORTED and is_own and not self._skips:
                     outcome = replace(outcome, status=Status.FAILED)
                 outcome = store.add(run, outcome, environment)

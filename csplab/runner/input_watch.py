@@ -27,7 +27,7 @@ from csplab.plan.inputs import (
     is_code,
     path_in,
 )
-from csplab.plan.plugins import Plugin
+from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.system.fingerprints import Stamp, fingerprint_of, stamp_of
 from csplab.system.folders import cache_folder
@@ -57,10 +57,8 @@ def noting_declared(setting: Setting, algorithm: Algorithm[Any]) -> Iterator[Fin
     if stamps or setting.folder:
         for name in stamps.keys() | declared_inputs(setting, algorithm).keys() - inputs.keys():
             if stamp_of(path := path_in(name, folder)) != stamps.get(name):
-                was_there = name in stamps
-                inputs[name] = (
-                    WRITTEN if not was_there else EDITED if is_code(str(path)) else TOUCHED
-                )
+                change = EDITED if is_code(str(path)) else TOUCHED
+                inputs[name] = change if name in stamps else WRITTEN
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 from csplab.formats.celar import files_in
 from csplab.formats.uai import evidence_beside
-from csplab.plan.plugins import Plugin
+from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass
 from csplab.runner.input_watch import watching
 from csplab.system.clock import off_the_clock

@@ -1,6 +1,5 @@
 """Brings back what a stored run had: its instance, its plug-ins and its command's files."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +10,7 @@ from csplab.model.network.network import Network
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem, cost_of
-from csplab.plan.inputs import FILE, SCRIPT_SUFFIXES, possible_paths, working_in
+from csplab.plan.inputs import SCRIPT_SUFFIXES, own_files, possible_paths, working_in
 from csplab.plan.runs import InstanceClass, Run
 from csplab.runner import worker
 from csplab.runner.payload import WorkerPayload
@@ -52,14 +51,7 @@ def _command_files(run: Run, params: CommandLine, store: Store) -> Hashes:
         return dict(from_json(noted))
     if (key := run.arm.setting.key) not in store.editions.inputs:
         return {word: None for word in possible_paths(params) if word.endswith(SCRIPT_SUFFIXES)}
-    used = store.editions.used_by(key)
-    paths = {name.removeprefix(FILE): used[name] for name in used if name.startswith(FILE)}
-    # A program with an absolute path is an installed one, which each machine has for itself.
-    return {
-        path: own
-        for path, own in paths.items()
-        if not (path[0] == "/" and os.access(path, os.X_OK))
-    }
+    return own_files(store.editions.used_by(key))
 
 
 def rebuild(drawn: InstanceClass, record: Record, store: Store) -> Problem:

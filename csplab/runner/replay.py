@@ -1,10 +1,13 @@
-"""Makes a stored run again."""
+"""Makes stored runs again. One that followed the clock has its answer verified instead."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from enum import Enum
+from functools import cache, partial
 from itertools import zip_longest
 from math import inf
+from pathlib import Path
 from typing import NamedTuple
 
 from csplab.algorithms import DEFAULT_NUMERIC
@@ -12,14 +15,16 @@ from csplab.model.network.objective import in_own_units
 from csplab.model.numeric.problem import NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
 from csplab.plan.inputs import declared_inputs
-from csplab.plan.plugins import Plugin
-from csplab.plan.runs import Run
+from csplab.plan.plugins.plugin import Plugin
+from csplab.plan.runs import Run, distinct
 from csplab.runner import worker
-from csplab.runner.environment import describe_environment
-from csplab.runner.rebuilding import with_own_files
-from csplab.store.database import Store
+from csplab.runner.executors.base import Death, WorkerSettings
+from csplab.runner.executors.supervisor import Pool
+from csplab.runner.rebuilding import has_its_cost, instance_of, with_own_files
+from csplab.store.database import Store, read_store
 from csplab.store.records import Record
 from csplab.system.errors import InputError, printable
+from csplab.system.machine import describe_environment
 
 
 class Replay(NamedTuple):
@@ -32,10 +37,8 @@ class Replay(NamedTuple):
 
 def replay(stored: Run, record: Record, store: Store, tells_changes: bool = True) -> Replay:
     """Raises an InputError, and runs nothing, if one of its files is missing or has changed."""
-    if record.failed and record.stop_reason == StopReason.LIMIT:
-        raise InputError(f"{stored} left nothing to compare. {record.error}")
-    if stored.arm.setting.quoted is not None or record.status == Status.UNSUPPORTED:
-        raise InputError(f"{stored} was quoted or skipped, so there is nothing to make again.")
+    if lack := lack_of(stored, record):
+        raise InputError(f"{stored} {lack}")
     with with_own_files(stored, store) as run:
         changes = []
         if tells_changes:
@@ -54,6 +57,15 @@ def replay(stored: Run, record: Record, store: Store, tells_changes: bool = True
     if then and now and then != now:
         changes.append(f"{run.arm.setting.algorithm} was at version {then}, and is at {now}.")
     return Replay(outcome, differences, changes)
+
+
+def lack_of(stored: Run, record: Record) -> str | None:
+    """Why it has nothing to confirm, if that is so."""
+    if record.failed and record.stop_reason == StopReason.LIMIT:
+        return f"left nothing to compare. {record.error}"
+    if stored.arm.setting.quoted is not None or record.status == Status.UNSUPPORTED:
+        return "was quoted or skipped, so there is nothing to make again."
+    return None
 
 
 def is_repeatable(stored: Run, record: Record, store: Store) -> bool:
@@ -80,9 +92,8 @@ def _is_timed(run: Run) -> bool:
 def _was_all_setup(run: Run, record: Record) -> bool:
     """Whether its time was up before any effort. On a quicker machine, it would not be."""
     setting = run.arm.setting
-    return setting.stores_setup and (record.setup_seconds or 0) >= setting.budget.get(
-        "seconds", inf
-    )
+    limit = setting.budget.get("seconds", inf)
+    return setting.stores_setup and (record.setup_seconds or 0) >= limit
 
 
 def _follows_budget(run: Run) -> bool:
@@ -116,9 +127,8 @@ def _changes(run: Run, then: Mapping[str, str]) -> Iterator[str]:
     drawn, setting = run.arm.instances, run.arm.setting
     revisions = [(setting.algorithm, setting.revision, worker.algorithm_of(setting).revision)]
     if drawn.generator:
-        revisions.append(
-            (drawn.generator, drawn.revision or 0, worker.generator_of(drawn).revision)
-        )
+        present = worker.generator_of(drawn).revision
+        revisions.append((drawn.generator, drawn.revision or 0, present))
     for name, stored, present in revisions:
         if stored != present:
             yield f"{name} was at revision {stored}, and is at {present}."
@@ -182,9 +192,7 @@ def _differences(run: Run, record: Record, outcome: Outcome) -> Iterator[str]:
 def runs_own_code(run: Run) -> bool:
     """Whether it takes more than csplab's own paving to make a numeric run again."""
     drawn, setting = run.arm.instances, run.arm.setting
-    return bool(
-        drawn.plugin_origin or setting.plugin_origin or setting.algorithm != DEFAULT_NUMERIC
-    )
+    return bool(drawn.plugin or setting.plugin) or setting.algorithm != DEFAULT_NUMERIC
 
 
 def paving_of(stored: Run, record: Record, store: Store) -> tuple[NumericProblem, Paving]:
@@ -201,3 +209,53 @@ def paving_of(stored: Run, record: Record, store: Store) -> tuple[NumericProblem
         raise InputError(f"{run} no longer gives the stored result. Use `csplab solve --paving`.")
     assert isinstance(problem, NumericProblem)
     return problem, outcome.paving
+
+
+class Verdict(Enum):
+    REPLAYED = "replayed, and the same"
+    VERIFIED = "followed the clock, and their answers are verified"
+    EMPTY = "have nothing to confirm: quoted, skipped, killed, or timed without an assignment"
+    UNCHECKED = "cannot be confirmed here"
+    DIFFERS = "differ"
+
+
+Finding = tuple[Run, Verdict, str]
+_Task = tuple[Path, Run, Record]
+_held_open = ExitStack()  # For as long as the worker lives.
+
+
+def confirm_all(store: Store, directory: Path, jobs: int) -> Iterator[list[Finding]]:
+    """Yields some at every heartbeat. Each has the cause of a difference, or of a lack."""
+    groups = (
+        [(directory, Run(arm, *record[:2]), record) for record in store.records(arm, details=True)]
+        for arm in distinct(store.experiment().arms)
+    )
+    with Pool(jobs, WorkerSettings()) as pool:
+        for ended in pool.map(_confirm, groups):
+            yield [
+                (task[1], *((Verdict.DIFFERS, own.cause) if isinstance(own, Death) else own))
+                for task, own, _ in ended
+            ]
+
+
+@cache
+def _store_in(directory: Path) -> Store:
+    return _held_open.enter_context(read_store(directory))
+
+
+def _confirm(task: _Task) -> tuple[Verdict, str]:
+    directory, run, record = task
+    if lack_of(run, record):
+        return Verdict.EMPTY, ""
+    store = _store_in(directory)
+    try:
+        if is_repeatable(run, record, store):
+            differences = replay(run, record, store, tells_changes=False).differences
+            return Verdict.DIFFERS if differences else Verdict.REPLAYED, " ".join(differences)
+        if record.assignment is None or record.failed:
+            return Verdict.EMPTY, ""
+        if has_its_cost(instance_of(run.arm.instances, run.instance, store), record):
+            return Verdict.VERIFIED, ""
+        return Verdict.DIFFERS, "Its assignment does not have the stored cost."
+    except InputError as error:
+        return Verdict.UNCHECKED, str(error)

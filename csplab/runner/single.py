@@ -13,9 +13,9 @@ from csplab.model.network.objective import in_digits
 from csplab.model.outcome import Outcome
 from csplab.model.problem import Problem, objective_of
 from csplab.model.stated_model import Model
-from csplab.runner.environment import usable_cores
 from csplab.runner.verification import solve_and_verify, timed_preprocess
 from csplab.system.errors import InputError
+from csplab.system.machine import usable_cores
 from csplab.system.watching import cost_listeners, given_start
 
 _log = logging.getLogger(__name__)

@@ -63,9 +63,8 @@ def solve_and_verify(
         failure = Outcome(Status(outcome.status), StopReason.ERROR, error=cause)
         return replace(failure, attachments=attachments, solver_version=version)
     try:
-        outcome = replace(
-            _with_plain_types(outcome, algorithm, params), setup_seconds=setup.seconds
-        )
+        outcome = _with_plain_types(outcome, algorithm, params)
+        outcome = replace(outcome, setup_seconds=setup.seconds)
         assignment: Sequence[Any] | None = outcome.assignment
         if assignment is not None:
             if type(problem.network) is Network:
@@ -202,11 +201,8 @@ def _unrounded(outcome: Outcome, problem: Reduced) -> Outcome:
     if LOWER_BOUND in counters:
         counters[LOWER_BOUND] *= unit
     trace = [step._replace(cost=max(problem.shift, step.cost * unit)) for step in outcome.trace]
-    exact = (
-        None
-        if outcome.assignment is None
-        else cost_of(original, list(map(int, outcome.assignment)))
-    )
+    values = outcome.assignment
+    exact = None if values is None else cost_of(original, list(map(int, values)))
     if exact is not None and trace:
         cost = exact + problem.shift
         trace = [*(step for step in trace[:-1] if step.cost > cost), trace[-1]._replace(cost=cost)]

@@ -29,7 +29,7 @@ from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
 from csplab.store.records import INPUTS, OF_OBJECTIVE, VARIABLES, Variables
 from csplab.system.clock import SetupTimer, off_the_clock
 from csplab.system.errors import InputError, out_of_memory, printable
-from csplab.system.usage import Meter
+from csplab.system.processes import Meter
 
 _LONGEST_ERROR = 100_000
 
@@ -126,16 +126,14 @@ def solve(run: Run) -> Outcome:
     if outcome.solver_version:
         declared[VERSION] = outcome.solver_version
     inputs = [_data_files(drawn), _data_files(setting) | declared]
-    return (
-        _with_attachment(outcome, INPUTS, json.dumps(inputs).encode()) if any(inputs) else outcome
-    )
+    return _attached(outcome, INPUTS, json.dumps(inputs).encode()) if any(inputs) else outcome
 
 
 def _data_files(part: InstanceClass | Setting) -> dict[str, str]:
     return files_opened(part, plugin_at(part.plugin_origin)) if part.plugin_origin else {}
 
 
-def _with_attachment(outcome: Outcome, name: str, content: bytes) -> Outcome:
+def _attached(outcome: Outcome, name: str, content: bytes) -> Outcome:
     return replace(outcome, attachments={**outcome.attachments, name: content})
 
 
@@ -165,11 +163,11 @@ def _attempt(run: Run) -> Outcome:
             problem = problem_of(run).original
             assert isinstance(problem, NumericProblem)
             thumbnail = PavingThumbnail.of(problem, outcome.paving).encode()
-            outcome = _with_attachment(replace(outcome, paving=None), THUMBNAIL, thumbnail)
+            outcome = _attached(replace(outcome, paving=None), THUMBNAIL, thumbnail)
         if outcome.assignment is not None:
-            outcome = _with_attachment(outcome, VARIABLES, _instance_of(run).variables)
+            outcome = _attached(outcome, VARIABLES, _instance_of(run).variables)
         if objective := objective_of(problem_of(run).original):
-            outcome = _with_attachment(outcome, OF_OBJECTIVE, json.dumps(objective).encode())
+            outcome = _attached(outcome, OF_OBJECTIVE, json.dumps(objective).encode())
         return outcome
     except Unsupported as error:
         return Outcome.unsupported(str(error))

@@ -1,12 +1,15 @@
-"""Opens a store's file, and explains what is wrong with one that cannot be used."""
+"""Opens a store's file, explains what is wrong with one, and locks it for a writer."""
 
 import json
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from csplab.store.migrations import APPLICATION_ID, FORMAT_VERSION, format_of
+from filelock import FileLock, Timeout
+
+from csplab.store.migrations import APPLICATION_ID, FORMAT_VERSION, format_of, is_blank
 from csplab.system.errors import InputError
 from csplab.system.version import __version__
 
@@ -41,10 +44,6 @@ def _explain(error: sqlite3.DatabaseError) -> str:
     return f"{str(error).rstrip('.')}. {remedy}"
 
 
-def is_blank(connection: sqlite3.Connection) -> bool:
-    return connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
-
-
 def _require_known_format(connection: sqlite3.Connection, path: Path) -> None:
     if is_blank(connection):
         return
@@ -57,3 +56,46 @@ def _require_known_format(connection: sqlite3.Connection, path: Path) -> None:
             f"{path}: written in format {version} by csplab {writer}. This is csplab "
             f"{__version__}, which reads up to format {FORMAT_VERSION}. Upgrade csplab."
         )
+
+
+_LOCK_FILE = "runs.lock"
+_LOCK_SECONDS = 0.5  # Outlasts `is_locked`, which holds the lock for an instant.
+
+
+@contextmanager
+def locked(directory: Path) -> Iterator[None]:
+    """The system frees the lock if the process dies."""
+    lock = FileLock(directory / _LOCK_FILE)
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=_LOCK_SECONDS)
+    except Timeout:
+        raise InputError(
+            f"{directory}: in use by another `csplab run`. Wait, or pick a directory with -o."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{directory}: cannot be written: {error.strerror}. Pick a directory with -o."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_locked(directory: Path) -> bool | None:
+    """None where the system cannot tell. Unlike FileLock, this writes nothing."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    try:
+        with (directory / _LOCK_FILE).open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return True
+    except FileNotFoundError:
+        return False
+    except OSError:
+        return None
+    return False

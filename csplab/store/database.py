@@ -11,17 +11,26 @@ from typing import Any
 import numpy as np
 
 from csplab.config.reader import Experiment, Options
-from csplab.config.run_limits import Limits
+from csplab.config.resources import Limits
 from csplab.model.network.objective import Objective
 from csplab.plan.identity import key_of
 from csplab.plan.runs import Arm, InstanceClass, Run, Setting
-from csplab.store.connection import PATIENCE_SECONDS, connect, is_blank
+from csplab.store.connection import PATIENCE_SECONDS, connect
 from csplab.store.editions import Editions
 from csplab.store.file_finder import FileFinder, Place
-from csplab.store.migrations import missing_columns
+from csplab.store.migrations import is_blank, view_as_present
 from csplab.store.progress import ArmProgress, Pace
-from csplab.store.proofs import Answer, proved_bound, refuted
-from csplab.store.records import DETAILS, JoinedTraces, Record, Variables, from_json, objective_from
+from csplab.store.records import (
+    DETAILS,
+    Answer,
+    JoinedTraces,
+    Record,
+    Variables,
+    from_json,
+    objective_from,
+    proved_bound,
+    refuted,
+)
 from csplab.system.errors import InputError, quoted
 
 FILE_NAME = "runs.sqlite"
@@ -29,6 +38,8 @@ PLACE = "place"
 """The key under which a definition has the place of its file."""
 
 _PAGE = 1000
+_WHOLE = ", ".join(Record._fields)
+_BRIEF = ", ".join("NULL" if name in DETAILS else name for name in Record._fields)
 _OF_ARM = "class = ? AND setting = ? AND instance < ? AND repetition < ?"
 # A run that was killed at one of the present limits is not tried again: it would end the same way.
 _AT_LIMIT = "status = 'failed' AND counters IN (?, ?)"
@@ -40,15 +51,14 @@ class Store:
 
     def __init__(self, connection: sqlite3.Connection, directory: Path) -> None:
         self._connection, self._directory = connection, directory
-        self._missing_columns = missing_columns(connection)
+        view_as_present(connection)
         self.rivals = [self]
         """The stores whose answers can refute a proof in this one."""
         self._best_answers: dict[str, dict[int, Answer]] = {}
 
     @cached_property
     def editions(self) -> Editions:
-        has_inputs = self._connection.execute("PRAGMA table_info(inputs)").fetchall()
-        return Editions(self._json_by_key("inputs") if has_inputs else {})
+        return Editions(self._json_by_key("inputs"))
 
     @cached_property
     def files(self) -> FileFinder:
@@ -91,10 +101,9 @@ class Store:
 
         A run whose proof is refuted comes as a failed one.
         """
-        columns = self._record_columns(details)
         query = (
-            f"SELECT {columns} FROM runs WHERE {_OF_ARM} AND (instance, repetition) > (?, ?) "
-            f"ORDER BY instance, repetition LIMIT {_PAGE}"
+            f"SELECT {_WHOLE if details else _BRIEF} FROM runs WHERE {_OF_ARM} "
+            f"AND (instance, repetition) > (?, ?) ORDER BY instance, repetition LIMIT {_PAGE}"
         )
         last = (0, -1)
         while rows := self._connection.execute(query, (*_bounds(arm), *last)).fetchall():
@@ -152,7 +161,7 @@ class Store:
     def find(self, run_id: str) -> tuple[Run, Record]:
         """The run whose id starts like this, of whichever config."""
         rows = self._connection.execute(
-            f"SELECT class, setting, label, {self._record_columns(details=True)} FROM runs "
+            f"SELECT class, setting, label, {_WHOLE} FROM runs "
             "WHERE substr(run_id, 1, ?) = ? LIMIT 2",
             (len(run_id), run_id),
         ).fetchall()
@@ -182,8 +191,6 @@ class Store:
 
     def variable_ids(self, arm: Arm) -> dict[tuple[int, int], int]:
         """By instance and repetition, for the runs that were stored with their variables."""
-        if "variables" in self._missing_columns:
-            return {}
         rows = self._connection.execute(
             f"SELECT instance, repetition, variables FROM runs WHERE {_OF_ARM} "
             "AND variables IS NOT NULL",
@@ -206,8 +213,7 @@ class Store:
         return self._count(_OF_ARM, _bounds(arm)) if arm else self._count("1", ())
 
     def progress(self, arm: Arm) -> ArmProgress:
-        adds_setup = not ("setup_seconds" in self._missing_columns or arm.setting.stores_setup)
-        setup = "total(setup_seconds)" if adds_setup else "0"
+        setup = "0" if arm.setting.stores_setup else "total(setup_seconds)"
         query = (
             "SELECT count(*), count(CASE status WHEN 'failed' THEN 1 END), "
             f"total(seconds) + {setup} FROM runs WHERE {_OF_ARM}"
@@ -218,7 +224,7 @@ class Store:
 
     def least_costs(self, arm: Arm) -> list[tuple[int, Objective, int | None]]:
         """The number, objective and least cost of each instance that has an objective and a run."""
-        if not arm.instances.may_have_objective or "objective" in self._missing_columns:
+        if not arm.instances.may_have_objective:
             return []
         rows = self._connection.execute(
             f"SELECT instance, objective, min(cost) FROM runs WHERE {_OF_ARM} "
@@ -228,9 +234,8 @@ class Store:
         return [(instance, objective_from(text), cost) for instance, text, cost in rows]
 
     def pace(self) -> Pace | None:
-        query = "SELECT json FROM experiment WHERE key = 'pace'"
-        found = self._connection.execute(query).fetchone()
-        return Pace(**from_json(found[0])) if found else None
+        saved = self._json_by_key("experiment")
+        return Pace(**saved["pace"]) if "pace" in saved else None
 
     def finished_repetitions(self, arm: Arm, instance: int, limits: Limits) -> set[int]:
         rows = self._connection.execute(
@@ -239,11 +244,6 @@ class Store:
             (arm.instances.key, arm.setting.key, instance, *limits.stored_marks()),
         )
         return {repetition for (repetition,) in rows}
-
-    def _record_columns(self, details: bool) -> str:
-        """The fields of a Record for a SELECT, with NULL for those that are not read."""
-        unread = self._missing_columns if details else [*self._missing_columns, *DETAILS]
-        return ", ".join("NULL" if name in unread else name for name in Record._fields)
 
     def _count(self, condition: str, values: tuple[Any, ...]) -> int:
         query = f"SELECT count(*) FROM runs WHERE {condition}"

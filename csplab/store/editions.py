@@ -18,7 +18,7 @@ from csplab.plan.inputs import (
     declared_inputs,
     present_fingerprint,
 )
-from csplab.plan.plugins import Catalog
+from csplab.plan.plugins.catalog import Catalog
 from csplab.plan.runs import Arm, InstanceClass, Setting
 
 Part = TypeVar("Part", InstanceClass, Setting)

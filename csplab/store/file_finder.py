@@ -126,11 +126,8 @@ class FileFinder:
         for path in filter(exists, paths):
             with suppress(InputError):
                 plugin = Plugin.at(str(path.resolve()))
-                # Format 1 has a hash of the plug-in's own file alone.
-                if part.plugin in (
-                    plugin.digest,
-                    None if place else hash_of_code(str(plugin.text)),
-                ):
+                alone = None if place else hash_of_code(str(plugin.text))  # As format 1 has it.
+                if part.plugin in (plugin.digest, alone):
                     return plugin
         raise self._not_found(_fault_of_plugin(paths[0], place))
 

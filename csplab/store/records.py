@@ -1,4 +1,4 @@
-"""A stored run, and how it maps to a row of the store."""
+"""A stored run: how it maps to a row of the store, and what its proof claims."""
 
 import json
 import sqlite3
@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 from functools import lru_cache
 from hashlib import sha256
+from math import inf
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from csplab.model.budget import last_moment
 from csplab.model.network.network import Value, arrays_of
-from csplab.model.network.objective import Objective
+from csplab.model.network.objective import Objective, in_own_units
 from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES, NumericProblem
 from csplab.model.outcome import OBJECTIVE, SETUP_SECONDS, USAGE, Outcome, Status, StopReason
 from csplab.model.problem import Problem
@@ -231,3 +232,48 @@ def _plain(value: object) -> object:
     if isinstance(value, Spans):
         return {"spans": [[span.start, span[-1]] for span in value.spans]}
     return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+REFUTED = "Its proof is false: "
+"""The start of the error of such a run."""
+
+
+class Answer(NamedTuple):
+    cost: int
+    run: Run
+
+
+def proved_bound(arm: Arm, status: str, cost: int | None) -> float:
+    """No assignment costs less, if the run is right."""
+    if status == Status.UNSATISFIABLE:
+        return 1 if arm.setting.only_satisfies and not arm.instances.objective else inf
+    return cost or 0 if status == Status.OPTIMAL else 0
+
+
+def contradiction(answer: Answer, prover: Run, proof: Record) -> str:
+    noun = "objective" if proof.objective else "cost"
+    claim = "it unsatisfiable"
+    if proof.status == Status.OPTIMAL:
+        claim = f"the optimum {in_own_units(proof.cost, proof.objective)}"
+    return (
+        f"{answer.run} has {noun} {in_own_units(answer.cost, proof.objective)}, "
+        f"but {prover.arm.label} proved {claim} (run {prover.id})"
+    )
+
+
+def refuted(proof: Record, prover: Run, answer: Answer) -> Record:
+    """The record as a failed run."""
+    return proof._replace(
+        status=Status.FAILED.value,
+        stop_reason=StopReason.ERROR.value,
+        error=f"{REFUTED}{contradiction(answer, prover, proof)}.",
+        cost=None,
+        seconds_to_best=None,
+        counters={},
+        assignment=None,
+        trace=None if proof.trace is None else np.zeros(0, IMPROVEMENT),
+    )
+
+
+def is_refuted(record: Record) -> bool:
+    return (record.error or "").startswith(REFUTED)

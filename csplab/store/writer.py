@@ -12,11 +12,10 @@ from typing import Any
 from csplab.config.reader import Experiment
 from csplab.model.outcome import Outcome
 from csplab.plan.runs import Arm, InstanceClass, Run, Setting
-from csplab.store.connection import connect, is_blank
+from csplab.store.connection import connect, locked
 from csplab.store.database import FILE_NAME, PLACE, Store
 from csplab.store.file_finder import Place
-from csplab.store.lock import locked
-from csplab.store.migrations import create_tables, upgrade
+from csplab.store.migrations import upgrade
 from csplab.store.progress import PaceMeter
 from csplab.store.records import INPUTS, OF_OBJECTIVE, VARIABLES, Record, encode, id_of
 from csplab.system.errors import printable
@@ -27,6 +26,7 @@ _RUN_COLUMNS = ("class", "setting", "run_id", "label", "environment", "variables
 _ADD_RUN = "REPLACE INTO runs ({}) VALUES ({})".format(
     ", ".join(_RUN_COLUMNS), ", ".join("?" for _ in _RUN_COLUMNS)
 )
+_ADD_VARIABLES = "INSERT OR IGNORE INTO variables VALUES (?, ?)"
 
 
 class StoreWriter(Store):
@@ -52,16 +52,10 @@ class StoreWriter(Store):
             "config": experiment.config,
             "path": Place.of(experiment.path, experiment.path, self._directory, {}).config,
         }
-        defined = {part.key: part for arm in arms for part in (arm.instances, arm.setting)}
+        parts = {part.key: part for arm in arms for part in (arm.instances, arm.setting)}
         with self._connection as sql:
-            sql.executemany(
-                "REPLACE INTO experiment VALUES (?, ?)",
-                ((key, json.dumps(value)) for key, value in saved.items()),
-            )
-            sql.executemany(
-                "REPLACE INTO definitions VALUES (?, ?)",
-                ((key, self._definition(part, experiment)) for key, part in defined.items()),
-            )
+            self._put("experiment", saved)
+            self._put("definitions", {k: self._definition(p, experiment) for k, p in parts.items()})
             sql.execute("DELETE FROM experiment WHERE key = 'pace'")
             sql.execute("DELETE FROM arms")
             sql.executemany(
@@ -72,13 +66,15 @@ class StoreWriter(Store):
         self._forget()
         self._environment = self._id_of(environment)
 
-    def _save_inputs(self) -> None:
-        editions = self.editions
-        rows = [(key, json.dumps(editions.inputs[key])) for key in editions.unsaved]
-        self._connection.executemany("REPLACE INTO inputs VALUES (?, ?)", rows)
-        editions.unsaved.clear()
+    def _put(self, table: str, values: Mapping[str, Any]) -> None:
+        rows = ((key, json.dumps(value)) for key, value in values.items())
+        self._connection.executemany(f"REPLACE INTO {table} VALUES (?, ?)", rows)
 
-    def _definition(self, part: InstanceClass | Setting, experiment: Experiment) -> str:
+    def _save_inputs(self) -> None:
+        self._put("inputs", {key: self.editions.inputs[key] for key in self.editions.unsaved})
+        self.editions.unsaved.clear()
+
+    def _definition(self, part: InstanceClass | Setting, experiment: Experiment) -> dict[str, Any]:
         """With the place of its plug-in, its instance file or its working folder."""
         defined = asdict(part)
         path = part.file if isinstance(part, InstanceClass) else part.folder
@@ -90,7 +86,7 @@ class StoreWriter(Store):
                 hashes = plugin.hashes_of_imported() if plugin else {}
                 self._places[path] = Place.of(Path(path), experiment.path, self._directory, hashes)
             defined[PLACE] = asdict(self._places[path])
-        return json.dumps(defined)
+        return defined
 
     def measure_pace(self, workers: int | None) -> None:
         """From here on, each commit also notes how fast the runs come."""
@@ -100,8 +96,7 @@ class StoreWriter(Store):
 
     def _save_pace(self) -> None:
         if self._meter:
-            described = json.dumps(self._meter.pace._asdict())
-            self._connection.execute("REPLACE INTO experiment VALUES ('pace', ?)", [described])
+            self._put("experiment", {"pace": self._meter.pace._asdict()})
 
     def _id_of(self, environment: Mapping[str, str]) -> int:
         if (described := json.dumps(environment)) not in self._environments:
@@ -151,9 +146,7 @@ class StoreWriter(Store):
 
     def add_variables(self, drawn: InstanceClass, instance: int, variables: bytes) -> None:
         with self._connection as sql:
-            sql.execute(
-                "INSERT OR IGNORE INTO variables VALUES (?, ?)", (id_of(variables), variables)
-            )
+            sql.execute(_ADD_VARIABLES, (id_of(variables), variables))
             sql.execute(
                 "UPDATE runs SET variables = ? "
                 "WHERE class = ? AND instance = ? AND variables IS NULL",
@@ -169,9 +162,7 @@ class StoreWriter(Store):
             with self._connection as sql:
                 sql.executemany(_ADD_RUN, self._waiting)
                 sql.executemany("REPLACE INTO attachments VALUES (?, ?, ?)", self._attachments)
-                sql.executemany(
-                    "INSERT OR IGNORE INTO variables VALUES (?, ?)", self._variables.items()
-                )
+                sql.executemany(_ADD_VARIABLES, self._variables.items())
                 self._save_pace()
                 self._save_inputs()
             self._forget()
@@ -182,8 +173,6 @@ class StoreWriter(Store):
 @contextmanager
 def write_store(directory: Path) -> Iterator[StoreWriter]:
     with locked(directory), connect(directory / FILE_NAME, "rwc") as connection:
-        if is_blank(connection):
-            create_tables(connection)
         if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise sqlite3.DatabaseError(verdict.splitlines()[-1])
         upgrade(connection)

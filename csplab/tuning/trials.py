@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from csplab.model.budget import INCLUDE_SETUP, Budget
 from csplab.model.outcome import StopReason
 from csplab.model.parameters import name_with
-from csplab.plan.plugins import Catalog
+from csplab.plan.plugins.catalog import Catalog
 from csplab.plan.runs import Arm, Setting
 from csplab.report.statistics.criteria import gave_up
 from csplab.store.records import Record
@@ -36,9 +36,8 @@ def varied(arm: Arm, values: Values, catalog: Catalog, budget: Budget | None = N
         kept = {unit: limits[unit] for unit in limits if unit in ("target", INCLUDE_SETUP)}
         limits = kept | budget.limits()
     details = plugin, old.folder, arm.instances.may_have_sums, old.adds_setup
-    return arm._replace(
-        setting=Setting.of(algorithm, params, Budget.model_validate(limits), *details)
-    )
+    setting = Setting.of(algorithm, params, Budget.model_validate(limits), *details)
+    return arm._replace(setting=setting)
 
 
 class Trials:
@@ -80,9 +79,8 @@ class Trials:
     def warn_about(self, best: Score) -> None:
         """Says if the winner ties with other trials, or loses to the config's own parameters."""
         label = self._arms[0].label
-        if left_out := [
-            a.instances.name for a, c in zip(self._arms, self._counts, strict=True) if not c
-        ]:
+        classes = zip(self._arms, self._counts, strict=True)
+        if left_out := [arm.instances.name for arm, counts in classes if not counts]:
             _log.warning(
                 f"{label} has no {self._metric} on {', '.join(left_out)} with the config's own "
                 "parameters, so that only breaks ties."

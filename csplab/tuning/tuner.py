@@ -42,22 +42,14 @@ class Tuning(NamedTuple):
 
     def uses(self) -> list[str]:
         """Which instances serve for what, in words."""
-        named = (
-            ", ".join({_described(arm): None for arm in own.arms})
-            for own in (self.training, self.validation)
-        )
-        return [
-            f"{use} on: {names}." for use, names in zip(("Tuned", "Tested"), named, strict=True)
-        ]
+        uses = {"Tuned": self.training.arms, "Tested": self.validation.arms}
+        return [f"{u} on: {', '.join(dict.fromkeys(map(_described, uses[u])))}." for u in uses]
 
 
 def _described(arm: Arm) -> str:
     drawn = arm.instances
-    return (
-        drawn.name
-        if drawn.file
-        else f"{arm.instance_count:,} of {drawn.name} (first seed {drawn.instance_seed(0)})"
-    )
+    generated = f"{arm.instance_count:,} of {drawn.name} (first seed {drawn.instance_seed(0)})"
+    return drawn.name if drawn.file else generated
 
 
 def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
@@ -82,9 +74,8 @@ def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
         require_optuna()
 
     # Another master seed gives other instances and other runs. Files have to be shared out.
-    reseeded = load_config(
-        path, [*overrides, f"seed={seed_of('tune', written.options.seed)}"], True
-    )
+    seed = seed_of("tune", written.options.seed)
+    reseeded = load_config(path, [*overrides, f"seed={seed}"], to_train=True)
     if options.train:
         tested = {arm.instances.digest: arm.instances for arm in written.arms if arm.instances.file}
         for drawn in (arm.instances for arm in reseeded.arms if arm.instances.digest in tested):
@@ -105,13 +96,8 @@ def _narrowed(
     whole: Experiment, labels: Collection[str], files: Collection[str] = ()
 ) -> Experiment:
     """The arms with these labels. With `files`, those on any other file are left out."""
-    arms = [
-        arm
-        for arm in whole.arms
-        if arm.label in labels
-        and (not (files and arm.instances.file) or arm.instances.file in files)
-    ]
-    return replace(whole, arms=arms)
+    kept = [a for a in whole.arms if not files or not a.instances.file or a.instances.file in files]
+    return replace(whole, arms=[arm for arm in kept if arm.label in labels])
 
 
 def tune(

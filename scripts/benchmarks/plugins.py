@@ -18,7 +18,7 @@ from targets import Targets
 from csplab.generators.model_b import class_name, generate
 from csplab.model.budget import Budget
 from csplab.model.network.network import Network
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 
 FILES = {
     "fast-tabu": ROOT / "examples/fast_tabu.py",
@@ -28,7 +28,7 @@ FILES = {
 
 COMPILE = """
 import pathlib, sys, csplab
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.system.clock import compile_seconds
 
 problem = csplab.generate("random", {"n": 100, "d": 15, "p1": 0.1, "p2": 0.45})

@@ -4,7 +4,7 @@ from scale import IS_TINY
 
 from csplab.report.tables.render import as_markdown
 from csplab.report.tables.table import Column, Table
-from csplab.runner.environment import describe_environment
+from csplab.system.machine import describe_environment
 
 
 class Targets:

@@ -18,7 +18,7 @@ from targets import Targets
 
 import csplab
 from csplab.model.network.tables import MAX_COST
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.runner.conformance import network_of
 
 SEEDS = sized(7, tiny=1)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from csplab.bundling.requirements import NEEDED, pinned
-from csplab.plan.plugins import Plugin
+from csplab.bundling.bundle import NEEDED, pinned
+from csplab.plan.plugins.plugin import Plugin
 from tests.conftest import ROOT, SMALL
 from tests.store.helpers import execute
 

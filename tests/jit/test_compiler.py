@@ -13,7 +13,7 @@ DRAW = """
 import logging
 logging.basicConfig(level=logging.INFO)
 from csplab.jit import random, sampling
-print(sampling.sample(random.new_stream(1), 100, 3))
+print(sampling.Draws(random.new_stream(1)).sample(100, 3))
 """
 
 

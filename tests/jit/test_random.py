@@ -5,7 +5,7 @@ import numpy as np
 from scipy.stats import chisquare
 
 from csplab.jit.random import new_stream, next_word
-from csplab.jit.sampling import sample, subsets
+from csplab.jit.sampling import Draws
 
 
 def test_seeding_is_splitmix64():
@@ -21,8 +21,8 @@ def test_the_stream_is_xoshiro256_plus_plus():
 
 def test_every_sample_is_equally_likely():
     stream = new_stream(1)
-    listed = Counter(tuple(sample(stream, 6, 3)) for _ in range(2000))
-    flagged = Counter(tuple(np.flatnonzero(row)) for row in subsets(stream, 2000, 6, 3))
+    listed = Counter(tuple(Draws(stream).sample(6, 3)) for _ in range(2000))
+    flagged = Counter(tuple(np.flatnonzero(row)) for row in Draws(stream).subsets(2000, 6, 3))
     for counts in (listed, flagged):
         assert len(counts) == 20
         assert chisquare(list(counts.values())).pvalue > 0.001

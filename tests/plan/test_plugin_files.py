@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import csplab
-from csplab.plan.plugins import Catalog, Plugin
+from csplab.plan.plugins.catalog import Catalog
+from csplab.plan.plugins.plugin import Plugin
 from csplab.runner import executor_choice
 from tests.conftest import ROOT
 

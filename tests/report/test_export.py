@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import csplab
-from csplab.plan.plugins import Plugin
+from csplab.plan.plugins.plugin import Plugin
 from csplab.report.merge import open_results
 from tests.conftest import ROOT
 from tests.report.stores import FAILED, fill

@@ -11,8 +11,8 @@ from csplab.engines.driver.anytime import AnytimeSearch, record_best
 from csplab.engines.packing.prices import Prices
 from csplab.model.budget import Budget
 from csplab.model.outcome import Status, StopReason
-from csplab.runner import environment, executor_choice
-from csplab.system import clock
+from csplab.runner import executor_choice
+from csplab.system import clock, machine
 from tests.conftest import ROOT
 from tests.report.stores import fill, outcome_with
 
@@ -118,8 +118,8 @@ def test_timed_runs_get_a_physical_core_each(lab, monkeypatch):
     for cpu in range(4):
         (folder := lab.folder / f"cpu{cpu}/topology").mkdir(parents=True)
         (folder / "thread_siblings_list").write_text(f"{cpu % 2},{cpu % 2 + 2}")
-    monkeypatch.setattr(environment, "_CPUS", lab.folder)
-    monkeypatch.setattr(environment, "cpu_quota", lambda: None)
-    monkeypatch.setattr(environment.os, "sched_getaffinity", lambda _: range(4), raising=False)
+    monkeypatch.setattr(machine, "_CPUS", lab.folder)
+    monkeypatch.setattr(machine, "cpu_quota", lambda: None)
+    monkeypatch.setattr(machine.os, "sched_getaffinity", lambda _: range(4), raising=False)
     experiments = (load_config(lab.config(), changes) for changes in ([], ["budget.seconds=1"]))
     assert list(map(executor_choice._default_jobs, experiments)) == [4, 2]

@@ -14,7 +14,7 @@ from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, below, fraction
 from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.network.ragged import Numbers
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 
 class PopulationTally(Tally):

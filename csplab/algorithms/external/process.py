@@ -18,8 +18,7 @@ from time import perf_counter, sleep
 from typing import IO, Self
 
 from csplab.model.outcome import Outcome
-from csplab.system.processes import dying_with_parent
-from csplab.system.usage import Meter
+from csplab.system.processes import Meter, dying_with_parent
 from csplab.system.watching import must_stop
 
 _PIPE_BYTES = 2**20

@@ -27,7 +27,7 @@ from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
 from csplab.model.network.coloring import is_coloring
 from csplab.model.network.network import Assignment, Network, arrays_of, has_sums
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 
 class Part:

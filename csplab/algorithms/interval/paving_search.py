@@ -57,7 +57,7 @@ from csplab.jit.random import new_stream
 from csplab.model.budget import Budget
 from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES, NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 _MOST_HALVINGS = 50
 _WORTH_ANOTHER_PASS = 0.9  # Contraction goes on while a pass leaves less than this of the widths.

@@ -44,7 +44,7 @@ from csplab.model.budget import Budget
 from csplab.model.network import ragged
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 
 class RegionTally(Tally):

@@ -21,7 +21,7 @@ from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.table_set import TableSet
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 Indices = NDArray[np.int32]
 

@@ -17,7 +17,7 @@ from csplab.model.network import ragged
 from csplab.model.network.network import Network, NetworkArrays, arrays_of
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.table_set import TableFunctions, TableSet
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 Indices = NDArray[np.int32]
 

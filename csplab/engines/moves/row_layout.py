@@ -20,7 +20,7 @@ from csplab.model.network import ragged
 from csplab.model.network.coloring import clash_costs
 from csplab.model.network.network import Network, NetworkArrays, arrays_of
 from csplab.model.network.ragged import Numbers
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 Indices = NDArray[np.uint32]
 

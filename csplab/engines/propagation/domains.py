@@ -20,7 +20,7 @@ from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.table_set import TableFunctions
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 BITS = 64
 WIDTH = 8

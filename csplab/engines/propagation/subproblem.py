@@ -25,7 +25,7 @@ from csplab.jit.vectors import (
     where_below,
 )
 from csplab.model.network.ragged import Numbers
-from csplab.system.memory import require_memory
+from csplab.system.machine import require_memory
 
 FIXED = -1
 

@@ -20,7 +20,7 @@ from csplab.model.constraints.n_values import distinct_count
 from csplab.model.stated.expressions import joined
 from csplab.model.stated_model import Draft, Model
 from csplab.system.errors import Refusal, placed, quoted
-from csplab.system.memory import collector_paused
+from csplab.system.machine import collector_paused
 
 _PARAMETER = re.compile(r"%(\d{1,9}|\.\.\.)")
 _SECTIONS = ("variables", "constraints", "objectives", "annotations")

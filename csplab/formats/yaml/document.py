@@ -21,7 +21,7 @@ import yaml
 
 from csplab.model.limits import FUNCTIONS
 from csplab.system.errors import InputError
-from csplab.system.memory import collector_paused
+from csplab.system.machine import collector_paused
 
 _LONG_TEXT = 50_000
 _DEFAULT_TAGS = {

@@ -34,7 +34,7 @@ from csplab.model.stated.fractions import in_whole_numbers, times
 from csplab.model.stated.ranges import Spans, numbers_of
 from csplab.model.stated_model import Model, add_statement
 from csplab.system.errors import Refusal, placed, quoted
-from csplab.system.memory import collector_paused
+from csplab.system.machine import collector_paused
 
 # The key that names a kind of constraint, and the others that it may have beside a name.
 _KINDS = {

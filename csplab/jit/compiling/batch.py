@@ -16,7 +16,7 @@ from typing import NamedTuple, Protocol
 
 from csplab.jit.compiling import cache
 from csplab.system.clock import counted_as_compiling
-from csplab.system.memory import total_memory
+from csplab.system.machine import total_memory
 from csplab.system.processes import dying_with_parent
 
 _PROCESS_BYTES = 600_000_000

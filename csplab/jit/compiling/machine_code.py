@@ -23,7 +23,7 @@ from numba.core.serialize import dumps
 from csplab.jit import pointers
 from csplab.jit.compiling import steps
 from csplab.jit.compiling.sources import text_digest
-from csplab.system.memory import collector_paused
+from csplab.system.machine import collector_paused
 
 Code = Callable[..., Any]
 

@@ -15,8 +15,7 @@ from csplab.report.results import (
     is_cut_off,
     some_of,
 )
-from csplab.store.proofs import REFUTED, Answer, contradiction, is_refuted, proved_bound
-from csplab.store.records import Record
+from csplab.store.records import REFUTED, Answer, Record, contradiction, is_refuted, proved_bound
 
 _LONGEST_CAUSE = 200
 _HARMLESS_WAIT = 0.2  # Of a run's time limit.

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from csplab.model.network.objective import exact
 from csplab.model.outcome import TIMES
-from csplab.plan.runs import InstanceClass
-from csplab.plan.setting_names import varying
+from csplab.plan.runs import InstanceClass, varying
 from csplab.report.results import Results, Sample, by_class, group_by
 from csplab.report.statistics.contest import Contest, Runs, fewest_draws
 from csplab.report.statistics.criteria import Criterion, has_one_instance

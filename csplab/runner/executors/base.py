@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from tqdm import tqdm
 
-from csplab.config.run_limits import Limits
+from csplab.config.resources import Limits
 
 HEARTBEAT_SECONDS = 0.2
 
@@ -76,21 +76,11 @@ def warn(message: str) -> None:
 _LARGEST_BATCH = 256
 
 
-class _Group:
-    """Tasks that are best done by one worker, such as the runs on one instance."""
-
-    def __init__(self, tasks: Iterable[Any]) -> None:
-        self._tasks = iter(tasks)
-
-    def take(self, count: int) -> list[Any]:
-        return list(islice(self._tasks, count))
-
-
 class Consumer:
     """A worker, as the backlog sees it: the group that it is on, and the size of its batches."""
 
     def __init__(self, batch_seconds: float) -> None:
-        self.group = _Group(())
+        self.group: Iterator[Any] = iter(())
         self.batch_size = 1
         self._batch_seconds = batch_seconds
 
@@ -104,8 +94,8 @@ class Backlog:
     """The tasks that no worker has yet."""
 
     def __init__(self, groups: Iterable[Iterable[Any]]) -> None:
-        self._unopened = map(_Group, groups)
-        self._open: dict[_Group, None] = {}
+        self._unopened = map(iter, groups)
+        self._open: dict[Iterator[Any], None] = {}
         self._returned: deque[Any] = deque()
 
     def take(self, consumer: Consumer) -> list[Any]:
@@ -116,7 +106,7 @@ class Backlog:
             batch.append(self._returned.popleft())
         for group in chain([consumer.group], self._unopened, list(self._open)):
             consumer.group, self._open[group] = group, None
-            batch += group.take(size - len(batch))
+            batch += islice(group, size - len(batch))
             if len(batch) == size:
                 break
             del self._open[group]

@@ -13,7 +13,8 @@ import threading
 import uuid
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from math import inf
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, NamedTuple
@@ -169,24 +170,16 @@ def _connect(address: str, security: Security | None) -> Client:
 def dask_silenced() -> Iterator[None]:
     """Dask logs a traceback for each thing that we report in a line."""
     names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
-    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, names):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         yield
-    finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
 
 
 MOST_LOSSES = 5
 
 _WAVE_SECONDS = 60
-
-
-class _Record(NamedTuple):
-    losses: int
-    latest: float
 
 
 class Losses:
@@ -197,17 +190,15 @@ class Losses:
     """
 
     def __init__(self) -> None:
-        self._records: dict[int, _Record] = {}
+        self._records: dict[int, tuple[int, float]] = {}
+        """By task, how many there were, and when the latest was."""
 
     def add(self, task: Any, worker_admitted: float, now: float) -> int:
         """Returns the task's losses so far."""
-        record = self._records.get(id(task))
-        if record is None:
-            record = _Record(1, now)
-        elif worker_admitted > record.latest or now - record.latest > _WAVE_SECONDS:
-            record = _Record(record.losses + 1, now)
-        self._records[id(task)] = record
-        return record.losses
+        losses, latest = self._records.get(id(task), (0, -inf))
+        if worker_admitted > latest or now - latest > _WAVE_SECONDS:
+            self._records[id(task)] = losses + 1, now
+        return self._records[id(task)][0]
 
     def forget(self, task: Any) -> None:
         self._records.pop(id(task), None)
@@ -296,11 +287,7 @@ class Cluster:
         if not self._threads and not self._is_waiting:
             say(f"Waiting for a worker to join {self._connection.address}.")
         self._is_waiting = not self._threads
-        gone = [
-            future
-            for future, batch in self._in_flight.items()
-            if batch.thread.worker not in thread_counts
-        ]
+        gone = [f for f, own in self._in_flight.items() if own.thread.worker not in thread_counts]
         return [ended for future in gone for ended in self._take_back(future, backlog)]
 
     def _admit(self, workers: list[str]) -> dict[str, Mapping[str, str]]:

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from distributed import get_worker
 
-from csplab.runner.environment import describe_environment
 from csplab.runner.executors.base import Death, WorkerSettings
 from csplab.runner.executors.supervisor import Supervisor
+from csplab.system.machine import describe_environment
 from csplab.system.version import __version__
 
 _IDLE_SECONDS = 300

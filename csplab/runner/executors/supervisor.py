@@ -4,7 +4,10 @@ General pools share one locked queue, which a killed worker can jam. With a pipe
 costs exactly the task that was running.
 """
 
+import importlib
+import logging
 import multiprocessing
+import os
 import shutil
 import signal
 import sys
@@ -12,12 +15,13 @@ import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import connection, resource_tracker
+from multiprocessing.connection import Connection
 from pathlib import Path
 from time import monotonic
 from types import ModuleType
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import psutil
 
@@ -30,8 +34,66 @@ from csplab.runner.executors.base import (
     TaskResult,
     WorkerSettings,
 )
-from csplab.runner.executors.child import BatchEnd, ClockChange, serve
-from csplab.system.processes import kill_descendants, resident_bytes
+from csplab.system import clock
+from csplab.system.processes import adopt_orphans, clear_children, kill_descendants, resident_bytes
+
+
+class ClockChange(NamedTuple):
+    """Tells the supervisor that the clock of the hard time limit starts or stops."""
+
+    running: bool
+
+
+class BatchEnd(NamedTuple):
+    """Tells the supervisor that the worker is free, and how long its batch took."""
+
+    seconds: float
+
+
+def serve(pipe: Connection, scratch: str) -> None:
+    """Does the batches that come through the pipe, with its temporary files in `scratch`."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C does.
+    threading.Thread(target=_exit_with_parent, args=(scratch,), daemon=True).start()
+    adopt_orphans()
+    multiprocessing.current_process().daemon = False  # A plug-in may start processes.
+    tempfile.tempdir = scratch
+    os.dup2(2, 1)  # What a plug-in prints is not among the results.
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("csplab").setLevel(logging.INFO)
+    with suppress(EOFError, ConnectionError):
+        settings = pipe.recv()
+        if settings.set_up:
+            settings.set_up()
+        if is_timed := settings.limits.seconds is not None:
+            importlib.import_module("csplab.jit.compiler")  # It is slow, and no run's fault.
+            clock.listeners.append(lambda running: pipe.send(ClockChange(running)))
+        while True:
+            function, tasks, seconds = pipe.recv()
+            began = monotonic()
+            for task in tasks:
+                if is_timed:
+                    pipe.send(ClockChange(running=True))
+                result = function(task)
+                clear_children()
+                pipe.send(result)
+                if monotonic() - began > seconds:
+                    break  # The rest go back, so that long tasks do not queue behind one worker.
+            pipe.send(BatchEnd(monotonic() - began))
+    _exit(scratch)
+
+
+def _exit_with_parent(scratch: str) -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    _exit(scratch)
+
+
+def _exit(scratch: str) -> None:
+    kill_descendants(os.getpid())
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(1)
+
 
 _WATCH_SECONDS = 0.05
 _starting = threading.Lock()
@@ -97,10 +159,8 @@ class Supervisor:
             while self.busy and self.pipe.poll():
                 match message := self.pipe.recv():
                     case ClockChange(running):
-                        self._clock_seconds, self._clock_started = (
-                            self._clock(),
-                            monotonic() if running else None,
-                        )
+                        self._clock_seconds = self._clock()
+                        self._clock_started = monotonic() if running else None
                     case BatchEnd(seconds):
                         self.busy, self.seconds = False, seconds
                     case _:
@@ -128,9 +188,8 @@ class Supervisor:
         self._clock_seconds, self._clock_started = 0.0, None
 
     def _clock(self) -> float:
-        return self._clock_seconds + (
-            0 if self._clock_started is None else monotonic() - self._clock_started
-        )
+        since = self._clock_started
+        return self._clock_seconds + (0 if since is None else monotonic() - since)
 
     def _limit_passed(self) -> str | None:
         limits = self._settings.limits
@@ -158,29 +217,23 @@ def _main_hidden() -> Iterator[None]:
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
     """A child inherits the block, so Ctrl-C cannot reach it while it is still importing."""
-    if not hasattr(signal, "pthread_sigmask"):
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            resource_tracker.ensure_running()  # Starting it later would lift the block.
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    resource_tracker.ensure_running()  # Starting it later would lift the block.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
 def _interrupts_put_off() -> Iterator[None]:
     """Any other thread can take a signal that this one blocks, and Python then raises it here."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
     heard: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
-    try:
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+            stack.callback(signal.signal, signal.SIGINT, handler)
         yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
     if heard:
         signal.raise_signal(signal.SIGINT)
 

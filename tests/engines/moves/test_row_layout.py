@@ -3,7 +3,7 @@ import pytest
 
 from csplab.engines.moves import row_layout as packing
 from csplab.engines.packing.prices import price
-from csplab.system import memory
+from csplab.system import machine
 from csplab.system.errors import InputError
 from tests.networks import network_of
 
@@ -28,6 +28,6 @@ def test_costs_that_could_overflow_are_refused():
 
 
 def test_tables_too_large_for_memory_are_refused_with_their_size(monkeypatch):
-    monkeypatch.setattr(memory, "total_memory", lambda: 10)
+    monkeypatch.setattr(machine, "total_memory", lambda: 10)
     with pytest.raises(InputError, match="GB of memory"):
         packing.row_form(network_of([2, 2], [((0, 1), [[0, 1], [1, 0]])]))

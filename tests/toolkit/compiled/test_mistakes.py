@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import csplab
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.toolkit.compiled.builder import checked_mode
 from tests.toolkit.compiled import slips
 

@@ -17,7 +17,7 @@ import yaml
 
 import csplab
 from csplab.jit.compiling import sources
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.runner.conformance import overconstrained, verdicts
 from csplab.toolkit.compiled.builder import checked_mode
 from csplab.toolkit.compiled.program import Program

@@ -11,7 +11,7 @@ from csplab.algorithms import ALGORITHMS
 from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
 from csplab.model.network.tables import MAX_COST
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.runner.conformance import overconstrained
 from csplab.runner.verification import find_fault
 from csplab.toolkit.compiled.builder import checked_mode

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 import pytest
 
 import csplab
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.toolkit.compiled.builder import checked_mode
 
 PROBLEM = csplab.generate("random", {"n": 8, "d": 3, "p1": 1, "p2": 0.5})

@@ -10,7 +10,7 @@ import csplab
 from csplab.algorithms import ALGORITHMS
 from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
-from csplab.plan.plugins import find_algorithm
+from csplab.plan.plugins.catalog import find_algorithm
 from csplab.runner.conformance import all_costs, overconstrained, trajectory
 from csplab.toolkit.compiled.builder import checked_mode
 from csplab.toolkit.variants.parts import ROLES

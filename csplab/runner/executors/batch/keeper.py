@@ -162,10 +162,8 @@ class JobKeeper:
             if phase == Phase.QUEUED:
                 job.worker_left = None  # A job that is preempted may be queued again.
             elif phase == Phase.RUNNING:
-                if (
-                    job.worker_left is not None
-                    and self._clock() - job.worker_left > _RETURN_SECONDS
-                ):
+                left = job.worker_left
+                if left is not None and self._clock() - left > _RETURN_SECONDS:
                     warn(f"Job {job.id} has lost its worker, and is replaced. {self._log(job)}")
                     self._drop(job)
             elif job.worker_name in self._roster.ever_joined:

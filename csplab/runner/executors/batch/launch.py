@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from distributed import Security
 
-from csplab.config.cluster_options import BatchSystem
+from csplab.config.resources import BatchSystem
 from csplab.runner.executors.base import warn
 from csplab.runner.executors.batch.commands import UNLISTED, BatchCommands, CommandError, Phase
 from csplab.runner.executors.batch.keeper import JobKeeper
@@ -112,7 +112,7 @@ def launched(options: BatchSystem) -> Iterator[LaunchedJobs]:
     security, roster = Security.temporary(), Roster()
     commands = BatchCommands(options.system, all_directives(options))
     with ExitStack() as stack:
-        stack.enter_context(_exiting_on_signals())
+        _exit_on_signals(stack)
         scheduler = stack.enter_context(running_scheduler(options, security, roster))
         folder = _private_folder(options)
         cleanup = Cleanup(commands, folder)
@@ -171,17 +171,10 @@ def _in_the_background(keeper: JobKeeper) -> Iterator[Callable[[], None]]:
             thread.join()
 
 
-@contextmanager
-def _exiting_on_signals() -> Iterator[None]:
+def _exit_on_signals(stack: ExitStack) -> None:
     """By default, SIGTERM and a closed terminal would end Python without any cleaning up."""
-    taken = []
     if threading.current_thread() is threading.main_thread():
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) == signal.SIG_DFL:  # Under nohup, it stays ignored.
                 signal.signal(number, lambda number, _: sys.exit(128 + number))
-                taken.append(number)
-    try:
-        yield
-    finally:
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
+                stack.callback(signal.signal, number, signal.SIG_DFL)

@@ -1,4 +1,4 @@
-"""The Dask scheduler that the jobs join. It runs in this process, and speaks only TLS."""
+"""The Dask scheduler that the jobs join, and their workers. They speak only TLS."""
 
 import logging
 import os
@@ -8,12 +8,27 @@ from pathlib import Path
 from typing import Any
 
 import dask
-from distributed import Scheduler, SchedulerPlugin, Security, SpecCluster
+from distributed import Scheduler, SchedulerPlugin, Security, SpecCluster, Worker
 
-from csplab.config.cluster_options import BatchSystem
+from csplab.config.resources import BatchSystem
 from csplab.runner.executors.batch.script import site_setting
-from csplab.runner.executors.batch.servers import SchedulerWithoutHttp
 from csplab.system.errors import InputError
+
+
+class _WithoutHttp:
+    """Even without a dashboard, Dask would serve logs, metrics and a proxy to anyone."""
+
+    def start_http_server(self, *_: object, **__: object) -> None:
+        """Opens no port."""
+
+
+class SchedulerWithoutHttp(_WithoutHttp, Scheduler):  # type: ignore[misc]
+    pass
+
+
+class WorkerWithoutHttp(_WithoutHttp, Worker):  # type: ignore[misc]
+    pass
+
 
 _CLOSE_SECONDS = 10
 

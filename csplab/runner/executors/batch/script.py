@@ -10,9 +10,9 @@ from unittest.mock import patch
 
 import dask
 
-from csplab.config.cluster_options import BatchSystem
+from csplab.config.resources import BatchSystem
 
-_WORKER_CLASS = "csplab.runner.executors.batch.servers.WorkerWithoutHttp"
+_WORKER_CLASS = "csplab.runner.executors.batch.scheduler.WorkerWithoutHttp"
 _NAME = "@WORKER_NAME@"
 _EARLIER_KEYS = {
     "job-extra-directives": "job-extra",

@@ -11,7 +11,7 @@ pytest.importorskip("cryptography")
 import dask
 from distributed import Security
 
-from csplab.config.cluster_options import BatchSystem
+from csplab.config.resources import BatchSystem
 from csplab.runner.executors.batch.scheduler import Roster, running_scheduler
 from csplab.runner.executors.batch.script import JobScripts
 from csplab.runner.executors.cluster import connected, dask_silenced

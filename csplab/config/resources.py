@@ -1,11 +1,11 @@
-"""The `limits:` section of a config: when a run is killed."""
+"""The `limits:` and `cluster:` sections of a config: what a run and a batch job may use."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ByteSize, Field
 
-from csplab.model.parameters import Parameters, Real, described_as
+from csplab.model.parameters import Count, Parameters, Real, described_as
 
 _LEAST_BYTES = 10**6
 
@@ -37,3 +37,17 @@ class Limits(Parameters):
     def describe(self, name: str) -> str:
         limit = f"{self.seconds:g} s" if name == "seconds" else f"{(self.memory or 0) / 1e6:,g} MB"
         return f"It was killed at the limit of {limit}."
+
+
+class BatchSystem(Parameters):
+    system: Literal["slurm", "pbs", "sge"] = Field(description="Add slurm, pbs or sge.")
+    jobs: Count = 1
+    cores: Count = Field(description="Add the number of cores that each job asks for.")
+    memory: Memory = Field(description="Add what each job asks for, as in 16 GB.")
+    walltime: str = "01:00:00"
+    queue: str | None = None
+    account: str | None = None
+    directives: list[str] = Field(default_factory=list)
+    prologue: list[str] = Field(default_factory=list)
+    interface: str | None = None
+    python: str | None = None

@@ -2,9 +2,8 @@
 
 import pytest
 
-from csplab.runner import environment
-from csplab.system import memory
-from csplab.system.cgroups import cpu_quota, memory_limit
+from csplab.system import machine
+from csplab.system.machine import cpu_quota, memory_limit
 
 VERSION_2 = "30 23 0:26 / /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
 VERSION_1 = """\
@@ -74,10 +73,10 @@ def test_what_is_missing_or_unreadable_is_no_limit(tmp_path):
 @pytest.mark.parametrize(("quota", "cores"), [(None, 8), (0.5, 1), (2.5, 2), (64, 8)])
 def test_workers_fit_the_quota(monkeypatch, quota, cores):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(8)), raising=False)
-    monkeypatch.setattr(environment, "cpu_quota", lambda: quota)
-    assert environment.usable_cores() == cores
+    monkeypatch.setattr(machine, "cpu_quota", lambda: quota)
+    assert machine.usable_cores() == cores
 
 
 def test_the_memory_check_uses_the_limit(monkeypatch):
-    monkeypatch.setattr(memory, "memory_limit", lambda: 4000)
-    assert memory.total_memory.__wrapped__() == 4000
+    monkeypatch.setattr(machine, "memory_limit", lambda: 4000)
+    assert machine.total_memory.__wrapped__() == 4000
