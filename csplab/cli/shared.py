@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from csplab.report.analysis import Analysis
 from functools import reduce
 
+from csplab.system.errors import failing_as
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -81,10 +83,8 @@ def show_report(
     with open_results(directories, overrides) as results:
         analysis = analyze(results)
         _print_main_table(analysis, table_format)
-        try:
+        with failing_as(folder, "cannot be written"):
             write_report(analysis, folder)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
     if table_format == "html":
         click.echo(folder / PAGE)
     click.echo(f"\nTables and plots are in {folder}{os.sep}. {PAGE} shows them all.", err=True)

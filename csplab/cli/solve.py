@@ -13,10 +13,11 @@ from csplab.system.errors import InputError
 from csplab.system.watching import is_searching, signals_end_searches
 
 if TYPE_CHECKING:
-    from csplab.formats.solutions.competition import Competition
+    from csplab.formats.solutions.writer import Competition
     from csplab.model.budget import Budget
     from csplab.model.outcome import Outcome
     from csplab.model.problem import Problem
+from csplab.system.errors import failing_as
 
 
 @click.command()
@@ -198,7 +199,7 @@ def _as_competitor(competition: "Competition | None") -> Iterator[None]:
 
 
 def _compete(competition: "Competition", problem: "Problem", run: Callable[..., Any]) -> None:
-    from csplab.formats.solutions.competition import EXIT_CODES, Competitor
+    from csplab.formats.solutions.writer import EXIT_CODES, Competitor
 
     competitor, results = Competitor(competition, problem), sys.stdout
 
@@ -241,7 +242,5 @@ def _write_paving(path: Path, name: str, problem: "Problem", outcome: "Outcome")
     from csplab.report.plots.paving import paving_figure
 
     title = f"{name}: {paving.satisfied} of {len(problem.constraints)} satisfied"
-    try:
+    with failing_as(path, "cannot be written"):
         save(partial(paving_figure, {title: PavingThumbnail.of(problem, paving)}), [path])
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None

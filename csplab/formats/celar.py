@@ -14,14 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from csplab.formats.capacity import as_tables_without_objective
-from csplab.formats.lines import expect_words, integer, reading
 from csplab.formats.options import ReadOptions
-from csplab.formats.text import plain_name, write_text
+from csplab.formats.text import expect_words, integer, plain_name, reading, write_text
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.frequencies import Mobility, Separation, gaps_between
 from csplab.model.network.network import Domain, Network
 from csplab.model.network.tables import Table
-from csplab.system.errors import InputError, Refusal, quoted
+from csplab.system.errors import InputError, Refusal, failing_as, quoted
 
 _log = logging.getLogger(__name__)
 
@@ -29,6 +28,7 @@ FILE_NAMES = ("dom.txt", "var.txt", "ctr.txt", "cst.txt")
 COEFFICIENTS = [f"{kind}{level}" for kind in "ab" for level in (1, 2, 3, 4)]
 
 _LARGEST_FREQUENCY = 2**60
+_COUNT = re.compile(r"number of constraints in the ctr-file is\s*:\s*(\d+)")
 
 
 def files_in(folder: Path) -> dict[str, Path]:
@@ -38,10 +38,8 @@ def files_in(folder: Path) -> dict[str, Path]:
 
 
 def read(folder: Path, options: ReadOptions) -> Network:
-    try:
+    with failing_as(folder, "cannot be read"):
         files = files_in(folder)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
     if not files:
         raise InputError(
             f"{folder}: a folder is read as a CELAR instance, and this one has no dom.txt. "
@@ -81,9 +79,7 @@ class _CostFile:
                     value = integer(word.rstrip(",;."), name)
                     if self._coefficients.setdefault(name, value) != value:
                         raise Refusal(f"{name} is given twice, with different values.")
-                if found := re.search(
-                    r"number of constraints in the ctr-file is\s*:\s*(\d+)", line
-                ):
+                if found := _COUNT.search(line):
                     self.constraints = integer(found[1], "the number of constraints")
 
     def weight(self, kind: str, word: str, meaning: str) -> int:
@@ -169,35 +165,24 @@ def write(network: Network, folder: Path) -> None:
         names = [str(number) for number in range(1, len(names) + 1)]
     domains = dict.fromkeys(domain for _, domain in network.variables)
     domain_id = {domain: number for number, domain in enumerate(domains)}
-    variables = [
-        [name, domain_id[v.domain]] for name, v in zip(names, network.variables, strict=True)
-    ]
+    variables = [[names[x], domain_id[domain]] for x, (_, domain) in enumerate(network.variables)]
     for x, (initial, weight) in mobilities.items():
         variables[x] += [initial, mobility_costs.index(weight)]
     rows: dict[str, Sequence[Sequence[object]]] = {
         "dom.txt": [[number, len(domain), *domain] for domain, number in domain_id.items()],
         "var.txt": variables,
         "ctr.txt": [
-            [
-                names[x],
-                names[y],
-                "D" if relation == "=" else "C",
-                relation,
-                distance,
-                class_costs.index(weight),
-            ]
-            for (x, y), (relation, distance, weight) in separations
+            [names[x], names[y], "CD"[relation == "="], relation, gap, class_costs.index(weight)]
+            for (x, y), (relation, gap, weight) in separations
         ],
         "cst.txt": [
             ["The total number of constraints in the ctr-file is :", len(separations)],
             *([name, "=", cost] for name, cost in zip(COEFFICIENTS, coefficients, strict=True)),
         ],
     }
-    try:
+    with failing_as(folder, "cannot be written"):
         folder.mkdir(exist_ok=True)
         existing = files_in(folder)  # VAR.TXT must not be left beside a new var.txt.
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}.") from None
     for name, lines in rows.items():
         write_text(existing.get(name, folder / name), (" ".join(map(str, row)) for row in lines))
 

@@ -3,6 +3,7 @@
 The fields come in a fixed order. A file either tags them all, as JSON does, or tags none.
 """
 
+import json
 import logging
 import re
 from array import array
@@ -19,13 +20,12 @@ from csplab.formats import progress
 from csplab.formats.bulk.signed_costs import FORBIDDEN, LARGEST_COST, SignedCosts, cells_of
 from csplab.formats.bulk.words import Converted, Scanner
 from csplab.formats.capacity import as_tables
-from csplab.formats.lines import LARGEST, integer
 from csplab.formats.options import ReadOptions
-from csplab.formats.text import write_text
+from csplab.formats.text import LARGEST, integer, write_text
 from csplab.model.network.network import Domain, Network, arrays_of, labels_of, least_top
 from csplab.model.network.objective import Objective, Sense, decimal_places, with_decimals
 from csplab.model.network.tables import DenseTable, Table
-from csplab.system.errors import Refusal, quoted
+from csplab.system.errors import Refusal, placed, quoted
 
 _log = logging.getLogger(__name__)
 
@@ -156,7 +156,7 @@ class _Loan(NamedTuple):
 
 def read(path: Path, _: ReadOptions) -> Network:
     scanner = CfnScanner(path)
-    with scanner.placing():
+    with placed(lambda: scanner):
         return _Reader(scanner).read()
 
 
@@ -165,7 +165,7 @@ class _Reader:
         self.scanner, self.problem = scanner, SignedCosts()
         self.variable_named: dict[str, int] = {}
         self.variables = Converted(self._variable)
-        self.positions: dict[int, Converted] = {}  # by variable
+        self._positions_of = cache(lambda x: Converted(partial(self._position, x)))
         self.functions_named: dict[str, list[int]] = defaultdict(list)
         self.loans: dict[int, _Loan] = {}  # by function
 
@@ -181,10 +181,8 @@ class _Reader:
 
     def read(self) -> Network:
         scanner, precision = self.scanner, self.precision
-        for section, read_one in (
-            ("variables", self._add_variable),
-            ("functions", self._add_function),
-        ):
+        readers = {"variables": self._add_variable, "functions": self._add_function}
+        for section, read_one in readers.items():
             self._tag(section)
             scanner.open(f"the {section}")
             while not scanner.skip(*CLOSING):
@@ -244,9 +242,8 @@ class _Reader:
         # toulbar2 calls the values that have no names v0, v1 and so on.
         number = word.removeprefix("v") if isinstance(domain[0], int) else word
         if number[:1].isdecimal():
-            return integer(
-                number, f"a position in the domain of {quoted(name)}", 0, len(domain) - 1
-            )
+            meaning = f"a position in the domain of {quoted(name)}"
+            return integer(number, meaning, 0, len(domain) - 1)
         if word not in domain:
             raise Refusal(f"{quoted(word)} is not in the domain of {quoted(name)}.")
         return domain.index(word)
@@ -306,18 +303,11 @@ class _Reader:
             for place, x in enumerate(scope)
         ]
         costs = self._costs(run, len(scope), width)
-        rows: list[tuple[int, ...]] = (
-            list(zip(*columns, strict=True)) if scope else [()] * len(costs)
-        )
+        rows = list[tuple[int, ...]](zip(*columns, strict=True)) if scope else [()] * len(costs)
         self._refuse_repeats(rows, run)
         return self.problem.add_table(shape, costs, default, list(chain.from_iterable(rows)))
 
-    def _positions_of(self, x: int) -> Converted:
-        if x not in self.positions:
-            self.positions[x] = Converted(partial(self._position, x))
-        return self.positions[x]
-
-    def _refuse_repeats(self, rows: list[tuple[int, ...]], run: list[str]) -> None:
+    def _refuse_repeats(self, rows: Sequence[tuple[int, ...]], run: list[str]) -> None:
         if len(set(rows)) == len(rows):
             return
         seen: dict[tuple[int, ...], int] = {}
@@ -341,7 +331,7 @@ class _Reader:
             function = namesakes[min(bisect(namesakes, function), len(namesakes) - 1)]
         for borrower, (lender, shape, place) in reversed(borrowers.items()):
             table_of[borrower] = table_of[function]
-            if (theirs := self.problem.table_shape(table_of[function])) != shape:
+            if (theirs := self.problem.shapes[table_of[function]]) != shape:
                 self.scanner.start = place
                 raise Refusal(f"the table of {quoted(lender)} has the sizes {theirs}, not {shape}.")
 
@@ -362,8 +352,7 @@ _NOT_IN_A_NAME = re.compile(r'[\s\x00-\x1f/#\[\]{}:,"\\]')
 
 
 def write(network: Network, path: Path) -> None:
-    network = as_tables(network)
-    write_text(path, _lines_of(network))
+    write_text(path, _lines_of(as_tables(network)))
 
 
 def _lines_of(network: Network) -> Iterator[str]:
@@ -434,7 +423,7 @@ def _function_names(network: Network) -> list[str]:
 def _domain_text(domain: Domain) -> str:
     if domain == tuple(range(len(domain))):
         return str(len(domain))
-    return "[" + ", ".join(f'"{name}"' for name in _spelled(list(map(str, domain)), "v")) + "]"
+    return json.dumps(_spelled(list(map(str, domain)), "v"), ensure_ascii=False)
 
 
 def _spelled(names: Sequence[str], letter: str) -> list[str]:

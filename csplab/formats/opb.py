@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from csplab.formats.lines import LARGEST, Lines, integer, reading
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import LARGEST, Lines, integer, reading
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network
 from csplab.model.network.sums import Term

@@ -1,6 +1,7 @@
 """The instance formats, chosen by a file's suffix."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,15 +42,12 @@ FORMATS = {
         xcsp3_writer.write,
     ),
     ".col": Format("A DIMACS graph to color.", col.read, col.write, "colors"),
-    ".cnf": Format("DIMACS clauses.", cnf.read_cnf),
-    ".wcnf": Format("Weighted clauses.", cnf.read_wcnf),
+    ".cnf": Format("DIMACS clauses.", cnf.read),
+    ".wcnf": Format("Weighted clauses.", partial(cnf.read, weighted=True)),
     ".opb": Format("Pseudo-Boolean constraints, and an objective.", opb.read),
     ".csp": Format("Model RB, as in the frb series.", model_rb.read),
     "folder": Format(
-        "CELAR and GRAPH frequency assignment.",
-        celar.read,
-        celar.write,
-        "coefficients",
+        "CELAR and GRAPH frequency assignment.", celar.read, celar.write, "coefficients"
     ),
 }
 

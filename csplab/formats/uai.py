@@ -17,7 +17,7 @@ from csplab.formats.options import ReadOptions
 from csplab.formats.text import COMPRESSIONS, plain_name
 from csplab.model import limits
 from csplab.model.network.network import Network
-from csplab.system.errors import InputError, Refusal, quoted
+from csplab.system.errors import InputError, Refusal, failing_as, placed, quoted
 
 _COMPRESSION = f"(?:{'|'.join(map(re.escape, COMPRESSIONS))})?"
 
@@ -41,10 +41,8 @@ def evidence_beside(path: Path) -> Path | None:
         return None
     plain = Path(plain_name(path))
     name = re.compile(rf"{re.escape(plain.stem)}(?i:\.uai{_COMPRESSION}\.evid{_COMPRESSION})")
-    try:
+    with failing_as(path, "its evidence cannot be looked for"):
         found = sorted(other for other in path.parent.iterdir() if name.fullmatch(other.name))
-    except OSError as error:
-        raise InputError(f"{path}: its evidence cannot be looked for: {error.strerror}.") from None
     if len(found) > 1:
         raise InputError(
             f"{path}: both {found[0].name} and {found[1].name} are evidence for it. Remove one."
@@ -56,7 +54,7 @@ def read_evidence(path: Path, sizes: Sequence[int]) -> dict[int, int]:
     """The value of each observed variable."""
     scanner = UaiScanner(path)
     observed: dict[int, int] = {}
-    with scanner.placing():
+    with placed(lambda: scanner):
         for _ in range(_count(scanner)):
             x = scanner.integer("a variable", 0, len(sizes) - 1)
             value = scanner.integer(f"the value of variable {x}", 0, sizes[x] - 1)
@@ -88,7 +86,7 @@ _NUMBER = re.compile(r"[-+]?(?=\.?\d)\d*\.?\d*(?:[eE][-+]?\d{1,6})?", re.A)
 
 def read(path: Path, _: ReadOptions) -> Network:
     scanner, problem = UaiScanner(path), SignedCosts()
-    with scanner.placing():
+    with placed(lambda: scanner):
         if (kind := scanner.take("MARKOV or BAYES")).upper() not in ("MARKOV", "BAYES"):
             raise Refusal(f"the file should start with MARKOV or BAYES, not with {quoted(kind)}.")
         limits.VARIABLES.check(variables := scanner.integer("the number of variables"))

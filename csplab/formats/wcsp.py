@@ -3,11 +3,12 @@
 Variables and values are positions.
 
 A function is its arity, its scope, a default cost, a count of tuples, and those tuples, each with
-its cost. A negative arity shares the table, and the count -i uses the i-th shared one.
+its cost. A negative arity shares the table, and the count -i uses the i-th shared one,
+with that one's default.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -15,18 +16,23 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk import mistakes
-from csplab.formats.bulk.mistakes import Mistake, check_limit, first, found_at
-from csplab.formats.bulk.words import Words
+from csplab.formats.bulk.words import (
+    Mistake,
+    Words,
+    check_limit,
+    check_not_empty,
+    check_tables,
+    first,
+    found_at,
+)
 from csplab.formats.capacity import as_tables
-from csplab.formats.lines import LARGEST, integer, reading
 from csplab.formats.options import ReadOptions
-from csplab.formats.text import write_text
+from csplab.formats.text import LARGEST, integer, reading, write_text
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of, least_top, network_from_arrays
 from csplab.model.network.objective import Objective
-from csplab.model.network.ragged import Array, Flags, Numbers
+from csplab.model.network.ragged import Array, Numbers
 from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, Table, are_dense
 from csplab.system.errors import Refusal, quoted
@@ -43,9 +49,8 @@ def function_borders(values: Numbers, start: int, count: int) -> Numbers:
     """
     borders, found = [np.array([start])], 0
     while found < count and start <= len(values):
-        ends = _ends_if_functions_start(
-            values, np.arange(start, min(start + _WINDOW, len(values) + 1))
-        )
+        places = np.arange(start, min(start + _WINDOW, len(values) + 1))
+        ends = _ends_if_functions_start(values, places)
         borders.append(ends[_path_from_zero(ends - start)])
         start, found = int(borders[-1][-1]), found + len(borders[-1])
     return np.concatenate(borders)[: count + 1]
@@ -76,8 +81,6 @@ def _path_from_zero(successors: Numbers) -> Numbers:
 ANY_COST = 10**30
 """Costs above top count as top, so they need not fit 64 bits."""
 
-_PAST_EVERY_LIMIT = 2**60
-
 
 class TableHeads(NamedTuple):
     """What is known of each table before its tuples."""
@@ -89,30 +92,16 @@ class TableHeads(NamedTuple):
     start: Numbers  # The place of its first tuple.
 
 
-class Listings(NamedTuple):
-    """Each table's different tuples, as `TableSet.from_listings` takes them."""
-
-    heads: TableHeads
-    first_row: Numbers
-    positions: Array
-    costs: Numbers
-    dense: Flags
-
-    def tables(self) -> TableSet:
-        first_axis, axis_size, default, *_ = self.heads
-        listed = self.first_row, self.positions, self.costs
-        return TableSet.from_listings(first_axis, axis_size, default, *listed).made_dense(
-            self.dense
-        )
-
-
-def read_listings(words: Words, heads: TableHeads, top: int) -> Listings:
-    arities, cells = np.diff(heads.first_axis), _cells_of(heads)
-    check_limit(limits.TABLE, heads.tuples, heads.start - 1, "a function")
-    lengths = heads.tuples * (arities + 1)
-    last_words = heads.start + lengths - 1
-    words.expect(last_words, "a tuple")
-    dense_as_written = are_dense(arities, cells, heads.tuples)
+def _read_tables(words: Words, heads: TableHeads, top: int) -> Callable[[], TableSet]:
+    """They are built later, when the words no longer take memory."""
+    first_axis, axis_size, default, counts, start = heads
+    with np.errstate(over="ignore"):
+        cells = ragged.reduce(np.multiply, axis_size, first_axis, np.float64(1))
+    arities, cells = np.diff(first_axis), np.minimum(cells, 2**60).astype(np.int64)
+    check_limit(limits.TABLE, counts, start - 1, "a function")
+    lengths = counts * (arities + 1)
+    words.expect(last_words := start + lengths - 1, "a tuple")
+    dense_as_written = are_dense(arities, cells, counts)
     tabulated = np.where(dense_as_written, cells, 0).cumsum()
     check_limit(limits.TABLES, tabulated[arities > 0], last_words[arities > 0])
 
@@ -120,86 +109,57 @@ def read_listings(words: Words, heads: TableHeads, top: int) -> Listings:
     positions, costs = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
     for batch in ragged.batches(ragged.starts(lengths)):
         progress.report("reading the tuples", batch.start, len(arities))
-        tuples = _Tuples(words, heads, batch, top)
-        tuples.check()
-        rows[batch], has_huge_cost[batch] = tuples.different(), tuples.have_huge_costs()
-        positions.append(tuples.positions[tuples.is_new.repeat(tuples.arities)].astype(np.int32))
-        costs.append(tuples.costs[tuples.is_new])
+        values, own, rows[batch], has_huge_cost[batch] = _read_tuples(words, heads, batch, top)
+        positions.append(values)
+        costs.append(own)
 
     # Seeded runs depend on which tables are dense. A repeated tuple counts toward that, except in
     # a table with a cost past 64 bits.
     dense = np.where(has_huge_cost, are_dense(arities, cells, rows), dense_as_written)
-    mistakes.check_tables(arities, cells, dense, last_words)
-    first_row = ragged.starts(rows)
-    return Listings(heads, first_row, np.concatenate(positions), np.concatenate(costs), dense)
+    check_tables(arities, cells, dense, last_words)
+    listed = ragged.starts(rows), np.concatenate(positions), np.concatenate(costs)
+    return lambda: TableSet.from_listings(first_axis, axis_size, default, *listed).made_dense(dense)
 
 
-def _cells_of(heads: TableHeads) -> Numbers:
-    with np.errstate(over="ignore"):
-        cells = ragged.reduce(np.multiply, heads.axis_size, heads.first_axis, np.float64(1))
-    return np.minimum(cells, _PAST_EVERY_LIMIT).astype(np.int64)
+def _read_tuples(words: Words, heads: TableHeads, batch: slice, top: int) -> tuple[Array, ...]:
+    """The positions and costs of the different tuples of a few consecutive tables.
+
+    Then, by table, how many those are, and whether it has a cost past 64 bits.
+    """
+    first_tuple = ragged.starts(heads.tuples[batch])
+    table = batch.start + ragged.owners(first_tuple)
+    arities = heads.first_axis[table + 1] - heads.first_axis[table]
+    starts = heads.start[table] + ragged.places(first_tuple) * (arities + 1)
+    first_position, at_cost = ragged.starts(arities), starts + arities
+    positions = words.values[ragged.ranges(starts, arities)]
+    sizes = heads.axis_size[ragged.ranges(heads.first_axis[table], arities)]
+    costs = np.minimum(words.values[at_cost], top)
+    example, number = ragged.distinct(first_position, positions, ragged.singles(table))
+
+    is_wrong = (costs < 0) | words.reach(at_cost, ANY_COST + 1) | (costs != costs[example[number]])
+    outside = np.flatnonzero((positions < 0) | (positions >= sizes))
+    is_wrong[np.searchsorted(first_position, outside, "right") - 1] = True
+    if (wrong := first(is_wrong)) is not None:
+        axes = slice(first_position[wrong], first_position[wrong + 1])
+        with found_at(starts[wrong]):
+            _refuse_tuple(words, starts[wrong], positions[axes], sizes[axes])
+
+    is_new = example[number] == np.arange(len(table))
+    is_huge = words.reach(at_cost, MAX_COST + 1)
+    by_table = ragged.sums(is_new, first_tuple), ragged.sums(is_huge, first_tuple) > 0
+    return positions[is_new.repeat(arities)].astype(np.int32), costs[is_new], *by_table
 
 
-class _Tuples:
-    """Those of a few consecutive tables, as they are written. Most arrays go by tuple."""
-
-    def __init__(self, words: Words, heads: TableHeads, batch: slice, top: int) -> None:
-        self._words = words
-        self._first_tuple = ragged.starts(heads.tuples[batch])
-        table = batch.start + ragged.owners(self._first_tuple)
-        self.arities = heads.first_axis[table + 1] - heads.first_axis[table]
-        self._starts = heads.start[table] + ragged.places(self._first_tuple) * (self.arities + 1)
-        self._at_cost = self._starts + self.arities
-
-        self._first_position = ragged.starts(self.arities)
-        self.positions = words.values[ragged.ranges(self._starts, self.arities)]
-        self._sizes = heads.axis_size[ragged.ranges(heads.first_axis[table], self.arities)]
-        self.costs = np.minimum(words.values[self._at_cost], top)
-
-        example, number = ragged.distinct(
-            self._first_position, self.positions, ragged.singles(table)
-        )
-        self._first_listing = example[number]
-        self.is_new: Flags = self._first_listing == np.arange(len(table))
-
-    def different(self) -> Numbers:
-        """By table, how many different tuples it lists."""
-        return ragged.sums(self.is_new, self._first_tuple)
-
-    def have_huge_costs(self) -> Flags:
-        """By table."""
-        return ragged.sums(self._words.reach(self._at_cost, MAX_COST + 1), self._first_tuple) > 0
-
-    def check(self) -> None:
-        is_wrong = (self.costs < 0) | self._words.reach(self._at_cost, ANY_COST + 1)
-        is_wrong |= self.costs != self.costs[self._first_listing]
-        outside = np.flatnonzero((self.positions < 0) | (self.positions >= self._sizes))
-        is_wrong[np.searchsorted(self._first_position, outside, "right") - 1] = True
-        if (wrong := first(is_wrong)) is not None:
-            with found_at(self._starts[wrong]):
-                self._refuse(wrong)
-
-    def _refuse(self, wrong: int) -> None:
-        """Names the first thing that is wrong with this tuple."""
-        axes = slice(self._first_position[wrong], self._first_position[wrong + 1])
-        positions, shape = self.positions[axes], self._sizes[axes]
-        if (axis := first((positions < 0) | (positions >= shape))) is not None:
-            word = self._words.written(self._starts[wrong] + axis)
-            integer(word, "a value", 0, int(shape[axis]) - 1)
-        integer(self._words.written(self._at_cost[wrong]), "a cost", 0, ANY_COST)
-        listed = tuple(positions.tolist())
-        raise Refusal(f"the tuple {listed} is listed twice, with different costs.")
+def _refuse_tuple(words: Words, start: int, positions: Numbers, shape: Numbers) -> None:
+    """Names the first thing that is wrong with it."""
+    if (axis := first((positions < 0) | (positions >= shape))) is not None:
+        integer(words.written(start + axis), "a value", 0, int(shape[axis]) - 1)
+    integer(words.written(start + len(shape)), "a cost", 0, ANY_COST)
+    raise Refusal(f"the tuple {tuple(positions.tolist())} is listed twice, with different costs.")
 
 
 _COMMENT = r"[ \t]*+#"
 _HEADER_WORDS = 5
-
-
-class _Functions(NamedTuple):
-    first_member: Numbers
-    members: Numbers
-    table_of: Numbers
-    listings: Listings
 
 
 def read(path: Path, _: ReadOptions) -> Network:
@@ -208,12 +168,10 @@ def read(path: Path, _: ReadOptions) -> Network:
     example, domain_of = ragged.distinct_keys(domain_sizes)
     names = list(map(str, range(len(domain_sizes))))
     domains = [tuple(range(size)) for size in domain_sizes[example]]
-    scopes = functions.first_member, functions.members
-    whole = TableFunctions(*scopes, functions.table_of, functions.listings.tables())
-    return network_from_arrays(names, domains, domain_of, whole, top)
+    return network_from_arrays(names, domains, domain_of, functions(), top)
 
 
-def _read_parts(path: Path) -> tuple[Numbers, _Functions, int]:
+def _read_parts(path: Path) -> tuple[Numbers, Callable[[], TableFunctions], int]:
     with reading(path) as lines:
         words = Words(lines, _COMMENT)
         words.take(0, "the problem's name")
@@ -228,7 +186,7 @@ def _read_parts(path: Path) -> tuple[Numbers, _Functions, int]:
         if (end := int(borders[-1])) < len(words):
             word = quoted(words.take(end, "a word"))
             raise Refusal(f"{word} comes after the last function that the header counts.")
-        mistakes.check_not_empty(variables, count)
+        check_not_empty(variables, count)
         return domain_sizes, functions, top
 
 
@@ -246,7 +204,7 @@ def _domain_sizes_before(words: Words, variables: int, end: int) -> Numbers:
 
 def _functions_before(
     words: Words, borders: Numbers, domain_sizes: Numbers, top: int, end: int
-) -> _Functions:
+) -> Callable[[], TableFunctions]:
     starts, most = borders[:-1][borders[1:] <= end], limits.VARIABLES.most
     signed_arities = words.integers(starts, "a function's arity", -most, most)
     arities, is_shared = np.abs(signed_arities), signed_arities < 0
@@ -263,7 +221,15 @@ def _functions_before(
         raise Mistake(at_count[f], message)
     shared_before = ragged.starts(is_shared)[:-1]
     counts = words.integers(at_count, "a number of tuples", -shared_before)
-    _check_shared_shapes(first_member, member_sizes, is_shared, counts, at_count)
+    lenders = np.arange(len(counts))  # The function whose shared table each names, or itself.
+    if (counts < 0).any():
+        lenders[counts < 0] = np.flatnonzero(is_shared)[-counts[counts < 0] - 1]
+        shapes = ragged.distinct(first_member, member_sizes).number
+        if (f := first(shapes != shapes[lenders])) is not None:
+            sizes = (member_sizes[first_member[g] : first_member[g + 1]] for g in (lenders[f], f))
+            theirs, ours = (tuple(own.tolist()) for own in sizes)
+            message = f"shared table {-counts[f]} has the sizes {theirs}, not {ours}."
+            raise Mistake(at_count[f], message)
 
     listing = np.flatnonzero(counts >= 0)  # The functions that list a table of their own.
     heads = TableHeads(
@@ -272,41 +238,11 @@ def _functions_before(
         tuples=counts[listing],
         start=at_count[listing] + 1,
     )
-    table_of = np.searchsorted(listing, _listers(is_shared, counts))
-    return _Functions(first_member, members, table_of, read_listings(words, heads, top))
-
-
-def _lenders(is_shared: Flags, counts: Numbers) -> Numbers:
-    """For each function, the one whose shared table it names, or itself."""
-    lenders = np.arange(len(counts))
-    lenders[counts < 0] = np.flatnonzero(is_shared)[-counts[counts < 0] - 1]
-    return lenders
-
-
-def _listers(is_shared: Flags, counts: Numbers) -> Numbers:
-    """For each function, the one that lists its table. A borrowed table can be shared again."""
-    listers = _lenders(is_shared, counts)
-    while (counts[listers] < 0).any():
-        listers = listers[listers]
-    return listers
-
-
-def _check_shared_shapes(
-    first_member: Numbers, member_sizes: Numbers, is_shared: Flags, counts: Numbers, places: Numbers
-) -> None:
-    """A shared table comes with its own default, as in toulbar2, and has to fit the scope."""
-    if not (counts < 0).any():
-        return
-    shapes, lenders = (
-        ragged.distinct(first_member, member_sizes).number,
-        _lenders(is_shared, counts),
-    )
-    if (f := first(shapes != shapes[lenders])) is not None:
-        theirs, ours = (
-            tuple(member_sizes[first_member[g] : first_member[g + 1]].tolist())
-            for g in (lenders[f], f)
-        )
-        raise Mistake(places[f], f"shared table {-counts[f]} has the sizes {theirs}, not {ours}.")
+    while (counts[lenders] < 0).any():  # A borrowed table can be shared again.
+        lenders = lenders[lenders]
+    table_of = np.searchsorted(listing, lenders)
+    tables = _read_tables(words, heads, top)
+    return lambda: TableFunctions(first_member, members, table_of, tables())
 
 
 _log = logging.getLogger(__name__)

@@ -101,9 +101,8 @@ class Draft(VariableNames):
                 bounds_of(term, self.ranges)
         else:
             require_condition(constraint, self.ranges, "a constraint")
-        self._statements.append(
-            Statement(constraint, weight, Origin(self._place(), subject, self.name))
-        )
+        origin = Origin(self._place(), subject, self.name)
+        self._statements.append(Statement(constraint, weight, origin))
 
     def optimize(self, expression: Expression, subject: str, scale: int = 1) -> None:
         """It is `scale` times the objective, and so are the weights."""

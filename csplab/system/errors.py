@@ -65,3 +65,12 @@ def printable(text: object) -> str:
 
 def out_of_memory() -> str:
     return "csplab ran out of memory. Make the problem smaller, or allow it more memory."
+
+
+@contextmanager
+def failing_as(place: object, fault: str) -> Iterator[None]:
+    """Turns an `OSError` into an error such as "out.csv: cannot be written: Permission denied"."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{place}: {fault}: {error.strerror}.") from None

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from csplab.formats import lines
+from csplab.formats import text as lines
 from csplab.formats import wcsp as layout
 from csplab.formats.bulk import tokenizer
 from csplab.formats.options import ReadOptions

@@ -4,7 +4,7 @@ import random
 import sys
 
 from csplab.formats.bulk.tokenizer import tokenize
-from csplab.formats.lines import LARGEST
+from csplab.formats.text import LARGEST
 
 
 def test_numbers_of_every_length_with_any_character_anywhere():

@@ -15,9 +15,8 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from csplab.algorithms.base import PROGRAM, Algorithm, CommandLine
-from csplab.algorithms.external.handover import AsClauses, Handover, OwnFile
 from csplab.algorithms.external.process import Process, find_program
-from csplab.algorithms.external.transcript import Transcript
+from csplab.algorithms.external.transcript import AsClauses, Handover, OwnFile, Transcript
 from csplab.formats.registry import FORMATS
 from csplab.formats.solutions.solver_output import (
     CompetitionReader,
@@ -126,11 +125,7 @@ class Command(CommandLine):
     """Any other key is a parameter of the solver, which `args` has to use."""
 
     model_config = ConfigDict(extra="allow")
-    added_later: ClassVar[dict[str, object]] = {
-        "solver_version": None,
-        "output": None,
-        "counters": {},
-    }
+    added_later: ClassVar = {"solver_version": None, "output": None, "counters": {}}
 
     args: tuple[Annotated[str, BeforeValidator(_as_argument)], ...] = Field(
         min_length=1, description="The program and its arguments, with placeholders."
@@ -388,9 +383,8 @@ class _Run:
 
     def _count(self, line: str) -> None:
         for name, pattern in self._params.counters.items():
-            if (found := re.search(pattern, line)) and (
-                number := number_in((found[1] or "").replace(",", ""))
-            ) is not None:
+            found = re.search(pattern, line)
+            if found and (number := number_in((found[1] or "").replace(",", ""))) is not None:
                 self._counters[name] = plain(number)
 
     def _was_cut_off(self) -> bool:

@@ -59,10 +59,6 @@ def version_in(lines: Iterable[str]) -> str | None:
     return next((found[1] for found in matches if found), None)
 
 
-def version_of(program: str) -> str | None:
-    return version_in(_tried(program, ())[1])
-
-
 def require_accepted(program: str, options: tuple[str, ...]) -> None:
     code, lines = _tried(program, options)
     if not code:
@@ -138,11 +134,6 @@ def require_toulbar2(params: Toulbar2) -> None:
         require_accepted(program, (*_MODES[params.mode], *params.further_options))
 
 
-def _installed(params: Toulbar2) -> dict[str, str]:
-    program = find_toulbar2(params)
-    return {f"{PROGRAM}toulbar2": fingerprint_of(Path(program))}
-
-
 def _automatic_options(network: Network, params: Toulbar2, seconds: float) -> list[str]:
     """INCOP, on Max-CSP. It answers only after a whole try, so a short run gets shorter ones."""
     has_own = any(re.match(r"-(i|pils)($|[=:])", option) for option in params.options)
@@ -173,7 +164,7 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
         if (cost := evaluate(network, [])) is not None:
             findings.add(0, 0.0, cost, [])
         outcome = findings.outcome(0, 0.0, proved=True, out_of_time=False)
-        return replace(outcome, solver_version=version_of(find_toulbar2(params)))
+        return replace(outcome, solver_version=version_in(_tried(find_toulbar2(params), ())[1]))
 
     arguments = [find_toulbar2(params), "--stdin=wcsp", "-s", f"-seed={seed % 2**31}"]
     arguments += [*_MODES[params.mode], *params.further_options]
@@ -246,7 +237,7 @@ TOULBAR2 = Algorithm(
     effort="nodes",
     limits_effort=False,
     require=require_toulbar2,
-    installed=_installed,
+    installed=lambda params: {f"{PROGRAM}toulbar2": fingerprint_of(Path(find_toulbar2(params)))},
     check_suits=check_suits,
     takes=EXACT_IN_FLOATS,  # It reads costs through a double.
     revision=2,

@@ -84,11 +84,8 @@ class Neighborhoods:
 
     def _stretch(self, values: Sequence[int]) -> Iterator[int]:
         """Those that lie at about the same share of their arrays, along one dimension."""
-        places, pivot, axis = (
-            self._structure.places,
-            self._draw.random(),
-            self._draw.choice([0, -1]),
-        )
+        places = self._structure.places
+        pivot, axis = self._draw.random(), self._draw.choice([0, -1])
         return iter(sorted(self.random(values), key=lambda x: abs(places[x][axis] - pivot)))
 
     def _window(self, values: Sequence[int]) -> Iterator[int]:

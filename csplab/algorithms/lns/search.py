@@ -81,12 +81,7 @@ class _Way:
 
 class Search:
     def __init__(
-        self,
-        model: Model,
-        heuristic: str | OwnHeuristic,
-        local_search: bool,
-        budget: Budget,
-        seed: int,
+        self, model: Model, heuristic: str | OwnHeuristic, walks: bool, budget: Budget, seed: int
     ) -> None:
         self._run, self._model, self._draw = Run(model, 1, {}, budget, seed), model, Random(seed)
         self._turn = min(_TURN_SECONDS, self._run.limit / 10)
@@ -98,9 +93,8 @@ class Search:
         elif heuristic != "adaptive":
             usable = {heuristic: usable.get(heuristic, usable["random"])}
         choices = set(self._structure.choices)
-        costly = choices & self._structure.behind(
-            scope_of(model.goal.expression if model.goal else 0)
-        )
+        in_goal = scope_of(model.goal.expression if model.goal else 0)
+        costly = choices & self._structure.behind(in_goal)
         kinds = [(choices, False), *[(costly, False)] * (set() < costly < choices)]
         kinds += [(choices, True)] * bool(self._neighborhoods.schedules)
         self._arms = [
@@ -110,7 +104,7 @@ class Search:
         ]
         self._peaks = self._terms_of_a_maximum()
         self._overhead = len(self._encoding.model.proto.constraints) / _PRESOLVED_PER_SECOND
-        self._is_adaptive, self._searches_locally = heuristic == "adaptive", local_search
+        self._is_adaptive, self._searches_locally = heuristic == "adaptive", walks
         self._is_proved, self._rebuilt, self._size = False, 0, 0
 
     def run(self) -> Outcome:
@@ -222,13 +216,12 @@ class Search:
             walk.start_from(self._encoding.assignment(run.latest))
         for found in walk.cool(min(seconds, run.limit - run.seconds), lambda: run.seconds):
             if found:
-                run.offer(run.seconds, *found, self._encoding.values(found[1]))
+                self._offer(run.seconds, found[1], cost=found[0])
             if run.is_over:
                 return
         if not self._model.goal:  # An assignment with few violations is an answer too.
             with suppress(ValueError):
-                own = walk.present()
-                run.offer(run.seconds, cost_of(self._model, own), own, self._encoding.values(own))
+                self._offer(run.seconds, walk.present())
 
     @cached_property
     def _reduced(self) -> Reduced | None:
@@ -245,11 +238,12 @@ class Search:
         is_exact = self._reduced.unit == 1  # Otherwise its costs were rounded.
         self._is_proved |= found.stop_reason == StopReason.PROOF and is_exact and not run.is_over
         if found.assignment is not None:
-            assignment = self._reduced.restore(found.assignment)
             at = max(began, run.seconds - (found.seconds or 0) + (found.seconds_to_best or 0))
-            run.offer(
-                at, cost_of(self._model, assignment), assignment, self._encoding.values(assignment)
-            )
+            self._offer(at, self._reduced.restore(found.assignment))
+
+    def _offer(self, seconds: float, found: Sequence[int], cost: int | None = None) -> None:
+        cost = cost_of(self._model, found) if cost is None else cost
+        self._run.offer(seconds, cost, found, self._encoding.values(found))
 
     def _rebuild_for(self, seconds: float) -> None:
         end = self._run.seconds + seconds
@@ -288,13 +282,10 @@ class Search:
     def _resize(self, tried: _Arm, grows: bool) -> None:
         """In smaller steps, the more often it has been tried."""
         step = 1 + max(0.1, 0.7 / tried.tries**0.5)
-        for arm in (
-            arm
-            for arm in self._arms
-            if arm.choices is tried.choices and arm.keeps_order == tried.keeps_order
-        ):
-            exponent = (1 if grows else -1) * (1 if arm is tried else _SHARED_LESSON)
-            arm.size = min(len(arm.choices), max(1.0, arm.size * step**exponent))
+        for arm in self._arms:
+            if arm.choices is tried.choices and arm.keeps_order == tried.keeps_order:
+                exponent = (1 if grows else -1) * (1 if arm is tried else _SHARED_LESSON)
+                arm.size = min(len(arm.choices), max(1.0, arm.size * step**exponent))
 
     def _keep_order(self, model: Any, freed: set[int], values: Sequence[int]) -> None:
         """Each task that stays ends before the next one that starts after it now."""

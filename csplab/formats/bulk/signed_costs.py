@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk import mistakes
+from csplab.formats.bulk.words import check_not_empty
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.model.network.network import (
@@ -37,7 +37,7 @@ class SignedCosts:
         self.table_of: list[int] = []  # by function
         self._function_names: list[str | None] = []
         self._arities, self._members = array("q"), array("q")
-        self._shapes: list[tuple[int, ...]] = []  # by table
+        self.shapes: list[tuple[int, ...]] = []  # by table
         self._defaults: list[int | None] = []
         self._cost_counts, self._costs, self._positions = array("q"), array("q"), array("i")
         self._ranges: dict[int, Domain] = {}
@@ -67,9 +67,6 @@ class SignedCosts:
         self.table_of.append(table)
         self._function_names.append(name)
 
-    def table_shape(self, table: int) -> tuple[int, ...]:
-        return self._shapes[table]
-
     def add_table(
         self,
         shape: tuple[int, ...],
@@ -83,21 +80,21 @@ class SignedCosts:
             self._tuples += cells
             limits.TABLE.check(cells, "a function")
             limits.TABLES.check(self._tuples)
-        self._shapes.append(shape)
+        self.shapes.append(shape)
         if default is not None and len(costs) == cells:
             default = min(costs)  # No tuple has the default, so it must not count as a cost.
         self._defaults.append(default)
         self._cost_counts.append(len(costs))
         self._costs.extend(costs)
         self._positions.extend(positions)
-        return len(self._shapes) - 1
+        return len(self.shapes) - 1
 
     def network(self, sense: Sense, scale: int, bound: int | None = None) -> Network:
         """A total of `bound` or more is forbidden.
 
         A function that forbids a tuple is a constraint, and any other is a term of the objective.
         """
-        mistakes.check_not_empty(len(self.names), len(self.table_of))
+        check_not_empty(len(self.names), len(self.table_of))
         progress.report("building the problem")
         first_cost, costs, least = self._from_zero()
         table_of = np.array(self.table_of, np.int64)
@@ -142,11 +139,11 @@ class SignedCosts:
 
     def _table_set(self, first_cost: Numbers, costs: Numbers) -> TableSet:
         has_default = np.array([default is not None for default in self._defaults], np.bool_)
-        arity = np.array(list(map(len, self._shapes)), np.int64)
+        arity = np.array(list(map(len, self.shapes)), np.int64)
         counts, last = np.asarray(self._cost_counts, np.int64), first_cost[1:] - 1
         tables = TableSet(
             first_axis=ragged.starts(arity),
-            axis_size=np.array([size for shape in self._shapes for size in shape], np.int64),
+            axis_size=np.array([size for shape in self.shapes for size in shape], np.int64),
             default=np.where(has_default, costs[last], DENSE),
             first_cost=ragged.starts(counts),
             costs=np.delete(costs, last[has_default]),

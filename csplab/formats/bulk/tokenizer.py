@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.formats import progress
-from csplab.formats.lines import LARGEST
+from csplab.formats.text import LARGEST
 from csplab.model.network.ragged import Flags, Numbers
 
 _PIECE = 1 << 17

@@ -1,4 +1,9 @@
-"""A file's words, for a reader to take many at a time."""
+"""A file's words, for a reader to take and to check many at a time.
+
+A reader makes its checks in the order in which one line, clause or function needs them, and each
+raises for the first place that fails it. A later check might fail at an earlier place, so
+`Words.checked` then reads again up to the mistake, until what comes before it is sound.
+"""
 
 import re
 from array import array
@@ -11,13 +16,69 @@ from typing import ClassVar, TypeVar
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk.mistakes import Mistake, checked, first, found_at
 from csplab.formats.bulk.tokenizer import tokenize
-from csplab.formats.lines import LARGEST, Lines, integer
-from csplab.formats.text import read_text
+from csplab.formats.text import LARGEST, Lines, integer, read_text
+from csplab.model import limits
+from csplab.model.limits import Limit
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.tables import MAX_COST
-from csplab.system.errors import Refusal, placed
+from csplab.system.errors import Refusal
+
+
+class Mistake(Refusal):
+    """A refusal at a place, which is a number that grows along the file."""
+
+    def __init__(self, place: int, message: str) -> None:
+        super().__init__(message)
+        self.place = int(place)
+
+
+def first(mask: Flags) -> int | None:
+    """The index of the first True."""
+    return int(mask.argmax()) if mask.any() else None
+
+
+@contextmanager
+def found_at(place: int) -> Iterator[None]:
+    """A refusal within it becomes a mistake at this place."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Mistake(place, str(refusal)) from None
+
+
+def check_limit(
+    limit: Limit, sizes: Numbers, places: Numbers, subject: str = "the problem"
+) -> None:
+    """`sizes[i]` is what the file has reached at `places[i]`."""
+    if (index := first(sizes > limit.most)) is not None:
+        with found_at(places[index]):
+            limit.check(int(sizes[index]), subject)
+
+
+def check_count(limit: Limit, places: Numbers) -> None:
+    """There is one of what the limit counts at each of the places."""
+    if len(places) > limit.most:
+        with found_at(places[limit.most]):
+            limit.check(limit.most + 1)
+
+
+def check_variables(count: int, domain_size: int) -> None:
+    limits.VARIABLES.check(count)
+    limits.DOMAIN.check(domain_size, "a domain")
+    limits.VALUES.check(count * domain_size)
+
+
+def check_not_empty(variables: int, functions: int) -> None:
+    if not variables and not functions:
+        raise Refusal("there is no problem in it: it has no variables.")
+
+
+def check_tables(arities: Numbers, cells: Numbers, dense: Flags, places: Numbers) -> None:
+    """A table of up to two variables has to fit even if it is sparse: algorithms tabulate it."""
+    check_limit(limits.TABLE, np.where(arities <= 2, cells, 0), places, "a constraint")
+    check_limit(limits.TABLES, np.where(dense, cells, 0).cumsum(), places)
+
 
 T = TypeVar("T")
 
@@ -38,13 +99,24 @@ class Words:
         return len(self.values)
 
     def checked(self, read_before: Callable[[int], T]) -> T:
-        """As `mistakes.checked`, with the line. The place `len(self)` is the end of the file."""
-        try:
-            return checked(read_before, len(self) + 1)
-        except Mistake as mistake:
-            if len(self):
-                self.go_to(self.row_of(min(mistake.place, len(self) - 1)))
-            raise
+        """`read_before` reads all that lies wholly before a place. The file ends at `len(self)`.
+
+        A check that has failed passes from then on, so there are no more rounds than checks.
+        """
+        end, message = len(self) + 1, None
+        while True:
+            try:
+                result = read_before(end)
+                break
+            except Mistake as mistake:
+                if mistake.place >= end:
+                    raise RuntimeError("a reader has looked past its end") from None
+                end, message = mistake.place, str(mistake)
+        if message is None:
+            return result
+        if len(self):
+            self.go_to(self.row_of(min(end, len(self) - 1)))
+        raise Refusal(message)
 
     def row_of(self, place: int) -> int:
         return int(np.searchsorted(self.first_word, np.int32(place), "right")) - 1
@@ -134,12 +206,6 @@ class Scanner:
     def __str__(self) -> str:
         line = self.text.count("\n", 0, self.start) + 1
         return f"{self.path}:{line}"
-
-    @contextmanager
-    def placing(self) -> Iterator[None]:
-        """A refusal within it is given the file and the line."""
-        with placed(lambda: self):
-            yield
 
     def peek(self) -> str:
         """The next word, which is empty at the end of the file."""

@@ -7,12 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk import mistakes
-from csplab.formats.bulk.mistakes import Mistake, check_count, check_limit, first
 from csplab.formats.bulk.tokenizer import letter
-from csplab.formats.bulk.words import DIMACS_COMMENT, Words
-from csplab.formats.lines import LARGEST, Lines, expect_words, integer, reading
+from csplab.formats.bulk.words import (
+    DIMACS_COMMENT,
+    Mistake,
+    Words,
+    check_count,
+    check_limit,
+    check_not_empty,
+    check_tables,
+    check_variables,
+    first,
+)
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import LARGEST, Lines, expect_words, integer, reading
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.model.network.builder import HARD, require_total
@@ -46,17 +54,11 @@ class _Clauses(NamedTuple):
     """For each table, the first clause that has it."""
 
 
-def read_cnf(path: Path, _: ReadOptions) -> Network:
-    return _network_of(_read_clauses(path, weighted=False))
-
-
-def read_wcnf(path: Path, _: ReadOptions) -> Network:
-    return _network_of(_read_clauses(path, weighted=True))
-
-
-def _read_clauses(path: Path, weighted: bool) -> _Clauses:
+def read(path: Path, _: ReadOptions, weighted: bool = False) -> Network:
     with reading(path) as lines:
-        return _Formula(Words(lines, DIMACS_COMMENT), weighted).read()
+        clauses = _Formula(Words(lines, DIMACS_COMMENT), weighted).read()
+    del lines  # Its text would stay in memory.
+    return _network_of(clauses)
 
 
 class _Formula:
@@ -87,7 +89,7 @@ class _Formula:
             raise Refusal(
                 f"the file ends after {count:,} of its {promised:,} clauses. Is it cut off?"
             )
-        mistakes.check_not_empty(clauses.variables, count)
+        check_not_empty(clauses.variables, count)
         soft, uses = clauses.weights[clauses.first_user], np.bincount(clauses.table_of)
         require_total(sum(map(mul, np.where(soft < HARD, soft, 0).tolist(), uses.tolist())), [])
         return clauses
@@ -117,7 +119,7 @@ class _Formula:
         arities = lengths[first_user]
         cells = 2 ** np.minimum(arities, _LONGEST_SHARED)
         dense = are_dense(arities, cells, np.ones_like(cells))
-        mistakes.check_tables(arities, cells, dense, zeros[first_user])
+        check_tables(arities, cells, dense, zeros[first_user])
         check_count(limits.FUNCTIONS, zeros)
         clauses = _Clauses(variables, first_literal, literals, weights, table_of, first_user)
         return clauses, int(starts[-1])
@@ -166,7 +168,7 @@ def _read_header(words: list[str]) -> _Header:
     clauses = integer(words[3], "the number of clauses")
     limits.FUNCTIONS.check(clauses)
     variables = integer(words[2], "the number of variables")
-    mistakes.check_variables(variables, 2)
+    check_variables(variables, 2)
     top = integer(words[4], "the top weight", 1, _LARGEST_TOP) if len(words) == 5 else None
     return _Header(weighted, variables, clauses, top)
 

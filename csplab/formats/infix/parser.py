@@ -8,10 +8,10 @@ import warnings
 from collections.abc import Sequence
 
 from csplab.formats.infix import checks
-from csplab.formats.infix.mistakes import syntax_mistake, unknown_function
+from csplab.formats.infix.checks import syntax_mistake, unknown_function
 from csplab.formats.infix.tokens import (
+    ADVICE,
     END,
-    advice_for,
     is_name,
     is_number,
     is_quoted,
@@ -135,7 +135,7 @@ class Parser:
         if word.partition("[")[0].strip() in self._functions:
             raise Refusal(f"{quoted(word)} needs parentheses, as in sum([a, b]) or abs(a).")
         if "for" in self._tokens and "for" not in self.vocabulary.variables:
-            raise Refusal(f"{quoted(self._text)} has 'for'. {advice_for('for')}")
+            raise Refusal(f"{quoted(self._text)} has 'for'. {ADVICE['for']}")
         raise self.vocabulary.unknown(word, self._text)
 
     def _sum(self, first: Expression) -> Expression:
@@ -188,13 +188,13 @@ class Parser:
 
     def _options(self) -> list[Expression]:
         if self._tokens[self._at] not in _CLOSING:
-            raise Refusal(f"'in' needs a list. {advice_for('..')}")
+            raise Refusal(f"'in' needs a list. {ADVICE['..']}")
         options = self._list()
         for option in options:
             match option:
                 case Call("sub", (int(low), int(high))) if low < high:
                     raise Refusal(
-                        f"{low}-{high} in a list is the number {low - high}. {advice_for('..')}"
+                        f"{low}-{high} in a list is the number {low - high}. {ADVICE['..']}"
                     )
         return options
 

@@ -34,7 +34,8 @@ _WHOLE_NAME = re.compile(rf"{_NAME}(?:{_INDEX})*+")
 
 _IMPLICATION = "Write 'if a then b' as: not (a) or (b)."
 _RANGE = "Write a range as 1 <= x <= 9, or list all its values, as in x in [1, 2, 3]."
-_ADVICE = {
+# What to write for a sign or a word of another language.
+ADVICE = {
     **dict.fromkeys(["&", "&&", "AND", "And"], "Write 'and'."),
     **dict.fromkeys(["||", "OR", "Or"], "Write 'or'."),
     **dict.fromkeys(["!", "~", "NOT", "Not"], "Write 'not'."),
@@ -97,8 +98,3 @@ def number_of(token: str) -> int | Fraction:
         if len(exponent) <= 5 and abs(int(exponent or 0)) <= _LARGEST_EXPONENT:
             return Fraction(Decimal(token))
     raise Refusal(f"{quoted(token)} is too large or too small a number.")
-
-
-def advice_for(token: str) -> str | None:
-    """What to write for a sign or a word of another language."""
-    return _ADVICE.get(token)

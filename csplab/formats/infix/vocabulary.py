@@ -5,13 +5,12 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
-from difflib import get_close_matches
 from functools import cached_property
 from string import digits
 
-from csplab.formats.infix.tokens import advice_for, is_name
+from csplab.formats.infix.tokens import ADVICE, is_name
 from csplab.model.stated.expressions import Reference
-from csplab.system.errors import Refusal, quoted
+from csplab.system.errors import Refusal, quoted, suggest
 
 _MOST_LISTED = 50
 _MOST_COMPARED = 5000
@@ -29,9 +28,7 @@ class Vocabulary:
         self.variables = {name: Reference(index) for index, name in enumerate(names)}
         self.names, self.domains, self.warn = list(self.variables), domains or [], warn
         self.is_real = domains is None
-        distinct = {
-            id(domain): domain for domain in self.domains if isinstance(domain, tuple)
-        }.values()
+        distinct = {id(own): own for own in self.domains if isinstance(own, tuple)}.values()
         self.symbols = {v: None for domain in distinct for v in domain if isinstance(v, str)}
 
     def find(self, word: str) -> Reference | str | None:
@@ -69,7 +66,7 @@ class Vocabulary:
 
     def unknown(self, word: str, text: str) -> Refusal:
         """Offers only what can be typed in the word's place."""
-        hint = self.untypable_in(text) or advice_for(word)
+        hint = self.untypable_in(text) or ADVICE.get(word)
         if not hint and word.lower() in ("true", "false"):
             hint = "Write 1 for true, and 0 for false."
         if not hint and word[-1] in "²³":
@@ -122,9 +119,5 @@ def _plain_spelling(word: str) -> str:
 
 
 def _hint(word: str, valid: Collection[str]) -> str:
-    if len(valid) > _MOST_COMPARED:
-        return ""
-    by_folded = {choice.casefold(): choice for choice in valid}
-    if nearest := get_close_matches(word.casefold(), by_folded, n=1):
-        return f"Did you mean '{by_folded[nearest[0]]}'?"
-    return f"Choose from: {', '.join(valid)}." if 0 < len(valid) <= _MOST_LISTED else ""
+    hint = suggest(word, valid) if 0 < len(valid) <= _MOST_COMPARED else ""
+    return hint if hint.startswith("Did") or len(valid) <= _MOST_LISTED else ""

@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -85,9 +86,8 @@ def _used(problem: Problem) -> Sequence[int]:
         return range(len(problem.variables))
     if isinstance(problem, Model):
         terms = [term for statement in problem.statements for term in statement.terms()]
-        return sorted(
-            scope_of(apply("add", *terms, problem.goal.expression if problem.goal else 0))
-        )
+        terms += [problem.goal.expression] if problem.goal else []
+        return sorted(scope_of(apply("add", *terms)))
     arrays = arrays_of(problem)
     return list(np.union1d(arrays.table_functions.member, arrays.sum_functions.terms.member))
 
@@ -147,11 +147,10 @@ def _counts_up(words: list[str]) -> bool:
 def _from_values(words: list[str], source: str, problem: Problem, by_position: bool) -> list[float]:
     pairs = list(zip(words, declared_variables(problem), strict=True))
     positions = [_as_position(word, variable) for word, variable in pairs]
-    if by_position:
-        for (word, variable), position in zip(pairs, positions, strict=True):
-            if position is None:
-                raise Refusal(f"{quoted(variable.name)} has no value at position {quoted(word)}.")
     valid: list[float] = [position for position in positions if position is not None]
+    if by_position and None in positions:
+        word, variable = pairs[positions.index(None)]
+        raise Refusal(f"{quoted(variable.name)} has no value at position {quoted(word)}.")
     if by_position:
         return valid
     if len(valid) < len(pairs):
@@ -179,13 +178,21 @@ def _as_position(word: str, variable: object) -> int | None:
 
 
 def _from_pairs(words: list[str], problem: Problem) -> list[float]:
+    pairs = [word.split("=", 1) for word in words]
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise Refusal(f"variable {quoted(name)} is given twice.")
+    return from_names(pairs, problem)
+
+
+def from_names(pairs: Iterable[Sequence[str]], problem: Problem) -> list[float]:
+    """Each pair is a variable's name and its value."""
     variables = declared_variables(problem)
     number_of = {variable.name: x for x, variable in enumerate(variables)}
     found: dict[int, float] = {}
-    for name, _, value in (word.partition("=") for word in words):
+    for name, value in pairs:
         if (x := number_of.get(name)) is None:
             raise Refusal(f"the problem has no variable {quoted(name)}.")
-        if x in found:
-            raise Refusal(f"variable {quoted(name)} is given twice.")
-        found[x] = require_value(value, variables[x])
+        if found.setdefault(x, position := require_value(value, variables[x])) != position:
+            raise Refusal(f"variable {quoted(name)} is given two values.")
     return with_free_variables(found, problem)

@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from math import prod
 from pathlib import Path
@@ -13,16 +13,16 @@ from csplab.formats.solutions.assignment import (
     Solution,
     declared_variables,
     find_value,
+    from_names,
     read_words,
     require_value,
     stated_number,
-    with_free_variables,
 )
 from csplab.formats.solutions.solver_output import CompetitionReader, Toulbar2Reader
 from csplab.formats.text import plain_name
 from csplab.formats.uai import is_uai
 from csplab.formats.xcsp3.elements import parse_xml
-from csplab.formats.xcsp3.variables import cell_names
+from csplab.formats.xcsp3.variables import cell_names, span_of
 from csplab.formats.yaml.document import Document, parse
 from csplab.model import limits
 from csplab.model.outcome import OBJECTIVE
@@ -43,23 +43,14 @@ _Shapes = Mapping[str, Sequence[int]]
 
 def read_instantiation(text: str, problem: Problem, instance: Path) -> Solution:
     """`text` starts with the element, and `instance` is the problem's file."""
-    variables = declared_variables(problem)
-    number_of = {variable.name: x for x, variable in enumerate(variables)}
-    given: dict[int, float] = {}
-    for name, value in named_values(text, problem, number_of, instance):
-        if value == "*":
-            continue
-        if (x := number_of.get(name)) is None:
-            raise Refusal(f"the problem has no variable {quoted(name)}.")
-        position = require_value(value, variables[x])
-        if given.setdefault(x, position) != position:
-            raise Refusal(f"variable {quoted(name)} is given two values.")
+    names = {variable.name for variable in declared_variables(problem)}
+    given = (pair for pair in named_values(text, problem, names, instance) if pair[1] != "*")
     cost = re.match(r"""[^>]*\bcost\s*=\s*["']([^"']*)["']""", text)
-    return Solution(with_free_variables(given, problem)).stating(cost and cost[1], problem)
+    return Solution(from_names(given, problem)).stating(cost and cost[1], problem)
 
 
 def named_values(
-    text: str, problem: Problem, known: Mapping[str, int], instance: Path
+    text: str, problem: Problem, known: Collection[str], instance: Path
 ) -> Iterator[tuple[str, str]]:
     """Those of an <instantiation>. `known` has the names of the variables."""
     if not (found := _WHOLE.match(re.sub(r"<!--.*?-->", " ", text, flags=re.DOTALL))):
@@ -85,7 +76,7 @@ def _values(words: list[str], problem: Problem) -> list[str]:
     return values
 
 
-def _names(words: list[str], count: int, known: Mapping[str, int], instance: Path) -> list[str]:
+def _names(words: list[str], count: int, known: Collection[str], instance: Path) -> list[str]:
     """An array's cell need not be a variable. Some solvers give it a *, and others skip it."""
     cells = _spelled_out(words, _least_shapes(known))
     if len(cells) == count:
@@ -100,7 +91,7 @@ def _names(words: list[str], count: int, known: Mapping[str, int], instance: Pat
     return cells
 
 
-def _least_shapes(names: Mapping[str, int]) -> _Shapes:
+def _least_shapes(names: Collection[str]) -> _Shapes:
     """The arrays are at least as large as their variables' names show."""
     shapes: dict[str, list[int]] = {}
     for name in names:
@@ -128,15 +119,10 @@ def _spelled_out(words: list[str], shapes: _Shapes) -> list[str]:
         indices = _INDEX.findall(word)
         if not found or len(shape := shapes.get(found[1], ())) != len(indices):
             raise Refusal(f"the problem has no array like {quoted(word)}.")
-        spans = list(map(_span, indices, shape))
+        spans = [span_of(own) if own else range(n) for own, n in zip(indices, shape, strict=True)]
         limits.VARIABLES.check(len(names) + prod(map(len, spans)), "the list")
         names += cell_names(found[1], spans)
     return names
-
-
-def _span(index: str, size: int) -> range:
-    first, _, last = index.partition("..")
-    return range(int(first), int(last or first) + 1) if index else range(size)
 
 
 _log = logging.getLogger(__name__)

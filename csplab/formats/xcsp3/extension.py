@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from csplab.formats.lines import LARGEST, integer
+from csplab.formats.text import LARGEST, integer
 from csplab.formats.xcsp3.statement import Statement
 from csplab.formats.xcsp3.variables import span_of
 from csplab.model.constraints.automaton import Automaton, Regular, Transition

@@ -75,9 +75,8 @@ def place_of_extremum(stated: Statement) -> None:
     condition, ways = stated.condition(), []
     for place, is_extreme in ties.items():
         rivals = [own for p, own in ties.items() if p != place and rank == _RANKS[1 + (p > place)]]
-        ways.append(
-            apply("and", condition.on(place), is_extreme, apply("not", joined("or", rivals)))
-        )
+        is_unrivaled = apply("not", joined("or", rivals))
+        ways.append(apply("and", condition.on(place), is_extreme, is_unrivaled))
     stated.require(joined("or", ways))
 
 

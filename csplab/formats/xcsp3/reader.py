@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from csplab.formats import progress
-from csplab.formats.lines import integer
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import integer
 from csplab.formats.xcsp3 import comparisons, extension, indexing, resources
 from csplab.formats.xcsp3.elements import Element, RefusalAt, parse_xml
 from csplab.formats.xcsp3.statement import Statement, parse_intension

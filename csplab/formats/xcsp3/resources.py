@@ -25,10 +25,7 @@ def no_overlap(stated: Statement) -> None:
     element.expect(["origins", "lengths"], ["zeroIgnored"])
     text = stated.text(element.only("origins"))
     if text.startswith("(") or element.only("lengths").text.startswith("("):
-        origins, lengths = (
-            stated.rows(element.only("origins")),
-            stated.rows(element.only("lengths")),
-        )
+        origins, lengths = (stated.rows(element.only(tag)) for tag in ("origins", "lengths"))
         stated.expect_length(element.only("lengths"), lengths, len(origins))
         stated.expect_length(element.only("lengths"), lengths[0], len(origins[0]))
     else:

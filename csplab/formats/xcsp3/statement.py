@@ -4,8 +4,9 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from csplab.formats.lines import LARGEST, integer
+from csplab.formats.text import LARGEST, integer
 from csplab.formats.xcsp3.elements import Element
 from csplab.formats.xcsp3.variables import Variables, is_span, span_of
 from csplab.model import limits
@@ -102,15 +103,11 @@ class Statement:
         return self.variables.draft
 
     @property
-    def weight(self) -> int:
-        return HARD if self.draft.sense else 1
-
-    @property
     def subject(self) -> str:
         return f"<{self.element.tag}>"
 
     def require(self, constraint: Expression | Global) -> None:
-        self.draft.state(constraint, self.weight, self.subject)
+        self.draft.state(constraint, HARD if self.draft.sense else 1, self.subject)
 
     def text(self, part: Element, *attributes: str) -> str:
         return self.fill(part.plain_text(*attributes))
@@ -119,13 +116,8 @@ class Statement:
         return self.variables.words(self.text(part, *attributes))
 
     def parsed(self, words: Iterable[str]) -> list[Expression]:
-        known = self.variables.items
-        return [
-            known[word]
-            if word in known
-            else known.setdefault(word, parse_intension(word, self.variables))
-            for word in words
-        ]
+        known, parse = self.variables.items, partial(parse_intension, variables=self.variables)
+        return [known[w] if w in known else known.setdefault(w, parse(w)) for w in words]
 
     def terms(self, part: Element, *attributes: str) -> list[Expression]:
         """The variables, constants and expressions of a list. There is at least one."""

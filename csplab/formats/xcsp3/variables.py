@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from csplab.formats.lines import LARGEST, integer
+from csplab.formats.text import LARGEST, integer
 from csplab.formats.xcsp3.elements import Element
 from csplab.model import limits
 from csplab.model.network.network import Value
@@ -121,9 +121,8 @@ class Variables:
         if text.startswith("("):
             if not re.fullmatch(r"(?:\([^()]*\)\s*)+", text):
                 raise Refusal("a matrix should be rows such as (a,b)(c,d), or like x[][].")
-            rows = [
-                self.words(row.replace(",", " ")) for row in re.findall(r"\((.*?)\)", text, re.S)
-            ]
+            written = re.findall(r"\((.*?)\)", text.replace(",", " "), re.S)
+            rows = list(map(self.words, written))
             if len(set(map(len, rows))) > 1:
                 raise Refusal("the rows of a matrix differ in length.")
             return rows

@@ -43,7 +43,6 @@ def compose(text: str, source: str) -> yaml.Node | None:
 
 def _compose_quickly(text: str) -> yaml.Node | None:
     """With libyaml's parser, but not its composer, which crashes on deep nesting."""
-
     from yaml._yaml import CParser
 
     parser = CParser(text)
@@ -239,9 +238,8 @@ def from_python(data: object, source: str) -> Document:
         if isinstance(value, Set) and not isinstance(value, KeysView | ItemsView):
             return sorted(value, key=lambda item: (type(item).__name__, item))  # Runs repeat.
         # A data frame would give only the names of its columns.
-        if isinstance(value, Iterable) and not (
-            isinstance(value, bytes) or hasattr(value, "columns")
-        ):
+        is_opaque = isinstance(value, bytes) or hasattr(value, "columns")
+        if isinstance(value, Iterable) and not is_opaque:
             if len(items := list(islice(value, FUNCTIONS.most + 1))) > FUNCTIONS.most:
                 raise ValueError(f"a {type(value).__name__} has over {FUNCTIONS.most:,} items")
             return items
@@ -352,10 +350,8 @@ class _NodeConverter:
             if not isinstance(key, yaml.ScalarNode):
                 raise self._error(key, "a key must be a name, not a list or a mapping.")
             if key.value in entries:
-                first = entries[key.value][0].start_mark.line + 1
-                raise self._error(
-                    key, f"duplicate key '{key.value}', first set on line {first}. Remove one."
-                )
+                first = f"first set on line {entries[key.value][0].start_mark.line + 1}"
+                raise self._error(key, f"duplicate key '{key.value}', {first}. Remove one.")
             entries[key.value] = key, value
         if "<<" in entries and not entries["<<"][0].style:
             _, merged = entries.pop("<<")

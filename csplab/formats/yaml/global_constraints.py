@@ -71,13 +71,8 @@ class GlobalReader:
             return " ".join(self._word(item, tag in _OF_AUTOMATON) for item in items)
         if tag == "transitions" and any(len(row) != 3 or type(row[1]) is not int for row in items):
             raise Refusal("a transition should be a state, a number and a state, as in [a, 0, b].")
-        rows = (
-            [
-                self._word(item, tag == "transitions" and place != 1)
-                for place, item in enumerate(row)
-            ]
-            for row in items
-        )
+        states = (0, 2) if tag == "transitions" else ()
+        rows = ([self._word(own, i in states) for i, own in enumerate(row)] for row in items)
         return "".join(f"({','.join(row)})" for row in rows)
 
     def _comparison(self, tag: str, written: Any) -> str:
@@ -94,9 +89,8 @@ class GlobalReader:
             return self._states.setdefault(str(written), f"q{len(self._states)}")
         if type(written) is int:
             return str(written)
-        term, scale = in_whole_numbers(
-            self._parse(str(written) if type(written) is float else written)
-        )
+        written = str(written) if type(written) is float else written
+        term, scale = in_whole_numbers(self._parse(written))
         if scale > 1:
             raise Refusal(f"a global constraint takes whole numbers, and has {quoted(written)}.")
         self._variables.items[word := f"term{len(self._variables.items)}"] = term

@@ -12,9 +12,8 @@ from csplab.formats import progress
 from csplab.formats.infix.checks import check_condition
 from csplab.formats.infix.parser import Parser
 from csplab.formats.infix.tokens import is_in_parentheses, is_number, tokens_of
-from csplab.formats.lines import LARGEST
 from csplab.formats.options import ReadOptions
-from csplab.formats.text import read_text
+from csplab.formats.text import LARGEST, read_text
 from csplab.formats.yaml import sections
 from csplab.formats.yaml.document import Document, Location, parse
 from csplab.formats.yaml.global_constraints import PARTS, GlobalReader
@@ -216,12 +215,10 @@ class _DiscreteReader(TableReader):
         listed = sections.listed(written, "alldifferent")
         # Where variables are called by numbers, another number is more likely a wrong name.
         takes_numbers = any(type(term) is int for term in listed) and not self._has_numbered_names
-        terms: list[Expression] = [
-            term
-            if takes_numbers and type(term) is int
-            else self._expression(term, "alldifferent", i)
-            for i, term in enumerate(listed)
-        ]
+        terms: list[Expression] = list(listed)
+        for index, term in enumerate(listed):
+            if not (takes_numbers and type(term) is int):
+                terms[index] = self._expression(term, "alldifferent", index)
         self._parser.equalities.check_all(terms)
         if len(terms) == 1 and not isinstance(terms[0], Reference):
             self._warn("alldifferent has one term, so it always holds. Is a comma missing?")

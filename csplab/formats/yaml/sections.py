@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from csplab.formats import progress
-from csplab.formats.infix.mistakes import is_cut_short, refuse_joined_constraints
-from csplab.formats.lines import LARGEST
+from csplab.formats.infix.checks import is_cut_short, refuse_joined_constraints
+from csplab.formats.text import LARGEST
 from csplab.formats.yaml.document import Document, Location
 from csplab.model.network.network import Value
 from csplab.system.errors import Refusal, quoted, suggest

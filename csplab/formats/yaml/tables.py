@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csplab.formats.infix.vocabulary import Vocabulary
-from csplab.formats.lines import LARGEST
+from csplab.formats.text import LARGEST
 from csplab.formats.yaml import sections
 from csplab.formats.yaml.document import Document
 from csplab.formats.yaml.sections import HOW_TO_WRITE, SectionReader

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from csplab.formats.infix.writer import condition, decimal, linear
@@ -47,10 +48,8 @@ class _Writer:
         for scope, table, keys in constraints:
             if isinstance(table, Sum):
                 yield from self._sum(scope, table, keys)
-            elif keys:
-                yield from self._entry("  ", scope, table, self._cost, keys)
             else:
-                yield from self._bare_entry(scope, table)
+                yield from self._entry("  ", scope, table, self._cost, keys)
 
     def _objective_lines(
         self, objective: Objective, tables: Sequence[tuple[_Scope, Table]]
@@ -68,8 +67,9 @@ class _Writer:
             yield f"{objective.sense}: {flow(text) if unary else text}"
             return
         yield f"{objective.sense}:\n  terms:\n    - {decimal(objective.exact(0))}"
+        contribution = partial(self._cost, sign=objective.sign)
         for scope, table in tables:
-            yield from self._entry("    ", scope, table, self._contribution, [])
+            yield from self._entry("    ", scope, table, contribution, [])
 
     def _sum(self, scope: _Scope, total: Sum, keys: list[str]) -> Iterator[str]:
         keys = [*keys, f"weight: {self._cost(total.weight)}"]
@@ -84,21 +84,12 @@ class _Writer:
             own = [f"factor: {factor}"] if factor != 1 else []
             yield from self._entry("      ", [scope[p] for p in places], table, str, own)
 
-    def _bare_entry(self, scope: _Scope, table: Table) -> Iterator[str]:
-        """A constraint with no other keys, so that later ones can merge all of it."""
-        names, domains = self._names(scope), self._domains(scope)
-        if known := self._anchors.get((table, domains)):
-            yield f"  - {{<<: *table{known[0]}, scope: {names}}}"
-            return
-        default, costs = _listing(table, domains, self._cost, "      ")
-        self._anchors[table, domains] = len(self._anchors) + 1, default
-        yield f"  - &table{len(self._anchors)}\n    scope: {names}"
-        yield f"    default: {default}\n    costs: {costs}"
-
     def _entry(
         self, indent: str, scope: _Scope, table: Table, cost: Callable[[int], str], keys: list[str]
     ) -> Iterator[str]:
-        keys, domains = [*keys, f"scope: {self._names(scope)}"], self._domains(scope)
+        variables = [self._network.variables[x] for x in scope]
+        keys = [*keys, f"scope: {flow([name for name, _ in variables])}"]
+        domains = tuple(domain for _, domain in variables)
         if known := self._anchors.get((table, domains, cost)):
             yield f"{indent}- {{{', '.join(keys)}, default: {known[1]}, costs: *table{known[0]}}}"
             return
@@ -107,34 +98,15 @@ class _Writer:
         keys += [f"default: {default}", f"costs: &table{len(self._anchors)} {costs}"]
         yield f"{indent}- " + f"\n{indent}  ".join(keys)
 
-    def _cost(self, cost: int) -> str:
-        if cost >= self._network.top:
-            return "hard"
-        return decimal(Fraction(cost, self._objective.scale)) if self._objective else str(cost)
-
-    def _contribution(self, cost: int) -> str:
-        """What a cost adds to the objective."""
-        assert self._objective is not None
-        if cost >= self._network.top:
-            return "hard"
-        return decimal(Fraction(self._objective.sign * cost, self._objective.scale))
-
-    def _names(self, scope: _Scope) -> str:
-        return flow([self._network.variables[x].name for x in scope])
-
-    def _domains(self, scope: _Scope) -> tuple[Domain, ...]:
-        return tuple(self._network.variables[x].domain for x in scope)
+    def _cost(self, cost: int, sign: int = 1) -> str:
+        scale = self._objective.scale if self._objective else 1
+        return "hard" if cost >= self._network.top else decimal(Fraction(sign * cost, scale))
 
 
 def _domain(domain: Domain) -> str:
     first = domain[0]
-    if (
-        isinstance(first, int)
-        and len(domain) > 3
-        and domain == tuple(range(first, first + len(domain)))
-    ):
-        return f"{{from: {first}, to: {domain[-1]}}}"
-    return flow(domain)
+    is_range = isinstance(first, int) and domain == tuple(range(first, first + len(domain)))
+    return f"{{from: {first}, to: {domain[-1]}}}" if is_range and len(domain) > 3 else flow(domain)
 
 
 def _listing(

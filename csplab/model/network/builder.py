@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
 from math import inf, lcm, prod
-from operator import mul
 from typing import Any
 
 import numpy as np
@@ -75,18 +74,8 @@ def scaled_table(table: Table, factor: Unit) -> Table:
     return DenseTable(np.where(is_hard, MAX_COST, soft * multiplier))
 
 
-def require_room(tables: TableSet, table_of: Numbers, weights: Sequence[int], scale: int) -> None:
-    """Refuses soft costs whose total could be taken for a hard one. `weights` are the sums'."""
-    largest = tables.largest_below(MAX_COST)
-    uses = np.bincount(table_of, minlength=len(largest))
-    total = sum(map(mul, largest.tolist(), uses.tolist())) + sum(
-        w for w in weights if w != MAX_COST
-    )
-    _require_steps(total, scale)
-
-
 def require_total(total: Unit, units: Iterable[Unit]) -> None:
-    """The same for one part of a problem, while the reader still knows its place."""
+    """Refuses soft costs whose total could be taken for a hard one."""
     scale = common_scale(units)
     _require_steps(int(total * scale), scale)
 
@@ -328,7 +317,8 @@ class Builder(VariableNames):
         ]
         table_of = np.array(self._table_of, np.int64)
         if self.sense or sums or top == HARD:
-            require_room(tables, table_of, [stated.weight for stated in sums], scale)
+            soft = tables.largest_below(MAX_COST)[table_of].tolist()
+            _require_steps(sum(soft) + sum(own.weight for own in sums if own.weight != HARD), scale)
         name_of = np.array(self._table_labels + self._sum_labels, np.int64)
         return network_from_arrays(
             names=[name for name, _ in self.variables],

@@ -50,9 +50,8 @@ def as_lines(functions: TableFunctions) -> Scaled:
     rise = tables.costs - start.repeat(np.diff(tables.first_cost))
     changes = np.append(np.flatnonzero(rise), 0)
     first_rise = rise[changes[changes[:-1].searchsorted(tables.first_cost[:-1])]]
-    return _divided(
-        functions, start, rise, _divisors(rise, tables.first_cost) * np.sign(first_rise)
-    )
+    divisors = _divisors(rise, tables.first_cost) * np.sign(first_rise)
+    return _divided(functions, start, rise, divisors)
 
 
 def _divisors(numbers: Numbers, first: Numbers) -> Numbers:

@@ -72,11 +72,8 @@ class Reduced:
         if network is original:
             return list(assignment)
         original = lowered(original)
-        pairs = zip(
-            original.variables,
-            completed(original, assignment[: arrays_of(original).declared]),
-            strict=True,
-        )
+        whole = completed(original, assignment[: arrays_of(original).declared])
+        pairs = zip(original.variables, whole, strict=True)
         value_of = {name: domain[position] for (name, domain), position in pairs}
         return [domain.index(value_of[name]) for name, domain in network.variables]
 

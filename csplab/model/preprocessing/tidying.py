@@ -124,9 +124,8 @@ def _are_small(sums: SumFunctions, network: NetworkArrays, spares_names: bool) -
     width = np.diff(first)
     is_narrow = width <= 2
     if spares_names:
-        may_go = np.isin(
-            variable, variable[(~is_narrow & are_equations(sums, network.top)).repeat(width)]
-        )
+        defines = ~is_narrow & are_equations(sums, network.top)
+        may_go = np.isin(variable, variable[defines.repeat(width)])
         is_narrow &= (width == 1) | (ragged.sums(may_go, first) == 0)
     narrow = np.flatnonzero(is_narrow)
     first, variable = ragged.take(first, variable, narrow)

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from csplab.formats.dimacs.cnf import VARIABLE_ZERO
-from csplab.formats.lines import LARGEST, Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import LARGEST, Lines, expect_words, integer, reading
 from csplab.model import limits
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import Network

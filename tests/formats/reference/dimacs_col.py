@@ -3,8 +3,8 @@
 from itertools import groupby
 from pathlib import Path
 
-from csplab.formats.lines import Lines, expect_words, integer, reading
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import Lines, expect_words, integer, reading
 from csplab.model import limits
 from csplab.model.network.builder import Builder
 from csplab.model.network.coloring import add_edge

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from csplab.formats.lines import integer, reading
 from csplab.formats.options import ReadOptions
+from csplab.formats.text import integer, reading
 from csplab.model import limits
 from csplab.model.network.builder import Builder
 from csplab.model.network.network import Network

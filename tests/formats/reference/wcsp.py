@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from csplab.formats.lines import LARGEST, integer
 from csplab.formats.options import ReadOptions
-from csplab.formats.text import read_text
+from csplab.formats.text import LARGEST, integer, read_text
 from csplab.model import limits
 from csplab.model.network.builder import Builder
 from csplab.model.network.network import Network

@@ -43,11 +43,11 @@ def installed_ortools(_: Parameters) -> dict[str, str]:
 
 def solve(network: Network, params: CpSat, budget: Budget, seed: int) -> Outcome:
     with counted_as_compiling():  # OR-Tools is optional, and loading it is no part of a run.
-        from csplab.algorithms.external.cp_sat.stages import search
+        from csplab.algorithms.external.cp_sat.stages import Run, search
 
     given = params.model_extra or {}
     structured = None if params.structured == "auto" else params.structured
-    outcome = search(network, params.workers, structured, given, budget, seed)
+    outcome = search(Run(network, params.workers, given, budget, seed), structured)
     return replace(outcome, solver_version=version("ortools"))
 
 

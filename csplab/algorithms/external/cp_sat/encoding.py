@@ -25,7 +25,7 @@ from csplab.algorithms.external.cp_sat.relations import (
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.sums import Sum
-from csplab.model.network.tables import DenseTable, SparseTable, Table, line_through
+from csplab.model.network.tables import SparseTable, Table, line_through
 from csplab.system.errors import InputError
 
 _LARGEST_VARIABLE = 2**20
@@ -94,6 +94,7 @@ class Encoding:
         self._variables = Variables(self.model, arrays_of(network), is_structured)
         self._relations = Relations(self.model, self._variables)
         self._entries = Entries(self.model, self._variables, self._relations)
+        # Sums that have the same term share its variables.
         self._entry = cache(lambda scope, table: self._entries.linear(scope, table.costs))
 
         hard_and_soft, costs = cache(self._hard_and_soft), []
@@ -114,10 +115,8 @@ class Encoding:
 
         total = Linear.total((1, cost) for cost in costs)
         self.cost = total.expression()
-        can_reach_top = (
-            is_structured or total.constant + sum(max(0, w) for w, _ in total.terms) >= top
-        )
-        if top < LARGEST_TOTAL and can_reach_top:
+        most = total.constant + sum(max(0, weight) for weight, _ in total.terms)
+        if top < LARGEST_TOTAL and (is_structured or most >= top):
             self.model.add(self.cost < top)
         if total.terms:
             self.model.minimize(self.cost)
@@ -141,7 +140,7 @@ class Encoding:
 
     def _add_sum(self, scope: Scope, function: Sum) -> Linear:
         total = Linear.total(
-            (factor, self._term(tuple([scope[place] for place in places]), table))
+            (factor, self._entry(tuple([scope[place] for place in places]), table))
             for places, table, factor in function.terms
         )
         holds = cp_model.Domain(function.low - total.constant, function.high - total.constant)
@@ -153,11 +152,6 @@ class Encoding:
             return Linear(0)
         constraint.only_enforce_if(~(violated := self.model.new_bool_var("")))
         return Linear(0, [(function.weight, violated)])
-
-    def _term(self, scope: Scope, table: DenseTable) -> Linear:
-        """Sums that have the same term share its variables."""
-        linear: Linear = self._entry(scope, table)
-        return linear
 
     def _conflicts(self, table: Table) -> dict[int, list[tuple[int, Any]]]:
         """A binary table's costs above 0, grouped by cost.

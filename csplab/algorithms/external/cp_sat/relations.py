@@ -177,10 +177,8 @@ class Relations:
             self._not_equal.append((x, y))
             return True
         total = Linear.total([(1, variables.value(x)), (found.sign, variables.value(y))])
-        domain = cp_model.Domain.from_intervals(found.ranges)
-        self._model.add_linear_expression_in_domain(total.expression(), domain).only_enforce_if(
-            when
-        )
+        domain, model = cp_model.Domain.from_intervals(found.ranges), self._model
+        model.add_linear_expression_in_domain(total.expression(), domain).only_enforce_if(when)
         return True
 
     def _require_by_cases(self, scope: Scope, allowed: Flags, when: Sequence[Any]) -> None:

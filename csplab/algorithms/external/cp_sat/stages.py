@@ -96,13 +96,12 @@ class Run(cp_model.CpSolverSolutionCallback):
     def __init__(
         self, network: Network, workers: int, given: Mapping[str, Any], budget: Budget, seed: int
     ) -> None:
+        """`given` are CP-SAT's own parameters, which hold in every stage."""
         super().__init__()
         spent = end_setup()
-        self.limit, self._last_moment = (
-            (budget.seconds or inf) - spent,
-            last_moment(budget.seconds) - spent,
-        )
-        self._network, self._workers, self._given, self._budget = network, workers, given, budget
+        self.limit = (budget.seconds or inf) - spent
+        self._last_moment = last_moment(budget.seconds) - spent
+        self._network, self._workers, self.given, self._budget = network, workers, given, budget
         self._base = {"num_workers": workers, "random_seed": seed % 2**31}
         self._parameters_for = cache(partial(_parameters_for, network=network))
         self._models = _models.setdefault(network, {})
@@ -152,7 +151,7 @@ class Run(cp_model.CpSolverSolutionCallback):
         tries_all_hard &= not isinstance(network, Model)
         optimizes, is_timed = whole.model.has_objective(), self.limit < inf
         in_turns = _IN_TURNS if optimizes and self._workers == 1 else {}
-        is_ours_to_choose = is_timed and self._given.keys().isdisjoint({*_IN_TURNS, *_LOCAL_SEARCH})
+        is_ours_to_choose = is_timed and self.given.keys().isdisjoint({*_IN_TURNS, *_LOCAL_SEARCH})
         if optimizes and structured:
             if not (objective_of(network) or self._budget.target or isinstance(network, Model)):
                 yield Stage(self.model("all hard"), _SHARE_FOR_SATISFYING, is_whole=False)
@@ -207,23 +206,18 @@ class Run(cp_model.CpSolverSolutionCallback):
             self.stop_search()
 
     def offer(
-        self,
-        seconds: float,
-        cost: int | None,
-        assignment: Assignment,
-        solution: list[int],
-        nodes: int = 0,
+        self, seconds: float, cost: int | None, found: Assignment, values: list[int], nodes: int = 0
     ) -> None:
         if cost is not None and seconds <= self._last_moment:
             self._improved_at, self._first_answer_at = seconds, min(seconds, self._first_answer_at)
-            self.findings.add(self.nodes + nodes, seconds, cost, assignment)
-            self.latest = solution if cost == self.findings.cost else self.latest
+            self.findings.add(self.nodes + nodes, seconds, cost, found)
+            self.latest = values if cost == self.findings.cost else self.latest
 
     def solve(self, stage: Stage) -> tuple[bool, int | None]:
         """Whether it has ended with a proof, and then of which optimum, if any."""
         self._model, self._improved_at, solver = stage.model, self.seconds, cp_model.CpSolver()
         base = self._base | self._parameters_for(stage.model)
-        set_parameters(solver, {**base, **stage.parameters, **self._given})
+        set_parameters(solver, {**base, **stage.parameters, **self.given})
         parameters, model = solver.parameters, stage.copy or stage.model.model
         if not stage.copy and (hint := self._hints.get(stage.model)):
             model = model.clone()  # Other runs share it.
@@ -270,16 +264,7 @@ class Run(cp_model.CpSolverSolutionCallback):
             return solving.result()
 
 
-def search(
-    network: Network,
-    workers: int,
-    structured: bool | None,
-    given: Mapping[str, Any],
-    budget: Budget,
-    seed: int,
-) -> Outcome:
-    """`given` are CP-SAT's own parameters, which hold in every stage. None is automatic."""
-    run = Run(network, workers, given, budget, seed)
+def search(run: Run, structured: bool | None) -> Outcome:
     proved, optimum = False, None
     for stage in run.stages(structured):
         proved, optimum = run.solve(stage)
@@ -288,6 +273,6 @@ def search(
             break
     if proved and optimum != run.findings.cost:
         return Outcome.failure(f"CP-SAT proved {optimum}, but its best costs {run.findings.cost}.")
-    has_own_limit = any(name.startswith(("stop_after_", "max_")) for name in given)
+    has_own_limit = any(name.startswith(("stop_after_", "max_")) for name in run.given)
     ended_early = run.is_satisfied or (has_own_limit and run.seconds < _NEARLY_ALL * run.limit)
     return run.findings.outcome(run.nodes, run.seconds, proved, out_of_time=not ended_early)

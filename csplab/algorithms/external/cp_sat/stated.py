@@ -179,9 +179,8 @@ class StatedEncoding(Flattening):
             return known
         literal, total = self.fresh(0, 1).variable, self._expression(linear)
         for domain, own in ((allowed, literal), (allowed.complement(), ~literal)):
-            self.model.add_linear_expression_in_domain(total, domain).only_enforce_if(
-                self._flag(own)
-            )
+            posted = self.model.add_linear_expression_in_domain(total, domain)
+            posted.only_enforce_if(self._flag(own))
         return literal
 
     def _evident(self, linear: Linear, allowed: Domain) -> Literal | None:
