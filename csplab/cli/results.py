@@ -55,7 +55,7 @@ def check(directory: Path, table_format: str) -> None:
             f"{directory}: nothing to check. Add `published:` to the config, and run it again."
         )
     table = check_table(results.options.name, findings)
-    click.echo(FORMATS[table_format].render(table), nl=False)
+    click.echo(FORMATS[table_format](table), nl=False)
     if any(finding.fails for finding in findings):
         raise SystemExit(1)
 

@@ -99,12 +99,12 @@ def _print_main_table(analysis: "Analysis", table_format: str) -> None:
         warnings = analysis.warnings
     if table_format in FORMATS:
         table = replace(table, notes=table.notes + analysis.conclusions)
-        click.echo(FORMATS[table_format].render(table), nl=False)
+        click.echo(FORMATS[table_format](table), nl=False)
     if table_format == "text":
         for stem in analysis.leading_tables[1:]:
             table = analysis.tables[stem]
             notes = [note for note in table.notes if note not in analysis.warnings]
-            click.echo("\n" + FORMATS["text"].render(replace(table, notes=notes)), nl=False)
+            click.echo("\n" + FORMATS["text"](replace(table, notes=notes)), nl=False)
     for warning in warnings:
         click.echo(one_line(warning), err=True)
 

@@ -5,16 +5,14 @@ from collections.abc import Iterable
 from statistics import fmean, median
 
 from csplab.config.report_options import Statistic
-from csplab.report.results import Results, Sample
+from csplab.report.results import Instance, Results, Sample
 from csplab.report.statistics.intervals import CONFIDENCE, confidence_interval, mean, summarize
 from csplab.report.tables.table import BY_ROW, Cell, Column, Table
 
 
-def by_instance(
-    samples: list[Sample], metric: str, statistic: Statistic
-) -> dict[tuple[str, int], float]:
+def by_instance(samples: list[Sample], metric: str, statistic: Statistic) -> dict[Instance, float]:
     """A statistic of each instance's runs, by the instance's class and number."""
-    measured: dict[tuple[str, int], list[float]] = {}
+    measured: dict[Instance, list[float]] = {}
     for sample in samples:
         for record in sample.counted_in(metric):
             instance = sample.arm.instances.key, record.instance
@@ -28,7 +26,7 @@ def are_files(samples: Iterable[Sample]) -> bool:
 
 def independent_draws(
     samples: list[Sample], metric: str, statistic: Statistic = "mean"
-) -> dict[tuple[str, int], float]:
+) -> dict[Instance, float]:
     """A statistic of each instance or, if they are all files, of each repetition over them."""
     if not are_files(samples):
         return by_instance(samples, metric, statistic)

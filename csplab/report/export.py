@@ -68,10 +68,8 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
     references = _references_by_class(store, arms)
     for arm, setting_name in zip(arms, setting_names(arms), strict=True):
         drawn, setting = arm.instances, arm.setting
-        values = [
-            *map(_instance_values(arm).get, of_instances),
-            *map(setting.values.get, of_settings),
-        ]
+        values = list(map(_instance_values(arm).get, of_instances))
+        values += map(setting.values.get, of_settings)
         values += [setting.algorithm, setting.revision, drawn.generator]
         values.append(store.files.present_path(drawn))
         for record in store.records(arm):

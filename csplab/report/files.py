@@ -14,7 +14,7 @@ from csplab.report.page import page_of
 from csplab.report.plots.selection import chosen_plots
 from csplab.report.plots.traces import Traces
 from csplab.report.results import Sample
-from csplab.report.tables.render import FORMATS, markdown_text
+from csplab.report.tables.render import BY_SUFFIX, markdown_text
 
 PAGE = "report.html"
 
@@ -30,7 +30,7 @@ def write_report(analysis: Analysis, folder: Path) -> list[Path]:
     texts = {
         f"{name}.{suffix}": render(table)
         for name, table in analysis.tables.items()
-        for suffix, render in FORMATS.values()
+        for suffix, render in BY_SUFFIX.items()
     }
     if sentences := analysis.warnings + analysis.conclusions:
         texts["conclusions.md"] = "".join(f"- {markdown_text(text)}\n" for text in sentences)

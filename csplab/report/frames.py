@@ -56,13 +56,9 @@ def assignments_frame(
     values = [own for _, _, own in assignments]
     kinds = {own.dtype for own in values}
     kind = kinds.pop() if len(kinds) == 1 else np.dtype(object)  # Integers never become floats.
-    return pandas.DataFrame(
-        {
-            "run_id": _repeated(run_ids, [len(own) for own in names]),
-            "variable": pandas.Series(_joined(names, np.dtype(object)), dtype=str),
-            "value": pandas.Series(_joined(values, kind), dtype=kind),
-        }
-    )
+    columns = {"run_id": _repeated(run_ids, [len(own) for own in names])}
+    columns["variable"] = pandas.Series(_joined(names, np.dtype(object)), dtype=str)
+    return pandas.DataFrame(columns | {"value": pandas.Series(_joined(values, kind), dtype=kind)})
 
 
 def _repeated(run_ids: list[str], counts: list[int]) -> "pandas.Series[str]":

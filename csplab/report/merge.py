@@ -37,11 +37,8 @@ def _overridden(results: Results, overrides: Sequence[str]) -> Results:
     # The page shows the config, which should be one that gives this report.
     first, *others = results.origins
     config = first.config | {"report": report.model_dump(mode="json", exclude_defaults=True)}
-    return replace(
-        results,
-        options=results.options.model_copy(update={"report": report}),
-        origins=[first._replace(config=config), *others],
-    )
+    options = results.options.model_copy(update={"report": report})
+    return replace(results, options=options, origins=[first._replace(config=config), *others])
 
 
 def folder_for(directories: Sequence[Path]) -> Path:
@@ -56,9 +53,8 @@ def _names(directories: Sequence[Path]) -> list[str]:
 
 def combined(parts: Mapping[str, Results]) -> Results:
     """Where labels or the names of different instances clash, the experiment's goes in front."""
-    uses = Counter(
-        label for part in parts.values() for label in {s.arm.label for s in part.samples}
-    )
+    labels = [{sample.arm.label for sample in part.samples} for part in parts.values()]
+    uses = Counter(label for own in labels for label in own)
     classes: dict[str, InstanceClass] = {}
     samples = []
     for name, part in parts.items():

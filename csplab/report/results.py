@@ -34,6 +34,9 @@ from csplab.store.records import Record
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
+Instance = tuple[str, int]
+"""A class's key, and a number within the class."""
+
 _MOST_LISTED = 5
 
 
@@ -120,9 +123,7 @@ class Sample(NamedTuple):
     @property
     def decimals(self) -> int:
         """Enough to tell the values of its objective apart."""
-        scale = (
-            lcm(*{value.denominator for value in self.values(self.finished)}) if self.sense else 1
-        )
+        scale = lcm(*{own.denominator for own in self.values(self.finished if self.sense else [])})
         return len(str(scale - 1)) if scale > 1 else 0
 
     def values(self, records: list[Record]) -> list[int | Fraction]:
@@ -264,12 +265,9 @@ def with_references(samples: list[Sample]) -> list[Sample]:
         key = sample.arm.instances.key
         references[key].add(sample.stored.instances, sample.finished)
         horizons[key].finished.append((sample.arm, sample.finished))
-        integrals = PrimalIntegrals(
-            sample.store, sample.stored, sample.made, references[key], horizons[key]
-        )
-        measured.append(
-            sample._replace(references=references[key], integrals=integrals, objective_name=name)
-        )
+        own = references[key]
+        integrals = PrimalIntegrals(sample.store, sample.stored, sample.made, own, horizons[key])
+        measured.append(sample._replace(references=own, integrals=integrals, objective_name=name))
     return measured
 
 
@@ -301,3 +299,13 @@ def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
 def some_of(texts: list[str], separator: str = "; ") -> str:
     more = [f"and {len(texts) - _MOST_LISTED:,} more"] if len(texts) > _MOST_LISTED else []
     return separator.join([*texts[:_MOST_LISTED], *more])
+
+
+def coverage(samples: Iterable[Sample]) -> tuple[set[Instance], set[Instance]]:
+    """The instances on which any setting has a run, and those on which all do that have any."""
+    covered = [
+        {(sample.arm.instances.key, record.instance) for sample in own for record in sample.made}
+        for own in group_by((s for s in samples if s.made), lambda s: s.name).values()
+    ]
+    every = set[Instance]().union(*covered)
+    return every, every.intersection(*covered)

@@ -71,9 +71,7 @@ def _prepared(
     most = most or max(1, _MOST_CELLS // max(1, len(table.columns)))
     if len(table.rows) > most:
         note = f"These are the first {most:,} of {len(table.rows):,} rows. {whole} has them all."
-        bold, beaten = (
-            frozenset(c for c in own if c[0] < most) for own in (table.bold, table.beaten)
-        )
+        bold, beaten = ({c for c in own if c[0] < most} for own in (table.bold, table.beaten))
         table = replace(table, rows=table.rows[:most], notes=[note, *table.notes])
         table = copies = replace(table, bold=bold, beaten=beaten)
     rows = [

@@ -136,8 +136,7 @@ class _RoomyTicks(Locator):
         axes = self._axis.axes
         pixels = axes.bbox.width if self._axis is axes.xaxis else axes.bbox.height
         low, high = sorted(self._axis.get_view_interval())
-        view: tuple[float, float, float]
-        view = low, high, round(pixels / axes.figure.dpi, 2)
+        view: tuple[float, float, float] = low, high, round(pixels / axes.figure.dpi, 2)
         if view not in self._chosen:
             self._chosen[view] = self._choose(*view)
         return self._chosen[view]

@@ -11,7 +11,7 @@ from csplab.report.draws import by_instance
 from csplab.report.plots.axes import plain_numbers
 from csplab.report.plots.canvas import (
     Chart,
-    Style,
+    Styles,
     font_size,
     limited,
     panel_size,
@@ -67,7 +67,7 @@ def box_chart(results: Results, metric: str, scale: str) -> Chart | None:
     return Chart(title, label, "", shown, partial(_draw, scale), whole, size, notes)
 
 
-def _draw(scale: str, axes: Axes, boxes: Mapping[str, Box], styles: Mapping[str, Style]) -> None:
+def _draw(scale: str, axes: Axes, boxes: Mapping[str, Box], styles: Styles) -> None:
     font, labels = font_size(), []
     for row, (name, (values, remark)) in enumerate(boxes.items()):
         room = panel_size(axes)[0] - _LEAST_AXIS_INCHES - width_of(remark, font)

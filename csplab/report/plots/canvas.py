@@ -41,6 +41,7 @@ class Style(NamedTuple):
 
 
 UNNAMED = Style("black")
+Styles = Mapping[str, Style]
 
 
 def curve_name(sample: Sample, axis: str | None = None) -> str:
@@ -169,8 +170,8 @@ _STYLE: dict[Any, Any] = {
 
 
 class Counts(NamedTuple):
-    panels: int
-    curves: int
+    panels: int = MOST_PANELS
+    curves: int = MOST_CURVES
 
 
 class Chart(NamedTuple):
@@ -180,7 +181,7 @@ class Chart(NamedTuple):
     y_label: str
     panels: Mapping[str, Mapping[str, Any]]
     """The curves by name, in each panel by its title."""
-    draw: Callable[[Axes, Mapping[str, Any], Mapping[str, Style]], None]
+    draw: Callable[[Axes, Mapping[str, Any], Styles], None]
     """Draws one panel, given each curve's style."""
     whole: Counts
     """How many there were before `limited` cut them down."""

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from csplab.config.report_options import Plot
 from csplab.report.gaps import NO_ANSWER, primal_gaps
 from csplab.report.plots.axes import Curve, Line, draw_line, plain_numbers
-from csplab.report.plots.canvas import Chart, Style, font_size, limited
+from csplab.report.plots.canvas import Chart, Styles, font_size, limited
 from csplab.report.plots.traces import Batch, Traces, cells_of, grid_for
 from csplab.report.plots.wording import (
     averaged,
@@ -43,9 +43,7 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
     if not results.has_objective:
         label = "cost"
     panels = {
-        title + remarks[own[0].sense] + share_shown(own): {
-            sample.name: sample for sample in own if sample.finished
-        }
+        title + remarks[own[0].sense] + share_shown(own): {s.name: s for s in own if s.finished}
         for title, own in group_by(samples, lambda sample: sample.arm.instances.name).items()
         if any(sample.finished for sample in own)
     }
@@ -53,10 +51,7 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
         return None
     shown, whole = limited(panels)
     curves = {
-        title: {
-            name: _best_cost_curve(sample, [*own.values()], plot, traces)
-            for name, sample in own.items()
-        }
+        title: {n: _best_cost_curve(own[n], [*own.values()], plot, traces) for n in own}
         for title, own in shown.items()
     }
     if any(own.best_known is not None for panel in curves.values() for own in panel.values()):
@@ -125,18 +120,12 @@ def _costs_on_grid(
 
 
 def _draw(
-    plot: Plot,
-    banded: bool,
-    axes: Axes,
-    curves: Mapping[str, Curve],
-    styles: Mapping[str, Style],
+    plot: Plot, banded: bool, axes: Axes, curves: Mapping[str, Curve], styles: Styles
 ) -> None:
     sense = next((curve.sense for curve in curves.values() if curve.sense), None)
     sign = -1 if sense == "maximize" else 1
-    lines = {
-        name: {"min": curve.least, "mean": curve.mean, "max": curve.most}[plot.statistic]
-        for name, curve in curves.items()
-    }
+    field = {"min": "least", "mean": "mean", "max": "most"}[plot.statistic]
+    lines = {name: getattr(curve, field) for name, curve in curves.items()}
     ends = [line[-1] for line in lines.values()]
     if banded:
         ends = [(curve.least if sign > 0 else curve.most)[-1] for curve in curves.values()]
@@ -260,9 +249,7 @@ def _weighted_steps(
     return steps
 
 
-def _draw_gaps(
-    scale: str, axes: Axes, lines: Mapping[str, Line], styles: Mapping[str, Style]
-) -> None:
+def _draw_gaps(scale: str, axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set_xscale(scale)
     lowest = min(line.y[-1] for line in lines.values())
     if scale == "log" and lowest < _SMALL_GAP:
@@ -273,12 +260,12 @@ def _draw_gaps(
     _draw_lines(axes, lines, styles)
 
 
-def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Mapping[str, Style]) -> None:
+def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set(xscale="log", ylim=(-3, 103))
     _draw_lines(axes, lines, styles)
 
 
-def _draw_lines(axes: Axes, lines: Mapping[str, Line], styles: Mapping[str, Style]) -> None:
+def _draw_lines(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     """A logarithmic axis starts shortly before the first curve moves."""
     start = 0
     if axes.get_xscale() == "log":

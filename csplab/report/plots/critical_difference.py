@@ -16,7 +16,7 @@ from csplab.report.analysis import Analysis
 from csplab.report.plots.axes import plain_numbers
 from csplab.report.plots.canvas import (
     Chart,
-    Style,
+    Styles,
     font_size,
     limited,
     panel_size,
@@ -96,11 +96,7 @@ def joins_of(held: Contest, names: list[str]) -> list[Join]:
 
 
 def _draw(
-    last: int,
-    joins: list[Join],
-    axes: Axes,
-    ranks: Mapping[str, float],
-    styles: Mapping[str, Style],
+    last: int, joins: list[Join], axes: Axes, ranks: Mapping[str, float], styles: Styles
 ) -> None:
     # A small figure may have room for only the first few settings.
     joins = [Join([name for name in names if name in ranks], is_bar) for names, is_bar in joins]
@@ -120,12 +116,8 @@ def _draw(
         on_left = place < half
         depth_of_name = top + (place if on_left else len(ranks) - 1 - place)
         edge = 1 if on_left else last
-        axes.plot(
-            [rank, rank, edge],
-            [0, depth_of_name, depth_of_name],
-            color=colors[name],
-            linewidth=0.15 * font,
-        )
+        depths = [0, depth_of_name, depth_of_name]
+        axes.plot([rank, rank, edge], depths, color=colors[name], linewidth=0.15 * font)
         shown = shortened(name, (panel_size(axes)[0] - _LEAST_INCHES) / 2, font)
         axes.annotate(
             f"{shown}  {rank:.2f}" if on_left else f"{rank:.2f}  {shown}",

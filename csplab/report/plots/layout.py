@@ -16,7 +16,8 @@ from csplab.report.plots.canvas import (
     POINTS_PER_INCH,
     UNNAMED,
     Chart,
-    Style,
+    Counts,
+    Styles,
     limited,
     names_in,
     short,
@@ -68,7 +69,7 @@ class _Frame(NamedTuple):
         return _MARGIN + legend + self.height_of(len(self.notes))
 
 
-def draw_chart(chart: Chart, styles: Mapping[str, Style], appearance: Appearance) -> Figure:
+def draw_chart(chart: Chart, styles: Styles, appearance: Appearance) -> Figure:
     if appearance.size:
         frame, height = _fitted(chart, appearance, *appearance.size), appearance.size[1]
     else:
@@ -76,10 +77,8 @@ def draw_chart(chart: Chart, styles: Mapping[str, Style], appearance: Appearance
     styles = {name: styles.get(name, UNNAMED) for name in names_in(frame.panels)}
     with mpl.rc_context({"font.size": frame.font}):
         figure = blank_figure((frame.width, height), for_print=bool(appearance.size))
-        engine = ConstrainedLayoutEngine(
-            rect=(0, frame.below / height, 1, 1 - (frame.above + frame.below) / height)
-        )
-        figure.set_layout_engine(engine)
+        rect = 0, frame.below / height, 1, 1 - (frame.above + frame.below) / height
+        figure.set_layout_engine(engine := ConstrainedLayoutEngine(rect=rect))
         panels = _add_panels(figure, chart, frame, styles)
         engine.execute(figure)
         if [axes for axes in panels if _wrap_labels(axes, frame)]:
@@ -103,7 +102,7 @@ def _roomy(chart: Chart, appearance: Appearance) -> tuple[_Frame, float]:
     count = len(chart.panels)
     columns = count if count <= 3 else min(4, ceil(count**0.5))
     width, height = chart.panel_size or ((7.2, 4.0) if count == 1 else (3.8, 2.9))
-    frame = _frame(chart, appearance, limited(chart.panels)[0], max(6, width * columns), 10)
+    frame = _frame(chart, appearance, Counts(), max(6, width * columns), 10)
     frame = frame._replace(columns=columns)
     return frame, frame.above + frame.rows * height + frame.below
 
@@ -122,13 +121,13 @@ def _fitted(chart: Chart, appearance: Appearance, width: float, height: float) -
         return frame.above + frame.rows * needed + frame.below <= height
 
     for count in range(len(chart.panels), 0, -1):
-        frame = _frame(chart, appearance, limited(chart.panels, count)[0], width, font)
+        frame = _frame(chart, appearance, Counts(count), width, font)
         squarest = max(1, round((count * width / height / 1.3) ** 0.5))
         for columns in range(min(squarest, most_columns, count), min(most_columns, count) + 1):
             if has_room(candidate := frame._replace(columns=columns)):
                 return candidate
     for count in range(len(names_in(frame.panels)), 0, -1):
-        frame = _frame(chart, appearance, limited(chart.panels, 1, count)[0], width, font)
+        frame = _frame(chart, appearance, Counts(1, count), width, font)
         if has_room(frame := frame._replace(method=[])):
             return frame
     # Even one curve is cramped, so the text is cut to a line at each end.
@@ -139,30 +138,21 @@ def _first_line(lines: list[str]) -> list[str]:
     return lines if len(lines) <= 1 else [f"{lines[0][:-2]}…"]
 
 
-def _frame(
-    chart: Chart,
-    appearance: Appearance,
-    panels: dict[str, dict[str, object]],
-    width: float,
-    font: float,
-) -> _Frame:
+def _frame(chart: Chart, look: Appearance, most: Counts, width: float, font: float) -> _Frame:
+    panels = limited(chart.panels, *most)[0]
     room, letter = width - 2 * _MARGIN, font / POINTS_PER_INCH
     heading, _, method = chart.title.partition("\n")
-    if isinstance(appearance.title, str) or appearance.title is False:
-        heading, method = appearance.title or "", ""
+    if isinstance(look.title, str) or look.title is False:
+        heading, method = look.title or "", ""
 
     names = names_in(panels)
     key = (_KEY + _KEY_GAP) * letter
     legend = {n: shortened(n, room - key, font) for n in names if n and not chart.panel_size}
     widths = [key + width_of(label, font) + _COLUMN_GAP * letter for label in legend.values()]
 
-    cuts = [
-        f"{shown} of {whole:,} {unit}"
-        for shown, whole, unit in zip(
-            (len(panels), len(names)), chart.whole, ("panels", "settings"), strict=True
-        )
-        if shown < whole and (unit == "panels" or shown < _curves_on(panels, chart))
-    ]
+    cuts = [f"{len(panels)} of {chart.whole.panels:,} panels"] * (len(panels) < chart.whole.panels)
+    if len(names) < min(chart.whole.curves, _curves_on(panels, chart)):
+        cuts.append(f"{len(names)} of {chart.whole.curves:,} settings")
     notes = [f"There is room for only {' and '.join(cuts)}."] if cuts else []
     return _Frame(
         panels,
@@ -195,9 +185,7 @@ def _legend_columns(widths: list[float], room: float) -> int:
     return 1
 
 
-def _add_panels(
-    figure: Figure, chart: Chart, frame: _Frame, styles: Mapping[str, Style]
-) -> list[Axes]:
+def _add_panels(figure: Figure, chart: Chart, frame: _Frame, styles: Styles) -> list[Axes]:
     grid, panels = figure.add_gridspec(frame.rows, frame.columns), []
     for index, (title, curves) in enumerate(frame.panels.items()):
         axes = figure.add_subplot(grid[index])
@@ -223,7 +211,7 @@ def _wrap_labels(axes: Axes, frame: _Frame) -> bool:
     return changed
 
 
-def _add_text(figure: Figure, frame: _Frame, styles: Mapping[str, Style]) -> None:
+def _add_text(figure: Figure, frame: _Frame, styles: Styles) -> None:
     height, small = figure.get_figheight(), _SMALL_PRINT * frame.font
 
     def write(lines: list[str], top: float, font: float, color: str) -> float:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
 from csplab.report.plots.axes import plain_numbers
-from csplab.report.plots.canvas import Chart, Counts, Style, font_size
+from csplab.report.plots.canvas import Chart, Counts, Styles, font_size
 from csplab.report.plots.wording import axis_label, capitalized, counted, in_prose, shared
-from csplab.report.results import Results, Sample, group_by
+from csplab.report.results import Instance, Results, Sample, group_by
 from csplab.report.statistics.criteria import Criterion
 
 _WIDE = 50  # Values that differ by more than this factor get logarithmic axes.
@@ -38,7 +38,7 @@ def scatter_chart(results: Results, plot: Plot) -> Chart | None:
     return Chart(title, x_label, y_label, panels, draw, Counts(1, 1), (4.6, 4.6), tuple(notes))
 
 
-def _medians(sample: Sample, metric: str) -> dict[tuple[str, int], float]:
+def _medians(sample: Sample, metric: str) -> dict[Instance, float]:
     """By instance. A run that no test would give a score is infinitely bad."""
     criterion, medians = Criterion(metric), {}
     worst = sample.sign * inf if sample.is_in_own_units(metric) else inf
@@ -51,9 +51,7 @@ def _medians(sample: Sample, metric: str) -> dict[tuple[str, int], float]:
     return medians
 
 
-def _draw(
-    scale: str, axes: Axes, curves: Mapping[str, NDArray[np.float64]], _: Mapping[str, Style]
-) -> None:
+def _draw(scale: str, axes: Axes, curves: Mapping[str, NDArray[np.float64]], _: Styles) -> None:
     points = curves[""]
     finite = points[np.isfinite(points)]
     least = finite[finite > 0].min(initial=inf)

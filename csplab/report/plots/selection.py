@@ -1,7 +1,8 @@
 """Picks the plots that suit an experiment. It does not load Matplotlib, which is slow to."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 from csplab.config.report_options import Plot, parameter_values
@@ -81,24 +82,18 @@ _FEWEST_VALUES = 3
 
 def swept_numbers(results: Results) -> list[str]:
     """The parameters, of algorithms and of generators, that a sweep gives several numbers."""
-    values = group_by(
-        (item for sample in results.samples for item in sample.swept.items()), lambda item: item[0]
-    )
-    names = [
-        name for name, items in values.items() if len({v for _, v in items if is_number(v)}) > 1
-    ]
+    values = {(k, v) for s in results.samples for k, v in s.swept.items() if is_number(v)}
+    counts = Counter(name for name, _ in values)
+    swept = dict.fromkeys(name for sample in results.samples for name in sample.swept)
+    names = [name for name in swept if counts[name] > 1]
     classes = {sample.arm.instances.key: sample for sample in results.samples}.values()
     for name in dict.fromkeys(name for s in classes for name in s.arm.instances.parameters):
         having = [s for s in classes if is_number(s.arm.instances.parameters.get(name))]
-        sizes = [len(line) for line in _lines(having, name)]
+        sizes = Counter(panel_of(sample, name) for sample in having).values()
         # Two classes in a long list may differ in one parameter by chance.
         if sizes and (min(sizes) > 1 or max(sizes) > 2):
             names.append(name)
     return names
-
-
-def _lines(samples: list[Sample], x: str) -> Iterable[list[Sample]]:
-    return group_by(samples, lambda sample: panel_of(sample, x)).values()
 
 
 def is_number(value: object) -> bool:

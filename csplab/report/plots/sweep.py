@@ -26,6 +26,7 @@ from csplab.report.plots.canvas import (
     POINTS_PER_INCH,
     Chart,
     Style,
+    Styles,
     curve_name,
     font_size,
     limited,
@@ -68,7 +69,8 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
         return None
     y_label, x_label = axis_label(plot.y, results), axis_label(x, results)
     notes = left_out_runs(samples, in_prose(y_label))
-    lone = [title for title, curves in panels.items() if _has_one_position(curves, x)]
+    places = {t: {_position(s, x) for own in panels[t].values() for s in own} for t in panels}
+    lone = [title for title in panels if len(places[title]) == 1]
     if 0 < len(lone) < len(panels):
         panels = {title: panels[title] for title in panels if title not in set(lone)}
         notes.append(f"Only one value of {x}, and so no panel: {some_names(lone)}.")
@@ -98,10 +100,6 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
 def _position(sample: Sample, x: str) -> Any:
     value = parameter_values(sample.arm).get(x)
     return None if value is None else as_cell(value)
-
-
-def _has_one_position(curves: Mapping[str, list[Sample]], x: str) -> bool:
-    return len({_position(sample, x) for own in curves.values() for sample in own}) == 1
 
 
 def _spread_for(panels: Mapping[str, Mapping[str, Curve]], numeric: bool) -> _Spread:
@@ -163,7 +161,7 @@ def _draw(
     names: list[Any] | None,
     axes: Axes,
     curves: Mapping[str, Curve],
-    styles: Mapping[str, Style],
+    styles: Styles,
 ) -> None:
     if names is None:
         axes.set_xscale(plot.scale)
@@ -239,9 +237,7 @@ def _grid(samples: list[Sample], names: tuple[str, str], metric: str) -> Grid:
     return Grid(columns, rows, means)
 
 
-def _draw_heat_map(
-    label: str, axes: Axes, grids: Mapping[str, Grid], _: Mapping[str, Style]
-) -> None:
+def _draw_heat_map(label: str, axes: Axes, grids: Mapping[str, Grid], _: Styles) -> None:
     columns, rows, means = grids[""]
     image = axes.imshow(means, cmap="viridis", origin="lower", aspect="auto", interpolation="none")
     bar = axes.figure.colorbar(image, ax=axes, label=label)

@@ -9,16 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from csplab.report.plots.axes import Line, draw_line, pen, plain_numbers
-from csplab.report.plots.canvas import Chart, Style, limited, names_in
+from csplab.report.plots.canvas import Chart, Styles, limited, names_in
 from csplab.report.plots.traces import least_measurable
 from csplab.report.plots.wording import axis_label, counted, counting, in_prose, shared, some_names
-from csplab.report.results import Results, group_by
+from csplab.report.results import Instance, Results, group_by
 from csplab.report.statistics.targets import Attempts, Target, describe_target, targets_of
 
 _MOST_MARKERS = 30
-
-Instance = tuple[str, int]
-"""A class's key, and a number within the class."""
 
 
 def time_to_target_chart(results: Results, attempts: list[Attempts], unit: str) -> Chart | None:
@@ -166,7 +163,7 @@ def _times_to_target(
     return found
 
 
-def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Mapping[str, Style]) -> None:
+def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set(xscale="log", ylim=(-3, 103), xmargin=0.02)
     plain_numbers(axes.xaxis)
     plain_numbers(axes.yaxis)
@@ -174,9 +171,7 @@ def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Mapping[str, Sty
         draw_line(axes, line, styles[name], steps=True)
 
 
-def _draw_cactus(
-    instances: int, axes: Axes, lines: Mapping[str, Line], styles: Mapping[str, Style]
-) -> None:
+def _draw_cactus(instances: int, axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set(yscale="log", xlim=(0, 1.02 * instances))
     plain_numbers(axes.xaxis, whole=True)
     plain_numbers(axes.yaxis)

@@ -57,10 +57,8 @@ def judge_claim(results: Results, source: Source, claim: Claim) -> Finding:
 
 
 def _outcome_of(part: Finding, claim: Claim) -> str:
-    is_tie = (
-        claim.tie and part.verdict == Verdict.REPRODUCED and part.interval and part.interval[1] >= 0
-    )
-    return _TIE if is_tie else _OUTCOMES[part.verdict]
+    is_level = part.verdict == Verdict.REPRODUCED and part.interval and part.interval[1] >= 0
+    return _TIE if claim.tie and is_level else _OUTCOMES[part.verdict]
 
 
 def _judge(results: Results, source: Source, claim: Claim) -> Finding:

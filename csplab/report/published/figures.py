@@ -143,9 +143,8 @@ def _predict(
     if _is_objective(sample, metric):
         return _predict_objective(sample, figure, statistic, values)
     scale = Scale() if metric in (*_LINEAR, sample.objective_name) else Scale.logarithmic(values)
-    is_whole = (
-        metric in ("cost", sample.objective_name) and statistic != "mean"
-    ) or metric in _COUNTS_OF_CONSTRAINTS
+    is_a_cost = metric in ("cost", sample.objective_name) and statistic != "mean"
+    is_whole = is_a_cost or metric in _COUNTS_OF_CONSTRAINTS
     slack = 0.5 if is_whole and figure.over == 1 else 0
     if on_file and statistic != "mean":
         return ExtremePrediction.of(values, statistic == "max", scale, slack)
@@ -208,9 +207,8 @@ def _excess_width(sample: Sample, figure: Figure, low: float, high: float, ceili
         is_too_wide = (low < 0 < high or large > WIDEST_RATIO * small) and not is_narrow
         width = "it does not fix the sign and the order of magnitude"
     else:
-        is_narrow = (
-            figure.metric in (*_LINEAR, sample.objective_name) and high - low <= NARROW_IN_COST
-        )
+        is_linear = figure.metric in (*_LINEAR, sample.objective_name)
+        is_narrow = is_linear and high - low <= NARROW_IN_COST
         is_too_wide = high > WIDEST_RATIO * low and not is_narrow
         width = f"its top is over {WIDEST_RATIO} times its bottom"
     if not is_too_wide:

@@ -1,7 +1,7 @@
 """Findings in words: claims with their values, verdicts, and the table that `check` prints."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import floor, isclose, isfinite, log10
 
 from csplab.config.published import Claim
@@ -83,12 +83,6 @@ def _ended(text: str) -> str:
     return text if text.rstrip("\"')").endswith((".", "?", "!")) else f"{text}."
 
 
-def tally(counts: Mapping[Verdict, int]) -> str:
-    """As in "87 reproduced, 1 inconclusive, 2 differ"."""
-    words = {Verdict.DIFFERS: "differ"} if counts.get(Verdict.DIFFERS, 0) > 1 else {}
-    return ", ".join(f"{counts[v]} {words.get(v, v)}" for v in Verdict if counts.get(v))
-
-
 def metric_name(metric: str) -> str:
     return "% solved" if metric == "solved" else metric.replace("_", " ")
 
@@ -141,11 +135,7 @@ def check_table(name: str, findings: list[Finding]) -> Table:
     for finding in findings:
         texts = [finding.source.source, *finding.remarks, _advice(finding)]
         remarks = [values_of(finding) if finding.sides else "", *map(footnote, texts)]
-        remarks += [
-            ratio_text(finding),
-            _known(finding),
-            "REGRESSION" if finding.is_regression else "",
-        ]
+        remarks += [ratio_text(finding), _known(finding), "REGRESSION" * finding.is_regression]
         low, high = finding.interval or (None, None)
         figures = [_published(finding), finding.ours, low, high]
         remark = " ".join(filter(None, remarks))

@@ -20,7 +20,6 @@ from csplab.report.published.sentences import (
     ratio_text,
     remarks_on,
     statements_of,
-    tally,
 )
 from csplab.report.results import Results, group_by
 from csplab.report.tables.table import Cell, Column, Passage, Statement, Table, shown_rows
@@ -182,10 +181,7 @@ _MOST_PAIRS_IN_MARKDOWN = 3
 def published_tables(judged: list[tuple[str, Results, list[Finding]]]) -> dict[str, Table]:
     """Takes each experiment's name, results and findings. The keys are the files' stems."""
     tables = [table for experiment in judged for table in _tables_of(*experiment)]
-    return {
-        STEM if number == 1 else f"{STEM}-{number}": table
-        for number, table in enumerate(tables, start=1)
-    }
+    return {STEM if n == 1 else f"{STEM}-{n}": table for n, table in enumerate(tables, 1)}
 
 
 def _tables_of(name: str, results: Results, findings: list[Finding]) -> Iterator[Table]:
@@ -246,18 +242,16 @@ def _with_figures(table: Table, findings: list[Finding], grid: Grid, legend: str
     }
     cells = dict(zip(grid.places, figures, strict=True))
     apart = _in_columns(cells, marks, grid.corner)
-    return replace(
-        table,
-        columns=apart.columns,
-        rows=apart.rows,
-        passages=[Passage(legend, [*_overall(findings), *footnotes])],
-        grids={"markdown": list(_for_markdown(apart))},
-    )
+    passages = [Passage(legend, [*_overall(findings), *footnotes])]
+    grids = {"markdown": list(_for_markdown(apart))}
+    return replace(table, columns=apart.columns, rows=apart.rows, passages=passages, grids=grids)
 
 
 def _overall(findings: list[Finding]) -> Iterator[Statement]:
     source = findings[0].source
-    counts = f"Figures: {tally(Counter(f.verdict for f in _of_kind(findings, Figure)))}."
+    tally = Counter(finding.verdict for finding in _of_kind(findings, Figure))
+    words = {Verdict.DIFFERS: "differ"} if tally[Verdict.DIFFERS] > 1 else {}
+    counts = f"Figures: {', '.join(f'{tally[v]} {words.get(v, v)}' for v in Verdict if tally[v])}."
     if wholes := _of_kind(findings, Source):
         verdict = f"{wholes[0].verdict}."
         yield Statement(f"{counts} The table as a whole:", verdict, explanation_of(wholes[0]))
@@ -331,7 +325,7 @@ def _for_markdown(apart: Table) -> Iterator[Table]:
                 if mark.startswith(MARKS[Verdict.DIFFERS]):
                     bold.add((len(rows), len(row) - 1))
             rows.append(row)
-        yield Table("", columns, rows, bold=frozenset(bold))
+        yield Table("", columns, rows, bold=bold)
 
 
 def _listed(findings: list[Finding], places: list[Place]) -> Table:

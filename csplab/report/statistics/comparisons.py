@@ -56,9 +56,8 @@ def summed_up(held: Contest, criterion: Criterion) -> str:
     if rest := [name for name in held.ranks if name not in unbeaten and name not in by_leaders]:
         parts.append(f"No leader beats {_listed(rest)}, but another setting does.")
     conflicts = [c for c in held.comparisons if c.result == Result.CONFLICTING]
-    if upsets := [
-        f"{c.ahead} has the edge over {c.behind}" for c in conflicts if c.behind in leaders
-    ]:
+    upsets = [f"{c.ahead} has the edge over {c.behind}" for c in conflicts if c.behind in leaders]
+    if upsets:
         parts.append(f"Head to head, {_listed(upsets)}, which the mean ranks do not show.")
     return " ".join(parts)
 
@@ -198,14 +197,11 @@ def pair_table(name: str, judged: list[Judged]) -> Table:
     if sum(sizes) > _MOST_PAIRS_LISTED:
         scopes = [(own, scope, c) for own, scope, c in scopes if c is own.overall or c.is_tested]
         notes.append("Classes with too few runs or instances to tell are not listed.")
-    rows: list[list[Cell]] = [
-        [
-            *(scope, str(own.by(scope)), c.ahead, c.behind, c.draws, c.effect, c.p),
-            sentence(held, c, own.by(scope)),
-        ]
-        for own, scope, held in scopes
-        for c in held.comparisons
-    ]
+    rows: list[list[Cell]] = []
+    for own, scope, held in scopes:
+        for c in held.comparisons:
+            said = sentence(held, c, by := own.by(scope))
+            rows.append([scope, str(by), c.ahead, c.behind, c.draws, c.effect, c.p, said])
     columns = [Column(text, is_text=True) for text in ("on", "by", "ahead", "behind")]
     columns += [Column("n"), Column("A", decimals=2), Column("p", digits=2)]
     columns.append(Column("conclusion", is_text=True))
@@ -229,16 +225,11 @@ def rank_table(name: str, judged: list[Judged]) -> Table:
                 elif unbeaten and setting not in unbeaten:
                     beaten.add((len(rows), 2))
                 rows.append([str(criterion), setting, *standing])
-            instances = held.scores.shared_instances()
-            notes.append(
-                f"By {criterion}, on {instances:,} instances: {summed_up(held, criterion)}"
-            )
+            scope = f"By {criterion}, on {held.scores.shared_instances():,} instances"
+            notes.append(f"{scope}: {summed_up(held, criterion)}")
     if bold:
-        notes.insert(
-            1, f"Bold, or a * in plain text: the best. {DAGGER}: another setting beats it."
-        )
+        key = f"Bold, or a * in plain text: the best. {DAGGER}: another setting beats it."
+        notes.insert(1, key)
     columns = [Column("by", is_text=True), Column("algorithm", is_text=True)]
     columns += [Column("rank", decimals=2), Column("wins")]
-    return Table(
-        f"{name}: mean ranks", columns, rows, notes, frozenset(bold), beaten=frozenset(beaten)
-    )
+    return Table(f"{name}: mean ranks", columns, rows, notes, bold, beaten=beaten)

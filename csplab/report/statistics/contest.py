@@ -1,10 +1,10 @@
 """Who is ahead of whom. Every sentence, rank, mark and diagram is read off a `Contest`."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from enum import Enum, auto
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import combinations, compress, count, product
+from itertools import combinations, compress, count, product, starmap
 from math import comb, inf, lcm
 from typing import NamedTuple
 
@@ -72,7 +72,7 @@ class Scores:
         self.places[rows, columns] = values
         self._made = self.places != _NOT_MADE
         self._is_complete = len(cells) == self.places.size
-        self._is_shared = self._made.sum(axis=0) > 1
+        self.is_shared = self._made.sum(axis=0) > 1  # By column: whether two settings have made it.
 
     def shared_places(self, first: int, second: int) -> tuple[list[int], list[int]]:
         """Those of two settings, for the runs that both have made."""
@@ -99,7 +99,7 @@ class Scores:
     def mean_ranks(self) -> dict[str, Fraction]:
         """1 plus each rival's mean A against the setting, best first. They are exact, for ties."""
         ranks = [Fraction(len(self.names) + 1, 2)] * len(self.names)
-        for margins in self._all_margins():
+        for margins in filter(None, starmap(self.margins, product(self._alike(), repeat=2))):
             advantages, denominator = margins.whole_advantages()
             for row, own in zip(margins.settings, advantages, strict=True):
                 ranks[row] -= Fraction(sum(own), 2 * denominator * len(own))
@@ -123,19 +123,15 @@ class Scores:
         won = (advantages > -inf) & (advantages == advantages.max(axis=0, initial=-inf))
         return dict(zip(self.names, won.sum(axis=1).tolist(), strict=True))
 
-    def shared_runs(self) -> int:
-        """How many runs at least two settings have made."""
-        return int(self._is_shared.sum())
-
     def shared_instances(self) -> int:
-        return len(set(self._instance_of_column[self._is_shared].tolist()))
+        return len(set(self._instance_of_column[self.is_shared].tolist()))
 
     def has_answer(self) -> bool:
         return bool(self._answered.any())
 
     def rivaled(self) -> set[str]:
         """The settings that share a run with another."""
-        return set(compress(self.names, self._made[:, self._is_shared].any(axis=1)))
+        return set(compress(self.names, self._made[:, self.is_shared].any(axis=1)))
 
     def _alike(self) -> list[list[int]]:
         """The settings that have made the same runs. A finished experiment has one such group."""
@@ -143,11 +139,6 @@ class Scores:
         for row, made in enumerate(self._made):
             groups.setdefault(made.tobytes(), []).append(row)
         return list(groups.values())
-
-    def _all_margins(self) -> Iterator[Margins]:
-        groups = self._alike()
-        found = (self.margins(group, rivals) for group in groups for rivals in groups)
-        return (margins for margins in found if margins)
 
 
 MOST_PAIRED = 20
@@ -210,13 +201,9 @@ class Contest:
         return len(self.names) <= MOST_PAIRED
 
     @cached_property
-    def most_draws(self) -> int:
-        """No two settings share more runs, or instances."""
-        return self.scores.shared_runs() if self.by_runs else self.scores.shared_instances()
-
-    @cached_property
     def is_tested(self) -> bool:
-        if self.most_draws < self.needed:  # Nothing can be significant, so no pair is tested.
+        shared = self.scores.is_shared.sum() if self.by_runs else self.scores.shared_instances()
+        if shared < self.needed:  # Nothing can be significant, so no pair is tested.
             return False
         return any(comparison.result != Result.TOO_FEW for comparison in self.comparisons)
 

@@ -40,9 +40,7 @@ class Criterion(NamedTuple):
         return Criterion(name if any(sample.sense for sample in samples) else "cost")
 
     def score(self, sample: Sample, record: Record) -> Score:
-        if self.decides and not is_decided(sample, record):
-            return None
-        if not has_answer(record):
+        if not has_answer(record) or (self.decides and not is_decided(sample, record)):
             return None
         if self.to_solve and not record.measure("solved"):
             return inf

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from csplab.model.outcome import StopReason
-from csplab.report.results import Results, Sample, group_by, some_of
+from csplab.report.results import Instance, Results, Sample, coverage, group_by, some_of
 from csplab.report.tables.table import Cell, Column, Table
 from csplab.store.records import Record
 
@@ -55,16 +55,14 @@ def _added_up(parts: Iterable[Decisions]) -> Decisions:
     return Decisions(*totals, is_quoted[0])
 
 
-def _by_instance(results: Results) -> dict[str, dict[tuple[str, int], Decisions]]:
+def _by_instance(results: Results) -> dict[str, dict[Instance, Decisions]]:
     """On the instances that all our own settings share or, if there are none, on each one's own."""
-    found: dict[str, dict[tuple[str, int], Decisions]] = {}
+    found: dict[str, dict[Instance, Decisions]] = {}
     for sample in results.samples:
         for instance, records in group_by(sample.made, lambda record: record.instance).items():
             key = sample.arm.instances.key, instance
             found.setdefault(sample.name, {})[key] = _on_instance(sample, records)
-    quoted = {sample.name for sample in results.samples if sample.is_quoted}
-    covered = [set(own) for name, own in found.items() if name not in quoted]
-    if covered and (shared := set.intersection(*covered)):
+    if shared := coverage(sample for sample in results.samples if not sample.is_quoted)[1]:
         found = {name: {k: own[k] for k in own if k in shared} for name, own in found.items()}
     return {name: own for name, own in found.items() if own}
 
@@ -78,9 +76,8 @@ def decisions(results: Results) -> dict[str, Decisions]:
 def decision_table(results: Results) -> Table:
     pairs = (pair for own in _by_instance(results).values() for pair in own.items())
     rivals = group_by((pair for pair in pairs if not pair[1].is_quoted), lambda pair: pair[0])
-    best = [
-        min((d for _, d in own), key=lambda d: (-d.decided, d.par_2)) for own in rivals.values()
-    ]
+    candidates = ([decided for _, decided in own] for own in rivals.values())
+    best = [min(own, key=lambda d: (-d.decided, d.par_2)) for own in candidates]
 
     def row(name: str, own: Decisions) -> list[Cell]:
         counts = own.instances, own.decided, own.satisfiable, own.unsatisfiable, own.failed
@@ -94,13 +91,10 @@ def decision_table(results: Results) -> Table:
         "it counts by the share of them. PAR-2 is the mean time in seconds, with twice the limit "
         f"for an unsolved run. The {VIRTUAL_BEST} takes our best setting on each instance."
     )
-    return Table(
-        f"{results.options.name}: instances decided",
-        [*columns, Column("PAR-2", decimals=3)],
-        [row(name, own) for name, own in decisions(results).items()],
-        [note],
-        footer=[row(VIRTUAL_BEST, _added_up(best))] if best else [],
-    )
+    columns.append(Column("PAR-2", decimals=3))
+    rows = [row(name, own) for name, own in decisions(results).items()]
+    footer = [row(VIRTUAL_BEST, _added_up(best))] if best else []
+    return Table(f"{results.options.name}: instances decided", columns, rows, [note], footer=footer)
 
 
 def decision_sentences(results: Results) -> list[str]:

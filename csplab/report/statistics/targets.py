@@ -10,7 +10,7 @@ from csplab.model.network.objective import cost_reaching, exact, in_digits
 from csplab.model.outcome import StopReason
 from csplab.model.parameters import spell
 from csplab.report.gaps import Reference
-from csplab.report.results import Results, Sample, is_cut_off
+from csplab.report.results import Instance, Results, Sample, is_cut_off
 from csplab.report.tables.table import Cell, Column, Table
 from csplab.store.records import Record
 
@@ -77,11 +77,11 @@ def _charged(spent: NDArray[np.float64], sample: Sample, unit: str) -> NDArray[n
     return np.where(unknown, max((total for total in totals if total < inf), default=0), spent)
 
 
-def targets_of(results: Results) -> dict[tuple[str, int], Target]:
+def targets_of(results: Results) -> dict[Instance, Target]:
     """One for each instance with an answer, so that every setting aims at the same."""
     stated: dict[str, set[float]] = {}
-    answered: dict[tuple[str, int], Reference] = {}
-    least: dict[tuple[str, int], int] = {}
+    answered: dict[Instance, Reference] = {}
+    least: dict[Instance, int] = {}
     for sample in results.samples:
         drawn = sample.arm.instances
         known = drawn.properties.get("best_known")
@@ -124,13 +124,10 @@ def _attempt(
 
 
 def target_table(results: Results, attempts: list[Attempts]) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            *(own.sample.arm.instances.name, own.sample.name, len(own.reached)),
-            *(100 * float(own.reached.mean()), own.expected("seconds"), own.expected("effort")),
-        ]
-        for own in attempts
-    ]
+    rows: list[list[Cell]] = []
+    for own in attempts:
+        figures = 100 * float(own.reached.mean()), own.expected("seconds"), own.expected("effort")
+        rows.append([own.sample.arm.instances.name, own.sample.name, len(own.reached), *figures])
     columns = [Column("class", is_text=True), Column("algorithm", is_text=True), Column("runs")]
     columns += [Column("% reached", decimals=1), Column("seconds", "expected", digits=3)]
     columns.append(Column("effort", "expected", decimals=0))

@@ -93,9 +93,8 @@ def _unequal_budgets(results: Results) -> Iterator[str]:
     """Where the labels have no budget in common. A swept one shows in the settings' names."""
     unequal = []
     for samples in (classes := by_class(results)):
-        by_label = group_by(
-            (s for s in samples if s.made and not s.is_quoted), lambda s: s.arm.label
-        )
+        own_samples = (sample for sample in samples if sample.made and not sample.is_quoted)
+        by_label = group_by(own_samples, lambda sample: sample.arm.label)
         budgets = [set(map(_budget_of, own)) for own in by_label.values()]
         if budgets and not set.intersection(*budgets):
             unequal.append([sample for own in by_label.values() for sample in own])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL
 from csplab.report.gaps import Reference
-from csplab.report.results import Results, by_class, some_of
+from csplab.report.results import Results, Sample, by_class, coverage, some_of
 from csplab.report.tables.layout import Entry, Marks, Row, best_of
 from csplab.report.tables.measures import mean_gap
 from csplab.report.tables.table import Cell, Column, Table
@@ -94,7 +94,7 @@ def gap_table(results: Results, heading: str, rows: list[Row], marks: Marks, lea
         columns.append(Column("best_known" if is_known else "best"))
         leads = [[row.name, best] for row, best in zip(rows, bests, strict=True)]
         closing.append(None)
-    means, scope = _overall(rows, names)
+    means, scope = _overall(results.samples, names)
     notes = [
         f"{lead} A figure is how far the mean {results.noun} {behind(results)} the best, in "
         f"percent of the best. {describe_best(results)} {scope}",
@@ -121,7 +121,7 @@ def gap_table(results: Results, heading: str, rows: list[Row], marks: Marks, lea
     else:
         columns += [Column(name, decimals=1) for name in names]
         footer = [[*closing, *means]]
-    return Table(title, columns, body, notes, frozenset(bold), footer, beaten=frozenset(beaten))
+    return Table(title, columns, body, notes, bold, footer, beaten=beaten)
 
 
 def _best_of(row: Row) -> Cell:
@@ -135,24 +135,14 @@ def _best_of(row: Row) -> Cell:
     return reference.value(reference.base)
 
 
-def _overall(rows: list[Row], names: list[str]) -> tuple[list[Cell], str]:
+def _overall(samples: list[Sample], names: list[str]) -> tuple[list[Cell], str]:
     """Each setting's mean over the instances that all have run on, and a sentence on those."""
+    every, shared = coverage(samples)
     entries: dict[str, list[Entry]] = {name: [] for name in names}
-    for row in rows:
-        for name, entry in row.entries.items():
-            entries[name].append(entry)
-    covered = [
-        instances
-        for own in entries.values()
-        if (instances := {(e.sample.arm.instances.key, r.instance) for e in own for r in e.made})
-    ]
-    shared = set.intersection(*covered) if covered else set()
-    means = [mean_gap(_on(shared, entry) for entry in own) for own in entries.values()]
-    if all(instances == shared for instances in covered):
+    for sample in samples:
+        made = [own for own in sample.made if (sample.arm.instances.key, own.instance) in shared]
+        entries[sample.name].append(Entry(sample, made, len(made)))
+    means = list(map(mean_gap, entries.values()))
+    if shared == every:
         return means, "In the last row, each instance weighs the same."
     return means, f"The last row is over the {len(shared):,} instances that all have run on."
-
-
-def _on(instances: set[tuple[str, int]], entry: Entry) -> Entry:
-    key = entry.sample.arm.instances.key
-    return entry._replace(made=[r for r in entry.made if (key, r.instance) in instances])

@@ -127,25 +127,18 @@ def best_of(cells: Mapping[str, Cell], sign: int, decimals: int | None) -> set[s
 
 
 def class_rows(results: Results) -> list[Row]:
-    return [
-        Row(
-            samples[0].arm.instances.name,
-            samples[0].arm.instances,
-            {s.name: Entry(s, s.made, s.arm.size) for s in samples},
-            None,
-        )
-        for samples in by_class(results)
-    ]
+    rows = []
+    for samples in by_class(results):
+        entries = {sample.name: Entry(sample, sample.made, sample.arm.size) for sample in samples}
+        rows.append(Row(samples[0].arm.instances.name, samples[0].arm.instances, entries, None))
+    return rows
 
 
 def instance_rows(results: Results) -> list[Row]:
     rows = []
     for samples in by_class(results):
         drawn = samples[0].arm.instances
-        split = [
-            (sample, sample.name, group_by(sample.made, attrgetter("instance")))
-            for sample in samples
-        ]
+        split = [(s, s.name, group_by(s.made, attrgetter("instance"))) for s in samples]
         for index in range(max(sample.arm.instance_count for sample in samples)):
             entries = {
                 name: Entry(sample, records.get(index, []), sample.arm.runs)
@@ -222,7 +215,7 @@ def lay_out(
                 best = best_of(cells, sign or (-1 if row.sense == "maximize" else 1), shown)
                 bold |= {(starts[name][0], starts[name][1] + place) for name in best}
     notes = [*notes, *(marks.notes if marks else ())]
-    table = Table(title, columns, body, notes, frozenset(bold), beaten=frozenset(beaten))
+    table = Table(title, columns, body, notes, bold, beaten=beaten)
     return replace(table, decimals=places, stays_whole=measures.is_chosen)
 
 

@@ -94,11 +94,10 @@ def chosen_measures(names: Sequence[str], objective: str) -> Measures:
     signs |= dict.fromkeys({*in_own_units} - {"sd"})
     judged = {place: signs[name] for place, name in enumerate(names) if name in signs}
     marked = names.index("mean") if "mean" in names else min(judged, default=0)
+    shown = ["mean" if name in ("cost", objective) else name for name in names]
     return Measures(
         columns,
-        lambda entry: [
-            _chosen_cell(entry, "mean" if n in ("cost", objective) else n) for n in names
-        ],
+        lambda entry: [_chosen_cell(entry, name) for name in shown],
         compared=(),
         most_side_by_side=max(3, _MOST_CHOSEN_COLUMNS // len(names)),
         marked=marked,

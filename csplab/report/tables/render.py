@@ -9,7 +9,6 @@ from fractions import Fraction
 from itertools import pairwise
 from math import isfinite
 from operator import add
-from typing import NamedTuple
 
 from csplab.formats.text import spreadsheet_safe
 from csplab.report.tables.latex import as_latex
@@ -80,7 +79,9 @@ def _filled(text: str, first: str = "", rest: str = "") -> str:
 
 def _text_grid(table: Table) -> list[str]:
     rows = [[column.name for column in table.columns], *_emphasized(table, str, "*{}".format)]
-    widths, gaps, headings, rules = _widths(rows), _gaps(table), "", ""
+    widths, gaps, headings, rules = _widths(rows), [""], "", ""
+    for before, column in pairwise(table.columns):  # The space before each column.
+        gaps.append(" " if column.is_mark else _GAP + " " * before.is_mark)
     for group, span in column_groups(table):
         room = sum(widths[index] + len(gaps[index]) for index in span) - len(gaps[span[0]])
         widths[span[0]] += max(0, len(group) - room)
@@ -91,17 +92,6 @@ def _text_grid(table: Table) -> list[str]:
         body.insert(len(table.rows), rules)
     grid = [headings] if any(column.group for column in table.columns) else []
     return [line.rstrip() for line in [*grid, header, rules, *body]]
-
-
-def _gaps(table: Table) -> list[str]:
-    """The space before each column."""
-    gaps = [""]
-    for before, column in pairwise(table.columns):
-        if column.is_mark:
-            gaps.append(" ")
-        else:
-            gaps.append(f"{_GAP} " if before.is_mark else _GAP)
-    return gaps
 
 
 def markdown_text(text: str) -> str:
@@ -179,14 +169,5 @@ def _csv_field(cell: Cell, column: Column) -> str:
     return f"{cell:.10g}" if isinstance(cell, float) else show(cell, None)
 
 
-class Format(NamedTuple):
-    suffix: str
-    render: Callable[[Table], str]
-
-
-FORMATS = {
-    "text": Format("txt", as_text),
-    "markdown": Format("md", as_markdown),
-    "latex": Format("tex", as_latex),
-    "csv": Format("csv", as_csv),
-}
+FORMATS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "csv": as_csv}
+BY_SUFFIX = dict(zip(("txt", "md", "tex", "csv"), FORMATS.values(), strict=True))

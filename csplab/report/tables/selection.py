@@ -45,9 +45,8 @@ def build_tables(results: Results) -> dict[str, Table]:
     classes = class_rows(results)
     tables = _cost_tables(results, classes, each)
 
-    units = " or ".join(
-        dict.fromkeys(s.arm.setting.effort for s in results.samples if not s.is_quoted)
-    )
+    efforts = (sample.arm.setting.effort for sample in results.samples if not sample.is_quoted)
+    units = " or ".join(dict.fromkeys(efforts))
     title, notes = f"{name}: mean time and effort of a run", [f"{each} Effort is in {units}."]
     tables["times"] = lay_out(title, "class", classes, TIMES, notes, marks_of("seconds", classes))
     if numeric := [row for row in classes if row.instances.is_numeric]:
@@ -107,14 +106,9 @@ def _solved_table(results: Results, classes: list[Row], each: str) -> Table:
         "A run is solved by a proof or its target, and one that failed is unsolved. The interval "
         f"is Wilson's, at {CONFIDENCE:.0%}. The means count an unsolved run at its limit."
     )
-    return lay_out(
-        f"{results.options.name}: share solved, and mean effort",
-        "class",
-        classes,
-        solved_measures(list(dict.fromkeys(counters))),
-        [f"{each} {method}"],
-        marks_of("solved", classes),
-    )
+    title = f"{results.options.name}: share solved, and mean effort"
+    measures, marks = solved_measures(list(dict.fromkeys(counters))), marks_of("solved", classes)
+    return lay_out(title, "class", classes, measures, [f"{each} {method}"], marks)
 
 
 def _with_brackets_explained(table: Table) -> Table:

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from csplab.config.report_options import PRIMAL_INTEGRAL
 from csplab.model.outcome import Status
-from csplab.report.results import Results, Sample, group_by, has_answer
+from csplab.report.results import Instance, Results, Sample, coverage, group_by, has_answer
 from csplab.report.statistics.comparisons import RANK_NOTE, Standing
 from csplab.report.tables.gap_table import describe_best
 from csplab.report.tables.table import Cell, Column, Table
-
-_Instance = tuple[str, int]
 
 
 class _Means(NamedTuple):
@@ -32,8 +30,7 @@ def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
     unit = results.unit
     settings = group_by(results.samples, lambda sample: sample.name)
     means = {name: _by_instance(samples) for name, samples in settings.items()}
-    covered = [set(own) for own in means.values() if own]
-    shared = set.intersection(*covered) if covered else set()
+    every, shared = coverage(results.samples)
 
     rows: list[list[Cell]] = []
     for name in dict.fromkeys([*standings, *settings]):
@@ -55,7 +52,7 @@ def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
             "size, and 100 if their signs differ"
         )
     notes = [
-        f"{_describe_scope(len(shared), len(set().union(*covered)))} {RANK_NOTE}",
+        f"{_describe_scope(len(shared), len(every))} {RANK_NOTE}",
         f"The primal gap is how far {meaning}. "
         f"{describe_best(results)} The primal integral is the gap's mean over the {unit} "
         "of the largest budget on the instance or, if a setting has none, of the longest run. "
@@ -64,7 +61,7 @@ def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
     return Table(f"{results.options.name}: summary over all instances", columns, rows, notes)
 
 
-def _by_instance(samples: list[Sample]) -> dict[_Instance, _Means]:
+def _by_instance(samples: list[Sample]) -> dict[Instance, _Means]:
     means = {}
     for sample in samples:
         for instance, own in group_by(sample.made, lambda record: record.instance).items():

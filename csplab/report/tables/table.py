@@ -1,7 +1,7 @@
 """A table, before it has a format."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby, pairwise
@@ -66,7 +66,7 @@ class Table:
     columns: list[Column]
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
-    bold: frozenset[tuple[int, int]] = frozenset()
+    bold: Set[tuple[int, int]] = frozenset()
     """The row and column of each best figure."""
     footer: list[list[Cell]] = field(default_factory=list)
     """Rows that sum up the others."""
@@ -76,7 +76,7 @@ class Table:
     """Stand-ins for its grid, by format: one in "csv" or "page", any in "markdown"."""
     text_width: int | None = None
     """In plain text, a wider table comes in parts, which repeat its first column."""
-    beaten: frozenset[tuple[int, int]] = frozenset()
+    beaten: Set[tuple[int, int]] = frozenset()
     """The cells that get a dagger, since another setting is significantly better."""
     decimals: list[int] = field(default_factory=list)
     stays_whole: bool = False
@@ -136,9 +136,8 @@ def shown_rows(table: Table) -> list[list[str]]:
 
 def width_of(table: Table, cell: int = 1000, heading: int = 1000) -> int:
     """In characters, if cells and headings that are longer than these are wrapped."""
-    texts = zip(
-        (column.name[:heading] for column in table.columns), *shown_rows(table), strict=True
-    )
+    headings = (column.name[:heading] for column in table.columns)
+    texts = zip(headings, *shown_rows(table), strict=True)
     return sum(min(max(map(len, column)), cell) + 2 for column in texts)
 
 
