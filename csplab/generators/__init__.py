@@ -5,11 +5,9 @@ from typing import Any
 from csplab.generators.balls import BALLS
 from csplab.generators.base import Generator
 from csplab.generators.coloring import COLORING
-from csplab.generators.model_b import RANDOM
-from csplab.generators.planted import PLANTED
-from csplab.generators.queens import QUEENS
+from csplab.generators.model_b import PLANTED, RANDOM
+from csplab.generators.puzzles import QUEENS, ZEBRA
 from csplab.generators.rlfap import RLFAP
-from csplab.generators.zebra import ZEBRA
 
 GENERATORS: dict[str, Generator[Any]] = {
     generator.name: generator

@@ -1,11 +1,14 @@
 """Writes an experiment's report folder."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from platformdirs import user_config_path
 
 from csplab.config.report_options import Appearance
 from csplab.report.analysis import Analysis
@@ -76,12 +79,20 @@ def _plots(
 
 
 def _inputs_of(analysis: Analysis) -> str:
-    """A hash of all that any plot depends on: the runs, how they are judged, and the code."""
+    """A hash of all that a plot depends on: the runs, how they are judged, and what draws them."""
     results, report = analysis.results, analysis.results.options.report
     runs = [(s.arm, s.swept, s.made, s.skipped, _bests_of(s)) for s in results.samples]
     code = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+    code += [path.read_bytes() for path in _style_files() if path.is_file()]
     judged = results.decides, report.target, report.compare, version("matplotlib")
     return sha256(ascii((runs, judged, code)).encode()).hexdigest()
+
+
+def _style_files() -> list[Path]:
+    """Wherever Matplotlib may find a user's settings. To ask it would mean to load it."""
+    named = [Path(os.environ.get(name, "")) for name in ("MATPLOTLIBRC", "MPLCONFIGDIR")]
+    folders = [Path(), *named, Path.home() / ".matplotlib", user_config_path("matplotlib", False)]
+    return [named[0], *(folder / "matplotlibrc" for folder in folders)]
 
 
 def _bests_of(sample: Sample) -> list[Reference]:

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from csplab.formats.celar import recognize
 from csplab.generators import GENERATORS
-from csplab.generators.planted import Planted, expected_solutions
+from csplab.generators.model_b import Planted, expected_solutions
 from csplab.model.digest import digest
 from csplab.model.network.coloring import brelaz
 from csplab.model.preprocessing.preprocess import preprocess

@@ -1,5 +1,6 @@
 """Turns what Numba or the user's function raised into one sentence, at the user's own line."""
 
+import linecache
 import re
 import traceback
 from collections.abc import Iterable
@@ -64,10 +65,19 @@ def explained(error: Exception, function: FunctionType) -> str:
         return found[1]
     if isinstance(error, KeyError):  # Only without a source, in which `usage` finds the line.
         return f"{place_of(function)}: there is no parameter or counter {text}."
-    lines = re.findall(rf"{re.escape(file)} \((\d+)\)", text)[:1]
-    lines = lines or re.findall(r'File ".*", line (\d+)', text)  # These come in no fixed order.
+    if "operation: unknown operation" in text and (line := _line_of_walrus(function)):
+        return f"{file}:{line}: this := cannot be compiled. Assign on a line of its own."
+    lines = re.findall(rf"{re.escape(file)} \(([1-9]\d*)\)", text)[:1]
+    lines = lines or re.findall(r'File ".*", line ([1-9]\d*)', text)  # In no fixed order.
     place = f"{file}:{max(map(int, lines))}" if lines else place_of(function)
     return f"{place}: {_cause(text)}"
+
+
+def _line_of_walrus(function: FunctionType) -> int | None:
+    """Numba loses track of a call whose argument is `x := f()`, and then names no line."""
+    file, numbers = function.__code__.co_filename, (n for *_, n in function.__code__.co_lines())
+    found = (n for n in numbers if n and re.search(r"\w\(.*:=", linecache.getline(file, n)))
+    return min(found, default=None)
 
 
 def in_words(kind: object) -> str:

@@ -8,7 +8,7 @@ import pytest
 from csplab.algorithms.backtracking.backtracking import BACKTRACKING, Backtracking
 from csplab.engines.driver.slices import Slices
 from csplab.engines.propagation import bounds
-from csplab.generators import queens, zebra
+from csplab.generators.puzzles import QUEENS, ZEBRA, Queens
 from csplab.model.budget import Budget
 from csplab.model.network.tables import SparseTable
 from csplab.model.preprocessing.preprocess import preprocess
@@ -66,8 +66,8 @@ def test_a_run_that_is_cut_off_proves_nothing_false(goal, cases):
 def test_eight_queens_have_92_solutions_and_the_zebra_one(propagation, more):
     params = Backtracking(goal="count", propagation=propagation, **more)
     for network, count in (
-        (queens.generate(queens.Queens(n=8), 1), 92),
-        (zebra.generate(None, 1), 1),
+        (QUEENS.draw(Queens(n=8), 1), 92),
+        (ZEBRA.draw(None, 1), 1),
     ):
         if count > 1 or propagation != "none":
             assert BACKTRACKING.solve(network, params, Budget(), 1).counters["solutions"] == count

@@ -80,4 +80,6 @@ def test_a_plot_is_drawn_again_only_if_it_would_differ(lab, monkeypatch):
     whole = picture.read_bytes()
     picture.write_bytes(b"spoiled")
     assert (drawn_by(), picture.read_bytes()) == (1, whole)
+    (lab.folder / "matplotlibrc").write_text("font.size: 14")
+    assert [drawn_by(), drawn_by()] == [1, 0]
     assert [drawn_by("report.settings=tabu"), drawn_by("report.plot_title=Mine")] == [1, 1]

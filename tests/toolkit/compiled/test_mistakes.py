@@ -93,6 +93,7 @@ WHEN_COMPILING = {
     "TABLE[0] = 1": "an array from outside the function cannot be changed",
     "x = np.zeros(3).length": "an array of floats has no 'length'",
     "x = Mine()": "'Mine' cannot be compiled",
+    "if (n := 2):\n    search.size(x := search.random_below(n))  # !": "this := cannot be compiled",
     "total += 1": "'total' is used before it has a value",
     "f(1)\n--\ndef f(n):\n    if n:\n        return 1, 2\n    return 3  # !": "the result is",
 }
