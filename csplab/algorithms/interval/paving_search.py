@@ -241,7 +241,7 @@ def _visit(program: Program, boxes: Boxes, chooser: Chooser, paver: Paver, box: 
         _bisect(program, boxes, paver, box, x)
 
 
-@step
+@subroutine
 def _try_a_configuration(
     program: Program, boxes: Boxes, chooser: Chooser, paver: Paver, box: int, count: int
 ) -> int:

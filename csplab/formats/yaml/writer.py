@@ -91,7 +91,8 @@ class _Writer:
         keys = [*keys, f"scope: {flow([name for name, _ in variables])}"]
         domains = tuple(domain for _, domain in variables)
         if known := self._anchors.get((table, domains, cost)):
-            yield f"{indent}- {{{', '.join(keys)}, default: {known[1]}, costs: *table{known[0]}}}"
+            keys += [f"default: {known[1]}"] * (known[1] != "0")
+            yield f"{indent}- {{{', '.join(keys)}, costs: *table{known[0]}}}"
             return
         default, costs = _listing(table, domains, cost, f"{indent}    ")
         self._anchors[table, domains, cost] = len(self._anchors) + 1, default
