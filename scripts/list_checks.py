@@ -17,8 +17,8 @@ import yaml
 from csplab.config.report_options import ReportOptions
 from csplab.report.plots.selection import stem_of
 from csplab.report.published.finding import Verdict
+from csplab.report.published.sentences import tally
 from csplab.report.results import group_by
-from csplab.report.statistics.comparisons import tally
 from csplab.report.tables.render import markdown_text
 
 ROOT = Path(__file__).parents[1]

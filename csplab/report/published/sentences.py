@@ -1,7 +1,7 @@
 """Findings in words: claims with their values, verdicts, and the table that `check` prints."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import floor, isclose, isfinite, log10
 
 from csplab.config.published import Claim
@@ -81,6 +81,12 @@ def explanation_of(finding: Finding) -> str:
 def _ended(text: str) -> str:
     text = text.strip()
     return text if text.rstrip("\"')").endswith((".", "?", "!")) else f"{text}."
+
+
+def tally(counts: Mapping[Verdict, int]) -> str:
+    """As in "87 reproduced, 1 inconclusive, 2 differ"."""
+    words = {Verdict.DIFFERS: "differ"} if counts.get(Verdict.DIFFERS, 0) > 1 else {}
+    return ", ".join(f"{counts[v]} {words.get(v, v)}" for v in Verdict if counts.get(v))
 
 
 def metric_name(metric: str) -> str:

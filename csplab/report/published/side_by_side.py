@@ -20,6 +20,7 @@ from csplab.report.published.sentences import (
     ratio_text,
     remarks_on,
     statements_of,
+    tally,
 )
 from csplab.report.results import Results, group_by
 from csplab.report.tables.table import Cell, Column, Passage, Statement, Table, shown_rows
@@ -249,9 +250,7 @@ def _with_figures(table: Table, findings: list[Finding], grid: Grid, legend: str
 
 def _overall(findings: list[Finding]) -> Iterator[Statement]:
     source = findings[0].source
-    tally = Counter(finding.verdict for finding in _of_kind(findings, Figure))
-    words = {Verdict.DIFFERS: "differ"} if tally[Verdict.DIFFERS] > 1 else {}
-    counts = f"Figures: {', '.join(f'{tally[v]} {words.get(v, v)}' for v in Verdict if tally[v])}."
+    counts = f"Figures: {tally(Counter(f.verdict for f in _of_kind(findings, Figure)))}."
     if wholes := _of_kind(findings, Source):
         verdict = f"{wholes[0].verdict}."
         yield Statement(f"{counts} The table as a whole:", verdict, explanation_of(wholes[0]))
