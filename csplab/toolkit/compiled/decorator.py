@@ -4,9 +4,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from csplab.algorithms.base import Algorithm, search_algorithm
-from csplab.cli.problems import P
 from csplab.model.network.kinds import PERMUTATION, known_kinds
-from csplab.model.parameters import Parameters
+from csplab.model.parameters import P, Parameters
 from csplab.toolkit.compiled.builder import Builder, counter_names, takes_arguments
 
 if TYPE_CHECKING:
