@@ -15,7 +15,6 @@ from csplab.system.folders import RESULTS
 
 if TYPE_CHECKING:
     from csplab.report.analysis import Analysis
-from functools import reduce
 
 from csplab.system.errors import failing_as
 
@@ -65,7 +64,13 @@ def experiment_options(default_directory: str) -> Callable[[F], F]:
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         set_option("KEY", "Change the config, as in runs=3 or algorithms.tabu.tenure=20."),
     ]
-    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 def show_report(

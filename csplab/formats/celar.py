@@ -172,7 +172,14 @@ def write(network: Network, folder: Path) -> None:
         "dom.txt": [[number, len(domain), *domain] for domain, number in domain_id.items()],
         "var.txt": variables,
         "ctr.txt": [
-            [names[x], names[y], "CD"[relation == "="], relation, gap, class_costs.index(weight)]
+            [
+                names[x],
+                names[y],
+                "D" if relation == "=" else "C",
+                relation,
+                gap,
+                class_costs.index(weight),
+            ]
             for (x, y), (relation, gap, weight) in separations
         ],
         "cst.txt": [

@@ -19,7 +19,7 @@ from typing import Any
 
 from csplab.formats import progress
 from csplab.model import limits
-from csplab.system.errors import InputError, Refusal, placed, quoted
+from csplab.system.errors import InputError, Refusal, failing_as, placed, quoted
 
 
 def _as_windows_wrote_it(error: Any) -> tuple[str, int]:
@@ -100,11 +100,10 @@ def write_text(path: Path, lines: Iterable[str]) -> None:
     opener: Callable[..., Any] = COMPRESSIONS.get(path.suffix.lower(), open)
     options = {"format": lzma.FORMAT_ALONE} if path.suffix.lower() == ".lzma" else {}
     try:
-        with opener(draft, "wt", encoding="utf-8", newline="\n", **options) as file:
-            file.writelines(f"{line}\n" for line in lines)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+        with failing_as(path, "cannot be written"):
+            with opener(draft, "wt", encoding="utf-8", newline="\n", **options) as file:
+                file.writelines(f"{line}\n" for line in lines)
+            draft.replace(path)
     finally:
         with suppress(OSError):
             draft.unlink()

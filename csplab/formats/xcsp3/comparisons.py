@@ -36,11 +36,15 @@ def all_different(stated: Statement) -> None:
     if element.optional("matrix"):
         rows = stated.variables.matrix(stated.text(element.only("matrix", "list")))
         for line in (*rows, *zip(*rows, strict=True)):
-            stated.require(AllDifferent(tuple(stated.parsed(line)), tuple(_exempt_values(stated))))
+            _items_differ(stated, stated.parsed(line))
     elif len(lists := _lists(stated)) == 1:
-        stated.require(AllDifferent(tuple(lists[0]), tuple(_exempt_values(stated))))
+        _items_differ(stated, lists[0])
     else:
         _lists_differ(stated, lists)
+
+
+def _items_differ(stated: Statement, terms: Sequence[Expression]) -> None:
+    stated.require(AllDifferent(tuple(terms), tuple(_exempt_values(stated))))
 
 
 def _lists_differ(stated: Statement, lists: list[list[Expression]]) -> None:
@@ -50,7 +54,7 @@ def _lists_differ(stated: Statement, lists: list[list[Expression]]) -> None:
             raise Refusal("beside several lists, <except> should hold tuples such as (0,0).")
         exempt = list(map(stated.parsed, stated.variables.matrix(text)))
         stated.expect_length(part, exempt[0], len(lists[0]))
-    limits.FUNCTIONS.check(comb(len(lists), 2), stated.subject)
+    _expect_pairs(stated, lists)
     for left, right in combinations(lists, 2):
         ways = [Call("ne", pair) for pair in zip(left, right, strict=True)]
         excuses = [_lists_equal(left, row) for row in exempt]
@@ -65,7 +69,7 @@ def all_equal(stated: Statement) -> None:
         for left, right in pairwise(lists):
             stated.require(_lists_equal(left, right))
     elif exempt := _exempt_values(stated):
-        limits.FUNCTIONS.check(comb(len(lists[0]), 2), stated.subject)
+        _expect_pairs(stated, lists[0])
         for pair in combinations(lists[0], 2):  # An exempt item would break a chain of neighbors.
             stated.require(Call("or", (Call("eq", pair), *(among(item, exempt) for item in pair))))
     else:
@@ -161,6 +165,10 @@ def _lists_equal(left: Sequence[Expression], right: Sequence[Expression]) -> Exp
 def _exempt_values(stated: Statement) -> list[Expression]:
     part = stated.element.optional("except")
     return stated.values(part) if part else []
+
+
+def _expect_pairs(stated: Statement, items: Sequence[object]) -> None:
+    limits.FUNCTIONS.check(comb(len(items), 2), stated.subject)
 
 
 def total(stated: Statement) -> None:

@@ -170,4 +170,4 @@ def _csv_field(cell: Cell, column: Column) -> str:
 
 
 FORMATS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "csv": as_csv}
-BY_SUFFIX = dict(zip(("txt", "md", "tex", "csv"), FORMATS.values(), strict=True))
+BY_SUFFIX = {"txt": as_text, "md": as_markdown, "tex": as_latex, "csv": as_csv}
