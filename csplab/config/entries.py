@@ -1,12 +1,12 @@
 """Reads the entries under `instances:` and `algorithms:`, and expands them into arms."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -21,7 +21,6 @@ from csplab.generators.base import Generator
 from csplab.model.budget import INCLUDE_SETUP, Budget
 from csplab.model.network.objective import Amount
 from csplab.model.parameters import Count, Parameters
-from csplab.model.problem import STATED
 from csplab.plan.inputs import working_folder, working_in
 from csplab.plan.instance_files import class_of_file, find_files
 from csplab.plan.plugins.catalog import Catalog
@@ -30,18 +29,17 @@ from csplab.plan.runs import InstanceClass, Setting
 from csplab.plan.suitability import FirstInstance
 from csplab.system.machine import require_memory
 
-SKIP_HINT = "`unsupported: skip` leaves such runs out."
-
 
 @dataclass(frozen=True)
 class AlgorithmEntry:
     algorithm: Algorithm[Any]
     label: str
-    parameters: Sweep
-    budget: Sweep
+    parameters: Sweep[Any]
+    budget: Sweep[Budget]
     plugin: Plugin | None
     beside: Path
     """The config's folder."""
+    diagnostics: Diagnostics
     setup_by_default: bool = False
     """Whether its clock includes the setup, if its budget does not say."""
 
@@ -50,149 +48,114 @@ class AlgorithmEntry:
         return max(1, self.parameters.size()) * max(1, self.budget.size())
 
     def overridden_by(
-        self,
-        values: Mapping[str, Any],
-        location: Location,
-        diagnostics: Diagnostics,
-        *other_keys: str,
-    ) -> "AlgorithmEntry":
+        self, values: Mapping[str, Any], location: Location, *other_keys: str
+    ) -> Self:
         """Parameters are replaced one by one, and the budget as a whole."""
-        model, budget = self.algorithm.parameters, self.budget
-        changes = Sweep.read(model, values, location, diagnostics, ("budget", *other_keys))
+        parameters = self.parameters.overridden_by(values, location, ("budget", *other_keys))
+        budget = self.budget
         if "budget" in values:
-            budget = read_budget(values["budget"], (*location, "budget"), diagnostics)
-        return replace(self, parameters=self.parameters.overridden_by(changes), budget=budget)
+            budget = read_budget(values["budget"], (*location, "budget"), self.diagnostics)
+        return replace(self, parameters=parameters, budget=budget)
 
-    def settings(
-        self, best_known: float | None, on_sums: bool, diagnostics: Diagnostics
-    ) -> list[Setting]:
-        algorithm, units = self.algorithm, self.algorithm.units
-        budgets = self._with_target(best_known).expand(Budget, diagnostics)
+    def settings(self, best_known: float | None, on_sums: bool) -> Iterator[Setting]:
+        algorithm, units, budgets = self.algorithm, self.algorithm.units, self._budgets(best_known)
         if algorithm.needs_budget and not all(budget.limits_any(units) for budget in budgets):
             example = f"{units[0]}: {'100_000' if algorithm.limits_effort else 10}"
-            diagnostics.add(
+            self.diagnostics.add(
                 self.budget.location or self.parameters.location,
                 f"{self.label} has no budget in {' or '.join(units)}, so it might never stop. "
                 f"Add one, as in budget: {{{example}}}.",
             )
-        settings = []
-        for params in self.parameters.expand(algorithm.parameters, diagnostics):
+        for params in self.parameters.combinations:
             folder = working_folder(params, self.beside)
             if algorithm.require:
-                with diagnostics.catching(self.parameters.location), working_in(folder):
+                with self.diagnostics.catching(self.parameters.location), working_in(folder):
                     algorithm.require(params)
             details = self.plugin, folder, on_sums, self.setup_by_default
-            settings += [Setting.of(algorithm, params, budget, *details) for budget in budgets]
-        return settings
+            yield from (Setting.of(algorithm, params, budget, *details) for budget in budgets)
 
-    def check_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
-        if STATED in drawn.traits:  # `FirstInstance` has checked it.
-            return
-        advice = f"This is about {drawn.name}. {SKIP_HINT}"
-        for params in self.parameters.expand(self.algorithm.parameters, diagnostics):
-            with diagnostics.catching(self.parameters.location, advice):
-                self.algorithm.require_suits(params, drawn.traits)
+    def check_takes(self, instance: FirstInstance) -> None:
+        advice = f"This is about {instance.drawn.family}. `unsupported: skip` leaves such runs out."
+        with self.diagnostics.catching(self.parameters.location, advice):
+            instance.require_taken_by(self.algorithm, self.parameters.combinations)
 
-    def check_target_suits(self, drawn: InstanceClass, diagnostics: Diagnostics) -> None:
-        if target := self.budget.axes.get("target"):
-            for budget in self._with_target(None).expand(Budget, diagnostics):
-                require_cost(budget.target, drawn, target.location, diagnostics)
+    def check_target_suits(self, drawn: InstanceClass) -> None:
+        for budget in self._budgets(None):
+            require_cost(budget.target, drawn, (*self.budget.location, "target"), self.diagnostics)
 
-    def refuse_best_known_target(self, diagnostics: Diagnostics) -> None:
-        if target := self._best_known_target():
-            diagnostics.add(
-                target.location, "this target needs best_known in every instance entry."
-            )
-
-    def _best_known_target(self) -> Axis | None:
+    def best_known_target(self) -> Axis | None:
         target = self.budget.axes.get("target")
         if target and isinstance(target.choices, list) and "best_known" in target.choices:
             return target
         return None
 
-    def _with_target(self, best_known: float | None) -> Sweep:
-        """The budget, with a number for `target: best_known`, or else without that target."""
-        if not (target := self._best_known_target()):
-            return self.budget
-        choices = [best_known if choice == "best_known" else choice for choice in target.choices]
-        return replace(
-            self.budget, axes=self.budget.axes | {"target": Axis(choices, target.location)}
-        )
+    def _budgets(self, best_known: float | None) -> list[Budget]:
+        """With a number for `target: best_known`, or else without that target."""
+        budget = self.budget
+        if target := self.best_known_target():
+            choices = [best_known if own == "best_known" else own for own in target.choices]
+            budget = budget.overridden_by({"target": choices}, budget.location)
+        return budget.combinations
 
 
 @dataclass(frozen=True)
 class InstanceEntry:
     source: Generator[Any] | Path
-    parameters: Sweep
+    parameters: Sweep[Any]
     count: int
     best_known: float | BestKnownFile | None
     algorithms: list[AlgorithmEntry]
     """With this entry's `with:` applied."""
     plugin: Plugin | None
-    skips: bool = False
-    """Whether an algorithm that cannot take them is left to say so in its runs."""
 
     def size(self) -> int:
         settings = sum(entry.size() for entry in self.algorithms)
         return max(1, self.parameters.size()) * max(1, settings)
 
-    def settings(
-        self, best_known: float | None, on_sums: bool, diagnostics: Diagnostics
-    ) -> list[tuple[Setting, str]]:
+    def settings(self, best_known: float | None, on_sums: bool) -> list[tuple[Setting, str]]:
         """Every setting that runs on these instances, with its label."""
         return [
             (setting, algorithm.label)
             for algorithm in self.algorithms
-            for setting in algorithm.settings(best_known, on_sums, diagnostics)
+            for setting in algorithm.settings(best_known, on_sums)
         ]
 
-    def classes(self, seed: int, preprocess: bool, diagnostics: Diagnostics) -> list[InstanceClass]:
-        classes = []
-        if isinstance(self.source, Path):
-            for options in self.parameters.expand(ReadOptions, diagnostics):
-                with diagnostics.catching(self.parameters.location):
-                    drawn = self._class_of_file(self.source, options, seed, preprocess, diagnostics)
-                    classes.append(self._with_best_known(drawn))
-                    if not isinstance(self.best_known, BestKnownFile):
-                        location = (*self.parameters.location, "best_known")
-                        require_cost(self.best_known, drawn, location, diagnostics)
-            return classes
-        for params in self.parameters.expand(self.source.parameters, diagnostics):
-            drawn = InstanceClass.of(self.source, params, seed, preprocess, self.plugin)
-            classes.append(drawn)
-            with diagnostics.catching(self.parameters.location, "Make it smaller."):
-                require_memory(drawn.footprint, f"instance {drawn.name}")
-                draw = partial(self.source.draw, params, drawn.instance_seed(0))
-                self._check_taken(FirstInstance(drawn, draw), diagnostics)
+    def classes(self, seed: int, preprocess: bool, skips: bool) -> list[InstanceClass]:
+        """If it `skips`, an algorithm that cannot take one is left to say so in its runs."""
+        sweep, classes = self.parameters, []
+        advice = "" if isinstance(self.source, Path) else "Make it smaller."
+        for params in sweep.combinations:
+            with sweep.diagnostics.catching(sweep.location, advice):
+                instance = self._first_instance(params, seed, preprocess)
+                classes.append(instance.drawn)
+                for algorithm in [] if skips else self.algorithms:
+                    algorithm.check_takes(instance)
         return classes
 
-    def _class_of_file(
-        self, path: Path, options: ReadOptions, seed: int, reduce: bool, diagnostics: Diagnostics
-    ) -> InstanceClass:
-        problem = read_instance(path, options)
-        drawn = class_of_file(path, options, seed, reduce, problem)
-        self._check_taken(FirstInstance(drawn, lambda: problem), diagnostics)
-        return drawn
-
-    def _check_taken(self, instance: FirstInstance, diagnostics: Diagnostics) -> None:
-        drawn = instance.drawn
-        about = f"This is about {drawn.name}. " * (STATED in drawn.traits)
-        for entry in [] if self.skips else self.algorithms:
-            with diagnostics.catching(entry.parameters.location, f"{about}{SKIP_HINT}"):
-                settings = entry.parameters.expand(entry.algorithm.parameters, diagnostics)
-                instance.require_taken_by(entry.algorithm, settings)
-
-    def _with_best_known(self, drawn: InstanceClass) -> InstanceClass:
-        known = self.best_known
-        cost = known.cost_of(drawn) if isinstance(known, BestKnownFile) else known
-        return drawn if cost is None else replace(drawn, properties={"best_known": cost})
+    def _first_instance(self, params: Any, seed: int, preprocess: bool) -> FirstInstance:
+        if isinstance(self.source, Generator):
+            drawn = InstanceClass.of(self.source, params, seed, preprocess, self.plugin)
+            require_memory(drawn.footprint, f"instance {drawn.name}")
+            return FirstInstance(drawn, partial(self.source.draw, params, drawn.instance_seed(0)))
+        problem, known = read_instance(self.source, params), self.best_known
+        drawn = class_of_file(self.source, params, seed, preprocess, problem)
+        if isinstance(known, BestKnownFile):
+            known = known.cost_of(drawn)
+        else:
+            location = (*self.parameters.location, "best_known")
+            require_cost(known, drawn, location, self.parameters.diagnostics)
+        if known is not None:
+            drawn = replace(drawn, properties={"best_known": known})
+        return FirstInstance(drawn, lambda: problem)
 
 
-def read_budget(values: Any, location: Location, diagnostics: Diagnostics) -> Sweep:
+def read_budget(values: Any, location: Location, diagnostics: Diagnostics) -> Sweep[Budget]:
+    unlimited = Sweep(Budget, location, diagnostics)
     if values is None or isinstance(values, dict):
-        return Sweep.read(Budget, values or {}, location, diagnostics)
+        return unlimited.overridden_by(values or {}, location)
     diagnostics.wrong(location, "a mapping, as in {moves: 100_000}", values)
-    return Sweep.invalid(location)
+    # With no combinations, it adds no further errors.
+    return replace(unlimited, axes={"": Axis([], location)})
 
 
 class _AlgorithmKeys(Parameters):
@@ -205,7 +168,7 @@ class _InstanceKeys(Parameters):
 
 
 def read_algorithms(
-    entries: list[Any], config: Path, budget: Sweep, catalog: Catalog, diagnostics: Diagnostics
+    entries: list[Any], config: Path, budget: Sweep[Any], catalog: Catalog, diagnostics: Diagnostics
 ) -> list[AlgorithmEntry]:
     read: list[AlgorithmEntry] = []
     for index, written in enumerate(entries):
@@ -221,9 +184,10 @@ def read_algorithms(
             diagnostics.add(
                 location, f"two different algorithms have the label '{label}'. Change one."
             )
+        params = Sweep(algorithm.parameters, location, diagnostics)
         plugin = catalog.plugin_of(algorithm.name)
-        plain = AlgorithmEntry(algorithm, label, Sweep({}, location), budget, plugin, config.parent)
-        read.append(plain.overridden_by(values, location, diagnostics, "name", "label"))
+        plain = AlgorithmEntry(algorithm, label, params, budget, plugin, config.parent, diagnostics)
+        read.append(plain.overridden_by(values, location, "name", "label"))
     # Beside a search that does its own setup, only a clock that includes everyone's is fair.
     stated = [own.axes.get(INCLUDE_SETUP) for own in (budget, *(entry.budget for entry in read))]
     own = [entry.algorithm for entry in read if entry.algorithm.parameters is not Quotation]
@@ -247,14 +211,14 @@ def read_instances(
         sources: Sequence[Generator[Any] | Path]
         if isinstance(values, dict) and "file" in values:
             sources = paths = _find_files(values["file"], config, (*location, "file"), diagnostics)
-            own_keys = ("file", "best_known", "with")
-            unsuited = _unsuited_options(paths)
-            parameters = Sweep.read(ReadOptions, values, location, diagnostics, own_keys, unsuited)
+            own_keys, unsuited = ("file", "best_known", "with"), _unsuited_options(paths)
+            defaults: Sweep[Any] = Sweep(ReadOptions, location, diagnostics)
+            parameters = defaults.overridden_by(values, location, own_keys, unsuited)
         elif generator := look_up_entry(
             values, "generator", catalog.generators, location, diagnostics
         ):
-            sources, own_keys = [generator], ("generator", "count", "with")
-            parameters = Sweep.read(generator.parameters, values, location, diagnostics, own_keys)
+            sources, defaults = [generator], Sweep(generator.parameters, location, diagnostics)
+            parameters = defaults.overridden_by(values, location, ("generator", "count", "with"))
         else:
             continue
         given = {key: values[key] for key in _InstanceKeys.model_fields if key in values}
@@ -271,8 +235,10 @@ def read_instances(
             )
         adapted = _apply_with(values.get("with"), algorithms, (*location, "with"), diagnostics)
         if values.get("best_known") is None:
-            for algorithm in adapted:
-                algorithm.refuse_best_known_target(diagnostics)
+            for target in filter(None, map(AlgorithmEntry.best_known_target, adapted)):
+                diagnostics.add(
+                    target.location, "this target needs best_known in every instance entry."
+                )
         plugin = None if "file" in values else catalog.plugin_of(values["generator"])
         details = parameters, own.count, cost_file or own.best_known, adapted, plugin
         read += [InstanceEntry(source, *details) for source in sources]
@@ -320,7 +286,7 @@ def _apply_with(
     for label in by_label.keys() - labels:
         diagnostics.unknown((*location, label), "algorithm label", label, labels)
     return [
-        entry.overridden_by(by_label.get(entry.label, {}), (*location, entry.label), diagnostics)
+        entry.overridden_by(by_label.get(entry.label, {}), (*location, entry.label))
         for entry in algorithms
     ]
 

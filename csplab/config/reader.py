@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,7 +16,6 @@ from csplab.config.published import Source, verify_published, with_default_metri
 from csplab.config.quoted import with_quoted_runs
 from csplab.config.report_options import ReportOptions, verify_report
 from csplab.config.resources import BatchSystem, Limits
-from csplab.config.sweeps import Sweep
 from csplab.config.tune_options import TuneOptions, verify_tune
 from csplab.formats.text import read_text
 from csplab.formats.yaml.document import Document, parse
@@ -111,9 +110,8 @@ def read_config(
     options = options or Options(name=name, runs=1)
 
     catalog = _load_plugins(config.get("plugins"), path.parent, diagnostics)
-    budget = Sweep({}, ())
-    if "budget" in config:
-        budget = read_budget(config["budget"], ("budget",), diagnostics)
+    budget_place = ("budget",) if "budget" in config else ()
+    budget = read_budget(config.get("budget"), budget_place, diagnostics)
     algorithms = read_algorithms(
         _entries(config, "algorithms", diagnostics), path, budget, catalog, diagnostics
     )
@@ -122,7 +120,7 @@ def read_config(
         entries, place = config["tune"]["train"], ("tune", "train")  # type: ignore[assignment]
     instances = read_instances(entries, path, algorithms, catalog, diagnostics, place)
     _require_small_enough(instances, options, diagnostics)
-    arms = _expand(instances, options, diagnostics)
+    arms = _expand(instances, options)
     diagnostics.raise_if_any()
     if to_train:
         return Experiment(options, arms, config, catalog, path.absolute())
@@ -205,22 +203,16 @@ def _require_small_enough(
             diagnostics.raise_if_any()
 
 
-def _expand(
-    instances: list[InstanceEntry], options: Options, diagnostics: Diagnostics
-) -> list[Arm]:
+def _expand(instances: list[InstanceEntry], options: Options) -> list[Arm]:
     arms: list[Arm] = []
     for entry in instances:
-        entry = replace(entry, skips=options.unsupported == "skip")
-        classes = entry.classes(options.seed, options.preprocess, diagnostics)
+        classes = entry.classes(options.seed, options.preprocess, options.unsupported == "skip")
         # If a mistake has left no class, the settings are still checked for mistakes of their own.
         kinds = [(drawn.best_known, drawn.may_have_sums) for drawn in classes] or [(0, False)]
-        settings = {kind: entry.settings(*kind, diagnostics) for kind in dict.fromkeys(kinds)}
-        for drawn in {tuple(drawn.traits): drawn for drawn in classes}.values():
-            for algorithm in [] if entry.skips else entry.algorithms:
-                algorithm.check_suits(drawn, diagnostics)
+        settings = {kind: entry.settings(*kind) for kind in dict.fromkeys(kinds)}
         if plain := next((drawn for drawn in classes if not drawn.may_have_objective), None):
             for algorithm in entry.algorithms:
-                algorithm.check_target_suits(plain, diagnostics)
+                algorithm.check_target_suits(plain)
         for drawn in classes:
             own = settings[drawn.best_known, drawn.may_have_sums]
             arms += (Arm(drawn, *labeled, entry.count, options.runs) for labeled in own)

@@ -1,16 +1,17 @@
 """Lists and ranges in a config, and the combinations that they make."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from math import prod
-from typing import Any, NamedTuple, Self, get_origin
+from typing import Any, Generic, NamedTuple, Self, get_origin
 
 from pydantic import Field, model_validator
 
 from csplab.config.diagnostics import Diagnostics
 from csplab.formats.yaml.document import Location
+from csplab.model.network.objective import exact, plain
 from csplab.model.parameters import P, Parameters, Real
 
 
@@ -30,18 +31,13 @@ class Range(Parameters):
         return self
 
     def size(self) -> int:
-        return (_exact(self.to) - _exact(self.start)) // _exact(self.step) + 1
+        return (exact(self.to) - exact(self.start)) // exact(self.step) + 1
 
     def values(self) -> Iterator[float]:
         return map(self.value_at, range(self.size()))
 
     def value_at(self, index: int) -> float:
-        value = _exact(self.start) + index * _exact(self.step)
-        return int(value) if value.denominator == 1 else float(value)
-
-
-def _exact(number: float) -> Fraction:
-    return Fraction(repr(number))
+        return plain(exact(self.start) + index * exact(self.step))
 
 
 class Axis(NamedTuple):
@@ -58,27 +54,26 @@ class Axis(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """Every combination of the values that one entry gives its parameters."""
+class Sweep(Generic[P]):
+    """Every combination of the values that one entry gives the parameters of a model."""
 
-    axes: dict[str, Axis]
+    model: type[P]
     location: Location
+    diagnostics: Diagnostics
+    axes: dict[str, Axis] = field(default_factory=dict)
 
-    @classmethod
-    def read(
-        cls,
-        model: type[Parameters],
+    def overridden_by(
+        self,
         entry: Mapping[str, Any],
         location: Location,
-        diagnostics: Diagnostics,
         other_keys: Collection[str] = (),
         unsuited: Collection[str] = (),
-    ) -> "Sweep":
-        """Reads the parameters in `entry`, which may hold `other_keys` too.
+    ) -> Self:
+        """With the parameters in `entry`, which may hold `other_keys` too.
 
         The `unsuited` parameters are never offered for a misspelled key.
         """
-        axes = {}
+        model, axes = self.model, {}
         for name, value in entry.items():
             where = (*location, name)
             known = model.model_fields.get(name)
@@ -86,32 +81,27 @@ class Sweep:
             if kind is dict:  # Any other mapping is a range.
                 axes[name] = Axis([value], where)
             elif known or (name not in other_keys and model.model_config.get("extra") == "allow"):
-                choices = _choices(value, kind in (list, tuple), where, diagnostics)
+                choices = _choices(value, kind in (list, tuple), where, self.diagnostics)
                 axes[name] = Axis(choices, where)
             elif name not in other_keys:
                 offered = [key for key in model.model_fields if key not in unsuited]
-                diagnostics.unknown(where, "key", name, [*offered, *other_keys])
-        return cls(axes, location)
-
-    @classmethod
-    def invalid(cls, location: Location) -> "Sweep":
-        """Stands for a sweep that could not be read. With no combinations, it adds no errors."""
-        return cls({"": Axis([], location)}, location)
-
-    def overridden_by(self, other: "Sweep") -> "Sweep":
-        return Sweep(self.axes | other.axes, other.location if other.axes else self.location)
+                self.diagnostics.unknown(where, "key", name, [*offered, *other_keys])
+        return replace(self, location=location, axes=self.axes | axes) if axes else self
 
     def size(self) -> int:
         return prod(axis.size() for axis in self.axes.values())
 
-    def expand(self, model: type[P], diagnostics: Diagnostics) -> list[P]:
-        """The valid combinations. The last parameter changes fastest."""
+    @cached_property
+    def combinations(self) -> list[P]:
+        """The valid ones. The last parameter changes fastest."""
         if self.size() == 0:
             return []
         origins = {name: axis.location for name, axis in self.axes.items()}
         rows = product(*(axis.values() for axis in self.axes.values()))
         written = (dict(zip(origins, row, strict=True)) for row in rows)
-        checked = (diagnostics.validate(model, own, self.location, origins) for own in written)
+        checked = (
+            self.diagnostics.validate(self.model, v, self.location, origins) for v in written
+        )
         return [params for params in checked if params is not None]
 
 

@@ -22,9 +22,10 @@ class FirstInstance:
         self._preprocessed: dict[tuple[bool, ...], Reduced] = {}
 
     def require_taken_by(self, algorithm: Algorithm[Any], settings: Iterable[Any]) -> None:
-        if STATED in self.drawn.traits and (model := self._original):
-            for params in settings:  # The class's traits cannot say what a network would have.
-                algorithm.require_suits(params, algorithm.traits_in(params, model))
+        traits = self.drawn.traits
+        model = self._original if STATED in traits else None
+        for params in settings:  # A model's traits cannot say what its network would have.
+            algorithm.require_suits(params, algorithm.traits_in(params, model) if model else traits)
         if not (algorithm.takes or algorithm.lacking) or not isinstance(self._original, Network):
             return
         original = lowered(self._original)

@@ -48,5 +48,5 @@ def test_a_list_parameter_sweeps_with_a_list_of_lists(written, values):
         order: list[int]
 
     document = parse(f"order: {written}", "f")
-    sweep = Sweep.read(Ordered, document.data, (), Diagnostics(document))
-    assert [params.order for params in sweep.expand(Ordered, Diagnostics(document))] == values
+    sweep = Sweep(Ordered, (), Diagnostics(document)).overridden_by(document.data, ())
+    assert [params.order for params in sweep.combinations] == values
