@@ -19,7 +19,7 @@ from csplab.config.resources import BatchSystem, Limits
 from csplab.config.tune_options import TuneOptions, verify_tune
 from csplab.formats.text import read_text
 from csplab.formats.yaml.document import Document, parse
-from csplab.model.parameters import Count, Integer, Parameters, Texts
+from csplab.model.parameters import Count, Integer, Parameters, Texts, listed
 from csplab.plan.instance_files import tell_files_apart
 from csplab.plan.plugins.catalog import Catalog
 from csplab.plan.runs import Arm, distinct
@@ -98,7 +98,8 @@ def read_config(
     for location, typed in document.typed.items():
         if typed.in_thousands:
             diagnostics.add(location, typed.misread_thousands())
-    diagnostics.raise_if_any()
+    catalog = _load_plugins(config.get("plugins"), path.parent, diagnostics)
+    diagnostics.raise_if_any()  # These would cause others, such as a plug-in's names being unknown.
 
     name = printable(path.stem)
     given = {key: value for key, value in config.items() if key not in _SECTIONS}
@@ -109,7 +110,6 @@ def read_config(
     # Defaults stand in for bad options, so that the other sections are still examined.
     options = options or Options(name=name, runs=1)
 
-    catalog = _load_plugins(config.get("plugins"), path.parent, diagnostics)
     budget_place = ("budget",) if "budget" in config else ()
     budget = read_budget(config.get("budget"), budget_place, diagnostics)
     algorithms = read_algorithms(
@@ -162,17 +162,11 @@ def override_report(
 
 
 def _load_plugins(written: Any, folder: Path, diagnostics: Diagnostics) -> Catalog:
-    """Raises at once if one fails to load, or each of its names would be reported as unknown."""
-    catalog, is_whole = Catalog.with_plugins(), True
-    for index, name in enumerate(written if isinstance(written, list) else [written]):
+    catalog = Catalog.with_plugins()
+    for index, name in enumerate(listed(written)):
         if isinstance(name, str):
-            try:
+            with diagnostics.catching(("plugins", index)):
                 catalog.add_file(folder / Path(name).expanduser())
-            except InputError as error:
-                diagnostics.add(("plugins", index), str(error))
-                is_whole = False
-    if not is_whole:
-        diagnostics.raise_if_any()
     return catalog
 
 
