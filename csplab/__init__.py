@@ -4,62 +4,34 @@ from typing import TYPE_CHECKING
 
 from csplab.system.version import __version__ as __version__
 
-__all__ = [
-    "Algorithm",
-    "Budget",
-    "Evaluator",
-    "Generator",
-    "InputError",
-    "NeighborhoodView",
-    "Network",
-    "Outcome",
-    "Parameters",
-    "PopulationView",
-    "Result",
-    "Search",
-    "Tracker",
-    "TreeView",
-    "assignments",
-    "build",
-    "compiled",
-    "generate",
-    "load",
-    "results",
-    "run",
-    "save",
-    "solve",
-    "traces",
-    "variant",
-]
-
 if TYPE_CHECKING:
-    from csplab.algorithms.base import Algorithm
-    from csplab.api import (
-        Result,
-        assignments,
-        build,
-        generate,
-        load,
-        results,
-        run,
-        save,
-        solve,
-        traces,
-    )
-    from csplab.generators.base import Generator
-    from csplab.model.budget import Budget
-    from csplab.model.network.network import Network
-    from csplab.model.outcome import Outcome
-    from csplab.model.parameters import Parameters
-    from csplab.system.errors import InputError
-    from csplab.toolkit.compiled.decorator import compiled
-    from csplab.toolkit.compiled.search import Search
-    from csplab.toolkit.plain.evaluator import Evaluator
-    from csplab.toolkit.plain.tracker import Tracker
-    from csplab.toolkit.variants.variant import variant
-    from csplab.toolkit.variants.views import NeighborhoodView, PopulationView, TreeView
+    from csplab.algorithms.base import Algorithm as Algorithm
+    from csplab.api import Result as Result
+    from csplab.api import assignments as assignments
+    from csplab.api import build as build
+    from csplab.api import generate as generate
+    from csplab.api import load as load
+    from csplab.api import results as results
+    from csplab.api import run as run
+    from csplab.api import save as save
+    from csplab.api import solve as solve
+    from csplab.api import traces as traces
+    from csplab.generators.base import Generator as Generator
+    from csplab.model.budget import Budget as Budget
+    from csplab.model.network.network import Network as Network
+    from csplab.model.outcome import Outcome as Outcome
+    from csplab.model.parameters import Parameters as Parameters
+    from csplab.system.errors import InputError as InputError
+    from csplab.toolkit.compiled.decorator import compiled as compiled
+    from csplab.toolkit.compiled.search import Search as Search
+    from csplab.toolkit.plain.evaluator import Evaluator as Evaluator
+    from csplab.toolkit.plain.tracker import Tracker as Tracker
+    from csplab.toolkit.variants.variant import variant as variant
+    from csplab.toolkit.variants.views import NeighborhoodView as NeighborhoodView
+    from csplab.toolkit.variants.views import PopulationView as PopulationView
+    from csplab.toolkit.variants.views import TreeView as TreeView
 else:
-    # Where each name is defined, if not in the package api.
+    # Where each name is defined.
     _MODULES = {
         "Algorithm": "algorithms.base",
         "Budget": "model.budget",
@@ -71,12 +43,23 @@ else:
         "Outcome": "model.outcome",
         "Parameters": "model.parameters",
         "PopulationView": "toolkit.variants.views",
+        "Result": "api",
         "Search": "toolkit.compiled.search",
         "Tracker": "toolkit.plain.tracker",
         "TreeView": "toolkit.variants.views",
+        "assignments": "api",
+        "build": "api",
         "compiled": "toolkit.compiled.decorator",
+        "generate": "api",
+        "load": "api",
+        "results": "api",
+        "run": "api",
+        "save": "api",
+        "solve": "api",
+        "traces": "api",
         "variant": "toolkit.variants.variant",
     }
+    __all__ = list(_MODULES)
 
     def __getattr__(name: str) -> object:
         """Imports late and little, so that a command or a plug-in loads only what it uses."""
@@ -87,7 +70,7 @@ else:
         from csplab.system.clock import counted_as_compiling
 
         with counted_as_compiling():  # A plug-in may ask within its run, and this may load Numba.
-            value = getattr(import_module(f"csplab.{_MODULES.get(name, 'api')}"), name)
+            value = getattr(import_module(f"csplab.{_MODULES[name]}"), name)
         globals()[name] = value
         return value
 
