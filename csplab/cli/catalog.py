@@ -75,7 +75,7 @@ def conform(name: str, plugins: tuple[Path, ...], parameters: tuple[str, ...]) -
 
 
 @click.command("compile")
-@jobs_option("How many kernels to compile at once.")
+@jobs_option(help="How many kernels to compile at once.  [default: one for each core]")
 def compile_(jobs: int | None) -> None:
     """Compile the built-in algorithms and generators ahead of use."""
     from csplab.jit.compiling.cache import folder

@@ -6,16 +6,25 @@ import click
 
 from csplab.cli.shared import (
     directory_type,
-    experiment_options,
+    jobs_option,
     latest_experiment,
+    output_option,
     remember_latest,
+    set_option,
     show_report,
 )
 from csplab.system.folders import RESULTS, folder_name
 
+_scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+_set_option = set_option(help="Change the config, as in runs=3 or algorithms.tabu.tenure=20.")
+
 
 @click.command()
-@experiment_options("results/<name>")
+@click.argument("config")
+@output_option(metavar="DIR", help="The experiment's directory.  [default: results/<name>]")
+@jobs_option()
+@_scheduler_option
+@_set_option
 @click.option("--dry-run", is_flag=True, help="Show what would run, and write nothing.")
 def run(
     config: str,
@@ -50,7 +59,11 @@ def run(
 
 
 @click.command()
-@experiment_options("results/<name>-tuning")
+@click.argument("config")
+@output_option(metavar="DIR", help="The experiment's directory.  [default: results/<name>-tuning]")
+@jobs_option()
+@_scheduler_option
+@_set_option
 def tune(
     config: str,
     output: Path | None,

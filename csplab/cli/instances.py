@@ -14,7 +14,11 @@ from csplab.system.errors import InputError
 @problems.parameter_option
 @problems.seed_option
 @problems.plugin_option
-@output_option("FILE", "Its suffix picks the format. Without one, it is a CELAR folder.", True)
+@output_option(
+    metavar="FILE",
+    help="Its suffix picks the format. Without one, it is a CELAR folder.",
+    required=True,
+)
 def generate(
     name: str, parameters: tuple[str, ...], seed: int, plugins: tuple[Path, ...], output: Path
 ) -> None:

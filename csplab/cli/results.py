@@ -17,12 +17,20 @@ from csplab.cli.shared import (
 )
 from csplab.system.errors import InputError
 
+_TABLE_FORMATS = ("text", "markdown", "latex", "csv")
+
 
 @click.command()
 @click.argument("directories", nargs=-1, type=directory_type, metavar="[DIR]...")
-@format_option("html")
-@output_option("FOLDER", "Where to write it.  [default: DIR/report]")
-@set_option("report.KEY", "Change the report section this once, as in report.table=classes.")
+@format_option(
+    type=click.Choice([*_TABLE_FORMATS, "html"]),
+    help="How to print the table. html prints the path of the page.",
+)
+@output_option(metavar="FOLDER", help="Where to write it.  [default: DIR/report]")
+@set_option(
+    metavar="report.KEY=VALUE",
+    help="Change the report section this once, as in report.table=classes.",
+)
 def report(
     directories: tuple[Path, ...],
     table_format: str,
@@ -38,7 +46,7 @@ def report(
 
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
-@format_option()
+@format_option(type=click.Choice(_TABLE_FORMATS), help="How to print the table.")
 def check(directory: Path, table_format: str) -> None:
     """Compare with the published figures. Exit 1 unless they hold."""
     from csplab.report.published.sentences import check_table
@@ -183,7 +191,7 @@ def _replay_all(directory: Path, jobs: int | None) -> int:
 
 @click.command()
 @click.argument("directory", type=directory_type, metavar="DIR")
-@output_option("FILE.zip", None, required=True)
+@output_option(metavar="FILE.zip", required=True)
 @click.option(
     "--without",
     multiple=True,

@@ -2,11 +2,11 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import click
 
@@ -16,61 +16,24 @@ from csplab.system.folders import RESULTS
 if TYPE_CHECKING:
     from csplab.report.analysis import Analysis
 
+from functools import partial
+
 from csplab.system.errors import failing_as
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-
 directory_type = click.Path(path_type=Path)
-TABLE_FORMATS = ("text", "markdown", "latex", "csv")
 
 
-def jobs_option(
-    meaning: str = "How many runs to make at once on this machine.",
-) -> Callable[[F], F]:
-    explanation = f"{meaning}  [default: one for each core]"
-    return click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help=explanation)
-
-
-def set_option(key: str, meaning: str) -> Callable[[F], F]:
-    return click.option("--set", "overrides", multiple=True, metavar=f"{key}=VALUE", help=meaning)
-
-
-def output_option(metavar: str, meaning: str | None, required: bool = False) -> Callable[[F], F]:
-    return click.option(
-        "-o", "--output", type=directory_type, metavar=metavar, help=meaning, required=required
-    )
-
-
-def format_option(*others: str) -> Callable[[F], F]:
-    explanation = "How to print the table."
-    if "html" in others:
-        explanation += " html prints the path of the page."
-    return click.option(
-        "--format",
-        "table_format",
-        type=click.Choice([*TABLE_FORMATS, *others]),
-        default="text",
-        show_default=True,
-        help=explanation,
-    )
-
-
-def experiment_options(default_directory: str) -> Callable[[F], F]:
-    options = [
-        click.argument("config"),
-        output_option("DIR", f"The experiment's directory.  [default: {default_directory}]"),
-        jobs_option(),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
-        set_option("KEY", "Change the config, as in runs=3 or algorithms.tabu.tenure=20."),
-    ]
-
-    def decorate(command: F) -> F:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
+jobs_option = partial(
+    click.option,
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="How many runs to make at once on this machine.  [default: one for each core]",
+)
+set_option = partial(click.option, "--set", "overrides", multiple=True, metavar="KEY=VALUE")
+output_option = partial(click.option, "-o", "--output", type=directory_type)
+format_option = partial(click.option, "--format", "table_format", default="text", show_default=True)
 
 
 def show_report(
