@@ -76,15 +76,16 @@ class Handover:
 
 
 class AsClauses(Handover):
-    """The direct encoding."""
+    """The direct encoding. It cannot rule out soft costs that add up to the top."""
 
     def __init__(self, network: Network, folder: Path) -> None:
         self.network, self.path, self.objective = network, folder / "instance.wcnf", None
         self.variables = sum(network.domain_sizes)
         write_text(self.path, direct.lines_of(network))
 
-    def cost(self, text: str) -> int:
-        return _as_cost(text) + direct.constant_of(self.network)
+    def cost(self, text: str) -> int | None:
+        cost = _as_cost(text) + direct.constant_of(self.network)
+        return cost if cost < self.network.top else None
 
     def assignment(self, text: str) -> Assignment:
         bits = read_bits(text.replace(",", " ").split(), self.variables) or {}
@@ -158,8 +159,6 @@ class Transcript:
         """The costs of its assignments."""
         self._best: tuple[int, Assignment] | None = None
         self.said: set[Kind] = set()
-        self._reached_top = False
-        """Whether soft costs have added up to the top, which clauses cannot rule out."""
         self.takes_only_values = False
         """Whether time is up for all but the values of a cost that it has already given."""
 
@@ -188,15 +187,10 @@ class Transcript:
             return
         elif kind == "cost" or (self._decides and kind == "satisfiable"):
             cost = self._handover.cost(text) if kind == "cost" else 0
-            if cost is not None and self._is_allowed(cost):
+            if cost is not None:
                 self._reported = cost if self._reported is None else min(cost, self._reported)
                 self._note(cost, seconds)
         self.said.add(kind)
-
-    def _is_allowed(self, cost: int) -> bool:
-        is_beyond = isinstance(self._handover, AsClauses) and cost >= self._handover.network.top
-        self._reached_top |= is_beyond
-        return not is_beyond
 
     def _note(self, cost: int, seconds: float) -> None:
         if cost < self._least:
@@ -208,7 +202,6 @@ class Transcript:
             is_in_clauses = isinstance(self._handover, AsClauses)
             if not is_in_clauses or max(violations(network, values).values()) >= network.top:
                 raise Refusal(f"the assignment {quoted(text)} is forbidden.")
-            self._reached_top = True
             return
         if cost and self._decides:
             raise Refusal(f"the assignment {quoted(text)} is no solution: it costs {cost}.")
@@ -236,7 +229,9 @@ class Transcript:
             costs = {cost: time for cost, time in costs.items() if cost >= least}
         if "unsatisfiable" in self.said and costs:
             raise Refusal("it reported both a solution and that there is none.")
-        if "optimal" in self.said and not (costs or self._reached_top):
+        has_answered = not self.said.isdisjoint(("cost", "assignment"))
+        may_be_at_top = has_answered and isinstance(self._handover, AsClauses)
+        if "optimal" in self.said and not (costs or may_be_at_top):
             raise Refusal("it reported an optimum, but no line has a cost.")
         findings = Findings(self._budget)
         for number, (cost, time) in enumerate(costs.items(), 1):
