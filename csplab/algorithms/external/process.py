@@ -22,7 +22,8 @@ from csplab.system.processes import Meter, dying_with_parent
 from csplab.system.watching import must_stop
 
 _PIPE_BYTES = 2**20
-_MOST_WAITING_LINES, _MOST_WAITING_BYTES = 200_000, 2**26  # Beyond those, the solver has to wait.
+_MOST_WAITING_BYTES = 2**26  # Beyond that, the solver has to wait.
+_BYTES_PER_LINE = 300  # A line counts as so many more, since even a short one takes time to read.
 _LONGEST_LINE = 50_000_000
 _PAUSE = 0.0005  # So that a solver that writes line by line does not have to wake us for each.
 _LINES_BETWEEN_PAUSES = 200
@@ -54,7 +55,7 @@ class Process:
         self.is_line_open = False
         """Whether the last line had no end."""
         self._chunks: SimpleQueue[tuple[float, bytes]] = SimpleQueue()
-        self._received, self._taken = [0, 0], [0, 0]  # Lines and bytes.
+        self._received = self._taken = 0
         self._is_open, self._has_ended = True, False
         self._arrival, self._lines, self._open_line = self.began, deque[str](), ""
         utf_8 = codecs.getincrementaldecoder("utf-8")("replace")
@@ -71,16 +72,12 @@ class Process:
                     fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
             while self._is_open and (chunk := pipe.read(_PIPE_BYTES // 4)):
                 self._chunks.put((perf_counter(), chunk))
-                _count(self._received, chunk)
+                self._received += _weight_of(chunk)
                 if len(chunk) < _PIPE_BYTES // 4:
                     sleep(_PAUSE)
-                while self._is_open and self._is_behind():
+                while self._is_open and self._received - self._taken > _MOST_WAITING_BYTES:
                     sleep(_PAUSE)
         self._chunks.put((perf_counter(), b""))
-
-    def _is_behind(self) -> bool:
-        lines, size = (a - b for a, b in zip(self._received, self._taken, strict=True))
-        return lines > _MOST_WAITING_LINES or size > _MOST_WAITING_BYTES
 
     def next_line(self, deadline: float) -> tuple[float, str | None]:
         """A time and the next line, which is None at the end of the output or at the deadline."""
@@ -102,7 +99,7 @@ class Process:
         return self._arrival, self._lines.popleft().strip()
 
     def _take(self, arrival: float, chunk: bytes) -> None:
-        _count(self._taken, chunk)
+        self._taken += _weight_of(chunk)
         self._arrival, self._has_ended = arrival, not chunk
         *lines, rest = self._decoder.decode(chunk, final=not chunk).split("\n")
         if lines:
@@ -150,9 +147,8 @@ class Process:
         return replace(outcome, **self._usage._asdict())
 
 
-def _count(totals: list[int], chunk: bytes) -> None:
-    totals[0] += chunk.count(b"\n")
-    totals[1] += len(chunk)
+def _weight_of(chunk: bytes) -> int:
+    return len(chunk) + _BYTES_PER_LINE * chunk.count(b"\n")
 
 
 def find_program(name: str) -> str | None:
