@@ -90,7 +90,7 @@ class Encoding:
     """Every cost of `top` or more is forbidden, so a `top` of 1 asks to satisfy everything."""
 
     def __init__(self, network: Network, top: int, is_structured: bool) -> None:
-        self.model, self._top, self.is_structured = cp_model.CpModel(), top, is_structured
+        self.model, self._top = cp_model.CpModel(), top
         self._variables = Variables(self.model, arrays_of(network), is_structured)
         self._relations = Relations(self.model, self._variables)
         self._entries = Entries(self.model, self._variables, self._relations)
@@ -122,13 +122,12 @@ class Encoding:
             self.model.minimize(self.cost)
 
     def assignment(self, solution: Sequence[int]) -> list[int]:
-        variables = self._variables
-        return [variables.position(x, solution[own.index]) for x, own in enumerate(variables.own)]
+        pairs = zip(self._variables.own, self._variables.place_of, strict=True)
+        return [place_of[solution[own.index]] for own, place_of in pairs]
 
     def hint(self, assignment: Sequence[int]) -> Iterator[tuple[Any, int]]:
-        variables = self._variables
-        for x, p in enumerate(assignment):
-            yield variables.own[x], p if variables.is_boolean(x) else int(variables.values[x][p])
+        for x, position in enumerate(assignment):
+            yield self._variables.own[x], self._variables.codes[x][position]
 
     def _hard_and_soft(self, table: Table) -> tuple[Flags, Numbers | None]:
         """The tuples that it allows, and their costs unless those are all 0."""

@@ -49,16 +49,14 @@ class Variables:
             _numbers_for(domain, symbols) if is_structured else np.arange(len(domain))
             for domain in arrays.domains
         ]
-        places = [{value: p for p, value in enumerate(own.tolist())} for own in numbers]
-        domains = [cp_model.Domain.from_values(list(own)) for own in places]
+        # What CP-SAT's variable has for each value. A Boolean has its position.
+        coded = [[0, 1] if len(own) == 2 else own.tolist() for own in numbers]
+        places = [{code: p for p, code in enumerate(codes)} for codes in coded]
+        domains = list(map(cp_model.Domain.from_values, coded))
         self.values = [numbers[domain] for domain in self.domain_of]
-        self._place_of = [places[domain] for domain in self.domain_of]
-        self.own = [
-            model.new_bool_var("")
-            if self.is_boolean(x)
-            else model.new_int_var_from_domain(domains[domain], "")
-            for x, domain in enumerate(self.domain_of)
-        ]
+        self.codes = [coded[domain] for domain in self.domain_of]
+        self.place_of = [places[domain] for domain in self.domain_of]
+        self.own = [model.new_int_var_from_domain(domains[domain], "") for domain in self.domain_of]
         self._literals: dict[tuple[int, bytes], Any] = {}
         self._has: dict[int, list[Any]] = {}
         if not is_structured:
@@ -68,9 +66,6 @@ class Variables:
 
     def is_boolean(self, x: int) -> bool:
         return self._is_structured and len(self.values[x]) == 2
-
-    def position(self, x: int, solved: int) -> int:
-        return solved if self.is_boolean(x) else self._place_of[x][solved]
 
     def value(self, x: int) -> Linear:
         if self.is_boolean(x):
