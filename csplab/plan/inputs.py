@@ -50,17 +50,13 @@ def _paths_among(arguments: list[str]) -> list[str]:
     return [word for word in dict.fromkeys(words) if word]
 
 
-def files_named(params: CommandLine, folder: Path) -> set[str]:
-    return {word for word in possible_paths(params) if stamp_of(_path_of(word, folder))}
-
-
 def command_files(params: CommandLine) -> list[str]:
     """The files that it names from the working directory, and those that its scripts name."""
     found: dict[str, None] = {}
     waiting = possible_paths(params)
     while waiting:
         word = waiting.pop(0)
-        if word not in found and (stamp := stamp_of(path := _path_of(word, Path()))):
+        if word not in found and (stamp := stamp_of(path := path_in(word, Path()))):
             found[word] = None
             if stamp.size <= _LONGEST_SCRIPT:
                 with suppress(InputError, OSError, ValueError):
@@ -89,9 +85,10 @@ def working_folder(params: Parameters, beside: Path) -> str | None:
     """Where a command runs: where csplab does, unless its files are only beside its config."""
     if not isinstance(params, CommandLine):
         return None
+    relative = [word for word in possible_paths(params) if not word.startswith(("/", "~/"))]
 
     def has_files(folder: Path) -> bool:
-        return any(not word.startswith(("/", "~/")) for word in files_named(params, folder))
+        return any(stamp_of(folder / word) for word in relative)
 
     return str(beside.absolute() if has_files(beside) and not has_files(Path()) else Path.cwd())
 
@@ -109,10 +106,8 @@ def folder_of(part: InstanceClass | Setting) -> Path:
 
 
 def path_in(name: str, folder: Path) -> Path:
-    return _path_of(name.removeprefix(FILE), folder)
-
-
-def _path_of(word: str, folder: Path) -> Path:
+    """Of a file, by its name as an input or by a word of a command."""
+    word = name.removeprefix(FILE)
     return Path.home() / word[2:] if word.startswith("~/") else folder / word
 
 
@@ -123,7 +118,7 @@ def declared_inputs(setting: Setting, algorithm: Algorithm[Any]) -> Fingerprints
     params = algorithm.parameters.model_validate(setting.parameters)
     with working_in(setting.folder):
         words = command_files(params) if isinstance(params, CommandLine) else []
-        files = {FILE + word: fingerprint_of(_path_of(word, Path())) for word in words}
+        files = {FILE + word: fingerprint_of(path_in(word, Path())) for word in words}
         return {str(name): str(v) for name, v in algorithm.installed(params).items()} | files
 
 

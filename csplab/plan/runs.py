@@ -118,9 +118,6 @@ class InstanceClass:
     def instance_seed(self, index: int) -> int:
         return seed_of("instance", self.origin, index)
 
-    def run_seed(self, index: int, repetition: int) -> int:
-        return seed_of("run", self.origin, index, repetition)
-
 
 class QuotedRun(NamedTuple):
     instance: int
@@ -243,7 +240,7 @@ class Run(NamedTuple):
 
     @property
     def seed(self) -> int:
-        return self.arm.instances.run_seed(self.instance, self.repetition)
+        return seed_of("run", self.arm.instances.origin, self.instance, self.repetition)
 
     def cause_in(self, error: str | None) -> str:
         """The first line of its error, without the folders of its files, which may move."""

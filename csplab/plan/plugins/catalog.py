@@ -1,7 +1,7 @@
 """Everything that a config can name, built in or plugged in."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -35,7 +35,8 @@ class Catalog:
     @classmethod
     def with_plugins(cls, files: Iterable[Path] = ()) -> "Catalog":
         catalog = cls()
-        for module in dict.fromkeys(_installed_modules()):
+        installed = metadata.entry_points(group=ENTRY_POINTS)
+        for module in dict.fromkeys(point.module for point in installed):
             try:
                 catalog.add(Plugin.at(module))
             except InputError as error:  # It need not stop experiments that do without it.
@@ -105,7 +106,3 @@ def find_algorithm(name: str, files: Sequence[Path] = ()) -> Algorithm[Any]:
     if name in ALGORITHMS and not files:
         return ALGORITHMS[name]
     return look_up("algorithm", name, Catalog.with_plugins(files).algorithms)
-
-
-def _installed_modules() -> Iterator[str]:
-    return (point.module for point in metadata.entry_points(group=ENTRY_POINTS))

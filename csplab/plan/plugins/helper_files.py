@@ -4,6 +4,7 @@ import ast
 import site
 import sys
 from collections.abc import Iterator
+from functools import cache, partial
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from pathlib import Path
 
@@ -17,13 +18,11 @@ def imported_files(plugin: Path, text: str) -> dict[str, str]:
     """Their texts, by paths from its folder. The plug-in is among them if one imports it."""
     folder, found = plugin.parent, dict[str, str]()
     waiting = [(plugin.name, text)]
-    is_own: dict[str, bool] = {}
+    is_own = cache(partial(_is_own, folder))
     while waiting:
         importer, source = waiting.pop()
         for module, is_relative in _imports(_parsed(folder / importer, source), importer):
-            if module[0] not in is_own:
-                is_own[module[0]] = _is_own(folder, module[0])
-            if not (is_relative or is_own[module[0]]):
+            if not (is_relative or is_own(module[0])):
                 continue
             for file in _files_of(folder, module):
                 if file not in found:
