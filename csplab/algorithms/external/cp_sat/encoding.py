@@ -5,7 +5,7 @@ gives the same. Otherwise it becomes clauses on a literal for each value, which 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from math import prod
 from typing import Any
@@ -122,12 +122,12 @@ class Encoding:
             self.model.minimize(self.cost)
 
     def assignment(self, solution: Sequence[int]) -> list[int]:
-        pairs = zip(self._variables.own, self._variables.place_of, strict=True)
-        return [place_of[solution[own.index]] for own, place_of in pairs]
+        """Our variables are the first of CP-SAT's."""
+        return [place_of[solution[x]] for x, place_of in enumerate(self._variables.place_of)]
 
-    def hint(self, assignment: Sequence[int]) -> Iterator[tuple[Any, int]]:
-        for x, position in enumerate(assignment):
-            yield self._variables.own[x], self._variables.codes[x][position]
+    def values(self, assignment: Sequence[int]) -> list[int]:
+        """The reverse of `assignment`."""
+        return [self._variables.codes[x][position] for x, position in enumerate(assignment)]
 
     def _hard_and_soft(self, table: Table) -> tuple[Flags, Numbers | None]:
         """The tuples that it allows, and their costs unless those are all 0."""

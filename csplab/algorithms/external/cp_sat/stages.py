@@ -219,14 +219,11 @@ class Run(cp_model.CpSolverSolutionCallback):
         base = self._base | self._parameters_for(stage.model)
         set_parameters(solver, {**base, **stage.parameters, **self.given})
         parameters, model = solver.parameters, stage.copy or stage.model.model
-        if not stage.copy and (hint := self._hints.get(stage.model)):
+        if not stage.copy and (stage.model in self._hints or self.start is not None):
+            hint = self._hints.get(stage.model) or stage.model.values(self.start or [])
             model = model.clone()  # Other runs share it.
             model.proto.solution_hint.vars.extend(range(len(hint)))
             model.proto.solution_hint.values.extend(hint)
-        elif not stage.copy and self.start is not None:
-            model = model.clone()
-            for x, value in stage.model.hint(self.start):
-                model.add_hint(x, value)
         left = max(0.0, self.limit - self.seconds)
         parameters.max_time_in_seconds = min(stage.share * left, stage.most_seconds)
         status = self._status_from(solver, model, stage.is_over)

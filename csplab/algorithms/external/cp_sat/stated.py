@@ -1,6 +1,6 @@
 """A stated model as CP-SAT's, with each constraint as its author wrote it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -53,9 +53,6 @@ class StatedEncoding(Flattening):
         """The reverse of `assignment`."""
         pairs = zip(self._problem.declared, assignment, strict=True)
         return [self._number(domain[position]) for (_, domain), position in pairs]
-
-    def hint(self, assignment: Sequence[int]) -> Iterable[tuple[Any, int]]:
-        return zip(self._own, self.values(assignment), strict=False)
 
     def _positions(self, values: Sequence[int | str]) -> Callable[[int], int]:
         if isinstance(values, Spans):
