@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import Field
 
 from csplab.algorithms.base import Algorithm, Quotation, is_prepared_first
 from csplab.config.best_known import BestKnownFile, find_cost_file, require_cost
@@ -19,7 +19,7 @@ from csplab.formats.registry import format_of, read_instance
 from csplab.formats.yaml.document import Location
 from csplab.generators.base import Generator
 from csplab.model.budget import INCLUDE_SETUP, Budget
-from csplab.model.network.objective import Amount
+from csplab.model.network.objective import Amount, number_in
 from csplab.model.parameters import Count, Parameters
 from csplab.plan.inputs import working_folder, working_in
 from csplab.plan.instance_files import class_of_file, find_files
@@ -253,11 +253,7 @@ def _unsuited_options(paths: list[Path]) -> list[str]:
 
 def names_a_file(best_known: Any) -> bool:
     """Any text does, unless it is a number in quotes."""
-    try:
-        TypeAdapter(float).validate_python(best_known)
-    except ValidationError:
-        return isinstance(best_known, str)
-    return False
+    return isinstance(best_known, str) and number_in(best_known) is None
 
 
 def _find_files(
