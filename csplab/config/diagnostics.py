@@ -97,9 +97,9 @@ class Diagnostics:
                     where = (*origins[str(inner[0])], *inner[1:])
                 else:
                     where = (*location, *inner)
-                owner = _model_at(model, inner[:-1])
+                owner, written = _mapping_at(model, values, inner[:-1])
                 if error["type"] == "extra_forbidden":
-                    keys = _keys_of(owner, _value_at(values, inner[:-1]))
+                    keys = _keys_of(owner, written)
                     keys += other_keys if len(inner) == 1 else ()
                     self.unknown(where, "key", inner[-1], keys)
                 else:
@@ -136,18 +136,16 @@ def _keys_of(model: type[BaseModel], written: object) -> list[str]:
     return keys
 
 
-def _value_at(values: Any, location: Location) -> object:
-    for part in location:
-        with suppress(LookupError, TypeError):  # Pydantic's locations name a union's members too.
-            values = values[part]
-    return values
-
-
-def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:
+def _mapping_at(
+    model: type[BaseModel], values: Any, location: Location
+) -> tuple[type[BaseModel], object]:
+    """Its model, and what is written in it."""
     for part in location:
         if isinstance(part, str) and part in model.model_fields:
             model = _model_within(model.model_fields[part].annotation) or model
-    return model
+        with suppress(LookupError, TypeError):  # Pydantic's locations name a union's members too.
+            values = values[part]
+    return model, values
 
 
 def _model_within(annotation: Any) -> type[BaseModel] | None:
