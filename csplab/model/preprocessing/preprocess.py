@@ -1,12 +1,13 @@
 """Shrinks a network. Its allowed assignments stay the same, one for one, and so do their costs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
-from csplab.model.network.network import Network, arrays_of, least_top
+from csplab.model.network.network import Network, arrays_of, has_sums, least_top
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.tables import MAX_COST
 from csplab.model.preprocessing.arithmetic import rebuilt
@@ -25,19 +26,8 @@ _TERM_GROWTH, _FREE_TERMS = 3, 10_000
 """Substituted sums may have so many times the terms and table members that there were, and more."""
 
 
-class Step(Protocol):
-    def old_values(self, new_values: Numbers) -> Numbers:
-        """The assignment before the step that one after it stands for."""
-
-
-@dataclass(frozen=True)
-class _Declared:
-    """A stated model has no auxiliary variables."""
-
-    count: int
-
-    def old_values(self, new_values: Numbers) -> Numbers:
-        return new_values[: self.count]
+Step = Callable[[Numbers], Numbers]
+"""Gives the assignment before a step that one after it stands for."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +51,7 @@ class Reduced:
             return assignment
         values = np.array(assignment, np.int64)
         for step in reversed(self._steps):
-            values = step.old_values(values)
+            values = step(values)
         return list(values.tolist())
 
     def reduce(self, assignment: Sequence[int]) -> list[int]:
@@ -87,86 +77,75 @@ def preprocess(
     """
     if as_it_is or not isinstance(original, Network):
         return Reduced(original, original)
+    network = lowered(original)
+    reducer = _Reducer(with_sums_as_tables(network) if as_tables else network)
+    if enabled:
+        reducer.run()
+    steps, shift = reducer.steps, reducer.shift
     if isinstance(original, Model):
-        inner = preprocess(lowered(original), enabled, as_tables)
-        ours, its = objective_of(original), objective_of(inner.original)
-        shift = inner.shift + (ours.offset - its.offset if ours and its else 0)
-        steps = [_Declared(len(original.declared)), *inner._steps]
-        return Reduced(original, inner.network, steps, shift, inner.unit)
-    network = with_sums_as_tables(original) if as_tables else original
-    reduced = _reduced(network) if enabled else Reduced(network, network)
-    assert isinstance(reduced.network, Network)
-    network, unit = coarsened(reduced.network)
-    return replace(reduced, original=original, network=network, unit=unit)
-
-
-def _reduced(original: Network) -> Reduced:
-    arrays = arrays_of(original)
-    if not len(arrays.sum_functions) and not arrays.objective:
-        return Reduced(original, *narrowed(original))
-    # Without an objective, cost 0 means that all constraints hold, and searches rely on that.
-    may_shift = arrays.objective is not None and arrays.top == MAX_COST
-    return _Reducer(original, may_shift).run()
+        steps.insert(0, itemgetter(slice(len(original.declared))))  # It has no auxiliary variables.
+        ours, its = objective_of(original), objective_of(network)
+        shift += ours.offset - its.offset if ours and its else 0
+    network, unit = coarsened(reducer.network)
+    return Reduced(original, network, steps, shift, unit)
 
 
 class _Reducer:
-    """For a network with sums or an objective."""
-
-    def __init__(self, original: Network, may_shift: bool) -> None:
-        self._original = self._network = original
-        self._may_shift, self._shift = may_shift, 0
-        self._steps: list[Step] = []
+    def __init__(self, network: Network) -> None:
+        self.network, self.shift = network, 0
+        self.steps: list[Step] = []
         self._prunings = 0
-        arrays = arrays_of(original)
+        arrays = arrays_of(network)
+        # Without an objective, cost 0 means that all constraints hold, and searches rely on that.
+        self._may_shift = arrays.objective is not None and arrays.top == MAX_COST
         size = len(arrays.sum_functions.terms) + len(arrays.table_functions.member)
         self._most_terms = _TERM_GROWTH * size + _FREE_TERMS
 
-    def run(self) -> Reduced:
+    def run(self) -> None:
+        if not has_sums(self.network) and not objective_of(self.network):
+            self._settle(spares_names=False)
+            return
         # Names go first. They cannot leave most tables, and pruning them would make many new ones.
         for spares_names in (True, False):
             self._settle(spares_names)
             for _ in range(_MOST_ROUNDS):
-                if not (self._expand_names() or self._remove_dependents()):
+                if not self._remove_variables():
                     break
                 self._settle(spares_names)
-            if not len(arrays_of(self._network).sum_functions):
+            if not has_sums(self.network):
                 break
-        network, arrays = self._network, arrays_of(self._network)
+        arrays = arrays_of(self.network)
         if not arrays.names and (arrays.table_functions.largest >= arrays.top).any():
-            return Reduced(self._original, network)  # Nothing is allowed.
-        if self._shift and arrays.objective:
-            objective = arrays.objective._replace(offset=arrays.objective.offset - self._shift)
+            self.steps, self.shift = [], 0  # Nothing is allowed.
+        if self.shift and arrays.objective:
+            objective = arrays.objective._replace(offset=arrays.objective.offset - self.shift)
             arrays = replace(arrays, objective=objective)
-            network = rebuilt(arrays, arrays.table_functions, arrays.sum_functions)
-        return Reduced(self._original, network, self._steps, self._shift)
+            self.network = rebuilt(arrays, arrays.table_functions, arrays.sum_functions)
 
     def _settle(self, spares_names: bool) -> None:
         """Narrows and tidies in turn. It leaves the sums tidy."""
         for _ in range(_MOST_PRUNINGS + 2):
-            self._network, rounds = narrowed(self._network)
-            self._steps += rounds
-            if not len((arrays := arrays_of(self._network)).sum_functions):
+            self.network, rounds = narrowed(self.network)
+            self.steps += [substitution.old_values for substitution in rounds]
+            if not has_sums(self.network):
                 return
             prunes = not spares_names and self._prunings < _MOST_PRUNINGS
-            self._network, has_hard_table = tidied(arrays, prunes, spares_names)
+            self.network, has_hard_table = tidied(arrays_of(self.network), prunes, spares_names)
             if not has_hard_table:
                 return
             self._prunings += int(prunes)
 
-    def _expand_names(self) -> bool:
-        arrays = arrays_of(self._network)
-        if not len(arrays.sum_functions):
-            return False
+    def _remove_variables(self) -> bool:
+        """Names, or else dependents. Says whether there were any."""
+        arrays = arrays_of(self.network)
         room = max(self._most_terms - len(arrays.sum_functions.terms), 0)
-        if names := find_names(arrays, room, self._may_shift):
-            self._network, step, self._shift = expanded(arrays, names, self._shift)
-            self._steps.append(step)
-        return names is not None
-
-    def _remove_dependents(self) -> bool:
-        if found := without_dependents(arrays_of(self._network)):
-            self._network, step = found
-            self._steps.append(step)
+        if has_sums(self.network) and (names := find_names(arrays, room, self._may_shift)):
+            self.network, expansion, self.shift = expanded(arrays, names, self.shift)
+            self.steps.append(expansion.old_values)
+            return True
+        if found := without_dependents(arrays):
+            self.network, removal = found
+            self.steps.append(removal.old_values)
         return found is not None
 
 
