@@ -11,24 +11,18 @@ If the waves stay large, it sweeps once toward a root and back, which settles an
 bounded, and if it runs out, some values stay that could go.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from math import prod
 
 import numpy as np
 
 from csplab.model.network import ragged
-from csplab.model.network.network import (
-    CostFunction,
-    Network,
-    NetworkArrays,
-    arrays_of,
-    network_from_arrays,
-)
+from csplab.model.network.network import Network, NetworkArrays, arrays_of, network_from_arrays
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.substitution import FIXED, Substitution, substitute
 from csplab.model.network.table_set import TableFunctions
-from csplab.model.network.tables import DenseTable
+from csplab.model.preprocessing.arithmetic import constants
 
 _SMALL_WAVE = 16
 
@@ -128,8 +122,7 @@ class _Domains:
                     for other in (other for other in others if depth[other] < 0):
                         depth[other] = depth[function] + 1
                         reached.append(other)
-        first, functions = ragged.group_by(np.array(depth), max(depth) + 1)
-        return np.split(functions, first[1:-1])
+        return ragged.groups(np.array(depth))
 
     def revise_in_turn(self, wave: Numbers) -> Numbers:
         """Goes on for as long as few functions are waiting, and returns those that are."""
@@ -224,22 +217,21 @@ class _Domains:
 def narrowed(network: Network) -> tuple[Network, list[Substitution]]:
     """A network with nothing to drop or merge comes back as it is."""
     rounds: list[Substitution] = []
-    while True:
+    is_settled = True
+    while is_settled:
         is_live, is_settled = live_cells(arrays := arrays_of(network))
         if is_live is None:
-            break
+            forbidden = constants(np.array([network.top]))
+            return network_from_arrays([], [], np.zeros(0), forbidden, network.top), []
         live = _keep_only(is_live, arrays.sizes)
         # To tell a tie, every live value has to have a partner.
-        ties = _spanning_ties(arrays, live) if is_settled else ()
+        ties = _ties(arrays, live) if is_settled else {}
         substitution, remaining = _merge_ties(ties, live)
         if len(remaining) == len(arrays.sizes) and is_live.all():
-            return network, rounds
+            break
         network = _restated(arrays, substitution, remaining)
         rounds.append(substitution)
-        if not is_settled:
-            return network, rounds
-    forbidden = CostFunction((), DenseTable(network.top))
-    return Network([], [forbidden], network.top), []
+    return network, rounds
 
 
 def _keep_only(is_live: Flags, sizes: Numbers) -> Substitution:
@@ -249,44 +241,34 @@ def _keep_only(is_live: Flags, sizes: Numbers) -> Substitution:
     return whole._replace(first_position=first, position=whole.position[is_live])
 
 
-def _merge_ties(
-    ties: Iterable[tuple[int, int, Numbers]], live: Substitution
-) -> tuple[Substitution, Numbers]:
-    """Also returns the variables that remain: of each tied group that has a choice, the first."""
+_Ties = dict[int, list[tuple[int, Numbers]]]
+"""For each variable, those tied to it, with their live value for each of its own."""
+
+
+def _merge_ties(ties: _Ties, live: Substitution) -> tuple[Substitution, Numbers]:
+    """Also returns the variables that remain: of each tied group that has a choice, the first.
+
+    The search is breadth first. A tie that closes a cycle is left, and becomes a unary function.
+    """
     root, position, first = live.leader.copy(), live.position.copy(), live.first_position
-    for leader, follower, partner in ties:
-        root[follower] = leader
-        position[first[follower] : first[follower + 1]] = live.position[first[follower] + partner]
+    for leader in sorted(ties):
+        if root[leader] != leader:
+            continue
+        # Each variable, with its live value for each of the leader's.
+        reached = [(leader, np.arange(first[leader + 1] - first[leader]))]
+        for x, own in reached:
+            for y, partner in ties[x]:
+                if root[y] != leader:
+                    root[y] = leader
+                    position[first[y] : first[y + 1]] = live.position[first[y] + partner[own]]
+                    reached.append((y, partner[own]))
     has_choice = live.new_size > 1
     remains = has_choice & (root == np.arange(len(root)))
     leaders = np.where(has_choice, (remains.cumsum() - 1)[root], FIXED)
     return live._replace(leader=leaders, position=position), np.flatnonzero(remains)
 
 
-def _spanning_ties(
-    network: NetworkArrays, live: Substitution
-) -> Iterator[tuple[int, int, Numbers]]:
-    """A leader, a follower, and which of the latter's live values goes with each of the former's.
-
-    The search is breadth first. A tie that closes a cycle is left, and becomes a unary function.
-    """
-    ties = _ties(network, live)
-    seen: set[int] = set()
-    for leader in sorted(ties):
-        if leader in seen:
-            continue
-        seen.add(leader)
-        reached = [(leader, np.arange(len(ties[leader][0][1])))]
-        for x, own in reached:
-            for y, partner in ties[x]:
-                if y not in seen:
-                    seen.add(y)
-                    reached.append((y, partner[own]))
-                    yield leader, *reached[-1]
-
-
-def _ties(network: NetworkArrays, live: Substitution) -> dict[int, list[tuple[int, Numbers]]]:
-    """For each variable, those tied to it, with their live value for each of its own."""
+def _ties(network: NetworkArrays, live: Substitution) -> _Ties:
     functions = network.table_functions
     hard = np.flatnonzero((functions.arity == 2) & (functions.largest >= network.top))
     left, right = live.new_size[functions.scopes(hard, 2)].T
@@ -303,7 +285,7 @@ def _ties(network: NetworkArrays, live: Substitution) -> dict[int, list[tuple[in
         both_ways = zip(is_allowed[is_tie].argmax(2), is_allowed[is_tie].argmax(1), strict=True)
         partners.update(zip(tables[is_tie].tolist(), both_ways, strict=True))
 
-    ties: dict[int, list[tuple[int, Numbers]]] = {}
+    ties: _Ties = {}
     tying = np.flatnonzero(np.isin(candidates.table_of, list(partners)))
     for (x, y), table in zip(
         candidates.scopes(tying, 2).tolist(), candidates.table_of[tying].tolist(), strict=True
