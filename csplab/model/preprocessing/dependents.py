@@ -6,7 +6,7 @@ dependent variable, that table included, is restated over the parents.
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -100,7 +100,7 @@ def size_of(table: Table) -> int:
     return len(table.shape) * len(table.exceptions)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Restatement:
     """A table without its axis `place`. The parents that it lacks become its last axes."""
 
@@ -199,7 +199,7 @@ class _Editor:
 
     def __init__(self, network: NetworkArrays) -> None:
         self.removed: list[tuple[int, Scope, Numbers]] = []
-        self._top, self._first_term = network.top, len(network.table_functions)
+        self._first_term = len(network.table_functions)
         self._old = old = network.table_functions.followed_by(network.sum_functions.terms)
         self._old_users = ragged.owners_by_value(old.first_member, old.member, len(network.sizes))
         self._new_users: dict[int, list[int]] = defaultdict(list)
@@ -208,11 +208,11 @@ class _Editor:
         self._tries: Counter[int] = Counter()
 
         # Equal tables are one object, so that like functions share all the work.
-        self._old_tables: dict[int, Table] = {}
-        self._tables: dict[Table, Table] = {}
-        self._dependencies: dict[Table, list[Dependency]] = {}
-        self._restatements: dict[tuple[Table, int, Dependency, Scope], Restatement] = {}
-        self._results: dict[int, Table] = {}  # by the id of a restatement
+        self._shared = shared = cache(lambda table: table)
+        self._old_table = cache(lambda number: shared(old.tables[number]))
+        self._dependencies = cache(partial(dependencies, top=network.top))
+        self._restatement = cache(Restatement)
+        self._results: dict[Restatement, Table] = {}
 
     def sweep(self, waiting: list[int]) -> list[int]:
         """Uses each waiting function's dependencies, and returns those to look at again.
@@ -224,7 +224,8 @@ class _Editor:
         again: dict[int, None] = {}
         for function in waiting:
             scope, table = self._function(function)
-            for dependency in self._dependencies_of(scope, table):
+            # The last variables first, since a model declares its decisions before the rest.
+            for dependency in sorted(self._dependencies(table), key=lambda own: -scope[own.place]):
                 if (y := scope[dependency.place]) in parents:
                     again[function] = None
                     break
@@ -246,17 +247,8 @@ class _Editor:
         if function in self._changed:
             return self._changed[function]
         old = self._old
-        if (number := old.table_of.item(function)) not in self._old_tables:
-            table = old.tables[number]
-            self._old_tables[number] = self._tables.setdefault(table, table)
         first, end = old.first_member.item(function), old.first_member.item(function + 1)
-        return tuple(old.member[first:end].tolist()), self._old_tables[number]
-
-    def _dependencies_of(self, scope: Scope, table: Table) -> list[Dependency]:
-        """Of the last variables first, since a model declares its decisions before the rest."""
-        if table not in self._dependencies:
-            self._dependencies[table] = dependencies(table, self._top)
-        return sorted(self._dependencies[table], key=lambda found: -scope[found.place])
+        return tuple(old.member[first:end].tolist()), self._old_table(old.table_of.item(function))
 
     def _remove(self, y: int, parents: Scope, dependency: Dependency) -> list[int]:
         """Returns the functions that changed: none, if they would have grown too much."""
@@ -273,22 +265,20 @@ class _Editor:
                 return []
             place = scope.index(y)
             scope = (*scope[:place], *scope[place + 1 :], *gained)
-            case = table, place, dependency, tuple(map(scope.index, parents))
-            if (restatement := self._restatements.get(case)) is None:
-                restatement = self._restatements[case] = Restatement(*case)
+            parent_axes = tuple(map(scope.index, parents))
+            restatement = self._restatement(table, place, dependency, parent_axes)
             plans.append((function, scope, gained, restatement))
             allowance += _GROWTH * size_of(table) - restatement.size
-        fresh = {id(plan[-1]): plan[-1] for plan in plans if id(plan[-1]) not in self._results}
-        needed = sum(restatement.size for restatement in fresh.values())
+        fresh = {restatement for *_, restatement in plans if restatement not in self._results}
+        needed = sum(restatement.size for restatement in fresh)
         if allowance < 0 or needed > self._room:
             return []
 
         self._room -= needed
-        for key, restatement in fresh.items():
-            table = restatement.result()
-            self._results[key] = self._tables.setdefault(table, table)
+        for restatement in fresh:
+            self._results[restatement] = self._shared(restatement.result())
         for function, scope, gained, restatement in plans:
-            self._changed[function] = scope, self._results[id(restatement)]
+            self._changed[function] = scope, self._results[restatement]
             for x in gained:
                 self._new_users[x].append(function)
         self.removed.append((y, parents, dependency.value))

@@ -2,11 +2,11 @@
 
 A *name* is a variable such as y in `y == a + b + c`. In a hard equation it has a term of factor 1
 or -1, whose entries all differ. Its other terms and its costs are linear in that term, and its
-other tables only compare it, as `comparisons` finds.
+other tables only compare it, as `_comparison` finds.
 """
 
 from dataclasses import replace
-from functools import reduce
+from functools import cache, partial, reduce
 from math import prod
 from typing import NamedTuple
 
@@ -14,11 +14,11 @@ import numpy as np
 
 from csplab.model.network import ragged
 from csplab.model.network.evaluate import sum_totals
-from csplab.model.network.network import Network, NetworkArrays
+from csplab.model.network.network import Domain, Network, NetworkArrays
 from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.sums import StatedSum, SumFunctions, Term
-from csplab.model.network.table_set import TableFunctions
-from csplab.model.network.tables import DenseTable
+from csplab.model.network.table_set import TableFunctions, TableSet
+from csplab.model.network.tables import DenseTable, line_through
 from csplab.model.preprocessing import arithmetic
 from csplab.model.preprocessing.arithmetic import (
     are_equations,
@@ -118,12 +118,14 @@ class _Uses:
     """Where each variable stands, and whether a sum could stand there."""
 
     def __init__(self, network: NetworkArrays) -> None:
-        self._network, self._comparisons = network, Comparisons(network)
+        self._network = network
         tables, terms = network.table_functions, network.sum_functions.terms
         count = len(network.sizes)
         self.term_count = np.bincount(terms.member, minlength=count)
-        self._holes: dict[int, list[tuple[int, int]] | None] = {}
-        self._follows_values: dict[tuple[int, int], bool] = {}
+        self._values = cache(lambda domain: _values_of(network.domains[domain]))
+        self._term_table = cache(lambda table: terms.tables[table].dense())
+        self._holes, self._is_plain = cache(_holes), cache(_is_plain)
+        self._comparison = cache(partial(_comparison, tables.tables))
 
         # `_lines` has the terms first, and then the soft tables that are on one variable.
         self._costs = np.flatnonzero((tables.arity == 1) & (tables.largest < network.top))
@@ -179,32 +181,24 @@ class _Uses:
 
     def restated(self, y: int, term: int) -> tuple[dict[int, StatedSum], list[StatedSum]] | None:
         """A candidate's comparisons and holes, as sums. None if it has anything else."""
-        terms = self._network.sum_functions.terms
-        table = terms.table_of.item(term)
-        if table not in self._holes:
-            self._holes[table] = _holes(terms.tables[table].dense())
-        if (holes := self._holes[table]) is None:
+        network, tables = self._network, self._network.table_functions
+        own = self._term_table(network.sum_functions.terms.table_of.item(term))
+        if (holes := self._holes(own)) is None:
             return None
         comparisons = {}
         for place in range(self._first_other.item(y), self._first_other.item(y + 1)):
             function = self._others.item(self._other.item(place))
-            stated = self._comparisons.as_sum(function) if self._is_plain(y, table) else None
-            if stated is None:
+            first, end = tables.first_member[function : function + 2]
+            scope = tables.member[first:end].tolist()
+            values = tuple(filter(None, map(self._values, network.domain_of[scope].tolist())))
+            if len(values) < len(scope) or not self._is_plain(values[scope.index(y)], own):
                 return None
-            comparisons[function] = stated
-        own = [Term((y,), terms.tables[table].dense())] if holes else []
-        return comparisons, [StatedSum(own, *hole, self._network.top, True) for hole in holes]
-
-    def _is_plain(self, y: int, table: int) -> bool:
-        """Whether a variable's values are linear in a term's table."""
-        if (case := (self._network.domain_of.item(y), table)) not in self._follows_values:
-            entries = self._network.sum_functions.terms.tables[table].dense().costs
-            self._follows_values[case] = False
-            if (values := self._comparisons.values(y)) is not None:
-                steps = values.costs // np.gcd.reduce(values.costs)
-                is_linear = (steps == entries).all() or (steps.max() - steps == entries).all()
-                self._follows_values[case] = bool(is_linear)
-        return self._follows_values[case]
+            if (found := self._comparison(tables.table_of.item(function), values)) is None:
+                return None
+            signs, rule = found
+            comparisons[function] = StatedSum(list(map(Term, zip(scope), values, signs)), *rule)
+        terms = [Term((y,), own)]
+        return comparisons, [StatedSum(terms, *hole, network.top, True) for hole in holes]
 
 
 def _holes(table: DenseTable) -> list[tuple[int, int]] | None:
@@ -222,43 +216,37 @@ _LARGEST_VALUE = 2**31
 _SIGNS: dict[int, list[tuple[int, ...]]] = {1: [(1,)], 2: [(1, -1), (1, 1)]}
 
 
-class Comparisons:
-    def __init__(self, network: NetworkArrays) -> None:
-        self._network = network
-        self._values: dict[int, DenseTable | None] = {}
-        self._rules: dict[tuple[int, ...], tuple[int, int, int, bool] | None] = {}
+_Rule = tuple[int, int, int, bool]
+"""A sum's bounds, its weight, and whether it is inverted."""
 
-    def values(self, x: int) -> DenseTable | None:
-        """A variable's values less the least, if they are numbers of a modest size."""
-        number = self._network.domain_of.item(x)
-        if number not in self._values:
-            domain = self._network.domains[number]
-            fits = all(isinstance(value, int) and abs(value) < _LARGEST_VALUE for value in domain)
-            values = np.array(domain) if fits else None
-            self._values[number] = None if values is None else DenseTable(values - values.min())
-        return self._values[number]
 
-    def as_sum(self, function: int) -> StatedSum | None:
-        """A sum that costs the same as a table of one or two variables, if there is one."""
-        functions = self._network.table_functions
-        first, end = functions.first_member[function : function + 2]
-        scope, table = functions.member[first:end].tolist(), functions.table_of.item(function)
-        values = [found for found in map(self.values, scope) if found is not None]
-        if len(values) < len(scope) or prod(functions.tables.shape(table)) > _LARGEST_TABLE:
-            return None
-        for signs in _SIGNS[len(scope)]:
-            case = table, *signs, *self._network.domain_of[scope].tolist()
-            if case not in self._rules:
-                parts = [sign * own.costs for sign, own in zip(signs, values, strict=True)]
-                totals = reduce(np.add.outer, parts)
-                self._rules[case] = _rule(functions.tables[table].dense(), totals)
-            if rule := self._rules[case]:
-                return StatedSum(list(map(Term, zip(scope), values, signs)), *rule)
+def _values_of(domain: Domain) -> DenseTable | None:
+    """Its values less the least, if they are numbers of a modest size."""
+    if not all(isinstance(value, int) and abs(value) < _LARGEST_VALUE for value in domain):
         return None
+    values = np.array(domain)
+    return DenseTable(values - values.min())
 
 
-def _rule(table: DenseTable, totals: Numbers) -> tuple[int, int, int, bool] | None:
-    """The bounds, the weight, and whether it is inverted."""
+def _is_plain(values: DenseTable, term: DenseTable) -> bool:
+    """Whether a variable's values are linear in a term's table."""
+    return line_through(values.costs, term.costs) is not None
+
+
+def _comparison(
+    tables: TableSet, table: int, values: tuple[DenseTable, ...]
+) -> tuple[tuple[int, ...], _Rule] | None:
+    """The signs of one or two variables and the rule for their total, if a table has such."""
+    if prod(tables.shape(table)) > _LARGEST_TABLE:
+        return None
+    for signs in _SIGNS[len(values)]:
+        parts = [sign * own.costs for sign, own in zip(signs, values, strict=True)]
+        if rule := _rule(tables[table].dense(), reduce(np.add.outer, parts)):
+            return signs, rule
+    return None
+
+
+def _rule(table: DenseTable, totals: Numbers) -> _Rule | None:
     is_free, is_paid = table.costs == 0, table.costs == table.largest
     if (is_free == is_paid).any():
         return None
