@@ -62,7 +62,7 @@ def substitute(functions: TableFunctions, substitution: Substitution) -> TableFu
     if not len(changed):
         return replace(functions, member=leader)
     restated = functions.take(changed)
-    axis, opens_axis = _new_axes(restated, substitution.leader[restated.member])
+    axis, opens_axis, _, _ = _new_axes(restated, substitution)
 
     # Functions that have one table and change alike need only one new table.
     alike = ragged.distinct(
@@ -78,10 +78,8 @@ def substitute(functions: TableFunctions, substitution: Substitution) -> TableFu
     tables, table_of_case = functions.tables, np.empty_like(example)
     for cases, restate in ((is_dense, _restate_dense), (~is_dense, _restate_sparse)):
         if len(own := example[cases]):
-            members = ragged.ranges(restated.first_member[own], restated.arity[own])
-            change = _Change(restated.take(own), substitution, axis[members], opens_axis[members])
             table_of_case[cases] = len(tables) + np.arange(len(own))
-            tables = tables.followed_by(restate(change))
+            tables = tables.followed_by(restate(restated.take(own), substitution))
 
     table_of, stays = functions.table_of.copy(), np.ones(len(leader), np.bool_)
     table_of[changed] = table_of_case[case]
@@ -98,33 +96,28 @@ def _alters_values(substitution: Substitution) -> Flags:
     return is_reordered | is_resized | np.equal(substitution.leader, FIXED)
 
 
-def _new_axes(functions: TableFunctions, leader: Numbers) -> tuple[Numbers, Flags]:
-    """By member: its leader's place in the new scope or FIXED, and whether it is the first such."""
-    owner = ragged.owners(functions.first_member)
+class _Axes(NamedTuple):
+    """Of the new tables."""
+
+    axis: Numbers  # by member: its leader's place in the new scope, or FIXED
+    opens_axis: Flags  # by member: whether it is the first with that place
+    first_axis: Numbers  # by function
+    axis_size: Numbers
+
+
+def _new_axes(functions: TableFunctions, substitution: Substitution) -> _Axes:
+    owner, leader = ragged.owners(functions.first_member), substitution.leader[functions.member]
     example, number = ragged.distinct_keys(owner * (leader.max() + 2) + leader + 1)
     opens_axis = np.zeros(len(leader), np.bool_)
     opens_axis[example] = leader[example] != FIXED
     opened = ragged.starts(opens_axis)
-    axis = opened[example[number]] - opened[functions.first_member[owner]]
-    return np.where(leader == FIXED, FIXED, axis), opens_axis
+    first_axis = opened[functions.first_member]
+    axis = np.where(leader == FIXED, FIXED, opened[example[number]] - first_axis[owner])
+    return _Axes(axis, opens_axis, first_axis, substitution.new_size[functions.member[opens_axis]])
 
 
-class _Change(NamedTuple):
-    """Functions that each get a new table."""
-
-    functions: TableFunctions
-    substitution: Substitution
-    axis: Numbers  # by member
-    opens_axis: Flags  # by member
-
-    def new_shapes(self) -> tuple[Numbers, Numbers]:
-        first_axis = ragged.starts(ragged.sums(self.opens_axis, self.functions.first_member))
-        return first_axis, self.substitution.new_size[self.functions.member[self.opens_axis]]
-
-
-def _restate_dense(change: _Change) -> TableSet:
-    functions, substitution, axis, _ = change
-    old, (first_axis, axis_size) = functions.tables, change.new_shapes()
+def _restate_dense(functions: TableFunctions, substitution: Substitution) -> TableSet:
+    old, (axis, _, first_axis, axis_size) = functions.tables, _new_axes(functions, substitution)
     stride = old.strides(old.is_dense)[functions.axes()]
     owner, first_position = ragged.owners(functions.first_member), substitution.first_position
 
@@ -150,9 +143,9 @@ def _restate_dense(change: _Change) -> TableSet:
     return new
 
 
-def _restate_sparse(change: _Change) -> TableSet:
-    functions, substitution, axis, opens_axis = change
-    old, (first_axis, axis_size) = functions.tables, change.new_shapes()
+def _restate_sparse(functions: TableFunctions, substitution: Substitution) -> TableSet:
+    old = functions.tables
+    axis, opens_axis, first_axis, axis_size = _new_axes(functions, substitution)
     first_cell = ragged.starts(substitution.old_size)
     new_value = np.full(first_cell[-1], -1, np.int32)
     cells = first_cell[:-1].repeat(substitution.new_size) + substitution.position
