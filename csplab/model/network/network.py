@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -264,13 +264,9 @@ class Network:
     @building_a_view("functions")
     def functions(self) -> tuple[CostFunction, ...]:
         """Each has a `scope` of variables, and a `table` whose `cost` takes their values."""
-        flat = self._arrays.table_functions
-        tables = [flat.tables[number] for number in range(len(flat.tables))]
-        member = flat.member.tolist()
-        scopes = (tuple(member[start:end]) for start, end in pairwise(flat.first_member.tolist()))
-        own_tables = map(tables.__getitem__, flat.table_of.tolist())
-        sums = self._arrays.sum_functions.views(self._arrays.sizes)
-        return (*map(CostFunction, scopes, own_tables), *map(CostFunction._make, sums))
+        arrays = self._arrays
+        views = chain(arrays.table_functions.views(), arrays.sum_functions.views(arrays.sizes))
+        return tuple(starmap(CostFunction, views))
 
     @cached_property
     @building_a_view("arrays")

@@ -3,9 +3,10 @@
 Linear constraints, counts and "these two lists differ" are all sums.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -166,28 +167,17 @@ class SumFunctions:
         """With each term restated, as `substitute` does it."""
         return replace(self, terms=terms.with_distinct_tables())
 
-    def views(self, sizes: Numbers) -> list[tuple[tuple[int, ...], Sum]]:
+    def views(self, sizes: Numbers) -> Iterator[tuple[tuple[int, ...], Sum]]:
         """Each sum's scope, and the sum over its places."""
-        terms, first_variable, variables = self.terms, *(a.tolist() for a in self.scopes)
-        tables = [terms.tables[number].dense() for number in range(len(terms.tables))]
-        first, member = terms.first_member.tolist(), terms.member.tolist()
-        table_of, factor = terms.table_of.tolist(), self.factor.tolist()
-        found = []
-        for index in range(len(self)):
-            scope = variables[first_variable[index] : first_variable[index + 1]]
-            place_of = {x: place for place, x in enumerate(scope)}.__getitem__
-            own = tuple(
-                Term(
-                    tuple(map(place_of, member[first[t] : first[t + 1]])),
-                    tables[table_of[t]],
-                    factor[t],
-                )
-                for t in range(self.first_term[index], self.first_term[index + 1])
-            )
-            low, high, weight = (int(a[index]) for a in (self.low, self.high, self.weight))
-            shape, is_inverted = tuple(sizes[scope].tolist()), bool(self.is_inverted[index])
-            found.append((tuple(scope), Sum(shape, own, low, high, weight, is_inverted)))
-        return found
+        terms = zip(self.terms.views(), self.factor.tolist(), strict=True)
+        by_sum = np.diff(self.first_term), self.low, self.high, self.weight, self.is_inverted
+        for count, *rule in zip(*(numbers.tolist() for numbers in by_sum), strict=True):
+            place_of: dict[int, int] = {}
+            own = []
+            for (scope, table), factor in islice(terms, count):
+                places = tuple([place_of.setdefault(x, len(place_of)) for x in scope])
+                own.append(Term(places, table.dense(), factor))
+            yield tuple(place_of), Sum(tuple(map(sizes.item, place_of)), tuple(own), *rule)
 
 
 def reach_of(terms: Iterable[Term]) -> tuple[int, int]:

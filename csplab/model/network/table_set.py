@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from math import prod
 from typing import Self
 
@@ -332,6 +332,12 @@ class TableFunctions:
     def largest(self) -> Numbers:
         """Each function's greatest cost."""
         return self.tables.largest[self.table_of]
+
+    def views(self) -> Iterator[tuple[tuple[int, ...], Table]]:
+        """Each function's scope and table."""
+        tables, member = [self.tables[t] for t in range(len(self.tables))], self.member.tolist()
+        scopes = (tuple(member[start:end]) for start, end in pairwise(self.first_member.tolist()))
+        return zip(scopes, map(tables.__getitem__, self.table_of.tolist()), strict=True)
 
     def axes(self) -> Numbers:
         """By member: its axis in the table set."""
