@@ -7,13 +7,12 @@ from functools import cache
 from itertools import combinations
 from math import comb
 
-from csplab.model import limits
 from csplab.model.lowering import shapes
 from csplab.model.lowering.arithmetic import Rewards
 from csplab.model.lowering.conditions import TRUE, as_sum, negation, post
 from csplab.model.lowering.linear import total_of
 from csplab.model.lowering.logic import Logic
-from csplab.model.lowering.tabulation import MOST_AXES, add_pattern, add_table, renumbered
+from csplab.model.lowering.tabulation import add_table
 from csplab.model.lowering.undefined import always_defined
 from csplab.model.network.builder import HARD, Builder, Weight, cost_and_unit, require_total
 from csplab.model.network.network import IN_OBJECTIVE
@@ -79,16 +78,12 @@ def add_all_different(builder: Builder, terms: Sequence[Expression], weight: Wei
 
 
 def _add_if_it_fits(builder: Builder, expression: Expression, weight: Weight, subject: str) -> bool:
-    """Adds it as one table. Past a limit, it adds nothing and returns False."""
-    places: dict[int, int] = {}
-    pattern, scope = renumbered(expression, places), list(places)
-    if len(scope) > MOST_AXES or (tuples := shapes.tuples_of(builder, scope)) > limits.TABLE.most:
+    """Adds it as one table. If that is refused too, it adds nothing and returns False."""
+    try:
+        with builder.attempt():
+            add_table(builder, expression, weight, subject)
+    except Refusal:
         return False
-    if not builder.has_room(tuples):
-        cost, _ = cost_and_unit(weight)
-        if builder.find_shared(scope, (pattern, cost)) is None:
-            return False
-    add_pattern(builder, pattern, scope, weight, subject)
     return True
 
 

@@ -26,14 +26,8 @@ _LARGEST_BITS = 4096
 
 def add_table(builder: Builder, expression: Expression, weight: Weight, subject: str) -> None:
     """The constraint costs `weight` where the expression is false."""
-    scope: dict[int, int] = {}
-    add_pattern(builder, renumbered(expression, scope), list(scope), weight, subject)
-
-
-def add_pattern(
-    builder: Builder, pattern: Expression, scope: Sequence[int], weight: Weight, subject: str
-) -> None:
-    """The same, for an expression that is `renumbered` already."""
+    places: dict[int, int] = {}
+    pattern, scope = renumbered(expression, places), list(places)
     cost, unit = cost_and_unit(weight)
 
     def make() -> Table:

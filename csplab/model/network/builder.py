@@ -194,9 +194,6 @@ class Builder(VariableNames):
     def find_shared(self, scope: Sequence[int], key: Hashable) -> Table | None:
         return self._tables.get((key, *map(id, self.domains(scope))))
 
-    def has_room(self, tuples: int) -> bool:
-        return self._tuples + tuples <= limits.TABLES.most
-
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """Takes back the functions and variables that were added before a refusal."""
