@@ -88,19 +88,34 @@ def _add_if_it_fits(builder: Builder, expression: Expression, weight: Weight, su
 
 
 def add_objective(builder: Builder, expression: Expression, subject: str) -> None:
-    """The reader has set `builder.sense`."""
-    label, builder.label = builder.label, IN_OBJECTIVE
-    try:
-        with about(subject):
-            _add_objective(builder, expression, 1 if builder.sense == "minimize" else -1)
-    finally:
-        builder.label = label
+    """The reader has set `builder.sense`. A constraint after this needs `name_next`."""
+    logic, sign = Logic(builder), 1 if builder.sense == "minimize" else -1
+    builder.label = IN_OBJECTIVE
+    with about(subject):
+        rewards: Rewards = []
+        defined = _with_a_value(builder, logic, expression)
+        total = total_of(builder, logic.arithmetic.linear(defined, rewards))
+        coefficients = [coefficient for _, coefficient in rewards]
+        least = total.least + sum(min(0, coefficient) for coefficient in coefficients)
+        most = total.most + sum(max(0, coefficient) for coefficient in coefficients)
+        offset = least if sign > 0 else -most
+        require_total(max(most - least, -least, most), [offset, total.unit, *coefficients])
+        builder.offset += offset
+        reversed_table = cache(lambda table: DenseTable(table.largest - table.costs))
+        for scope, table, factor in total.terms:
+            costs = table if sign * factor > 0 else reversed_table(table)
+            builder.add(scope, costs, abs(factor) * total.unit)
+        for condition, coefficient in rewards:
+            if (cost := sign * coefficient) > 0:
+                post(builder, negation(logic.condition(condition)), cost)
+            elif cost < 0:
+                post(builder, logic.condition(condition), -cost)
 
 
-def _add_objective(builder: Builder, expression: Expression, sign: int) -> None:
-    logic = Logic(builder)
+def _with_a_value(builder: Builder, logic: Logic, objective: Expression) -> Expression:
+    """One that is defined everywhere. Hard constraints forbid where the given one is not."""
     guards: list[Expression] = []
-    expression = always_defined(expression, guards)
+    defined = always_defined(objective, guards)
     for guard in guards:
         if as_sum(builder, holds := logic.condition(guard)) is TRUE:
             continue
@@ -112,31 +127,4 @@ def _add_objective(builder: Builder, expression: Expression, sign: int) -> None:
         builder.name_next("the objective has a value")
         post(builder, holds, HARD)
         builder.label = IN_OBJECTIVE
-    rewards: Rewards = []
-    total = total_of(builder, logic.arithmetic.linear(expression, rewards))
-    offset = total.least if sign > 0 else -total.most
-    offset += sum(min(0, sign * coefficient) for _, coefficient in rewards)
-    weights = [_magnitude(coefficient) for _, coefficient in rewards]
-    span = total.most - total.least + sum(weights)
-    require_total(max(span, -offset, offset + span), [offset, total.unit, *weights])
-    builder.offset += offset
-    reversed_table = cache(_reversed)
-    for scope, table, factor in total.terms:
-        costs = table if sign * factor > 0 else reversed_table(table)
-        builder.add(scope, costs, abs(factor) * total.unit)
-    for condition, coefficient in rewards:
-        if coefficient:
-            holds = logic.condition(condition)
-            post(
-                builder,
-                negation(holds) if sign * coefficient > 0 else holds,
-                _magnitude(coefficient),
-            )
-
-
-def _magnitude(number: Weight) -> Weight:
-    return max(number, -number)  # As `abs`, whose type mypy cannot tell for a union.
-
-
-def _reversed(table: DenseTable) -> DenseTable:
-    return DenseTable(table.largest - table.costs)
+    return defined
