@@ -48,38 +48,30 @@ TRUE, FALSE = Bounded((), (0, 0), 0, 0, False, 1), Bounded((), (0, 0), 0, 0, Tru
 
 
 def bounded(
-    terms: Sequence[Term],
-    low: int | None,
-    high: int | None,
-    expression: Expression,
-    is_inverted: bool = False,
+    terms: Sequence[Term], low: int | None, high: int | None, expression: Expression
 ) -> Bounded:
-    """In one standard form: the first factor is above 0, and only two real bounds are inverted."""
+    """In one standard form, in which the first factor is above 0."""
     least, most = reach_of(terms)
     low, high = least if low is None else max(low, least), most if high is None else min(high, most)
     if low > high:
-        return TRUE if is_inverted else FALSE
+        return FALSE
     if (low, high) == (least, most):
-        return FALSE if is_inverted else TRUE
+        return TRUE
     if terms[0].factor < 0:
         terms = [Term(scope, table, -factor) for scope, table, factor in terms]
         least, most, low, high = -most, -least, -high, -low
-    result = Bounded(tuple(terms), (least, most), low, high, False, expression)
-    return _complement(result, expression) if is_inverted else result
+    return Bounded(tuple(terms), (least, most), low, high, False, expression)
 
 
-def _complement(part: Bounded, expression: Expression) -> Bounded:
-    least, most = part.reach
+def opposite(part: Bounded) -> Bounded:
+    """Only two real bounds are inverted."""
+    if not part.terms:
+        return FALSE if part is TRUE else TRUE
+    (least, most), expression = part.reach, _denied(part.expression)
     if part.is_two_sided:
         return part._replace(is_inverted=not part.is_inverted, expression=expression)
     low, high = (part.high + 1, most) if part.low == least else (least, part.low - 1)
     return part._replace(low=low, high=high, expression=expression)
-
-
-def opposite(part: Bounded) -> Bounded:
-    if not part.terms:
-        return FALSE if part is TRUE else TRUE
-    return _complement(part, _denied(part.expression))
 
 
 def negation(condition: Condition) -> Condition:
@@ -93,7 +85,7 @@ def negation(condition: Condition) -> Condition:
 
 
 def _denied(expression: Expression) -> Expression:
-    if isinstance(expression, Call) and expression.operator == "not":
+    if shapes.is_call(expression, "not"):
         return expression.operands[0]
     return apply("not", expression)
 
@@ -157,8 +149,7 @@ def _intersection(first: Bounded, second: Bounded) -> Bounded | None:
 
 
 def _conjuncts(expression: Expression) -> Sequence[Expression]:
-    is_conjunction = isinstance(expression, Call) and expression.operator == "and"
-    return expression.operands if isinstance(expression, Call) and is_conjunction else [expression]
+    return expression.operands if shapes.is_call(expression, "and") else [expression]
 
 
 _MOST_REPEATED = 3
@@ -283,7 +274,9 @@ def _either(builder: Builder, counts: list[Bounded], last: Bounded) -> Bounded:
         shift += factor * count.reach[0 if rises else 1]
     low, high = (None if bound is None else bound + shift for bound in (low, high))
     expression = apply("or", last.expression, *(count.expression for count in counts))
-    return bounded(terms, low, high, expression, last.is_inverted and last is not FALSE)
+    if last.is_inverted and last is not FALSE:
+        return opposite(bounded(terms, low, high, _denied(expression)))
+    return bounded(terms, low, high, expression)
 
 
 def _named(builder: Builder, part: Bounded) -> Bounded:

@@ -95,9 +95,8 @@ def is_linear(expression: Expression) -> bool:
     match expression:
         case Call("and", (first, second)):  # as in 2 <= x + y + z <= 5
             is_chain = is_call(first, *ORDERS) and is_call(second, *ORDERS)
-            return (
-                is_chain and all(map(is_linear, (first, second))) and _have_one_scope(first, second)
-            )
+            are_linear = is_chain and is_linear(first) and is_linear(second)
+            return are_linear and scope_of(first) == scope_of(second)
         case Call("in" | "notin", (total, *options)):
             whole = {option for option in options if isinstance(option, int)}
             if not whole or not len(options) == len(whole) == max(whole) - min(whole) + 1:
@@ -106,10 +105,6 @@ def is_linear(expression: Expression) -> bool:
         case Call(operator, (left, right)) if operator in COMPARISONS:
             return len(scope_of(expression, 2)) > 2 and _is_separable(left) and _is_separable(right)
     return False
-
-
-def _have_one_scope(first: Expression, second: Expression) -> bool:
-    return scope_of(first) == scope_of(second)
 
 
 def _is_separable(expression: Expression) -> bool:
