@@ -1,6 +1,6 @@
 """The variables spell a word that an automaton accepts. A decision diagram is one too."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -79,7 +79,9 @@ class Regular(Global):
         moves, finals = self.automaton.deterministic
         state = builder.add_auxiliary(_START, [_START])
         for x in (x.variable for x in self.scope):
-            steps = list(_steps(moves, *builder.domains([state, x])))
+            states, values = (list(map(int, domain)) for domain in builder.domains([state, x]))
+            limits.TABLE.check(len(states) * len(values), "the automaton")
+            steps = [(s, v, moves[s].get(v, _STUCK)) for s in states for v in values]
             cases = (
                 apply("mul", end, apply("eq", Reference(state), s), apply("eq", Reference(x), v))
                 for s, v, end in steps
@@ -92,16 +94,7 @@ class Regular(Global):
         add_constraint(builder, accepts, weight, subject)
 
 
-_Step = tuple[int, int, int]
-
-
-def _steps(moves: list[dict[int, int]], *domains: tuple[int | str, ...]) -> Iterator[_Step]:
-    states, values = (list(map(int, domain)) for domain in domains)
-    limits.TABLE.check(len(states) * len(values), "the automaton")
-    return ((s, v, moves[s].get(v, _STUCK)) for s in states for v in values)
-
-
-def _table(builder: Builder, scope: tuple[int, ...], steps: list[_Step]) -> Table:
+def _table(builder: Builder, scope: tuple[int, ...], steps: list[tuple[int, int, int]]) -> Table:
     places = [{value: p for p, value in enumerate(domain)} for domain in builder.domains(scope)]
     allowed = (tuple(map(dict.__getitem__, places, step)) for step in steps)
     return builder.table(list(map(len, places)), HARD, dict.fromkeys(allowed, 0))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from csplab.model import limits
 from csplab.model.lowering.constraints import add_constraint
 from csplab.model.lowering.undefined import always_defined
 from csplab.model.network.builder import Builder
@@ -60,7 +61,12 @@ class Global:
         for part in self.parts():
             encoder.require(part)
 
+    def pairs(self) -> int:
+        """How many pairs of terms its parts compare, if that can be too many to lower."""
+        return 0
+
     def lower(self, builder: Builder, weight: int, subject: str) -> None:
+        limits.DECOMPOSED.check(self.pairs(), subject)
         for part in self.parts():
             add_constraint(builder, part, weight, subject)
 

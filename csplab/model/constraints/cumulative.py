@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 
-from csplab.model import limits
 from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
 from csplab.model.constraints.no_overlap import interval
-from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Expression, apply, joined
 
 
@@ -51,6 +49,5 @@ class Cumulative(Global):
         heights = [encoder.affine(height) for _, _, height in tasks]
         encoder.model.add_cumulative(intervals, heights, encoder.affine(self.limit))
 
-    def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(2 * comb(len(self.origins), 2), subject)
-        super().lower(builder, weight, subject)
+    def pairs(self) -> int:
+        return 2 * comb(len(self.origins), 2)

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 
-from csplab.model import limits
 from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
-from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Call, Expression, apply, joined
 
 
@@ -36,6 +34,5 @@ class Lex(Global):
             encoder.require(apply("or", apply("not", is_open), stays_open, Call("lt", pair)))
             is_open = stays_open
 
-    def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(comb(len(self.later), 2), subject)
-        super().lower(builder, weight, subject)
+    def pairs(self) -> int:
+        return comb(len(self.later), 2)

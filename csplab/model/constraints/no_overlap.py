@@ -6,9 +6,7 @@ from itertools import combinations
 from math import comb
 from typing import Any
 
-from csplab.model import limits
 from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
-from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Expression, apply, joined
 
 
@@ -51,9 +49,8 @@ class NoOverlap(Global):
         model, by_dimension = encoder.model, list(zip(*boxes, strict=True))
         (model.add_no_overlap if len(by_dimension) == 1 else model.add_no_overlap_2d)(*by_dimension)
 
-    def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(comb(len(self.origins), 2), subject)
-        super().lower(builder, weight, subject)
+    def pairs(self) -> int:
+        return comb(len(self.origins), 2)
 
 
 def interval(encoder: Encoder, origin: Expression, length: Expression, counts: Expression) -> Any:

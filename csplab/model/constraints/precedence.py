@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import comb
 
-from csplab.model import limits
 from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf
-from csplab.model.network.builder import Builder
 from csplab.model.stated.expressions import Expression, apply, joined
 
 
@@ -39,6 +37,5 @@ class Precedence(Global):
                 by_now = apply("or", has_occurred, apply("eq", item, earlier))
                 encoder.require(apply("iff", has_occurred := encoder.fresh(0, 1), by_now))
 
-    def lower(self, builder: Builder, weight: int, subject: str) -> None:
-        limits.DECOMPOSED.check(len(self.values) * comb(len(self.items), 2), subject)
-        super().lower(builder, weight, subject)
+    def pairs(self) -> int:
+        return len(self.values) * comb(len(self.items), 2)
