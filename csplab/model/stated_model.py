@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from csplab.model import limits
 from csplab.model.constraints.base import Global
@@ -11,9 +11,9 @@ from csplab.model.lowering.constraints import add_constraint, add_objective
 from csplab.model.network.builder import HARD, Builder, Weight, cost_and_unit, require_total
 from csplab.model.network.network import Assignment, Domain, Network, NetworkArrays, Value, Variable
 from csplab.model.network.objective import Objective, Sense
+from csplab.model.network.variables import Declarations
 from csplab.model.stated.expressions import Call, Expression, value_of
-from csplab.model.stated.names import VariableNames
-from csplab.model.stated.ranges import Range, bounds_of, numbers_of, range_of, require_condition
+from csplab.model.stated.ranges import bounds_of, numbers_of, require_condition
 from csplab.system.errors import InputError, Refusal, placed
 
 
@@ -67,7 +67,7 @@ class Model(Network):
         return f"{len(self.declared):,} variables, {len(self.statements):,} constraints"
 
 
-class Draft(VariableNames):
+class Draft(Declarations):
     """A model that is being read."""
 
     def __init__(self, source: str, place: Callable[[], str]) -> None:
@@ -75,24 +75,8 @@ class Draft(VariableNames):
         self.sense: Sense | None = None
         self.name: str | None = None  # of the next constraints
         self._place = place  # where the reader is
-        self.variables: list[Variable] = []
-        self.ranges: list[Range | None] = []
         self._source, self._statements = source, list[Statement]()
-        self._domains: dict[Sequence[Value], tuple[Any, Range | None]] = {}
         self._goal: Goal | None = None
-
-    def add_variables(self, names: Iterable[str], count: int, values: Sequence[Value]) -> None:
-        """`values` is a tuple, or `Spans`. Equal tuples become one object."""
-        limits.VARIABLES.check(len(self.variables) + count)
-        if values not in self._domains:
-            if not values or (isinstance(values, tuple) and len(set(values)) < len(values)):
-                raise Refusal("a domain repeats a value." if values else "a domain is empty.")
-            self._domains[values] = values, range_of(values)
-        domain, reach = self._domains[values]
-        for name in names:
-            self.declare(name)
-            self.variables.append(Variable(name, domain))
-            self.ranges.append(reach)
 
     def state(self, constraint: Expression | Global, weight: int, subject: str) -> None:
         limits.FUNCTIONS.check(len(self._statements) + 1)

@@ -124,10 +124,7 @@ def _is_separable(expression: Expression) -> bool:
 
 def can_be_symbol(builder: Builder, expression: Expression) -> bool:
     if isinstance(expression, Reference):
-        domain, known = builder.variables[expression.variable].domain, builder.cache.has_symbols
-        if id(domain) not in known:
-            known[id(domain)] = any(isinstance(value, str) for value in domain)
-        return known[id(domain)]
+        return builder.ranges[expression.variable] is None
     if is_call(expression, "if"):
         return any(can_be_symbol(builder, branch) for branch in expression.operands[1:])
     return isinstance(expression, str)
@@ -135,6 +132,5 @@ def can_be_symbol(builder: Builder, expression: Expression) -> bool:
 
 def is_zero_or_one(builder: Builder, expression: Expression) -> bool:
     if isinstance(expression, Reference):
-        domain = builder.variables[expression.variable].domain
-        return len(domain) <= 2 and set(domain) <= {0, 1}
+        return builder.ranges[expression.variable] in ((0, 0), (0, 1), (1, 1))
     return is_condition(expression) or expression in (0, 1)

@@ -17,7 +17,6 @@ from csplab.model.network.network import (
     Labels,
     Network,
     Value,
-    Variable,
     network_from_arrays,
 )
 from csplab.model.network.objective import Objective, Sense
@@ -25,8 +24,8 @@ from csplab.model.network.ragged import Numbers
 from csplab.model.network.sums import StatedSum, SumFunctions, Term, bounds_in_reach
 from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, DenseTable, SparseTable, Table, is_dense
+from csplab.model.network.variables import Declarations
 from csplab.model.stated.expressions import Expression
-from csplab.model.stated.names import VariableNames
 from csplab.system.errors import InputError, Refusal
 
 Unit = int | Fraction
@@ -94,7 +93,6 @@ def _too_large(cause: str) -> str:
 class FormulationCache:
     terms: dict[Hashable, tuple[DenseTable, Unit, Unit]] = field(default_factory=dict)
     auxiliaries: dict[Expression, Expression] = field(default_factory=dict)  # by definition
-    has_symbols: dict[int, bool] = field(default_factory=dict)  # by a domain's id
     large_tables: set[Hashable] = field(default_factory=set)  # the binary ones that were allowed
     large_tuples: int = 0
 
@@ -106,7 +104,7 @@ HARD = MAX_COST
 """The cost of a forbidden tuple, in a network whose `top` is not stated."""
 
 
-class Builder(VariableNames):
+class Builder(Declarations):
     """With an objective, a soft cost says how much worse that gets, in the objective's units."""
 
     def __init__(self, most_work: float = inf) -> None:
@@ -119,7 +117,6 @@ class Builder(VariableNames):
         self.unit: Unit = 1  # What the soft costs of the next functions count for.
         self.given_scale = 1  # How many times too large all costs are given, to make them whole.
         self.is_rounded = False  # A reader sets it, if it has rounded the costs.
-        self.variables: list[Variable] = []
         self._scopes: list[Sequence[int]] = []
         self._table_of: list[int] = []
         self._number_of: dict[tuple[Table, Unit], int] = {}
@@ -128,27 +125,18 @@ class Builder(VariableNames):
         self._sum_labels: list[int] = []
         self._constraint_names: list[str] = []
         self._definitions: list[Expression] = []
-        self._domains: dict[Domain, Domain] = {}
         self._tables: dict[Hashable, Table] = {}
         self._firsts: dict[int, int | None] = {}  # by a domain's id
         self._values = self._tuples = self._terms = 0
         self.cache = FormulationCache()
 
-    def add_variables(self, names: Iterable[object], count: int, values: Sequence[Value]) -> None:
-        """`count` variables with one domain. Nothing is expanded before it is known to fit."""
-        limits.VARIABLES.check(len(self.variables) + count)
+    def _as_domain(self, values: Sequence[Value], count: int) -> Domain:
+        """Nothing is expanded before it is known to fit."""
         size = max(0, values.stop - values.start) if isinstance(values, range) else len(values)
         limits.DOMAIN.check(size, "a domain")
         self._values += count * size
         limits.VALUES.check(self._values)
-        if (domain := tuple(values)) not in self._domains:
-            if not domain or len(set(domain)) < len(domain):
-                raise Refusal("a domain repeats a value." if domain else "a domain is empty.")
-            self._domains[domain] = domain
-        domain = self._domains[domain]
-        for name in map(str, names):
-            self.declare(name)
-            self.variables.append(Variable(name, domain))
+        return tuple(values)
 
     def domains(self, scope: Iterable[int]) -> tuple[Domain, ...]:
         return tuple([self.variables[x].domain for x in scope])
@@ -198,7 +186,7 @@ class Builder(VariableNames):
     def attempt(self) -> Iterator[None]:
         """Takes back the functions and variables that were added before a refusal."""
         lists: list[list[Any]] = [self._scopes, self._table_of, self._table_labels, self._sums]
-        lists += [self._sum_labels, self._definitions, self.variables]
+        lists += [self._sum_labels, self._definitions, self.ranges, self.variables]
         lengths, known = list(map(len, lists)), len(self.cache.auxiliaries)
         counts = self._values, self._tuples, self._terms
         try:

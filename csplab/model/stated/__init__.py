@@ -1,1 +1,1 @@
-"""What a problem says as its author wrote it: expressions, and the names of variables."""
+"""What a problem says as its author wrote it: expressions, and the ranges of their values."""
