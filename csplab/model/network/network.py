@@ -195,6 +195,13 @@ class NetworkArrays:
         """By variable: how many values it has."""
         return np.array(list(map(len, self.domains)), np.int64)[self.domain_of]
 
+    @property
+    def soft_total(self) -> int:
+        """Of each function's greatest soft cost. No allowed assignment costs more."""
+        functions, weights = self.table_functions, self.sum_functions.weight
+        largest = functions.tables.largest_below(self.top)[functions.table_of]
+        return int(sum(largest.tolist()) + sum(weights[weights < self.top].tolist()))
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Network:
@@ -345,7 +352,4 @@ def _distinct_domains(
 
 def least_top(network: Network) -> int:
     """The least top that forbids the same: at most one more than all the soft costs together."""
-    arrays, top = arrays_of(network), network.top
-    functions, weights = arrays.table_functions, arrays.sum_functions.weight
-    largest = functions.tables.largest_below(top)[functions.table_of]
-    return min(top, 1 + int(sum(largest.tolist())) + int(sum(weights[weights < top].tolist())))
+    return min(network.top, 1 + network._arrays.soft_total)

@@ -158,7 +158,7 @@ class _Uses:
         costs = len(sums.terms) + np.flatnonzero(self._is_linear[len(sums.terms) :])
         largest = np.zeros(count)
         np.maximum.at(largest, self._variable[: len(owner)], (most - least)[owner].astype(float))
-        largest[self._variable[costs]] += self._soft_total()
+        largest[self._variable[costs]] += float(self._network.soft_total)
         stretch = (most - least)[equation] / own_span
         is_allowed: Flags = ~self._is_barred[y]
         is_allowed &= np.maximum(largest[y], 2.0**33) * stretch < _LARGEST_NUMBER
@@ -172,12 +172,6 @@ class _Uses:
             is_within = (np.abs(slope[y]) == uses[y]) & (slack <= own_span)
             is_allowed &= (uses[y] == 0) | is_within
         return is_allowed
-
-    def _soft_total(self) -> float:
-        """No allowed assignment costs more."""
-        functions, top = self._network.table_functions, self._network.top
-        largest, weight = functions.tables.largest_below(top), self._network.sum_functions.weight
-        return float(np.append(largest[functions.table_of], weight[weight < top]).sum(dtype=float))
 
     def restated(self, y: int, term: int) -> tuple[dict[int, StatedSum], list[StatedSum]] | None:
         """A candidate's comparisons and holes, as sums. None if it has anything else."""
@@ -307,24 +301,16 @@ def _solved(network: NetworkArrays, terms: Numbers) -> Expansion:
     return Expansion(own, sign * equations.low, rest, kept)
 
 
-class _Copies(NamedTuple):
-    """Functions of names, each as a constant and some terms."""
-
-    constant: Numbers  # by function
-    terms: TableFunctions
-    factor: Numbers  # by term
-    function: Numbers  # by term
-
-
-def _copies(functions: TableFunctions, name: Numbers, expansion: Expansion) -> _Copies:
-    """Each function is linear in the own table of its name."""
+def _copies(
+    functions: TableFunctions, name: Numbers, expansion: Expansion
+) -> tuple[Numbers, SumFunctions]:
+    """Each function as a constant plus a sum's total. It is linear in the own table of its name."""
     _, base, slope = arithmetic.as_lines(functions.with_own_tables())
     _, own_base, own_sign = arithmetic.as_lines(expansion.own)
     slope *= own_sign[name]
     rest = expansion.rest.take(name)
-    function = ragged.owners(rest.first_term)
-    constant = base + slope * (expansion.constant - own_base)[name]
-    return _Copies(constant, rest.terms, slope[function] * rest.factor, function)
+    factor = slope[ragged.owners(rest.first_term)] * rest.factor
+    return base + slope * (expansion.constant - own_base)[name], replace(rest, factor=factor)
 
 
 def _expanded_sums(
@@ -338,14 +324,14 @@ def _expanded_sums(
 
     name = name_of[sums.terms.member[sums.terms.first_member[:-1]]]
     named = np.flatnonzero(name >= 0)
-    copies = _copies(sums.terms.take(named), name[named], expansion)
-    source = named[copies.function]
+    constant, copies = _copies(sums.terms.take(named), name[named], expansion)
+    source = named[ragged.owners(copies.first_term)]
     return with_new_terms(
         replace(sums, low=low, high=high),
         sums.terms.followed_by(copies.terms),
         np.append(np.where(name >= 0, 0, factor), factor[source] * copies.factor),
         np.append(owner, owner[source]),
-        totals_by(owner[named], factor[named] * copies.constant, len(sums)),
+        totals_by(owner[named], factor[named] * constant, len(sums)),
     )
 
 
@@ -362,7 +348,7 @@ def _expanded_costs(
     named = arithmetic.densified(tables.take(unary[is_named]))
     example, group = ragged.distinct_keys(name)
     named, named_least = arithmetic.added(named, np.ones_like(name), group, network.sizes)
-    copies = _copies(named, name[example], expansion)
+    base, copies = _copies(named, name[example], expansion)
 
     # A variable's old costs join its new ones, since they may cancel out.
     joins = np.isin(variable, copies.terms.member)
@@ -372,6 +358,6 @@ def _expanded_costs(
     costs, least = arithmetic.added(parts, factor, scope, network.sizes)
 
     fixed = np.flatnonzero((tables.arity == 0) & (tables.largest < network.top))
-    constant = np.concatenate([named_least, copies.constant, least, tables.largest[fixed]])
+    constant = np.concatenate([named_least, base, least, tables.largest[fixed]])
     others = np.delete(np.arange(len(tables)), np.append(unary[is_named | joins], fixed))
     return tables.take(others).followed_by(costs), sum(constant.tolist())
