@@ -1,6 +1,5 @@
 """The types of problem, and what algorithms may ask of one."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -47,11 +46,6 @@ def cost_of(problem: Network, assignment: Assignment) -> int | None:
     return evaluate(problem, assignment)
 
 
-def whole_assignment(problem: Network, declared: Assignment) -> Assignment:
-    """The one that goes with positions for the variables that the user declared."""
-    return declared if isinstance(problem, Model) else completed(problem, declared)
-
-
 def lowered(problem: Network) -> Network:
     """Raises an `InputError` for a model that is too large to be a network."""
     if not isinstance(problem, Model):
@@ -90,11 +84,11 @@ def _has_decimals(network: Network) -> bool:
     return objective.offset % objective.scale != 0 or any(has_fraction)
 
 
-def completed(network: Network, declared: Sequence[int]) -> list[int]:
-    """An assignment of the variables that the user declared, with that of the auxiliary ones."""
-    arrays, positions = arrays_of(network), list(declared)
-    if not arrays.definitions:
-        return positions
+def whole_assignment(problem: Network, declared: Assignment) -> list[int]:
+    """The positions of the variables that the user declared, with those of any auxiliary ones."""
+    if isinstance(problem, Model) or not arrays_of(problem).definitions:
+        return list(declared)
+    arrays, positions = arrays_of(problem), list(declared)
     domains = [arrays.domains[number] for number in arrays.domain_of.tolist()]
     values = [domain[position] for domain, position in zip(domains, positions, strict=False)]
     for definition, domain in zip(arrays.definitions, domains[len(positions) :], strict=True):

@@ -11,7 +11,7 @@ from csplab.model.constraints import element, extension
 from csplab.model.digest import digest
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.network import arrays_of
-from csplab.model.problem import completed, cost_of, objective_of
+from csplab.model.problem import cost_of, objective_of, whole_assignment
 from csplab.model.stated_model import Draft
 from csplab.system.errors import InputError
 from tests.formats import xcsp3_forms as forms
@@ -32,7 +32,10 @@ def outcome(model, values):
     The model and its network have to agree on that.
     """
     positions, found = [domain.index(values[name]) for name, domain in model.declared], set()
-    for problem, own in ((model, positions), (model.network, completed(model.network, positions))):
+    for problem, own in (
+        (model, positions),
+        (model.network, whole_assignment(model.network, positions)),
+    ):
         cost, objective = cost_of(problem, own), objective_of(problem)
         found.add(objective.of(cost) if objective and cost is not None else cost)
     (agreed,) = found

@@ -15,7 +15,7 @@ from csplab.model.preprocessing.dependents import without_dependents
 from csplab.model.preprocessing.names import expanded, find_names
 from csplab.model.preprocessing.narrowing import narrowed
 from csplab.model.preprocessing.tidying import tidied, with_sums_as_tables
-from csplab.model.problem import Problem, completed, lowered, objective_of
+from csplab.model.problem import Problem, lowered, objective_of, whole_assignment
 from csplab.model.stated_model import Model
 
 # Each pass goes over the whole network, and a chain of sums could ask for one at each link.
@@ -62,7 +62,7 @@ class Reduced:
         if network is original:
             return list(assignment)
         original = lowered(original)
-        whole = completed(original, assignment[: arrays_of(original).declared])
+        whole = whole_assignment(original, assignment[: arrays_of(original).declared])
         pairs = zip(original.variables, whole, strict=True)
         value_of = {name: domain[position] for (name, domain), position in pairs}
         return [domain.index(value_of[name]) for name, domain in network.variables]

@@ -7,7 +7,7 @@ import pytest
 from csplab.model.lowering.constraints import add_constraint, add_objective
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import IN_OBJECTIVE, arrays_of
-from csplab.model.problem import completed
+from csplab.model.problem import whole_assignment
 from csplab.model.stated.expressions import Reference, apply
 from csplab.system.errors import Refusal
 from tests.sums import plain_cost
@@ -87,7 +87,7 @@ def test_the_gap_between_large_totals_needs_no_large_domain():
     )
     network = builder.network()
     assert network.domain_sizes[40:] == [2]
-    cost = plain_cost(network, completed(network, [1] * 40))
+    cost = plain_cost(network, whole_assignment(network, [1] * 40))
     assert arrays_of(network).objective.exact(cost) == 820 * (10**9 + 7) - 10**11 - 1
 
 

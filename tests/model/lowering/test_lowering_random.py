@@ -12,7 +12,7 @@ from csplab.model.lowering import arithmetic as products
 from csplab.model.lowering.constraints import add_constraint, add_objective
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import arrays_of
-from csplab.model.problem import completed
+from csplab.model.problem import whole_assignment
 from csplab.system.errors import Refusal
 from tests.expressions import RandomExpressions, plain_value
 
@@ -61,12 +61,12 @@ def extensions(network, declared):
 
 
 def only_cost(network, declared):
-    """None if it is forbidden. Otherwise there is one extension, and `completed` finds it."""
+    """None if it is forbidden. Otherwise it has one extension, which `whole_assignment` finds."""
     found = extensions(network, declared)
     if not found:
         return None
     ((positions, cost),) = found
-    assert completed(network, declared) == positions
+    assert whole_assignment(network, declared) == positions
     return cost
 
 
