@@ -1,14 +1,12 @@
 """The plain evaluator. It shares no code with the kernels, so that it can vouch for them."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from csplab.model.network import ragged
 from csplab.model.network.network import Assignment, Network, arrays_of
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.sums import SumFunctions
-from csplab.model.network.table_set import TableFunctions, TableSet
+from csplab.model.network.table_set import TableFunctions
 
 
 def evaluate(network: Network, assignment: Assignment) -> int | None:
@@ -53,23 +51,17 @@ def sum_totals(sums: SumFunctions, values: Numbers) -> Numbers:
 
 def _entries(functions: TableFunctions, values: Numbers) -> Numbers:
     """What each function's table holds for an assignment."""
-    tables = functions.tables
-    if tables not in _strides:
-        _strides[tables] = tables.strides(tables.is_dense)
     costs = np.zeros(len(functions), np.int64)
     for batch in ragged.batches(functions.first_member):
         some = functions.take(np.arange(batch.start, batch.stop))
-        costs[batch] = _costs(some, values[some.member], _strides[tables])
+        costs[batch] = _costs(some, values[some.member])
     return costs
 
 
-_strides: WeakKeyDictionary[TableSet, Numbers] = WeakKeyDictionary()
-
-
-def _costs(functions: TableFunctions, values: Numbers, strides: Numbers) -> Numbers:
+def _costs(functions: TableFunctions, values: Numbers) -> Numbers:
     """`values` are by member."""
     tables, table_of = functions.tables, functions.table_of
-    cells = ragged.sums(values * strides[functions.axes()], functions.first_member)
+    cells = ragged.sums(values * tables.dense_strides[functions.axes()], functions.first_member)
     costs, is_dense = tables.default[table_of], tables.is_dense[table_of]
     costs[is_dense] = tables.costs[(tables.first_cost[table_of] + cells)[is_dense]]
     _look_up_listed(functions, np.flatnonzero(tables.rows[table_of]), values, costs)

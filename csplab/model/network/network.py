@@ -68,7 +68,7 @@ class PublicArrays(NamedTuple):
 def public_arrays(sizes: Numbers, functions: TableFunctions, sums: SumFunctions) -> PublicArrays:
     joined = functions.followed_by(replace(sums.terms, tables=sums.terms.tables.made_dense()))
     tables, table_of = joined.tables, joined.table_of
-    strides = tables.strides(tables.is_dense) * tables.is_dense.repeat(tables.arity)
+    strides = tables.dense_strides * tables.is_dense.repeat(tables.arity)
     arrays = PublicArrays(
         sizes=sizes,
         scope_start=joined.first_member,

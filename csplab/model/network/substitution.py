@@ -118,7 +118,7 @@ def _new_axes(functions: TableFunctions, substitution: Substitution) -> _Axes:
 
 def _restate_dense(functions: TableFunctions, substitution: Substitution) -> TableSet:
     old, (axis, _, first_axis, axis_size) = functions.tables, _new_axes(functions, substitution)
-    stride = old.strides(old.is_dense)[functions.axes()]
+    stride = old.dense_strides[functions.axes()]
     owner, first_position = ragged.owners(functions.first_member), substitution.first_position
 
     # A new tuple's old cell is a start for its table, plus an offset for each of its values.

@@ -152,6 +152,10 @@ class TableSet:
             stride[axis] = stride[axis + 1] * self.axis_size[axis + 1]
         return stride
 
+    @cached_property
+    def dense_strides(self) -> Numbers:
+        return self.strides(self.is_dense)
+
     def take(self, which: Numbers) -> "TableSet":
         if len(which) == len(self) and np.array_equal(which, np.arange(len(self))):
             return self

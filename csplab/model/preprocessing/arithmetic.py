@@ -105,7 +105,7 @@ def _add_into(
 ) -> None:
     """`target` is by part, and `axis` by member: its place in the target's scope."""
     old, cells = parts.tables, np.diff(new.first_cost)[target]
-    new_stride, old_stride = new.strides(new.is_dense), old.strides(old.is_dense)[parts.axes()]
+    new_stride, old_stride = new.dense_strides, old.dense_strides[parts.axes()]
     for batch in ragged.batches(ragged.starts(cells)):
         lengths, arity = cells[batch], parts.arity[batch]
         cell = ragged.places(ragged.starts(lengths))
