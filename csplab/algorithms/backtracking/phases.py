@@ -11,13 +11,12 @@ from csplab.engines.packing.prices import price
 from csplab.engines.propagation.bounds import Bounds, new_bounds
 from csplab.engines.propagation.domains import new_domains, relational_form
 from csplab.engines.propagation.engine import Engine
-from csplab.engines.propagation.subproblem import SubproblemTally
 from csplab.engines.propagation.totals.layout import (
     hard_terms,
     priced_terms,
     weighed_scopes,
 )
-from csplab.engines.propagation.totals.state import Totals, TotalsTally, new_totals, with_room
+from csplab.engines.propagation.totals.state import Totals, new_totals, with_room
 from csplab.engines.propagation.weights import new_weights
 from csplab.jit.random import new_stream
 from csplab.jit.user_code.calls import Hook
@@ -96,7 +95,7 @@ class BacktrackingSearch(MeteredSearch):
             if self.prices.constant == 0:
                 yield self._phase(self.domains, probes=self._params.probes)
             return
-        self._bounds_tally().upper = self.prices.forbidden_from
+        self.bounds.tally.upper = self.prices.forbidden_from
         if not self._tries_for_zero:
             yield self._phase(self.bounds, probes=self._params.probes)
             return
@@ -116,10 +115,6 @@ class BacktrackingSearch(MeteredSearch):
         self._hooks = next(hooks for owner, hooks in self.hooks if owner is engine)
         return engine
 
-    def _bounds_tally(self) -> TotalsTally | SubproblemTally:
-        """The one that has the cost to beat."""
-        return self.bounds.tally if isinstance(self.bounds, Totals) else self.bounds.sub.tally
-
     def start(self) -> None:
         self.progress.tally.best = self.prices.forbidden_from
         self._next_phase()
@@ -138,8 +133,7 @@ class BacktrackingSearch(MeteredSearch):
     def look_below(self, cost: int) -> None:
         """Takes a cost that another search has reached. A proof then says that none is lower."""
         self.progress.tally.best = min(cost, self.progress.tally.best)
-        tally = self._bounds_tally()
-        tally.upper = min(cost, tally.upper)
+        self.bounds.tally.upper = min(cost, self.bounds.tally.upper)
 
     @property
     def nanoseconds(self) -> int:

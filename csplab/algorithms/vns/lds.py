@@ -15,15 +15,17 @@ from csplab.engines.packing.constraints import (
     dense_entry,
     least_cost_of_sum,
 )
-from csplab.engines.packing.graph import LANES, WIDTH, Arcs
+from csplab.engines.packing.graph import LANES, WIDTH
 from csplab.engines.packing.prices import Costs
-from csplab.engines.propagation.soft_arcs import Revision, assign, mark_assigned, tighten
+from csplab.engines.propagation.soft_arcs import assign, tighten
 from csplab.engines.propagation.subproblem import (
     Subproblem,
+    branch_on,
     ceiling,
     count_below,
     go_back,
     least_of,
+    mark_assigned,
     set_up,
 )
 from csplab.jit.compiler import Kernel, Tally, step
@@ -35,10 +37,6 @@ from csplab.model.network.sums import SumFunctions
 ASSIGN, UNASSIGN = 1, -1
 
 
-class RangeTally(Tally):
-    cost: int = 0  # the sum of `costs`
-
-
 class SumRanges(NamedTuple):
     """The least and the most that each sum can still come to. Without sums, None takes its place.
 
@@ -46,7 +44,6 @@ class SumRanges(NamedTuple):
     """
 
     sums: Sums
-    tally: RangeTally
 
     # By term.
     owner: Numbers
@@ -66,7 +63,7 @@ def new_sum_ranges(sums: Sums | None, stated: SumFunctions) -> SumRanges | None:
         return None
     by_term = ragged.owners(stated.first_term), *stated.term_range, stated.terms.arity.copy()
     least, most = (ragged.sums(ends, stated.first_term) for ends in stated.term_range)
-    return SumRanges(sums, RangeTally(), *by_term, least, most, np.zeros_like(least))
+    return SumRanges(sums, *by_term, least, most, np.zeros_like(least))
 
 
 @Kernel
@@ -80,18 +77,11 @@ def set_up_sums(constraints: Constraints, solution: Solution, ranges: SumRanges)
 
 
 @step
-def cost_of_sums(ranges: SumRanges | None) -> int:
-    if ranges is None:
-        return 0
-    return ranges.tally.cost
-
-
-@step
 def shift_ranges(ranges: SumRanges | None, values: Numbers, x: int, direction: int) -> int:
     """Follows a variable that gets its value or loses it. Returns the change of the least cost."""
     if ranges is None:
         return 0
-    terms, before = ranges.sums.terms, ranges.tally.cost
+    terms, change = ranges.sums.terms, 0
     for use in range(terms.first_use[x], terms.first_use[x + 1]):
         term = terms.use[use]
         was_open = ranges.unassigned_members[term] > 0
@@ -101,15 +91,16 @@ def shift_ranges(ranges: SumRanges | None, values: Numbers, x: int, direction: i
             added = ranges.sums.factor[term] * dense_entry(terms, term, values)
             ranges.least[index] += direction * (added - ranges.least_added[term])
             ranges.most[index] += direction * (added - ranges.most_added[term])
-            _price(ranges, index)
-    return ranges.tally.cost - before
+            change += _price(ranges, index)
+    return change
 
 
 @step
-def _price(ranges: SumRanges, index: int) -> None:
+def _price(ranges: SumRanges, index: int) -> int:
+    """Brings a sum's least cost up to date, and returns its change."""
     cost = least_cost_of_sum(ranges.sums, index, ranges.least[index], ranges.most[index])
-    ranges.tally.cost += cost - ranges.costs[index]
-    ranges.costs[index] = cost
+    change, ranges.costs[index] = cost - ranges.costs[index], cost
+    return change
 
 
 @step
@@ -136,38 +127,25 @@ class Branch(NamedTuple):
     discrepancies: int  # the most on one branch
     stride: int  # of `untried`
     tally: BranchTally
-    ranges: SumRanges | None  # The subproblem has the tables, and its lower bound includes these.
+    ranges: SumRanges | None  # The lower bound includes what these have gained since the root.
+    untried: Costs  # by depth: the variable's vector, where the tried values are dead
 
     # By depth.
     variable: Numbers
     value: Numbers  # the next to try
     allowance: Numbers  # the discrepancies left for this variable and those below
     tried: Numbers  # how many of its values have been tried
-    untried: Costs  # the variable's vector, where the tried values are dead
-
-    # By depth: these fields of the subproblem's tally, before the variable has a value.
-    trailed: Numbers
-    top: Numbers
-    lower: Numbers
 
 
-def new_branch(arcs: Arcs, capacity: int, discrepancies: int, ranges: SumRanges | None) -> Branch:
-    stride = int(np.diff(arcs.first_cell).max(initial=0))
-    names = ("variable", "value", "allowance", "tried", "trailed", "top", "lower")
-    return Branch(
-        discrepancies=discrepancies,
-        stride=stride,
-        tally=BranchTally(),
-        ranges=ranges,
-        untried=aligned_zeros(capacity * stride, arcs.tables.dtype),
-        **{name: np.zeros(capacity, np.int64) for name in names},
-    )
+def new_branch(sub: Subproblem, discrepancies: int, ranges: SumRanges | None) -> Branch:
+    stride = int(np.diff(sub.arcs.first_cell).max(initial=0))
+    untried = aligned_zeros(sub.capacity * stride, sub.stack.dtype)
+    by_depth = np.zeros((4, sub.capacity), np.int64)
+    return Branch(discrepancies, stride, BranchTally(), ranges, untried, *by_depth)
 
 
 @step
-def visit_node(
-    arcs: Arcs, constraints: Constraints, sub: Subproblem, revision: Revision, branch: Branch
-) -> bool:
+def visit_node(sub: Subproblem, branch: Branch) -> bool:
     """Visits the root, or the next value. Returns whether that completed a better assignment.
 
     Its values are then in the subproblem, and its cost is the upper bound.
@@ -175,22 +153,21 @@ def visit_node(
     depth, allowance = branch.tally.depth, branch.discrepancies
     if depth == 0:
         branch.tally.cut = 0
-        set_up(arcs, constraints, sub)
-        sub.tally.lower += cost_of_sums(branch.ranges)
+        set_up(sub)
     else:
         i, value = branch.variable[depth - 1], branch.value[depth - 1]
         allowance = branch.allowance[depth - 1] - branch.tried[depth - 1]
         branch.tried[depth - 1] += 1
-        assign(arcs, constraints, sub, revision, i, value)
+        assign(sub, i, value)
         sub.tally.lower += shift_ranges(branch.ranges, sub.values, sub.variable[i], ASSIGN)
 
-    is_open = tighten(arcs, sub, revision)
+    is_open = tighten(sub)
     is_solution = is_open and depth == sub.tally.variables
     if is_solution:
         sub.tally.upper = sub.tally.lower
     elif is_open:
-        _descend(constraints, sub, branch, _most_constrained(sub), allowance)
-    _find_next_value(constraints, sub, branch)
+        _descend(sub, branch, _most_constrained(sub), allowance)
+    _find_next_value(sub, branch)
     return is_solution
 
 
@@ -207,36 +184,25 @@ def _most_constrained(sub: Subproblem) -> int:
 
 
 @step
-def _descend(
-    constraints: Constraints, sub: Subproblem, branch: Branch, i: int, allowance: int
-) -> None:
-    """Puts a free variable on the branch, with what it takes to come back to this node."""
-    depth, tally = branch.tally.depth, sub.tally
+def _descend(sub: Subproblem, branch: Branch, i: int, allowance: int) -> None:
+    """Puts a free variable on the branch, with all of its values untried."""
+    depth = branch.tally.depth
     branch.variable[depth], branch.allowance[depth], branch.tried[depth] = i, allowance, 0
-    branch.trailed[depth], branch.top[depth] = tally.trailed, tally.top
-    branch.lower[depth] = tally.lower
     for cell in range(0, sub.cells[i], WIDTH):
         costs = load(sub.stack, sub.where[i] + cell, LANES)
         store(branch.untried, depth * branch.stride + cell, costs)
-    _add_sums(constraints, sub, branch.ranges, i, branch.untried, depth * branch.stride)
-    mark_assigned(constraints, sub, i, 1)
+    _add_sums(sub, branch.ranges, i, branch.untried, depth * branch.stride)
+    branch_on(sub, depth, i)
     branch.tally.depth += 1
 
 
 @step
-def _add_sums(
-    constraints: Constraints,
-    sub: Subproblem,
-    ranges: SumRanges | None,
-    i: int,
-    costs: Costs,
-    start: int,
-) -> None:
+def _add_sums(sub: Subproblem, ranges: SumRanges | None, i: int, costs: Costs, start: int) -> None:
     """Adds to a free variable's vector what each value would make its sums cost."""
     if ranges is None:
         return
     x = sub.variable[i]
-    for value in range(constraints.domain_size[x]):
+    for value in range(sub.constraints.domain_size[x]):
         if costs[start + value] < ceiling(sub, i):
             sub.values[x] = value
             costs[start + value] += shift_ranges(ranges, sub.values, x, ASSIGN)
@@ -244,12 +210,12 @@ def _add_sums(
 
 
 @step
-def _find_next_value(constraints: Constraints, sub: Subproblem, branch: Branch) -> None:
+def _find_next_value(sub: Subproblem, branch: Branch) -> None:
     """Backs up to a variable whose cheapest untried value is unpruned and within its allowance."""
     while branch.tally.depth:
         depth = branch.tally.depth - 1
         i, start = branch.variable[depth], depth * branch.stride
-        go_back(sub, branch.trailed[depth], branch.top[depth], branch.lower[depth])
+        go_back(sub, depth)
         if branch.tried[depth]:
             shift_ranges(branch.ranges, sub.values, sub.variable[i], UNASSIGN)
         cost = least_of(branch.untried, start, sub.cells[i])
@@ -259,7 +225,7 @@ def _find_next_value(constraints: Constraints, sub: Subproblem, branch: Branch) 
                 branch.untried[start + branch.value[depth]] = sub.dead
                 return
             branch.tally.cut = 1
-        mark_assigned(constraints, sub, i, 0)
+        mark_assigned(sub, i, 0)
         branch.tally.depth = depth
 
 

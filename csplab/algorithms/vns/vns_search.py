@@ -15,7 +15,6 @@ from csplab.algorithms.vns.lds import (
     UNASSIGN,
     Branch,
     SumRanges,
-    cost_of_sums,
     new_branch,
     new_sum_ranges,
     set_up_sums,
@@ -33,10 +32,9 @@ from csplab.engines.moves.solution import (
     update_costs,
 )
 from csplab.engines.packing.constraints import Constraints, stated_form
-from csplab.engines.packing.graph import Arcs, tree_form
+from csplab.engines.packing.graph import tree_form
 from csplab.engines.packing.neighbors import new_neighbors
-from csplab.engines.propagation.soft_arcs import Revision, new_revision
-from csplab.engines.propagation.subproblem import Subproblem, fix_all, new_subproblem
+from csplab.engines.propagation.subproblem import FIXED, Subproblem, mark_assigned, new_subproblem
 from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import new_stream
 from csplab.model.budget import Budget
@@ -47,7 +45,7 @@ from csplab.model.outcome import StopReason
 class NeighborhoodTally(Tally):
     k: int  # how many variables the present or next neighborhood frees
     neighborhoods: int = 0  # how many have been opened
-    outside: int = 0  # what the constraints without a free variable cost
+    outside: int = 0  # the cost that no values of the free variables can take away
 
 
 class NeighborhoodSizes(NamedTuple):
@@ -62,39 +60,33 @@ class NeighborhoodSizes(NamedTuple):
 
 @Kernel
 def vns(
-    arcs: Arcs,
-    tables: Constraints,
     constraints: Constraints,
     solution: Solution,
     ranking: Ranking,
     chooser: NeighborhoodChooser,
     sub: Subproblem,
-    revision: Revision,
     branch: Branch,
     sizes: NeighborhoodSizes,
     progress: Progress,
     work: int,
 ) -> None:
-    """Visits up to `work` nodes, and opens a neighborhood whenever a tree has ended.
-
-    `tables` are the `constraints` without their sums, which the branch follows by itself.
-    """
+    """Visits up to `work` nodes, and opens a neighborhood whenever a tree has ended."""
     tally = progress.tally
     for _ in range(work):
         if not may_continue(progress) or tally.stalled or tally.proved:
             break
         if branch.tally.depth == 0:
             _choose_neighborhood(constraints, solution, ranking, chooser, sub, sizes)
-            _open_neighborhood(tables, solution, sub, branch.ranges, sizes)
+            _open_neighborhood(solution, sub, branch.ranges, sizes)
         tally.effort += 1
-        if visit_node(arcs, tables, sub, revision, branch):
+        if visit_node(sub, branch):
             for i in range(sub.tally.variables):
                 solution.values[sub.variable[i]] = sub.values[sub.variable[i]]
             record_best(progress, sizes.tally.outside + sub.tally.upper)
         if branch.tally.depth == 0:
             tally.proved = sub.tally.variables == constraints.variables and not branch.tally.cut
             improved = tally.best < solution.tally.cost
-            _close_neighborhood(tables, constraints, solution, sub, branch.ranges, improved)
+            _close_neighborhood(constraints, solution, sub, branch.ranges, improved)
             _choose_next_k(sizes, progress, improved)
 
 
@@ -116,24 +108,21 @@ def _choose_neighborhood(
 
 @step
 def _open_neighborhood(
-    tables: Constraints,
-    solution: Solution,
-    sub: Subproblem,
-    ranges: SumRanges | None,
-    sizes: NeighborhoodSizes,
+    solution: Solution, sub: Subproblem, ranges: SumRanges | None, sizes: NeighborhoodSizes
 ) -> None:
-    """Makes what the free variables' tables cost, and all the sums, the bound to beat."""
-    sub.tally.upper = cost_of_sums(ranges)
+    """The bound to beat is what the free variables' tables cost, and what their sums could save."""
+    sub.tally.upper = 0
     for i in range(sub.tally.variables):
-        sub.tally.upper += cost_around(tables, solution, sub.free_index, sub.variable[i])
-        shift_ranges(ranges, solution.values, sub.variable[i], UNASSIGN)
+        x = sub.variable[i]
+        mark_assigned(sub, i, 0)
+        sub.tally.upper += cost_around(sub.constraints, solution, sub.free_index, x)
+        sub.tally.upper -= shift_ranges(ranges, solution.values, x, UNASSIGN)
     sizes.tally.outside = solution.tally.cost - sub.tally.upper
     sizes.tally.neighborhoods += 1
 
 
 @step
 def _close_neighborhood(
-    tables: Constraints,
     constraints: Constraints,
     solution: Solution,
     sub: Subproblem,
@@ -142,13 +131,15 @@ def _close_neighborhood(
 ) -> None:
     """Fixes the variables at their best values."""
     for i in range(sub.tally.variables):
-        sub.values[sub.variable[i]] = solution.values[sub.variable[i]]
-        shift_ranges(ranges, solution.values, sub.variable[i], ASSIGN)
+        x = sub.variable[i]
+        mark_assigned(sub, i, 1)
+        sub.values[x], sub.free_index[x] = solution.values[x], FIXED
+        shift_ranges(ranges, solution.values, x, ASSIGN)
     if improved:
         for i in range(sub.tally.variables):
-            update_costs(tables, solution, sub.variable[i])
+            update_costs(sub.constraints, solution, sub.variable[i])
             update_sums(constraints, solution, ranges, sub.variable[i])
-    fix_all(tables, sub)
+    sub.tally.variables = 0
 
 
 @step
@@ -173,7 +164,7 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         self.chooser = new_chooser(new_neighbors(network), params.heuristic, new_stream(seed))
         self.sub = new_subproblem(arcs, tables, k_max, params.propagation == "arc")
         ranges = new_sum_ranges(constraints.sums, arrays_of(network).sum_functions)
-        self.branch = new_branch(arcs, k_max, discrepancies, ranges)
+        self.branch = new_branch(self.sub, discrepancies, ranges)
         most = budget.neighborhoods or NEVER
         self.sizes = NeighborhoodSizes(k_min, k_max, params.cycle, most, tally)
         draws = self.draws_unless_given(self.solution.values)
@@ -182,8 +173,7 @@ class VariableNeighborhoodSearch(AnytimeSearch):
             self._starts.append(set_up_sums.bound(constraints, self.solution, ranges))
         self.best_values = self.solution.values
         choice = self.solution, self.ranking, self.chooser
-        tree = self.sub, new_revision(arcs, k_max), self.branch
-        self.use(vns, arcs, tables, constraints, *choice, *tree, self.sizes, self.progress)
+        self.use(vns, constraints, *choice, self.sub, self.branch, self.sizes, self.progress)
 
     def start(self) -> None:
         for set_up in self._starts:

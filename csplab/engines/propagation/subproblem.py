@@ -34,6 +34,7 @@ class SubproblemTally(Tally):
     variables: int = 0  # how many are free
     lower: int = 0  # the lower bound at this node
     upper: int = 0  # the cost to beat
+    root: int = 0  # the lower bound at the root, if `bounds` keeps it
     top: int = 0  # where the stack ends
     fresh: int = 0  # where this node's own vectors start on the stack
     trailed: int = 0  # how many rows the trail has
@@ -43,6 +44,8 @@ class SubproblemTally(Tally):
 class Subproblem(NamedTuple):
     """The free variables and their costs. Only the constraints on a free variable count."""
 
+    arcs: Arcs
+    constraints: Constraints  # without the sums
     dead: int  # the cost that marks padding and pruned values
     capacity: int  # the most free variables, and the first slot of an arc
     soft_arcs: bool  # whether costs move along the arcs, beyond forward checking
@@ -72,6 +75,14 @@ class Subproblem(NamedTuple):
     degree: Numbers  # how many of a variable's arcs lead to unassigned ones
     stack: Costs
     trail: Numbers  # rows of a slot, and its former `where`, `least` and `degree`
+    saved: Numbers  # by depth: rows of the tally's `trailed`, `top` and `lower`
+
+    # Scratch space for `soft_arcs`.
+    pending: Numbers  # by free variable: what has happened to it since its arcs were revised
+    rows: Numbers  # the values of an arc's source that count, each as its row
+    extras: Costs  # and what to add to that
+    projection: Costs  # by value of the target: what it takes from the table
+    extension: Costs  # by value of the source: what it puts into the table, as a negative number
 
 
 def _most_needed(
@@ -104,8 +115,10 @@ def new_subproblem(
     size = stack_bytes(arcs, constraints, capacity, soft_arcs)
     require_memory(size, f"A tree of {capacity:,} variables")
     inner_arcs, copies, room = _most_needed(arcs, constraints, capacity, soft_arcs)
-    slots = capacity + inner_arcs
+    slots, widest = capacity + inner_arcs, int(np.diff(arcs.first_cell).max(initial=0))
     return Subproblem(
+        arcs=arcs,
+        constraints=constraints,
         dead=int(arcs.dead),
         capacity=capacity,
         soft_arcs=soft_arcs,
@@ -126,6 +139,12 @@ def new_subproblem(
         degree=np.zeros(slots, np.int64),
         stack=aligned_zeros(room, arcs.tables.dtype),
         trail=np.zeros(4 * copies, np.int64),
+        saved=np.zeros(3 * capacity, np.int64),
+        pending=np.zeros(capacity, np.int64),
+        rows=np.zeros(widest, np.int64),
+        extras=aligned_zeros(widest, arcs.tables.dtype),
+        projection=aligned_zeros(widest, arcs.tables.dtype),
+        extension=aligned_zeros(widest, arcs.tables.dtype),
     )
 
 
@@ -137,26 +156,27 @@ def free(sub: Subproblem, x: int) -> None:
 
 
 @step
-def set_up(arcs: Arcs, constraints: Constraints, sub: Subproblem) -> None:
-    """Makes the root, once the variables have been freed and `upper` has been set."""
-    tally = sub.tally
-    tally.lower = tally.top = tally.fresh = tally.trailed = 0
-    for i in range(tally.variables):
-        _set_up_variable(arcs, sub, i)
-        x = sub.variable[i]
-        for use in range(constraints.first_wide_use[x], constraints.first_use[x + 1]):
-            sub.unassigned_members[constraints.use[use]] += 1
-    for i in range(tally.variables):
-        x = sub.variable[i]
-        for use in range(constraints.first_wide_use[x], constraints.first_use[x + 1]):
-            if sub.unassigned_members[constraints.use[use]] == 1:
-                add_constraint(constraints, sub, constraints.use[use], i)
+def mark_assigned(sub: Subproblem, i: int, assigned: int) -> None:
+    """Marks a free variable as assigned (1) or as unassigned (0), once for all its values."""
+    constraints, x, sub.assigned[i] = sub.constraints, sub.variable[i], assigned
+    for use in range(constraints.first_wide_use[x], constraints.first_use[x + 1]):
+        sub.unassigned_members[constraints.use[use]] += 1 - 2 * assigned
 
 
 @step
-def _set_up_variable(arcs: Arcs, sub: Subproblem, i: int) -> None:
+def set_up(sub: Subproblem) -> None:
+    """Makes the root, once the free variables are marked as unassigned and `upper` has been set."""
+    tally = sub.tally
+    tally.lower = tally.top = tally.fresh = tally.trailed = 0
+    for i in range(tally.variables):
+        _set_up_variable(sub, i)
+        check_wide_constraints(sub, i)
+
+
+@step
+def _set_up_variable(sub: Subproblem, i: int) -> None:
     """Sums a free variable's unary costs and those with fixed neighbors, and lists its arcs."""
-    x, inner = sub.variable[i], sub.first_arc[i]
+    arcs, x, inner = sub.arcs, sub.variable[i], sub.first_arc[i]
     cells = arcs.first_cell[x + 1] - arcs.first_cell[x]
     start = _push(sub, i, cells)
     for cell in range(0, cells, WIDTH):
@@ -169,16 +189,16 @@ def _set_up_variable(arcs: Arcs, sub: Subproblem, i: int) -> None:
                 costs = load(sub.stack, start + cell, LANES) + load(arcs.tables, row + cell, LANES)
                 store(sub.stack, start + cell, costs)
         else:
-            _set_up_arc(arcs, sub, arc, inner, i)
+            _set_up_arc(sub, arc, inner, i)
             inner += 1
     sub.first_arc[i + 1] = inner
-    sub.assigned[i], sub.least[i], sub.degree[i] = 0, 0, inner - sub.first_arc[i]
-    update_least(sub, i)
+    sub.least[i], sub.degree[i] = 0, inner - sub.first_arc[i]
+    _update_least(sub, i)
 
 
 @step
-def _set_up_arc(arcs: Arcs, sub: Subproblem, arc: int, inner: int, source: int) -> None:
-    y = arcs.target[arc]
+def _set_up_arc(sub: Subproblem, arc: int, inner: int, source: int) -> None:
+    arcs, y = sub.arcs, sub.arcs.target[arc]
     sub.arc_index[arc], sub.target[inner] = inner, sub.free_index[y]
     sub.table_start[inner] = arcs.table_start[arc]
     if sub.free_index[y] < source:
@@ -200,17 +220,6 @@ def _push(sub: Subproblem, slot: int, cells: int) -> int:
 
 
 @step
-def fix_all(constraints: Constraints, sub: Subproblem) -> None:
-    """Empties the subproblem. The caller sets `values`."""
-    for i in range(sub.tally.variables):
-        x = sub.variable[i]
-        sub.free_index[x] = FIXED
-        for use in range(constraints.first_wide_use[x], constraints.first_use[x + 1]):
-            sub.unassigned_members[constraints.use[use]] = 0
-    sub.tally.variables = 0
-
-
-@step
 def move_to_top(sub: Subproblem, slot: int) -> int:
     """Gives a slot a vector of this node's own, which the caller fills. Returns where it is."""
     if sub.where[slot] < sub.tally.fresh:
@@ -223,8 +232,17 @@ def move_to_top(sub: Subproblem, slot: int) -> int:
 
 
 @step
-def go_back(sub: Subproblem, trailed: int, top: int, lower: int) -> None:
-    """Returns to the node at which the tally had these values, ready for a new child."""
+def branch_on(sub: Subproblem, depth: int, i: int) -> None:
+    """Marks a free variable as assigned, and notes what it takes to come back to this node."""
+    saved, row, tally = sub.saved, 3 * depth, sub.tally
+    saved[row], saved[row + 1], saved[row + 2] = tally.trailed, tally.top, tally.lower
+    mark_assigned(sub, i, 1)
+
+
+@step
+def go_back(sub: Subproblem, depth: int) -> None:
+    """Returns to the branch's node at this depth, ready for a new child."""
+    trailed, top, lower = sub.saved[3 * depth], sub.saved[3 * depth + 1], sub.saved[3 * depth + 2]
     for index in range(sub.tally.trailed - 1, trailed - 1, -1):
         row = 4 * index
         slot = sub.trail[row]
@@ -247,19 +265,39 @@ def add_costs(sub: Subproblem, i: int, source: Costs, start: int) -> None:
 
 
 @step
-def add_constraint(constraints: Constraints, sub: Subproblem, index: int, i: int) -> None:
+def check_wide_constraints(sub: Subproblem, i: int) -> None:
+    """Charges each of a variable's wide constraints that has one variable left to that one."""
+    constraints, x = sub.constraints, sub.variable[i]
+    for use in range(constraints.first_wide_use[x], constraints.first_use[x + 1]):
+        index = constraints.use[use]
+        if sub.unassigned_members[index] == 1 and sub.tally.lower < sub.tally.upper:
+            _add_constraint(sub, index, _last_member(sub, index))
+
+
+@step
+def _last_member(sub: Subproblem, index: int) -> int:
+    member = sub.constraints.first_member[index]
+    while True:
+        j = sub.free_index[sub.constraints.member[member]]
+        if j != FIXED and not sub.assigned[j]:
+            return j
+        member += 1
+
+
+@step
+def _add_constraint(sub: Subproblem, index: int, i: int) -> None:
     """Adds a constraint to the one variable of it that is unassigned."""
     x, old, new = sub.variable[i], sub.where[i], move_to_top(sub, i)
     for value in range(sub.cells[i]):
         sub.stack[new + value] = sub.stack[old + value]
         if sub.stack[new + value] != sub.dead:
             sub.values[x] = value
-            sub.stack[new + value] += cost_of(constraints, index, sub.values)
-    update_least(sub, i)
+            sub.stack[new + value] += cost_of(sub.constraints, index, sub.values)
+    _update_least(sub, i)
 
 
 @step
-def update_least(sub: Subproblem, i: int) -> None:
+def _update_least(sub: Subproblem, i: int) -> None:
     _set_least(sub, i, least_of(sub.stack, sub.where[i], sub.cells[i]))
 
 
