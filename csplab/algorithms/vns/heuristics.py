@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csplab.algorithms.vns.vns import Vns
 from csplab.engines.moves.solution import Solution, move_in_order
 from csplab.engines.packing.constraints import Constraints
 from csplab.engines.packing.neighbors import Neighbors, neighbors_of
@@ -38,18 +39,19 @@ class Ranking(NamedTuple):
     costliest: Numbers  # the constraints, from the costliest down
 
 
-def new_ranking(solution: Solution, sets: int | None, is_blind: bool) -> Ranking:
-    """Without `sets`, costs play no part, and the solution's own order serves."""
-    order, place = solution.order, solution.place
+def _new_ranking(solution: Solution, params: Vns) -> Ranking:
+    """Where costs play no part, the solution's own order serves."""
+    by_cost = params.heuristic in ("cost", "star-cost")
+    sets = params.sets if by_cost else 1
     return Ranking(
-        is_blind=is_blind,
-        by_cost=sets is not None,
-        sets=sets or 1,
+        is_blind=params.heuristic == "random",
+        by_cost=by_cost,
+        sets=sets,
         tally=RankingTally(),
-        order=order.copy() if sets else order,
-        place=place.copy() if sets else place,
-        ends=np.zeros(sets or 1, np.int64),
-        costliest=np.arange(len(solution.costs) if sets else 0, dtype=np.int64),
+        order=solution.order.copy() if by_cost else solution.order,
+        place=solution.place.copy() if by_cost else solution.place,
+        ends=np.zeros(sets, np.int64),
+        costliest=np.arange(len(solution.costs) if by_cost else 0, dtype=np.int64),
     )
 
 
@@ -101,6 +103,7 @@ SHAPES = {
 class NeighborhoodChooser(NamedTuple):
     shape: int  # one of SHAPES
     stream: Stream
+    ranking: Ranking
     frontier: Numbers  # Chosen variables stay in it, without a rank.
     chosen_neighbors: Numbers  # by variable: how many of its neighbors have been chosen
     center_of: Numbers  # by variable: the latest center that it is a neighbor of, or -1
@@ -109,33 +112,30 @@ class NeighborhoodChooser(NamedTuple):
     hook: Hook  # a user's heuristic, which is given k
 
 
-def new_chooser(neighbors: Neighbors, heuristic: str, stream: Stream) -> NeighborhoodChooser:
-    variables = len(neighbors.most)
-    frontier, chosen_neighbors, ties = np.zeros((3, variables), np.int64)
-    center_of = np.full(variables, -1, np.int64)
+def new_chooser(
+    neighbors: Neighbors, solution: Solution, params: Vns, stream: Stream
+) -> NeighborhoodChooser:
+    shape, ranking = SHAPES[params.heuristic], _new_ranking(solution, params)
+    frontier, chosen_neighbors, ties = np.zeros((3, len(solution.values)), np.int64)
+    center_of = np.full_like(frontier, -1)
     return NeighborhoodChooser(
-        SHAPES[heuristic], stream, frontier, chosen_neighbors, center_of, ties, neighbors, Hook()
+        shape, stream, ranking, frontier, chosen_neighbors, center_of, ties, neighbors, Hook()
     )
 
 
 @step
 def choose_variables(
-    constraints: Constraints,
-    ranking: Ranking,
-    chooser: NeighborhoodChooser,
-    sub: Subproblem,
-    k: int,
-    first_set: int,
+    constraints: Constraints, chooser: NeighborhoodChooser, sub: Subproblem, k: int, first_set: int
 ) -> None:
     """Frees k variables. Those of the ranking's `first_set` are in conflict, until they run out."""
-    reached, center, level = 0, -1, first_set
+    ranking, reached, center, level = chooser.ranking, 0, -1, first_set
     if chooser.hook.is_set:
         call_hook(chooser.hook, k)
     for _ in range(k - sub.tally.variables):
         while level + 1 < ranking.sets and not _conflicts_left(ranking, sub, ranking.ends[level]):
             level += 1
         conflicts = ranking.ends[level]
-        x = _best_of_frontier(ranking, chooser, sub, reached, center, conflicts)
+        x = _best_of_frontier(chooser, sub, reached, center, conflicts)
         if x < 0:
             pool = conflicts if _conflicts_left(ranking, sub, conflicts) else constraints.variables
             while x < 0 or sub.free_index[x] != FIXED:
@@ -169,15 +169,10 @@ def _rank(chooser: NeighborhoodChooser, x: int, in_conflict: int, beside_center:
 
 @step
 def _best_of_frontier(
-    ranking: Ranking,
-    chooser: NeighborhoodChooser,
-    sub: Subproblem,
-    reached: int,
-    center: int,
-    conflicts: int,
+    chooser: NeighborhoodChooser, sub: Subproblem, reached: int, center: int, conflicts: int
 ) -> int:
     """A random one of the best ranked among the first `reached` of the frontier, or -1."""
-    best, tied = 1, 0
+    ranking, best, tied = chooser.ranking, 1, 0
     for index in range(reached):
         x = chooser.frontier[index]
         rank = _rank(chooser, x, ranking.place[x] < conflicts, chooser.center_of[x] == center)

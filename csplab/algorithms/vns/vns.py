@@ -35,10 +35,6 @@ class Vns(Parameters):
         "forward", description="The lower bound: forward checking, or soft arc consistency."
     )
 
-    @property
-    def ranks_costs(self) -> bool:
-        return self.heuristic in ("cost", "star-cost")
-
     @model_validator(mode="after")
     def _ascend(self) -> Self:
         if self.k_min > self.k_max:

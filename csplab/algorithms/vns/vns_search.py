@@ -4,17 +4,14 @@ from typing import NamedTuple
 
 from csplab.algorithms.vns.heuristics import (
     NeighborhoodChooser,
-    Ranking,
     choose_variables,
     new_chooser,
-    new_ranking,
     rank_conflicts,
 )
 from csplab.algorithms.vns.lds import (
     ASSIGN,
     UNASSIGN,
     Branch,
-    SumRanges,
     new_branch,
     new_sum_ranges,
     set_up_sums,
@@ -48,88 +45,68 @@ class NeighborhoodTally(Tally):
     outside: int = 0  # the cost that no values of the free variables can take away
 
 
-class NeighborhoodSizes(NamedTuple):
-    """How many variables to free. With `cycle`, k_min follows k_max, and else the search ends."""
+class VnsState(NamedTuple):
+    """With `cycle`, k_min follows k_max, and else the search ends."""
 
     k_min: int
     k_max: int
     cycle: bool
     most_neighborhoods: int
     tally: NeighborhoodTally
+    constraints: Constraints  # with the sums, which the branch follows in the subproblem's place
+    solution: Solution
+    chooser: NeighborhoodChooser
+    sub: Subproblem
+    branch: Branch
 
 
 @Kernel
-def vns(
-    constraints: Constraints,
-    solution: Solution,
-    ranking: Ranking,
-    chooser: NeighborhoodChooser,
-    sub: Subproblem,
-    branch: Branch,
-    sizes: NeighborhoodSizes,
-    progress: Progress,
-    work: int,
-) -> None:
+def vns(state: VnsState, progress: Progress, work: int) -> None:
     """Visits up to `work` nodes, and opens a neighborhood whenever a tree has ended."""
-    tally = progress.tally
+    tally, solution, sub, branch = progress.tally, state.solution, state.sub, state.branch
     for _ in range(work):
         if not may_continue(progress) or tally.stalled or tally.proved:
             break
         if branch.tally.depth == 0:
-            _choose_neighborhood(constraints, solution, ranking, chooser, sub, sizes)
-            _open_neighborhood(solution, sub, branch.ranges, sizes)
+            _choose_neighborhood(state)
+            _open_neighborhood(state)
         tally.effort += 1
         if visit_node(sub, branch):
             for i in range(sub.tally.variables):
                 solution.values[sub.variable[i]] = sub.values[sub.variable[i]]
-            record_best(progress, sizes.tally.outside + sub.tally.upper)
+            record_best(progress, state.tally.outside + sub.tally.upper)
         if branch.tally.depth == 0:
-            tally.proved = sub.tally.variables == constraints.variables and not branch.tally.cut
+            tally.proved = sub.tally.variables == sub.constraints.variables and not branch.tally.cut
             improved = tally.best < solution.tally.cost
-            _close_neighborhood(constraints, solution, sub, branch.ranges, improved)
-            _choose_next_k(sizes, progress, improved)
+            _close_neighborhood(state, improved)
+            _choose_next_k(state, progress, improved)
 
 
 @step
-def _choose_neighborhood(
-    constraints: Constraints,
-    solution: Solution,
-    ranking: Ranking,
-    chooser: NeighborhoodChooser,
-    sub: Subproblem,
-    sizes: NeighborhoodSizes,
-) -> None:
-    k, span, last_set = sizes.tally.k, sizes.k_max - sizes.k_min, ranking.sets - 1
+def _choose_neighborhood(state: VnsState) -> None:
+    k, span, last_set = state.tally.k, state.k_max - state.k_min, state.chooser.ranking.sets - 1
     # The larger the neighborhood, the cheaper the constraints that count as conflicts.
-    first_set = last_set * (k - sizes.k_min) // span if span else last_set
-    rank_conflicts(constraints, solution, ranking)
-    choose_variables(constraints, ranking, chooser, sub, k, first_set)
+    first_set = last_set * (k - state.k_min) // span if span else last_set
+    rank_conflicts(state.constraints, state.solution, state.chooser.ranking)
+    choose_variables(state.constraints, state.chooser, state.sub, k, first_set)
 
 
 @step
-def _open_neighborhood(
-    solution: Solution, sub: Subproblem, ranges: SumRanges | None, sizes: NeighborhoodSizes
-) -> None:
+def _open_neighborhood(state: VnsState) -> None:
     """The bound to beat is what the free variables' tables cost, and what their sums could save."""
-    sub.tally.upper = 0
+    solution, sub, upper = state.solution, state.sub, 0
     for i in range(sub.tally.variables):
-        x = sub.variable[i]
         mark_assigned(sub, i, 0)
-        sub.tally.upper += cost_around(sub.constraints, solution, sub.free_index, x)
-        sub.tally.upper -= shift_ranges(ranges, solution.values, x, UNASSIGN)
-    sizes.tally.outside = solution.tally.cost - sub.tally.upper
-    sizes.tally.neighborhoods += 1
+        upper += cost_around(sub.constraints, solution, sub.free_index, sub.variable[i])
+        upper -= shift_ranges(state.branch.ranges, solution.values, sub.variable[i], UNASSIGN)
+    sub.tally.upper, state.tally.outside = upper, solution.tally.cost - upper
+    state.tally.neighborhoods += 1
 
 
 @step
-def _close_neighborhood(
-    constraints: Constraints,
-    solution: Solution,
-    sub: Subproblem,
-    ranges: SumRanges | None,
-    improved: bool,
-) -> None:
+def _close_neighborhood(state: VnsState, improved: bool) -> None:
     """Fixes the variables at their best values."""
+    solution, sub, ranges = state.solution, state.sub, state.branch.ranges
     for i in range(sub.tally.variables):
         x = sub.variable[i]
         mark_assigned(sub, i, 1)
@@ -138,16 +115,16 @@ def _close_neighborhood(
     if improved:
         for i in range(sub.tally.variables):
             update_costs(sub.constraints, solution, sub.variable[i])
-            update_sums(constraints, solution, ranges, sub.variable[i])
+            update_sums(state.constraints, solution, ranges, sub.variable[i])
     sub.tally.variables = 0
 
 
 @step
-def _choose_next_k(sizes: NeighborhoodSizes, progress: Progress, improved: bool) -> None:
-    exhausted = not improved and sizes.tally.k == sizes.k_max
-    is_last = sizes.tally.neighborhoods >= sizes.most_neighborhoods
-    progress.tally.stalled = is_last or (exhausted and not sizes.cycle)
-    sizes.tally.k = sizes.k_min if improved or exhausted else sizes.tally.k + 1
+def _choose_next_k(state: VnsState, progress: Progress, improved: bool) -> None:
+    exhausted = not improved and state.tally.k == state.k_max
+    is_last = state.tally.neighborhoods >= state.most_neighborhoods
+    progress.tally.stalled = is_last or (exhausted and not state.cycle)
+    state.tally.k = state.k_min if improved or exhausted else state.tally.k + 1
 
 
 class VariableNeighborhoodSearch(AnytimeSearch):
@@ -156,24 +133,21 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         super().__init__(prices, budget, "nodes")
         k_min, k_max = (min(k, constraints.variables) for k in (params.k_min, params.k_max))
         discrepancies = NEVER if params.discrepancies == "unlimited" else params.discrepancies
-        tally = NeighborhoodTally(k=k_min)
 
-        self.constraints, self.solution = constraints, new_solution(constraints)
-        sets = params.sets if params.ranks_costs else None
-        self.ranking = new_ranking(self.solution, sets, is_blind=params.heuristic == "random")
-        self.chooser = new_chooser(new_neighbors(network), params.heuristic, new_stream(seed))
+        self.solution = new_solution(constraints)
+        self.chooser = new_chooser(new_neighbors(network), self.solution, params, new_stream(seed))
         self.sub = new_subproblem(arcs, tables, k_max, params.propagation == "arc")
         ranges = new_sum_ranges(constraints.sums, arrays_of(network).sum_functions)
         self.branch = new_branch(self.sub, discrepancies, ranges)
-        most = budget.neighborhoods or NEVER
-        self.sizes = NeighborhoodSizes(k_min, k_max, params.cycle, most, tally)
+        self.tally, self._most = NeighborhoodTally(k=k_min), budget.neighborhoods or NEVER
         draws = self.draws_unless_given(self.solution.values)
         self._starts = [set_up_solution.bound(tables, self.solution, self.chooser.stream, draws)]
         if ranges:
             self._starts.append(set_up_sums.bound(constraints, self.solution, ranges))
         self.best_values = self.solution.values
-        choice = self.solution, self.ranking, self.chooser
-        self.use(vns, constraints, *choice, self.sub, self.branch, self.sizes, self.progress)
+        parts = constraints, self.solution, self.chooser, self.sub, self.branch
+        state = VnsState(k_min, k_max, params.cycle, self._most, self.tally, *parts)
+        self.use(vns, state, self.progress)
 
     def start(self) -> None:
         for set_up in self._starts:
@@ -182,9 +156,8 @@ class VariableNeighborhoodSearch(AnytimeSearch):
         self.progress.tally.best = self.solution.tally.cost
 
     def stop_reason(self) -> StopReason | None:
-        reason, sizes = super().stop_reason(), self.sizes
-        is_spent = sizes.tally.neighborhoods >= sizes.most_neighborhoods
+        reason, is_spent = super().stop_reason(), self.tally.neighborhoods >= self._most
         return StopReason.BUDGET if reason == StopReason.STALLED and is_spent else reason
 
     def counter(self, name: str) -> int:
-        return int(self.sizes.tally.neighborhoods)
+        return int(self.tally.neighborhoods)

@@ -58,7 +58,7 @@ def choices(graph, params, count=2500):
     search.start()
     for _ in range(count):
         search.progress.tally.best, search.progress.tally.proved = 99, 0  # So that it goes on.
-        k = int(search.sizes.tally.k)
+        k = int(search.tally.k)
         search.advance(1)
         yield tuple(search.sub.variable[:k].tolist())
 

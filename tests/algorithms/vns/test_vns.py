@@ -79,7 +79,7 @@ def test_no_bound_exceeds_the_best_completion(propagation):
             i = branch.variable[depth - 1]
             bound = int(sub.tally.lower - sub.least[i] + sub.stack[sub.where[i] + value])
             # Pruning has removed only completions that do not beat the upper bound.
-            assert bound <= min(best - search.sizes.tally.outside, sub.tally.upper)
+            assert bound <= min(best - search.tally.outside, sub.tally.upper)
             checked += 1
     assert checked > 200
 
@@ -155,7 +155,7 @@ def test_the_solution_stays_exact_and_k_follows_the_gains(heuristic, propagation
         search.start()
         solution = search.solution
         while search.counter("neighborhoods") < 25 and solution.tally.cost:
-            k, cost = int(search.sizes.tally.k), int(solution.tally.cost)
+            k, cost = int(search.tally.k), int(solution.tally.cost)
             search.advance(1)
             while search.branch.tally.depth and search.progress.tally.best:
                 search.advance(1)
@@ -163,7 +163,7 @@ def test_the_solution_stays_exact_and_k_follows_the_gains(heuristic, propagation
             assert search.progress.tally.best == priced(network, search, values) <= cost
             if not search.progress.tally.best:
                 break
-            assert search.sizes.tally.k == (2 if solution.tally.cost < cost or k == 5 else k + 1)
+            assert search.tally.k == (2 if solution.tally.cost < cost or k == 5 else k + 1)
             violated = (s for s, t in network.functions if t.cost(tuple(values[x] for x in s)))
             assert set(solution.order[: solution.tally.conflicts]) == set().union(*violated)
 
