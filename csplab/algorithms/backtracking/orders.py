@@ -21,7 +21,7 @@ from csplab.engines.propagation.engine import (
     suggested_value,
     urgent_variable,
 )
-from csplab.engines.propagation.weights import ConflictWeights
+from csplab.engines.propagation.weights import ConflictWeights, new_weights
 from csplab.jit.compiler import step
 from csplab.jit.random import Stream, fraction
 from csplab.jit.sorting import shuffle_front, sort_by
@@ -78,6 +78,7 @@ _STATIC, _NAMED, _DEGREE, _CUTSET, _DOMAIN, _FAILURES, _DOM_WDEG, _RANDOM = rang
 class VariableOrder(NamedTuple):
     variables: int
     length: int  # of the chain
+    weights: ConflictWeights
     criteria: Numbers  # the chain, in which each breaks the ties of the one before
     static: Numbers  # the variables, named ones first. Ties that are left go by this order.
     fixed_keys: NDArray[np.float64]  # [criterion][variable], for those that no search changes
@@ -100,13 +101,14 @@ def new_variable_order(
     if "cutset" in chain:
         keys[_CUTSET, cycle_cutset(network)] = -1
     criteria = np.array(list(map(get_args(Criterion).index, chain)), np.int64)
-    return VariableOrder(count, len(chain), criteria, static, keys.ravel(), np.zeros(len(chain)))
+    weights, best_keys = new_weights(constraints), np.zeros(len(chain))
+    return VariableOrder(count, len(chain), weights, criteria, static, keys.ravel(), best_keys)
 
 
 @step
-def skip_done(engine: Engine, weights: ConflictWeights, order: VariableOrder, position: int) -> int:
+def skip_done(engine: Engine, order: VariableOrder, position: int) -> int:
     """The first place in the static order, from this one on, whose variable needs a branch."""
-    while position < order.variables and _is_done(engine, weights, order.static[position]):
+    while position < order.variables and _is_done(engine, order.weights, order.static[position]):
         position += 1
     return position
 
@@ -118,13 +120,7 @@ def _is_done(engine: Engine, weights: ConflictWeights, x: int) -> bool:
 
 @step
 def choose_variable(
-    engine: Engine,
-    weights: ConflictWeights,
-    order: VariableOrder,
-    hook: Hook,
-    first: int,
-    at_random: bool,
-    stream: Stream,
+    engine: Engine, order: VariableOrder, hook: Hook, first: int, at_random: bool, stream: Stream
 ) -> int:
     """The variable whose keys come first, as words do in a dictionary. `first` is `skip_done`'s."""
     best, order.best_keys[0] = order.static[first], np.inf
@@ -138,11 +134,11 @@ def choose_variable(
         return best
     for position in range(first, end):
         x = order.static[position]
-        if not _is_done(engine, weights, x):
+        if not _is_done(engine, order.weights, x):
             is_better = False
             for level in range(order.length):
                 criterion = _RANDOM if at_random else order.criteria[level]
-                key = _key(engine, weights, order, criterion, x, stream)
+                key = _key(engine, order, criterion, x, stream)
                 if is_better or key < order.best_keys[level]:
                     best, is_better, order.best_keys[level] = x, True, key
                 elif key > order.best_keys[level]:
@@ -151,21 +147,14 @@ def choose_variable(
 
 
 @step
-def _key(
-    engine: Engine,
-    weights: ConflictWeights,
-    order: VariableOrder,
-    criterion: int,
-    x: int,
-    stream: Stream,
-) -> float:
+def _key(engine: Engine, order: VariableOrder, criterion: int, x: int, stream: Stream) -> float:
     """A variable's score by one criterion. The least is the best."""
     if criterion == _DOM_WDEG:
-        return size_of(engine, x) / max(1e-9, weights.weighted_degree[x])
+        return size_of(engine, x) / max(1e-9, order.weights.weighted_degree[x])
     if criterion == _DOMAIN:
         return float(size_of(engine, x))
     if criterion == _FAILURES:
-        return float(-weights.failures[x])
+        return float(-order.weights.failures[x])
     if criterion == _RANDOM:
         return fraction(stream)
     return order.fixed_keys[criterion * order.variables + x]

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from csplab.algorithms.backtracking.backtracking import Backtracking
 from csplab.algorithms.backtracking.orders import OrderHooks, new_values, new_variable_order
-from csplab.algorithms.backtracking.tree import UNLIMITED, backtracking, new_schedule, new_tree
+from csplab.algorithms.backtracking.tree import Tree, TreeTally, backtracking, new_schedule
 from csplab.engines.driver.anytime import NEVER, MeteredSearch
 from csplab.engines.packing.constraints import stated_form
 from csplab.engines.packing.prices import price
@@ -17,7 +19,6 @@ from csplab.engines.propagation.totals.layout import (
     weighed_scopes,
 )
 from csplab.engines.propagation.totals.state import Totals, new_totals, with_room
-from csplab.engines.propagation.weights import new_weights
 from csplab.jit.random import new_stream
 from csplab.jit.user_code.calls import Hook
 from csplab.model.budget import Budget
@@ -53,14 +54,12 @@ class BacktrackingSearch(MeteredSearch):
         if params.goal != "optimize":  # Only cost 0 will do, and a count does not stop at it.
             self.progress = self.progress._replace(goal=-1 if params.goal == "count" else 0)
         exact_passes = params.search == "lds" and _keeps_its_tree(params) and not has_own_order
-        self.tree = new_tree(
-            constraints.variables, params.goal == "count", exact_passes, new_stream(seed)
-        )
-        self.weights, self.best_values = new_weights(constraints), self.tree.best_values
-        self.order = order = new_variable_order(network, constraints, params)
-        schedule = new_schedule(params, begins_anew=adapts)
-        self.values = new_values(network, params)
-        self._arguments = self.weights, order, self.values, schedule, self.tree, self.progress
+        self.order = new_variable_order(network, constraints, params)
+        self.weights, self.values = self.order.weights, new_values(network, params)
+        self.best_values, *by_depth = np.zeros((6, constraints.variables), np.int64)
+        parts = self.order, self.values, new_schedule(params, begins_anew=adapts), new_stream(seed)
+        counts = params.goal == "count"
+        self.tree = Tree(counts, exact_passes, *parts, TreeTally(), self.best_values, *by_depth)
 
         engines: list[Engine] = []
         rules = params.propagation, params.search == "dfs", adapts, self.tree.stream
@@ -83,7 +82,7 @@ class BacktrackingSearch(MeteredSearch):
         self._totals = [engine for engine in engines if isinstance(engine, Totals)]
         self.hooks = [(engine, OrderHooks(Hook(), Hook())) for engine in engines]
         self._kernels = {
-            type(e): backtracking.compiled_for(e, hooks, *self._arguments, 0)
+            type(e): backtracking.compiled_for(e, hooks, self.tree, self.progress, 0)
             for e, hooks in self.hooks
         }
         self._phases = self._plan()
@@ -110,7 +109,7 @@ class BacktrackingSearch(MeteredSearch):
         """Resets the tree for a phase with this engine, and returns the engine."""
         tally = self.tree.tally
         tally.finished, tally.dive, tally.probes = 0, dive, probes
-        tally.allowance = 0 if self._params.search == "lds" else UNLIMITED
+        tally.allowance = 0 if self._params.search == "lds" else NEVER
         tally.restarted_at = tally.backtracks
         self._hooks = next(hooks for owner, hooks in self.hooks if owner is engine)
         return engine
@@ -151,7 +150,7 @@ class BacktrackingSearch(MeteredSearch):
             allowed = min(until - self.nanoseconds, _LONGEST_SLICE)
             engine.tally.pause_at = engine.tally.nanoseconds + allowed
             engine = self._engine = with_room(engine)
-        self._kernels[type(engine)](engine, self._hooks, *self._arguments, work)
+        self._kernels[type(engine)](engine, self._hooks, self.tree, self.progress, work)
         if self.tree.tally.finished and (self.progress.tally.best or self.tree.counts):
             self._next_phase()
 

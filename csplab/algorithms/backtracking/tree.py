@@ -20,7 +20,7 @@ from csplab.algorithms.backtracking.orders import (
 from csplab.engines.driver.anytime import Progress, may_continue, record_best
 from csplab.engines.propagation import engine as ask
 from csplab.engines.propagation.engine import Engine
-from csplab.engines.propagation.weights import ConflictWeights, blame, set_assigned
+from csplab.engines.propagation.weights import blame, set_assigned
 from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream
 from csplab.model.network.ragged import Numbers
@@ -76,9 +76,6 @@ def next_term(schedule: RestartSchedule) -> None:
         tally.term, tally.run = 1.0, tally.run + 1
 
 
-UNLIMITED = 2**62
-
-
 class TreeTally(Tally):
     backtracks: int = 0  # the dead ends so far
     restarts: int = 0
@@ -98,6 +95,9 @@ class Tree(NamedTuple):
 
     counts: bool  # whether to go on after a solution of cost 0
     exact_passes: bool  # whether a pass of LDS skips the leaves with fewer discrepancies
+    order: VariableOrder
+    values: ValueLists
+    schedule: RestartSchedule
     stream: Stream
     tally: TreeTally
     best_values: Numbers
@@ -110,24 +110,12 @@ class Tree(NamedTuple):
     discrepancies: Numbers  # made above that depth
 
 
-def new_tree(variables: int, counts: bool, exact_passes: bool, stream: Stream) -> Tree:
-    return Tree(counts, exact_passes, stream, TreeTally(), *np.zeros((6, variables), np.int64))
-
-
 @Kernel
 def backtracking(
-    engine: Engine,
-    hooks: OrderHooks,
-    weights: ConflictWeights,
-    order: VariableOrder,
-    values: ValueLists,
-    schedule: RestartSchedule,
-    tree: Tree,
-    progress: Progress,
-    work: int,
+    engine: Engine, hooks: OrderHooks, tree: Tree, progress: Progress, work: int
 ) -> None:
     """Visits up to `work` nodes: assigns a value, propagates, and then descends or backs up."""
-    tally = tree.tally
+    tally, order, values = tree.tally, tree.order, tree.values
     for _ in range(work):
         if tally.finished or not may_continue(progress) or ask.must_pause(engine):
             break
@@ -143,24 +131,24 @@ def backtracking(
             is_open = ask.assign(engine, x, values.listed[cell])
         else:
             is_open = ask.open_root(engine)
-        is_open = is_open and ask.propagate(engine, weights)
+        is_open = is_open and ask.propagate(engine, order.weights)
 
-        position = skip_done(engine, weights, order, position) if is_open else 0
+        position = skip_done(engine, order, position) if is_open else 0
         is_leaf = is_open and position == order.variables
         if is_leaf:
             _reach_leaf(engine, tree, progress, discrepancies)
-            note_solution(schedule)
+            note_solution(tree.schedule)
         elif is_open:
-            _descend(engine, hooks, weights, order, values, tree, position, discrepancies)
+            _descend(engine, hooks, tree, position, discrepancies)
         elif depth:
             tally.backtracks += 1
-            blame(engine.constraints, weights, ask.culprit(engine, x))
+            blame(engine.constraints, order.weights, ask.culprit(engine, x))
         if depth == 0 and (is_leaf or not is_open):
             tally.finished = 1
         else:
-            gives_up = (is_leaf or not is_open) and _ends_with_this_branch(schedule, tree)
-            if not _back_up(engine, weights, values, tree, gives_up):
-                _end_pass(schedule, tree, gives_up)
+            gives_up = (is_leaf or not is_open) and _ends_with_this_branch(tree)
+            if not _back_up(engine, tree, gives_up):
+                _end_pass(tree, gives_up)
 
 
 @step
@@ -175,56 +163,48 @@ def _reach_leaf(engine: Engine, tree: Tree, progress: Progress, discrepancies: i
 
 @step
 def _descend(
-    engine: Engine,
-    hooks: OrderHooks,
-    weights: ConflictWeights,
-    order: VariableOrder,
-    values: ValueLists,
-    tree: Tree,
-    position: int,
-    discrepancies: int,
+    engine: Engine, hooks: OrderHooks, tree: Tree, position: int, discrepancies: int
 ) -> None:
     """Chooses the next variable, lists its values, and puts it on the branch."""
     tally, depth, is_probe = tree.tally, tree.tally.depth, tree.tally.probes > 0
-    x = choose_variable(engine, weights, order, hooks.variable, position, is_probe, tree.stream)
+    order, values = tree.order, tree.values
+    x = choose_variable(engine, order, hooks.variable, position, is_probe, tree.stream)
     tree.variable[depth], tree.static_position[depth] = x, position
     tree.discrepancies[depth], tree.next_cell[depth] = discrepancies, values.first_cell[x]
     tree.end_cell[depth] = list_values(engine, values, hooks.value, x, is_probe, tree.stream)
     if tree.exact_passes and tally.allowance - discrepancies >= order.variables - depth:
         tree.next_cell[depth] += 1  # Below the first choice, too few variables would be left.
-    set_assigned(engine.constraints, weights, x, 1)
+    set_assigned(engine.constraints, order.weights, x, 1)
     ask.save(engine, depth, x)
     tally.depth += 1
 
 
 @step
-def _ends_with_this_branch(schedule: RestartSchedule, tree: Tree) -> bool:
+def _ends_with_this_branch(tree: Tree) -> bool:
     """Whether the pass is a dive or a probe, or a restart is due."""
     tally = tree.tally
-    is_due = tally.backtracks - tally.restarted_at >= cutoff(schedule)
+    is_due = tally.backtracks - tally.restarted_at >= cutoff(tree.schedule)
     return bool(is_due or tally.probes > 0 or tally.dive != 0)
 
 
 @step
-def _back_up(
-    engine: Engine, weights: ConflictWeights, values: ValueLists, tree: Tree, gives_up: bool
-) -> bool:
+def _back_up(engine: Engine, tree: Tree, gives_up: bool) -> bool:
     """Undoes the branch up to a variable with a value left to try. Returns whether there is one."""
     while tree.tally.depth:
         depth = tree.tally.depth - 1
         x = tree.variable[depth]
         ask.restore(engine, depth)
-        is_open = not gives_up and ask.refute(engine, weights, depth, x)
-        if is_open and _has_next_value(engine, values, tree, depth, x):
+        is_open = not gives_up and ask.refute(engine, tree.order.weights, depth, x)
+        if is_open and _has_next_value(engine, tree, depth, x):
             return True
         ask.leave(engine, x)
-        set_assigned(engine.constraints, weights, x, 0)
+        set_assigned(engine.constraints, tree.order.weights, x, 0)
         tree.tally.depth = depth
     return False
 
 
 @step
-def _end_pass(schedule: RestartSchedule, tree: Tree, was_given_up: bool) -> None:
+def _end_pass(tree: Tree, was_given_up: bool) -> None:
     """Back at the root, it finishes the phase, or sets up the next pass of its strategy."""
     tally = tree.tally
     has_seen_everything = not (was_given_up or tally.cut)
@@ -235,7 +215,7 @@ def _end_pass(schedule: RestartSchedule, tree: Tree, was_given_up: bool) -> None
     elif tally.probes:
         _count_probe(tree)
     else:
-        _restart(schedule, tree)
+        _restart(tree)
     tally.cut = 0
     if not tree.exact_passes:  # The next pass will meet the same solutions again.
         tally.counted = 0
@@ -253,18 +233,18 @@ def _count_probe(tree: Tree) -> None:
 
 
 @step
-def _restart(schedule: RestartSchedule, tree: Tree) -> None:
+def _restart(tree: Tree) -> None:
     tree.tally.restarts += 1
     tree.tally.restarted_at = tree.tally.backtracks
-    next_term(schedule)
+    next_term(tree.schedule)
 
 
 @step
-def _has_next_value(engine: Engine, values: ValueLists, tree: Tree, depth: int, x: int) -> bool:
+def _has_next_value(engine: Engine, tree: Tree, depth: int, x: int) -> bool:
     """Skips the values that a better solution has pruned since. Is one left within allowance?"""
     while tree.next_cell[depth] < tree.end_cell[depth]:
-        if ask.has_value(engine, x, values.listed[tree.next_cell[depth]]):
-            added = 1 if tree.next_cell[depth] > values.first_cell[x] else 0
+        if ask.has_value(engine, x, tree.values.listed[tree.next_cell[depth]]):
+            added = 1 if tree.next_cell[depth] > tree.values.first_cell[x] else 0
             if tree.discrepancies[depth] + added <= tree.tally.allowance:
                 return True
             tree.tally.cut = 1
