@@ -12,11 +12,9 @@ from csplab.engines.packing.constraints import Constraints
 from csplab.engines.propagation.engine import (
     NO_CHOICE,
     Engine,
-    candidates_end,
-    cost_of_value,
-    count_ruled_out,
     has_value,
     is_settled,
+    rate_values,
     size_of,
     suggested_value,
     urgent_variable,
@@ -74,9 +72,14 @@ class OrderHooks(NamedTuple):
 
 _STATIC, _NAMED, _DEGREE, _CUTSET, _DOMAIN, _FAILURES, _DOM_WDEG, _RANDOM = range(8)
 
+# Looking at every variable for every branch would make one dive take the square of their number.
+_MOST_COMPARED_IN_FULL = 10_000
+_COMPARED_OTHERWISE = 200
+
 
 class VariableOrder(NamedTuple):
     variables: int
+    compared: int  # how many places of the static order a choice looks at
     length: int  # of the chain
     weights: ConflictWeights
     criteria: Numbers  # the chain, in which each breaks the ties of the one before
@@ -86,7 +89,7 @@ class VariableOrder(NamedTuple):
 
 
 def new_variable_order(
-    network: Network, constraints: Constraints, params: Backtracking
+    network: Network, constraints: Constraints, params: Backtracking, has_totals: bool
 ) -> VariableOrder:
     count, chain = constraints.variables, params.variable_order or ("static",)
     names = arrays_of(network).names if params.variables else ()
@@ -101,8 +104,9 @@ def new_variable_order(
     if "cutset" in chain:
         keys[_CUTSET, cycle_cutset(network)] = -1
     criteria = np.array(list(map(get_args(Criterion).index, chain)), np.int64)
-    weights, best_keys = new_weights(constraints), np.zeros(len(chain))
-    return VariableOrder(count, len(chain), weights, criteria, static, keys.ravel(), best_keys)
+    compared = _COMPARED_OTHERWISE if has_totals and count > _MOST_COMPARED_IN_FULL else count
+    arrays = criteria, static, keys.ravel(), np.zeros(len(chain))
+    return VariableOrder(count, compared, len(chain), new_weights(constraints), *arrays)
 
 
 @step
@@ -127,7 +131,7 @@ def choose_variable(
     urgent = urgent_variable(engine)
     if urgent != NO_CHOICE:
         return urgent
-    end = min(candidates_end(engine, first), order.variables)
+    end = min(first + order.compared, order.variables)
     if hook.is_set and not at_random:
         return call_hook(hook, first, end)
     if order.criteria[0] == _STATIC and not at_random:
@@ -213,13 +217,14 @@ def list_values(
     elif hook.is_set:
         call_hook(hook, x, first, end)
     elif values.kind >= _LEAST_CONSTRAINING and end - first > 1:
-        count_ruled_out(engine, x, values.ruled_out)
+        rate_values(engine, x, values.ruled_out, values.keys)
         for cell in range(first, end):
             value = values.listed[cell]
-            values.keys[value] = values.ruled_out[value]
+            ruled_out = values.ruled_out[value]
             if values.kind == _CHEAPEST:  # Costs are whole, so a fraction only breaks their ties.
-                tie_breaker = values.keys[value] / (values.keys[value] + 1000)
-                values.keys[value] = cost_of_value(engine, x, value) + tie_breaker
+                values.keys[value] += ruled_out / (ruled_out + 1000)
+            else:
+                values.keys[value] = ruled_out
         sort_by(values.listed, first, end, values.keys, 1)
     suggested = suggested_value(engine, x)
     if suggested != NO_CHOICE and has_value(engine, x, suggested):

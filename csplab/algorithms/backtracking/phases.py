@@ -54,7 +54,7 @@ class BacktrackingSearch(MeteredSearch):
         if params.goal != "optimize":  # Only cost 0 will do, and a count does not stop at it.
             self.progress = self.progress._replace(goal=-1 if params.goal == "count" else 0)
         exact_passes = params.search == "lds" and _keeps_its_tree(params) and not has_own_order
-        self.order = new_variable_order(network, constraints, params)
+        self.order = new_variable_order(network, constraints, params, has_totals)
         self.weights, self.values = self.order.weights, new_values(network, params)
         self.best_values, *by_depth = np.zeros((6, constraints.variables), np.int64)
         parts = self.order, self.values, new_schedule(params, begins_anew=adapts), new_stream(seed)

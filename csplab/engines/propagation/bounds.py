@@ -23,7 +23,7 @@ from csplab.engines.propagation.weights import NO_CONSTRAINT, ConflictWeights
 from csplab.jit.compiler import step
 from csplab.jit.vectors import count_bits, filled, lanes_below, load
 from csplab.model.network.network import Network
-from csplab.model.network.ragged import Numbers
+from csplab.model.network.ragged import Array, Numbers
 
 LARGEST_STACK = 10**9  # Bytes, at worst. It is fixed, so that a run is the same on any machine.
 
@@ -84,13 +84,13 @@ def leave(bounds: Bounds, x: int) -> None:
 
 
 @step
-def cost_of_value(bounds: Bounds, x: int, value: int) -> int:
+def _cost_of_value(bounds: Bounds, x: int, value: int) -> int:
     return bounds.sub.stack[bounds.sub.where[bounds.sub.free_index[x]] + value]
 
 
 @step
 def has_value(bounds: Bounds, x: int, value: int) -> bool:
-    return cost_of_value(bounds, x, value) < ceiling(bounds.sub, bounds.sub.free_index[x])
+    return _cost_of_value(bounds, x, value) < ceiling(bounds.sub, bounds.sub.free_index[x])
 
 
 @step
@@ -100,11 +100,11 @@ def size_of(bounds: Bounds, x: int) -> int:
 
 
 @step
-def count_ruled_out(bounds: Bounds, x: int, counts: Numbers) -> None:
-    """For each live value, the neighbors' live values with which it has a cost."""
+def rate_values(bounds: Bounds, x: int, counts: Numbers, costs: Array) -> None:
+    """For each live value, its own cost, and the neighbors' live values that add to that."""
     sub, i = bounds.sub, bounds.sub.free_index[x]
     for value in range(bounds.constraints.domain_size[x]):
-        count = counts[value] = 0
+        count = 0
         if not has_value(bounds, x, value):
             continue
         for arc in range(sub.first_arc[i], sub.first_arc[i + 1]):
@@ -112,13 +112,13 @@ def count_ruled_out(bounds: Bounds, x: int, counts: Numbers) -> None:
             if sub.assigned[j]:
                 continue
             for cell in range(0, sub.cells[j], WIDTH):
-                costs = load(sub.stack, sub.where[j] + cell, LANES)
+                theirs = load(sub.stack, sub.where[j] + cell, LANES)
                 row = load(
                     sub.arcs.tables, sub.table_start[arc] + value * sub.cells[j] + cell, LANES
                 )
-                live = lanes_below(costs, filled(costs, ceiling(sub, j)))
+                live = lanes_below(theirs, filled(theirs, ceiling(sub, j)))
                 count += count_bits(live & lanes_below(filled(row, 0), row))
-        counts[value] = count
+        counts[value], costs[value] = count, _cost_of_value(bounds, x, value)
 
 
 @step

@@ -18,7 +18,7 @@ from csplab.jit.compiler import Tally, step
 from csplab.jit.vectors import aligned_zeros, count_bits, filled, load, lowest_bit, store
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
-from csplab.model.network.ragged import Flags, Numbers
+from csplab.model.network.ragged import Array, Flags, Numbers
 from csplab.model.network.table_set import TableFunctions
 from csplab.system.machine import require_memory
 
@@ -387,7 +387,7 @@ def is_settled(domains: Domains, x: int) -> bool:
 
 
 @step
-def count_ruled_out(domains: Domains, x: int, counts: Numbers) -> None:
+def rate_values(domains: Domains, x: int, counts: Numbers, costs: Array) -> None:
     """For each live value, the neighbors' values and the live tuples that it would rule out."""
     constraints, relations, stride = domains.constraints, domains.relations, _stride(domains, x)
     first = relations.first_link[x]
@@ -397,7 +397,7 @@ def count_ruled_out(domains: Domains, x: int, counts: Numbers) -> None:
             for link in range(first, relations.first_link[x + 1]):
                 left = domains.words[relations.link_word[link]]
                 count += count_bits(left & ~relations.rows[row + link])
-        counts[value] = count
+        counts[value], costs[value] = count, 0
     for use in range(constraints.first_wide_use[x], constraints.first_use[x + 1]):
         index = constraints.use[use]
         _count_live_tuples(domains, index)

@@ -37,10 +37,9 @@ leave = _one_of(always(None), bounds.leave, totals.leave)
 size_of = _one_of(domains.size_of, bounds.size_of, totals.size_of)
 is_settled = _one_of(domains.is_settled, always(False), totals.is_settled)
 
-# For the value order: whether a value is left, how many others it rules out, and then its cost.
+# For the value order: whether a value is left. Then, for each, what it rules out and what it costs.
 has_value = _one_of(domains.has_value, bounds.has_value, totals.has_value)
-count_ruled_out = _one_of(domains.count_ruled_out, bounds.count_ruled_out, totals.count_ruled_out)
-cost_of_value = _one_of(always(0), bounds.cost_of_value, totals.cost_of_value)
+rate_values = _one_of(domains.rate_values, bounds.rate_values, totals.rate_values)
 
 
 def _only_of(summed: _Step, otherwise: object) -> _Step:
@@ -51,8 +50,6 @@ def _only_of(summed: _Step, otherwise: object) -> _Step:
 must_pause = _only_of(totals.must_pause, False)
 # Removes the value that was tried last. Returns whether any of the others may lead to a solution.
 refute = _only_of(totals.refute, True)
-# Up to which place in the static order variables are compared, if that has so many.
-candidates_end = _only_of(totals.candidates_end, 2**62)
 # What comes first whatever the order says, or NO_CHOICE.
 urgent_variable = _only_of(totals.urgent_variable, NO_CHOICE)
 suggested_value = _only_of(totals.suggested_value, NO_CHOICE)

@@ -193,10 +193,6 @@ BINDING, FITTING, IDLE = range(3)
 EMPTY_RANGE = (1, 0)
 """The least and the most entry of a term that has none left, which is a dead end."""
 
-# Looking at every variable for every branch would make one dive take the square of their number.
-_MOST_COMPARED_IN_FULL = 10_000
-_COMPARED_OTHERWISE = 200
-
 # If no more than a few variables have unary costs, this delay puts them last in the order.
 _MOST_COST_VARIABLES = 4
 _DELAY_TO_LAST = 2**50
@@ -254,14 +250,12 @@ class Totals(NamedTuple):
     refutes: bool  # whether to propagate the loss of a value that has been tried
     adapts: bool  # see `BacktrackingSearch`
     stream: Stream
-    compared: int  # how many variables the order compares
     delay: Numbers  # by variable: what the order adds to its number of values
     entered_at: Numbers  # by variable: the trail's mark from before its first value
     resumed_at: Numbers  # by depth: the mark from before the present value
     tried: Numbers  # by variable: its latest value
     suggested: Numbers  # by variable: the value to try first
     unary_cost: NDArray[np.float64]  # by cell
-    value_cost: NDArray[np.float64]  # by value of the variable to branch on
 
 
 def new_totals(
@@ -304,14 +298,12 @@ def new_totals(
         refutes=propagation == "arc" and is_depth_first,
         adapts=adapts,
         stream=stream,
-        compared=variables if variables <= _MOST_COMPARED_IN_FULL else _COMPARED_OTHERWISE,
         delay=_DELAY_TO_LAST * _names_the_cost(form, first_cell),
         entered_at=np.zeros(variables, np.int64),
         resumed_at=np.zeros(variables, np.int64),
         tried=np.zeros(variables, np.int64),
         suggested=np.full(variables, NO_VALUE),
         unary_cost=form.unary_cost,
-        value_cost=np.zeros(sizes.max(initial=0)),
     )
 
 

@@ -20,7 +20,7 @@ from csplab.engines.propagation.weights import ConflictWeights, blame
 from csplab.jit.compiler import step
 from csplab.jit.random import random_bits
 from csplab.jit.vectors import count_bits
-from csplab.model.network.ragged import Numbers
+from csplab.model.network.ragged import Array, Numbers
 
 
 @step
@@ -133,11 +133,6 @@ def is_settled(totals: Totals, x: int) -> bool:
 
 
 @step
-def candidates_end(totals: Totals, first: int) -> int:
-    return first + totals.compared
-
-
-@step
 def urgent_variable(totals: Totals) -> int:
     """That of the last conflict, until it has had a value that holds."""
     if totals.tally.conflict != NO_VARIABLE and totals.live.size[totals.tally.conflict] == 1:
@@ -156,15 +151,15 @@ def suggested_value(totals: Totals, x: int) -> int:
 
 
 @step
-def count_ruled_out(totals: Totals, x: int, counts: Numbers) -> None:
+def rate_values(totals: Totals, x: int, counts: Numbers, costs: Array) -> None:
     """For each live value, the values of neighbors in hard binary constraints that it rules out.
 
-    It also prepares `cost_of_value`. A search that adapts gets its own ties instead.
+    A search that adapts gets its own ties instead. `costs` gets the least that each value adds.
     """
     terms, value = totals.terms, value_after(totals.live, x, NO_VALUE)
     while value != NO_VALUE:
         counts[value] = _tie(totals, value) if totals.adapts else _ruled_out(totals, x, value)
-        totals.value_cost[value] = totals.unary_cost[totals.first_cell[x] + value]
+        costs[value] = totals.unary_cost[totals.first_cell[x] + value]
         value = value_after(totals.live, x, value)
     totals.tally.nanoseconds += 20 * totals.live.size[x]
 
@@ -173,11 +168,11 @@ def count_ruled_out(totals: Totals, x: int, counts: Numbers) -> None:
         if totals.ranges.least[term] < totals.ranges.most[term]:
             if terms.owner[term] < totals.sums.cost:
                 if terms.kind[term] == UNARY:
-                    _add_weight(totals, x, term)
+                    _add_weight(totals, x, term, costs)
             elif terms.kind[term] == CONDITION:
-                _add_condition(totals, x, term)
+                _add_condition(totals, x, term, costs)
             elif terms.kind[term] == LISTED:
-                _add_table(totals, x, term)
+                _add_table(totals, x, term, costs)
 
 
 @step
@@ -204,18 +199,18 @@ def _ruled_out(totals: Totals, x: int, value: int) -> int:
 
 
 @step
-def _add_condition(totals: Totals, x: int, term: int) -> None:
+def _add_condition(totals: Totals, x: int, term: int, costs: Array) -> None:
     """Adds its larger cost to the values that cannot have the smaller."""
     direction = 0 if totals.terms.member[totals.terms.first_member[term]] == x else 1
     value = value_after(totals.live, x, NO_VALUE)
     while value != NO_VALUE:
         if not entries_with(totals, term, direction, value)[0]:
-            totals.value_cost[value] += totals.ranges.most[term] - totals.ranges.least[term]
+            costs[value] += totals.ranges.most[term] - totals.ranges.least[term]
         value = value_after(totals.live, x, value)
 
 
 @step
-def _add_table(totals: Totals, x: int, term: int) -> None:
+def _add_table(totals: Totals, x: int, term: int, costs: Array) -> None:
     """Adds the least that a soft table can cost with each value."""
     live, default = totals.live, totals.listings.default[totals.terms.table[term]]
     most = totals.ranges.most[term]
@@ -225,12 +220,12 @@ def _add_table(totals: Totals, x: int, term: int) -> None:
     while value != NO_VALUE:
         cell = totals.first_cell[x] + value
         unlisted = default if totals.rows_with[cell] < with_each else most
-        totals.value_cost[value] += min(most, unlisted, totals.least_with[cell])
+        costs[value] += min(most, unlisted, totals.least_with[cell])
         value = value_after(live, x, value)
 
 
 @step
-def _add_weight(totals: Totals, x: int, term: int) -> None:
+def _add_weight(totals: Totals, x: int, term: int, costs: Array) -> None:
     """Adds the weight of a term's sum to the values that would violate it."""
     terms, ranges, index = totals.terms, totals.ranges, totals.terms.owner[term]
     flag, factor = totals.sums.flag[index], terms.factor[term]
@@ -244,10 +239,5 @@ def _add_weight(totals: Totals, x: int, term: int) -> None:
     while value != NO_VALUE:
         added = factor * totals.listings.entries[start + value]
         if violates(totals, index, least + added, most + added):
-            totals.value_cost[value] += terms.factor[flag]
+            costs[value] += terms.factor[flag]
         value = value_after(totals.live, x, value)
-
-
-@step
-def cost_of_value(totals: Totals, x: int, value: int) -> float:
-    return float(totals.value_cost[value])
