@@ -15,6 +15,7 @@ from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import Graph, binary_graph, cells_of
 from csplab.engines.propagation.weights import ConflictWeights
 from csplab.jit.compiler import Tally, step
+from csplab.jit.index_set import IndexSet, empty, exclude, include, item_at, new_index_set
 from csplab.jit.vectors import aligned_zeros, count_bits, filled, load, lowest_bit, store
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
@@ -39,7 +40,8 @@ class Relations(NamedTuple):
     link_word: Numbers  # by link
     link_constraint: Numbers  # by link: the first on its two variables
     first_row: Numbers  # by variable
-    rows: Numbers  # [variable][value][link], with the links padded to whole vectors
+    stride: Numbers  # by variable: the length of its rows, which are padded to whole vectors
+    rows: Numbers  # [variable][value][link]
 
     # Wider constraints, as the tuples that they allow or those that they forbid.
     lists_allowed: Numbers  # by constraint
@@ -113,7 +115,7 @@ def _pack_links(
             cells = cells_of(arc_start[arc], strides[graph.source[arc]], allowed.shape)
             np.bitwise_and.at(rows, cells, allowed[owner[start : start + size]].ravel())
     link_word = ragged.ranges(first_word[graph.target[arcs]], words)
-    return first_link, link_word, constraint.repeat(words), first_row, rows
+    return first_link, link_word, constraint.repeat(words), first_row, strides, rows
 
 
 def _pack_tuples(functions: TableFunctions) -> tuple[Numbers, ...]:
@@ -139,7 +141,6 @@ _MOST_COMPARED = 16  # How far back in the queue `dequeue` looks.
 
 class DomainsTally(Tally):
     trailed: int = 0  # how many rows the trail has
-    queued: int = 0  # how many variables the queue has
     culprit: int = 0  # the constraint that emptied a domain last
 
 
@@ -154,8 +155,7 @@ class Domains(NamedTuple):
     size: Numbers  # by variable: how many values are left
     trail: Numbers  # rows of a word and its former bits
     trailed_at: Numbers  # by depth: the trail's length before that variable had a value
-    queue: Numbers  # the variables whose losses have yet to be propagated
-    is_queued: Numbers  # by variable
+    queue: IndexSet  # the variables whose losses have yet to be propagated
     supported: Numbers  # by link of the variable being revised: what the neighbor may keep
     first_cell: Numbers  # by variable
     counts: Numbers  # by cell: in how many of one constraint's live tuples it is
@@ -173,8 +173,7 @@ def new_domains(constraints: Constraints, relations: Relations, propagation: str
         size=np.bincount(relations.variable_of, bits, variables).astype(np.int64),
         trail=np.zeros(2 * cells, np.int64),  # Every row removes a value.
         trailed_at=np.zeros(variables, np.int64),
-        queue=np.zeros(variables, np.int64),
-        is_queued=np.zeros(variables, np.int64),
+        queue=new_index_set(variables),
         supported=aligned_zeros(np.diff(relations.first_link).max(initial=0) + WIDTH, np.int64),
         first_cell=np.cumsum(constraints.domain_size) - constraints.domain_size,
         counts=np.zeros(cells, np.int64),
@@ -196,7 +195,7 @@ def shrink(domains: Domains, word: int, bits: int) -> bool:
     domains.words[word] = bits
     domains.size[x] -= count_bits(old ^ bits)
     if domains.propagation == ARC:
-        enqueue(domains, x)
+        include(domains.queue, x)
     return domains.size[x] > 0
 
 
@@ -207,24 +206,16 @@ def remove_value(domains: Domains, x: int, value: int) -> bool:
 
 
 @step
-def enqueue(domains: Domains, x: int) -> None:
-    if not domains.is_queued[x]:
-        domains.queue[domains.tally.queued], domains.is_queued[x] = x, 1
-        domains.tally.queued += 1
-
-
-@step
 def dequeue(domains: Domains) -> int:
     """Takes the smallest domain among the latest queued, since that reaches a dead end soonest."""
-    queue = domains.queue
-    best = last = domains.tally.queued = domains.tally.queued - 1
-    least = domains.size[queue[last]]
+    queue, last = domains.queue, domains.queue.tally.count - 1
+    best = item_at(queue, last)
+    least = domains.size[best]
     for position in range(max(0, last - _MOST_COMPARED), last):
-        size = domains.size[queue[position]]
-        best, least = position if size < least else best, min(size, least)
-    x, queue[best] = queue[best], queue[last]
-    domains.is_queued[x] = 0
-    return x
+        x = item_at(queue, position)
+        best, least = x if domains.size[x] < least else best, min(domains.size[x], least)
+    exclude(queue, best)
+    return best
 
 
 @step
@@ -239,9 +230,8 @@ def restore(domains: Domains, depth: int) -> None:
         word, old = domains.trail[2 * row], domains.trail[2 * row + 1]
         domains.size[domains.relations.variable_of[word]] += count_bits(old ^ domains.words[word])
         domains.words[word] = old
-    for position in range(tally.queued):
-        domains.is_queued[domains.queue[position]] = 0
-    tally.trailed, tally.queued = domains.trailed_at[depth], 0
+    tally.trailed = domains.trailed_at[depth]
+    empty(domains.queue)
 
 
 @step
@@ -250,7 +240,7 @@ def open_root(domains: Domains) -> bool:
         if domains.size[x] == 0:
             return False
         if domains.propagation == ARC:
-            enqueue(domains, x)
+            include(domains.queue, x)
     return True
 
 
@@ -261,7 +251,7 @@ def assign(domains: Domains, x: int, value: int) -> bool:
         bits = 1 << (value & (BITS - 1)) if word - first == value >> 6 else 0
         if bits != domains.words[word]:
             shrink(domains, word, bits)
-    enqueue(domains, x)
+    include(domains.queue, x)
     return True
 
 
@@ -274,7 +264,7 @@ def propagate(domains: Domains, weights: ConflictWeights) -> bool:
     constraints = domains.constraints
     # A wide constraint is checked with no variable left, or checked forward with one.
     due_at = 0 if domains.propagation == NONE else 1
-    while domains.tally.queued:
+    while domains.queue.tally.count:
         x = dequeue(domains)
         if not _revise_links(domains, weights, x):
             return False
@@ -288,16 +278,9 @@ def propagate(domains: Domains, weights: ConflictWeights) -> bool:
 
 
 @step
-def _stride(domains: Domains, x: int) -> int:
-    """The length of a variable's rows: its links, rounded up to whole vectors."""
-    links = domains.relations.first_link[x + 1] - domains.relations.first_link[x]
-    return (links + WIDTH - 1) & -WIDTH
-
-
-@step
 def _revise_links(domains: Domains, weights: ConflictWeights, x: int) -> bool:
     """Joins the rows of the variable's values, which gives what every neighbor may keep."""
-    relations, stride = domains.relations, _stride(domains, x)
+    relations, stride = domains.relations, domains.relations.stride[x]
     first_word = relations.first_word[x]
     for lane in range(0, stride, WIDTH):
         joined = filled(load(domains.supported, lane, LANES), 0)
@@ -389,8 +372,8 @@ def is_settled(domains: Domains, x: int) -> bool:
 @step
 def rate_values(domains: Domains, x: int, counts: Numbers, costs: Array) -> None:
     """For each live value, the neighbors' values and the live tuples that it would rule out."""
-    constraints, relations, stride = domains.constraints, domains.relations, _stride(domains, x)
-    first = relations.first_link[x]
+    constraints, relations = domains.constraints, domains.relations
+    first, stride = relations.first_link[x], relations.stride[x]
     for value in range(constraints.domain_size[x]):
         row, count = relations.first_row[x] + value * stride - first, 0
         if has_value(domains, x, value):
