@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from functools import wraps
 from time import perf_counter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from csplab.model.network.network import Network
@@ -16,8 +16,7 @@ Packer = Callable[[Network], Any]
 
 class _Form(NamedTuple):
     value: Any
-    seconds: float  # that building it took, less those of the forms that it was built from
-    sources: list[Packer]
+    charges: dict[Packer, float]  # the seconds that it took to build, and that each source did
 
 
 class PackedForms:
@@ -26,37 +25,31 @@ class PackedForms:
     def __init__(self) -> None:
         self._forms: dict[Packer, _Form] = {}
         self._lock = threading.RLock()
-        self._sources: list[Packer] | None = None  # of the form that is being built
+        self._sources: dict[Packer, float] = {}  # of the form that is being built
         self._seconds = 0.0  # spent on all the finished forms
 
     def get(self, network: Network, pack: Callable[[Network], T]) -> T:
+        """A run's setup counts every form that it needs, even if an earlier run built it."""
         with self._lock:
-            if pack in self._forms:
-                self._charge(pack)
-            else:
+            if pack not in self._forms:
                 self._build(network, pack)
-            if self._sources is not None:
-                self._sources.append(pack)
-            value: T = self._forms[pack].value
-            return value
+            form = self._forms[pack]
+            for packer, seconds in form.charges.items():
+                charge_setup(packer, seconds, built_now=False)
+            self._sources |= form.charges
+            return cast(T, form.value)
 
     def _build(self, network: Network, pack: Packer) -> None:
-        outer, self._sources = self._sources, []
+        outer, self._sources = self._sources, {}
         began, spent_before = perf_counter(), self._seconds
         try:
             value = pack(network)
             seconds = perf_counter() - began - (self._seconds - spent_before)
-            self._forms[pack] = _Form(value, seconds, self._sources)
+            self._forms[pack] = _Form(value, self._sources | {pack: seconds})
         finally:
             self._sources = outer
         self._seconds += seconds
         charge_setup(pack, seconds, built_now=True)
-
-    def _charge(self, pack: Packer) -> None:
-        """A run's setup counts every form that it needs, even if an earlier run built it."""
-        charge_setup(pack, self._forms[pack].seconds, built_now=False)
-        for source in self._forms[pack].sources:
-            self._charge(source)
 
 
 _owners: WeakKeyDictionary[Network, PackedForms] = WeakKeyDictionary()
