@@ -87,11 +87,12 @@ def stated_form(network: Network) -> tuple[Constraints, Prices]:
         factor=stated.factor,
     )
     first_member = np.append(tables.first_member[:-1], len(tables.member) + first_member)
-    constraints = tables._replace(
-        **incidence(first_member, np.append(tables.member, member), tables.variables),
+    scopes = without_costs(first_member, np.append(tables.member, member), arrays.sizes)
+    constraints = scopes._replace(
         largest=np.append(tables.largest, sums.weight + (sums.slope * farthest).astype(np.int64)),
         table_start=np.append(tables.table_start, np.zeros_like(sums.weight)),
         exceptions=np.append(tables.exceptions, np.full_like(sums.weight, _SUM)),
+        tables=tables.tables,
         sums=sums,
     )
     return constraints, prices
@@ -99,10 +100,7 @@ def stated_form(network: Network) -> tuple[Constraints, Prices]:
 
 def _pack(functions: TableFunctions, sizes: Numbers, penalty: int) -> Constraints:
     exceptions, first_cost, costs = _pack_tables(functions.tables, penalty)
-    return Constraints(
-        variables=len(sizes),
-        domain_size=sizes,
-        **incidence(functions.first_member, functions.member, len(sizes)),
+    return without_costs(functions.first_member, functions.member, sizes)._replace(
         largest=np.minimum(functions.largest, penalty),
         table_start=first_cost[functions.table_of],
         exceptions=exceptions[functions.table_of],
@@ -110,18 +108,14 @@ def _pack(functions: TableFunctions, sizes: Numbers, penalty: int) -> Constraint
     )
 
 
-def incidence(first_member: Numbers, member: Numbers, variables: int) -> dict[str, Any]:
+def without_costs(first_member: Numbers, member: Numbers, sizes: Numbers) -> Constraints:
+    """Constraints that have only these scopes."""
     arity = np.diff(first_member)
     kind = 2 * member + (arity > 2).repeat(arity)  # Wide ones last.
-    first_of_kind, use = ragged.owners_by_value(first_member, kind, 2 * variables)
-    return {
-        "functions": len(arity),
-        "first_member": first_member,
-        "member": member,
-        "first_use": first_of_kind[::2].copy(),
-        "first_wide_use": first_of_kind[1::2].copy(),
-        "use": use,
-    }
+    first_of_kind, use = ragged.owners_by_value(first_member, kind, 2 * len(sizes))
+    uses = first_of_kind[::2].copy(), first_of_kind[1::2].copy(), use
+    no_costs = np.zeros((4, 0), np.int64)
+    return Constraints(len(sizes), len(arity), sizes, first_member, member, *uses, *no_costs)
 
 
 def _pack_tables(tables: TableSet, penalty: int) -> tuple[Numbers, Numbers, Numbers]:

@@ -14,12 +14,12 @@ best ones give that of the linear program.
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.packing.constraints import Constraints, incidence
+from csplab.engines.packing.constraints import Constraints, without_costs
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import add_unary_costs
 from csplab.engines.packing.prices import price
@@ -204,17 +204,14 @@ class Scopes(NamedTuple):
 @packed_once
 def weighed_scopes(network: Network) -> Scopes:
     arrays = arrays_of(network)
-    tables, sums, variables = arrays.table_functions, arrays.sum_functions, len(arrays.sizes)
+    tables, sums = arrays.table_functions, arrays.sum_functions
     begins_piece = ragged.places(sums.first_term) % _TERMS_IN_A_PIECE == 0
     piece = begins_piece.cumsum() - 1
     pairs = ragged.ascending_set(piece.repeat(sums.terms.arity) << 32 | sums.terms.member)
     widths = np.bincount(pairs >> 32, minlength=int(begins_piece.sum()))
     first_member = ragged.starts(np.concatenate([tables.arity, widths]))
     member = np.concatenate([tables.member, pairs & (2**32 - 1)])
-    no_costs = dict.fromkeys(["largest", "table_start", "exceptions", "tables"], member[:0])
-    fields: dict[str, Any] = incidence(first_member, member, variables) | no_costs
-    constraints = Constraints(variables=variables, domain_size=arrays.sizes, **fields)
-    return Scopes(constraints, len(tables) + piece)
+    return Scopes(without_costs(first_member, member, arrays.sizes), len(tables) + piece)
 
 
 def count_pieces(network: Network) -> Numbers:
