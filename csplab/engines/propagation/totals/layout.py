@@ -320,14 +320,14 @@ class TermForm(NamedTuple):
 
 
 class _Group(NamedTuple):
-    """Terms of one origin. Each array is by term."""
+    """Terms of one origin. Each of the rest is by term, or one number for them all."""
 
     functions: TableFunctions
-    factor: Numbers
-    owner: Numbers
-    least: Numbers
+    owner: Numbers | int
     most: Numbers
-    constraint: Numbers
+    least: Numbers | int = 0
+    factor: Numbers | int = 1
+    constraint: Numbers | int = NO_CONSTRAINT
 
 
 @packed_once
@@ -358,15 +358,15 @@ def _pack(network: Network, limit: int) -> TermForm:
     is_binary = (stated.arity == 2) & (soft == 0)
     others = np.flatnonzero((stated.arity > 1) & ~is_binary)
     groups = [
-        _flags(sums.weight, limit),
+        _flags(sums.weight, limit, cost),
         _unary_terms(first_cell, unary_cost, cost),
         _table_terms(stated, others, soft[others], limit, cost),
         _sum_terms(network),
         _unary_terms(first_cell, reduced, cost + 1),
     ]
     functions = TableFunctions.followed_by(*(group.functions for group in groups))
-    columns = zip(*(group[1:] for group in groups), strict=True)
-    factor, owner, least, most, constraint = map(np.concatenate, columns)
+    columns = [[np.full(len(group.functions), own) for own in group[1:]] for group in groups]
+    owner, most, least, factor, constraint = np.concatenate(columns, axis=1)
     reach = abs(factor) * (most - least)
     order = np.lexsort((-reach, owner))
     functions, is_flag = functions.take(order), order < len(sums)
@@ -398,37 +398,30 @@ def _pack(network: Network, limit: int) -> TermForm:
     )
 
 
-def _flags(weight: Numbers, limit: int) -> _Group:
-    count, is_soft = len(weight), weight < limit
-    zeros = np.zeros(count, np.int64)
-    functions = constants(np.zeros(1, np.int64)).take(zeros)
-    factor, most = np.where(is_soft, weight, 0), is_soft.astype(np.int64)
-    return _Group(functions, factor, zeros + count, zeros, most, zeros + NO_CONSTRAINT)
+def _flags(weight: Numbers, limit: int, owner: int) -> _Group:
+    functions = constants(np.zeros(1, np.int64)).take(np.zeros_like(weight))
+    is_soft = weight < limit
+    return _Group(functions, owner, is_soft.astype(np.int64), factor=np.where(is_soft, weight, 0))
 
 
 def _unary_terms(first_cell: Numbers, by_cell: Numbers, owner: int) -> _Group:
     """One for each variable that has an entry above 0."""
     most = ragged.reduce(np.maximum, by_cell, first_cell, np.int64(0))
     variables = np.flatnonzero(most)
-    first, zeros = np.arange(len(variables) + 1), np.zeros_like(variables)
+    first = np.arange(len(variables) + 1)
     first_cost, costs = ragged.take(first_cell, by_cell, variables)
     tables = replace(TableSet.of_shapes(first, np.diff(first_cost)), costs=costs)
-    functions = TableFunctions(first, variables, first[:-1], tables)
-    return _Group(
-        functions, zeros + 1, zeros + owner, zeros, most[variables], zeros + NO_CONSTRAINT
-    )
+    return _Group(TableFunctions(first, variables, first[:-1], tables), owner, most[variables])
 
 
 def _table_terms(
     stated: TableFunctions, which: Numbers, soft: Numbers, limit: int, owner: int
 ) -> _Group:
-    functions, zeros = stated.take(which).with_own_tables(), np.zeros_like(which)
-    costs, default = functions.tables.costs, functions.tables.default
-    tables = replace(
-        functions.tables, costs=np.minimum(costs, limit), default=np.minimum(default, limit)
-    )
-    functions = replace(functions, tables=tables)
-    return _Group(functions, np.sign(soft), zeros + owner, zeros, soft, which)
+    functions = stated.take(which).with_own_tables()
+    costs = np.minimum(functions.tables.costs, limit)
+    default = np.minimum(functions.tables.default, limit)
+    functions = replace(functions, tables=replace(functions.tables, costs=costs, default=default))
+    return _Group(functions, owner, soft, factor=np.sign(soft), constraint=which)
 
 
 def _sum_terms(network: Network) -> _Group:
@@ -436,4 +429,4 @@ def _sum_terms(network: Network) -> _Group:
     terms, tables = sums.terms, sums.terms.tables
     least = ragged.reduce(np.minimum, tables.costs, tables.first_cost, np.int64(0))
     owner, constraint = ragged.owners(sums.first_term), weighed_scopes(network).of_term
-    return _Group(terms, sums.factor, owner, least[terms.table_of], terms.largest, constraint)
+    return _Group(terms, owner, terms.largest, least[terms.table_of], sums.factor, constraint)
