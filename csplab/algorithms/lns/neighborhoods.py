@@ -44,10 +44,8 @@ class Neighborhoods:
         return iter(self._shuffled(self._structure.choices))
 
     def _connected(self, values: Sequence[int]) -> Iterator[int]:
-        return self._spreading_from([next(self.random(values))])
-
-    def _spreading_from(self, frontier: list[int]) -> Iterator[int]:
-        """Through the narrower of two constraints, since a wide one links all with all."""
+        """It spreads by the narrower of two constraints, since a wide one links all with all."""
+        frontier = [next(self.random(values))]
         structure, seen = self._structure, set(frontier)
         while frontier:
             yield (x := frontier.pop(self._draw.randrange(len(frontier))))

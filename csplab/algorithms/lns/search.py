@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain, count, islice
+from itertools import chain, count
 from random import Random
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -259,8 +259,12 @@ class Search:
         (arm,) = draw.choices(self._arms, [own.gains / own.seconds for own in self._arms])
         values, choices, began = run.latest, arm.choices, run.seconds
         self._size = min(round(arm.size), len(choices))
-        offered = chain(arm.heuristic(values), self._neighborhoods.random(values))
-        freed = set(islice(_distinct(x for x in offered if x in choices), self._size))
+        freed: set[int] = set()
+        for x in chain(arm.heuristic(values), self._neighborhoods.random(values)):
+            if x in choices:
+                freed.add(x)
+            if len(freed) == self._size:
+                break
         kept = choices - freed
         # Without the hint, it may end on another solution of the same cost, and so cross a plateau.
         model = self._hinted() if draw.random() < 0.5 else self._encoding.model.clone()
@@ -322,14 +326,6 @@ class Search:
             model.add(sum(flags) <= present)
             model.minimize(self._encoding.cost + sum(flags))
         return present
-
-
-def _distinct(items: Iterator[int]) -> Iterator[int]:
-    seen = set()
-    for item in items:
-        if item not in seen:
-            seen.add(item)
-            yield item
 
 
 def _fix(model: Any, variables: Sequence[int], values: Sequence[int]) -> None:
