@@ -62,7 +62,7 @@ def assign(bounds: Bounds, x: int, value: int) -> bool:
 
 @step
 def propagate(bounds: Bounds, weights: ConflictWeights) -> bool:
-    tally, is_open = bounds.tally, soft_arcs.tighten(bounds.sub)
+    tally, is_open = bounds.sub.tally, soft_arcs.tighten(bounds.sub)
     if tally.fresh == 0:  # This is the root.
         tally.root = min(tally.lower, tally.upper)
     return is_open
@@ -84,13 +84,9 @@ def leave(bounds: Bounds, x: int) -> None:
 
 
 @step
-def _cost_of_value(bounds: Bounds, x: int, value: int) -> int:
-    return bounds.sub.stack[bounds.sub.where[bounds.sub.free_index[x]] + value]
-
-
-@step
 def has_value(bounds: Bounds, x: int, value: int) -> bool:
-    return _cost_of_value(bounds, x, value) < ceiling(bounds.sub, bounds.sub.free_index[x])
+    sub, i = bounds.sub, bounds.sub.free_index[x]
+    return bool(sub.stack[sub.where[i] + value] < ceiling(sub, i))
 
 
 @step
@@ -101,24 +97,27 @@ def size_of(bounds: Bounds, x: int) -> int:
 
 @step
 def rate_values(bounds: Bounds, x: int, counts: Numbers, costs: Array) -> None:
-    """For each live value, its own cost, and the neighbors' live values that add to that."""
+    """For each live value, the neighbors' live values with which it has a cost, and its own."""
     sub, i = bounds.sub, bounds.sub.free_index[x]
+    start, limit = sub.where[i], ceiling(sub, i)
     for value in range(bounds.constraints.domain_size[x]):
-        count = 0
-        if not has_value(bounds, x, value):
-            continue
-        for arc in range(sub.first_arc[i], sub.first_arc[i + 1]):
-            j = sub.target[arc]
-            if sub.assigned[j]:
-                continue
+        if sub.stack[start + value] < limit:
+            counts[value], costs[value] = _count_conflicts(sub, i, value), sub.stack[start + value]
+
+
+@step
+def _count_conflicts(sub: Subproblem, i: int, value: int) -> int:
+    count = 0
+    for arc in range(sub.first_arc[i], sub.first_arc[i + 1]):
+        j = sub.target[arc]
+        if not sub.assigned[j]:
+            start, limit = sub.table_start[arc] + value * sub.cells[j], ceiling(sub, j)
             for cell in range(0, sub.cells[j], WIDTH):
-                theirs = load(sub.stack, sub.where[j] + cell, LANES)
-                row = load(
-                    sub.arcs.tables, sub.table_start[arc] + value * sub.cells[j] + cell, LANES
-                )
-                live = lanes_below(theirs, filled(theirs, ceiling(sub, j)))
+                costs = load(sub.stack, sub.where[j] + cell, LANES)
+                row = load(sub.arcs.tables, start + cell, LANES)
+                live = lanes_below(costs, filled(costs, limit))
                 count += count_bits(live & lanes_below(filled(row, 0), row))
-        counts[value], costs[value] = count, _cost_of_value(bounds, x, value)
+    return count
 
 
 @step
@@ -126,14 +125,14 @@ def take_solution(bounds: Bounds, values: Numbers) -> int:
     """Copies the leaf's values, and makes its cost the one to beat."""
     for x in range(bounds.constraints.variables):
         values[x] = bounds.sub.values[x]
-    bounds.tally.upper = bounds.tally.lower
-    return bounds.tally.upper
+    bounds.sub.tally.upper = bounds.sub.tally.lower
+    return bounds.sub.tally.upper
 
 
 @step
 def culprit(bounds: Bounds, x: int) -> int:
     """A constraint between the assigned variable and the one whose cost rose last, if any."""
-    constraints, last = bounds.constraints, bounds.sub.variable[bounds.tally.raised]
+    constraints, last = bounds.constraints, bounds.sub.variable[bounds.sub.tally.raised]
     if last == x:
         return NO_CONSTRAINT
     for use in range(constraints.first_use[x], constraints.first_use[x + 1]):
