@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 
 from csplab.formats.capacity import as_tables_without_objective
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import expect_words, integer, plain_name, reading, write_text
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.frequencies import Mobility, Separation, gaps_between
@@ -37,7 +36,7 @@ def files_in(folder: Path) -> dict[str, Path]:
     return {name: found[name] for name in FILE_NAMES if name in found and found[name].is_file()}
 
 
-def read(folder: Path, options: ReadOptions) -> Network:
+def read(folder: Path, coefficients: Sequence[int] = ()) -> Network:
     with failing_as(folder, "cannot be read"):
         files = files_in(folder)
     if not files:
@@ -50,7 +49,7 @@ def read(folder: Path, options: ReadOptions) -> Network:
             raise InputError(
                 f"{folder / name}: missing. A CELAR folder holds {', '.join(FILE_NAMES)}."
             )
-    costs, builder = _CostFile(files.get("cst.txt"), options), Builder()
+    costs, builder = _CostFile(files.get("cst.txt"), coefficients), Builder()
     _read_variables(files["var.txt"], _read_domains(files["dom.txt"]), costs, builder)
     _read_constraints(files["ctr.txt"], costs, builder)
     if not costs.any_soft:
@@ -64,13 +63,13 @@ def read(folder: Path, options: ReadOptions) -> Network:
 class _CostFile:
     """The coefficients and the count of constraints, which cst.txt gives amid its prose."""
 
-    def __init__(self, path: Path | None, options: ReadOptions) -> None:
+    def __init__(self, path: Path | None, overrides: Sequence[int]) -> None:
         self.any_soft = False
         self.constraints: int | None = None
         self._coefficients: dict[str, int] = {}
         if path:
             self._read(path)
-        self._coefficients.update(zip(COEFFICIENTS, options.coefficients, strict=False))
+        self._coefficients.update(zip(COEFFICIENTS, overrides, strict=False))
 
     def _read(self, path: Path) -> None:
         with reading(path) as lines:

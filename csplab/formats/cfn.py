@@ -20,7 +20,6 @@ from csplab.formats import progress
 from csplab.formats.bulk.signed_costs import FORBIDDEN, LARGEST_COST, SignedCosts, cells_of
 from csplab.formats.bulk.words import Converted, Scanner
 from csplab.formats.capacity import as_tables
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import LARGEST, integer, write_text
 from csplab.model.network.network import Domain, Network, arrays_of, labels_of, least_top
 from csplab.model.network.objective import Objective, Sense, decimal_places, with_decimals
@@ -154,7 +153,7 @@ class _Loan(NamedTuple):
     place: int
 
 
-def read(path: Path, _: ReadOptions) -> Network:
+def read(path: Path) -> Network:
     scanner = CfnScanner(path)
     with placed(lambda: scanner):
         return _Reader(scanner).read()

@@ -15,7 +15,6 @@ from csplab.formats.bulk.words import (
     check_tables,
     check_variables,
 )
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import Lines, reading
 from csplab.model import limits
 from csplab.model.network import ragged
@@ -31,7 +30,7 @@ _CONSTRAINT = r"\d++~++\d++~*+:(?:~*+\(~*+\d++~++\d++~*+\))*+"
 _MALFORMED_LINE = re.compile(rf"^(?!~*+(?:{_CONSTRAINT}~*+)?$)".replace("~", r"[^\S\n]"), re.M)
 
 
-def read(path: Path, _: ReadOptions) -> Network:
+def read(path: Path) -> Network:
     """With no header, the largest numbers that appear give the sizes."""
     with reading(path) as lines:
         members, owners, pairs = _read_constraints(lines)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import LARGEST, Lines, integer, reading
 from csplab.model.network.builder import HARD, Builder
 from csplab.model.network.network import IN_OBJECTIVE, UNNAMED, Network
@@ -26,7 +25,7 @@ _Product = tuple[int, dict[int, int]]
 """A coefficient, and by variable the value that makes the product 1."""
 
 
-def read(path: Path, _: ReadOptions) -> Network:
+def read(path: Path) -> Network:
     builder, count = Builder(), 0
     with reading(path) as lines:
         header = _HEADER.match(lines.text.lstrip())

@@ -22,10 +22,10 @@ from csplab.system.errors import InputError, placed
 
 class Format(NamedTuple):
     summary: str
-    read: Callable[[Path, ReadOptions], Problem]
+    read: Callable[..., Problem]
     write: Callable[[Network, Path], None] | None = None
     option: str | None = None
-    """The field of `ReadOptions` that it takes."""
+    """The field of `ReadOptions` that `read` takes by that name, after the path."""
 
 
 _YAML = Format("Our own format, for people to type.", yaml_problem.read, yaml_writer.write)
@@ -65,19 +65,19 @@ def is_instance(path: Path) -> bool:
 
 
 def read_instance(path: Path, options: ReadOptions | None = None) -> Problem:
-    options = options or ReadOptions()
     if not (kind := format_of(path)):
         is_part = plain_name(path).lower() in celar.FILE_NAMES
         hint = "Name its folder instead" if is_part else f"The formats are {', '.join(FORMATS)}"
         if plain_name(path).lower().endswith(".evid"):
             hint = "Name the .uai file instead: the evidence beside it is read with it"
         raise InputError(f"{path}: its suffix names no format. {hint}.")
-    for name, value in options:
-        if value and name != kind.option:
+    given = {name: value for name, value in options or () if value}
+    for name in given:
+        if name != kind.option:
             (owner,) = (suffix for suffix, other in FORMATS.items() if other.option == name)
             raise InputError(f"{path}: only a {owner} takes {name}. Remove that option.")
     with progress.shown_for(path):
-        problem = kind.read(path, options)
+        problem = kind.read(path, **given)
     if isinstance(problem, Network):
         sources[problem] = Source(path.absolute(), _suffix_of(path))
     return problem

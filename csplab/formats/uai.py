@@ -13,7 +13,6 @@ from pathlib import Path
 from csplab.formats import progress
 from csplab.formats.bulk.signed_costs import FORBIDDEN, SignedCosts, cells_of
 from csplab.formats.bulk.words import Converted, Scanner
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import COMPRESSIONS, plain_name
 from csplab.model import limits
 from csplab.model.network.network import Network
@@ -84,7 +83,7 @@ _SCALE = 10**7
 _NUMBER = re.compile(r"[-+]?(?=\.?\d)\d*\.?\d*(?:[eE][-+]?\d{1,6})?", re.A)
 
 
-def read(path: Path, _: ReadOptions) -> Network:
+def read(path: Path) -> Network:
     scanner, problem = UaiScanner(path), SignedCosts()
     with placed(lambda: scanner):
         if (kind := scanner.take("MARKOV or BAYES")).upper() not in ("MARKOV", "BAYES"):

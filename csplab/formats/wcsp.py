@@ -26,7 +26,6 @@ from csplab.formats.bulk.words import (
     found_at,
 )
 from csplab.formats.capacity import as_tables
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import LARGEST, integer, reading, write_text
 from csplab.model import limits
 from csplab.model.network import ragged
@@ -162,7 +161,7 @@ _COMMENT = r"[ \t]*+#"
 _HEADER_WORDS = 5
 
 
-def read(path: Path, _: ReadOptions) -> Network:
+def read(path: Path) -> Network:
     domain_sizes, functions, top = _read_parts(path)
     progress.report("building the problem")
     example, domain_of = ragged.distinct_keys(domain_sizes)

@@ -9,7 +9,7 @@ from csplab.formats import text as lines
 from csplab.formats import wcsp as layout
 from csplab.formats.bulk import tokenizer
 from csplab.formats.options import ReadOptions
-from csplab.formats.registry import FORMATS
+from csplab.formats.registry import read_instance
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.system.errors import InputError
@@ -72,7 +72,8 @@ def test_a_reader_agrees_with_its_reference(suffix, tmp_path, caplog):
                 patch.setattr(
                     module, name, rng.choice([1, 5, 16, 50] if path.stat().st_size < 300 else [200])
                 )
-            assert outcome(FORMATS[suffix].read, path, options, caplog) == expected, f"seed {seed}"
+            given = options if suffix == ".col" else None
+            assert outcome(read_instance, path, given, caplog) == expected, f"seed {seed}"
         if isinstance(expected[0], str):
             refused += 1
     assert 0.2 < refused / SEEDS < 0.85

@@ -24,12 +24,12 @@ def slow_down(monkeypatch, until):
     """Makes the reader of .cnf stay at 40% of a step until a condition holds."""
     real = registry.FORMATS[".cnf"]
 
-    def read(path, options):
+    def read(path):
         progress.report("thinking", 2, 5)
         deadline = time.monotonic() + 30
         while not until() and time.monotonic() < deadline:
             time.sleep(0.005)
-        return real.read(path, options)
+        return real.read(path)
 
     monkeypatch.setitem(registry.FORMATS, ".cnf", real._replace(read=read))
     monkeypatch.setattr(progress, "_SILENT_SECONDS", 0.01)

@@ -19,7 +19,6 @@ from csplab.formats.bulk.words import (
     check_variables,
     first,
 )
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import LARGEST, Lines, expect_words, integer, reading
 from csplab.model import limits
 from csplab.model.network import ragged
@@ -54,7 +53,7 @@ class _Clauses(NamedTuple):
     """For each table, the first clause that has it."""
 
 
-def read(path: Path, _: ReadOptions, weighted: bool = False) -> Network:
+def read(path: Path, weighted: bool = False) -> Network:
     with reading(path) as lines:
         clauses = _Formula(Words(lines, DIMACS_COMMENT), weighted).read()
     del lines  # Its text would stay in memory.

@@ -20,7 +20,6 @@ from csplab.formats.bulk.words import (
     found_at,
 )
 from csplab.formats.capacity import as_tables_without_objective
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import Lines, expect_words, integer, reading, write_text
 from csplab.model import limits
 from csplab.model.network import ragged
@@ -104,7 +103,7 @@ def _clash_tables(first_color: Numbers, colors: Numbers, axes: Numbers) -> Table
     return tables.made_dense()
 
 
-def read(path: Path, options: ReadOptions) -> Network:
+def read(path: Path, colors: int | None = None) -> Network:
     with reading(path) as lines:
         if not len(words := Words(lines, DIMACS_COMMENT)):
             lines.go_to_last()
@@ -114,10 +113,10 @@ def read(path: Path, options: ReadOptions) -> Network:
         graph = words.checked(partial(_graph_before, words, vertices))
         lines.go_to_last()
         _check_count(graph, promised, lines)
-        if options.colors is None:
+        if colors is None:
             advice = "Add --colors K, or colors: K in a config."
             raise InputError(f"{path}: a graph needs a number of colors. {advice}")
-        return _network_of(graph, vertices, options.colors, words)
+        return _network_of(graph, vertices, colors, words)
 
 
 def _check_count(graph: _Graph, promised: int, lines: Lines) -> None:

@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 
 from csplab.formats import progress
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import integer
 from csplab.formats.xcsp3 import comparisons, extension, indexing, resources
 from csplab.formats.xcsp3.elements import Element, RefusalAt, parse_xml
@@ -27,7 +26,7 @@ _SECTIONS = ("variables", "constraints", "objectives", "annotations")
 _OBJECTIVE_OPERATORS = {"sum": "add", "minimum": "min", "maximum": "max", "product": "mul"}
 
 
-def read(path: Path, _: ReadOptions) -> Model:
+def read(path: Path) -> Model:
     reader = _Reader(path)
     with placed(reader.place), collector_paused():
         try:

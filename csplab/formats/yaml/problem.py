@@ -12,7 +12,6 @@ from csplab.formats import progress
 from csplab.formats.infix.checks import check_condition
 from csplab.formats.infix.parser import Parser
 from csplab.formats.infix.tokens import is_in_parentheses, is_number, tokens_of
-from csplab.formats.options import ReadOptions
 from csplab.formats.text import LARGEST, read_text
 from csplab.formats.yaml import sections
 from csplab.formats.yaml.document import Document, Location, parse
@@ -50,7 +49,7 @@ _FEWER_DECIMALS = (18, 15, 12, 9)
 _SENSES: tuple[Sense, ...] = ("minimize", "maximize")
 
 
-def read(path: Path, _: ReadOptions) -> Problem:
+def read(path: Path) -> Problem:
     with collector_paused():
         return read_document(parse(read_text(path), str(path)))
 
