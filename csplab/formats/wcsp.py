@@ -8,7 +8,9 @@ with that one's default.
 """
 
 import logging
+from array import array
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -36,45 +38,27 @@ from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, Table, are_dense
 from csplab.system.errors import Refusal, quoted
 
-_WINDOW = 1 << 12
-"""The words among which the functions are found in one step."""
 
-
-def function_borders(values: Numbers, start: int, count: int) -> Numbers:
+def _function_borders(values: Numbers, start: int, count: int) -> Numbers:
     """The place of each function, and the place after the last.
 
     Nothing is checked here, so borders after a mistake mean nothing. A function that the file does
     not finish is the last, and ends at `len(values) + 1`.
     """
-    borders, found = [np.array([start])], 0
-    while found < count and start <= len(values):
-        places = np.arange(start, min(start + _WINDOW, len(values) + 1))
-        ends = _ends_if_functions_start(values, places)
-        borders.append(ends[_path_from_zero(ends - start)])
-        start, found = int(borders[-1][-1]), found + len(borders[-1])
-    return np.concatenate(borders)[: count + 1]
-
-
-def _ends_if_functions_start(values: Numbers, places: Numbers) -> Numbers:
-    """For each place, where a function would end if it started there."""
-    beyond = len(values) + 1  # No number above it matters, and larger ones could overflow.
-    arities = np.abs(np.maximum(np.minimum(values.take(places, mode="clip"), beyond), -beyond))
-    at_count = places + arities + 2
-    counts = np.maximum(np.minimum(values.take(at_count, mode="clip"), beyond), 0)
-    ends: Numbers = np.minimum(at_count + 1 + counts * (arities + 1), beyond)
-    return ends
-
-
-def _path_from_zero(successors: Numbers) -> Numbers:
-    """0, its successor, that one's successor and so on, for as long as they are indices.
-
-    Each round doubles both the known path and the length of a leap, so there are few rounds.
-    """
-    outside = len(successors)
-    path, leaps = np.array([0]), np.append(np.minimum(successors, outside), outside)
-    while path[-1] != outside:
-        path, leaps = np.concatenate([path, leaps.take(path)]), leaps.take(leaps)
-    return path[: path.searchsorted(outside)]
+    numbers, size, borders = values.data, len(values), array("q", [start])
+    with suppress(IndexError):  # The file ends before a function's count of tuples.
+        for _ in range(count):
+            arity = abs(numbers[start])
+            tuples = numbers[start + arity + 2]
+            start += arity + 3
+            if tuples > 0:
+                start += tuples * (arity + 1)
+            if start > size:
+                break
+            borders.append(start)
+    if len(borders) <= count:
+        borders.append(size + 1)
+    return np.asarray(borders)
 
 
 ANY_COST = 10**30
@@ -180,7 +164,7 @@ def _read_parts(path: Path) -> tuple[Numbers, Callable[[], TableFunctions], int]
         top = words.integer(4, "top", 1, MAX_COST)
         domain_sizes = words.checked(partial(_domain_sizes_before, words, variables))
 
-        borders = function_borders(words.values, _HEADER_WORDS + variables, count)
+        borders = _function_borders(words.values, _HEADER_WORDS + variables, count)
         functions = words.checked(partial(_functions_before, words, borders, domain_sizes, top))
         if (end := int(borders[-1])) < len(words):
             word = quoted(words.take(end, "a word"))

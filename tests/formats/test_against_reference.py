@@ -6,7 +6,6 @@ import random
 import pytest
 
 from csplab.formats import text as lines
-from csplab.formats import wcsp as layout
 from csplab.formats.bulk import tokenizer
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import read_instance
@@ -34,7 +33,6 @@ LOW_LIMITS = {
 }
 PIECE_SIZES = [
     (tokenizer, "_PIECE"),
-    (layout, "_WINDOW"),
     (ragged, "BATCH_ITEMS"),
     (lines, "_STRIDE"),
 ]
@@ -68,7 +66,7 @@ def test_a_reader_agrees_with_its_reference(suffix, tmp_path, caplog):
                 lowered = getattr(limits, name)._replace(most=rng.randint(*LOW_LIMITS[name]))
                 patch.setattr(limits, name, lowered)
             expected = outcome(REFERENCES[suffix], path, options, caplog)
-            for module, name in rng.sample(PIECE_SIZES, rng.choice([0, 1, 4])):
+            for module, name in rng.sample(PIECE_SIZES, rng.choice([0, 1, len(PIECE_SIZES)])):
                 patch.setattr(
                     module, name, rng.choice([1, 5, 16, 50] if path.stat().st_size < 300 else [200])
                 )
