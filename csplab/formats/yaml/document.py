@@ -7,7 +7,7 @@ PyYAML parses, but its YAML 1.1 types are not used: here 1e-3 is a number, and `
 import json
 import re
 import unicodedata
-from collections.abc import Callable, Collection, ItemsView, Iterable, KeysView, Mapping, Set
+from collections.abc import Collection, ItemsView, Iterable, KeysView, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -24,11 +24,7 @@ from csplab.system.errors import InputError
 from csplab.system.machine import collector_paused
 
 _LONG_TEXT = 50_000
-_DEFAULT_TAGS = {
-    yaml.ScalarEvent: "tag:yaml.org,2002:str",
-    yaml.SequenceStartEvent: "tag:yaml.org,2002:seq",
-    yaml.MappingStartEvent: "tag:yaml.org,2002:map",
-}
+_MOST_COMPOSED_LEVELS = 500
 
 
 def compose(text: str, source: str) -> yaml.Node | None:
@@ -42,45 +38,22 @@ def compose(text: str, source: str) -> yaml.Node | None:
 
 
 def _compose_quickly(text: str) -> yaml.Node | None:
-    """With libyaml's parser, but not its composer, which crashes on deep nesting."""
-    from yaml._yaml import CParser
+    """With libyaml, which not every PyYAML has."""
 
-    parser = CParser(text)
-    next_event: Callable[[], Any] = parser.get_event
-    anchors: dict[str, yaml.Node] = {}
+    class Loader(yaml.CBaseLoader):
+        """It counts the levels, since too many would crash the composer."""
 
-    def node_of(event: Any) -> yaml.Node:
-        """PyYAML's own composer does the same, in three times as long."""
-        kind, node = type(event), anchors.get(event.anchor)
-        if (kind is yaml.AliasEvent) != (node is not None):
-            raise yaml.YAMLError("An anchor is missing or repeated.")
-        if node is not None:
-            return node
-        tag = _DEFAULT_TAGS[kind] if event.tag in (None, "!") else event.tag
-        if kind is yaml.ScalarEvent:
-            node = yaml.ScalarNode(tag, event.value, event.start_mark, event.end_mark, event.style)
-        elif kind is yaml.SequenceStartEvent:
-            node = yaml.SequenceNode(tag, [], event.start_mark, event.end_mark)
-        else:
-            node = yaml.MappingNode(tag, [], event.start_mark, event.end_mark)
-        if event.anchor is not None:
-            anchors[event.anchor] = node
-        if kind is yaml.SequenceStartEvent:
-            while type(event := next_event()) is not yaml.SequenceEndEvent:
-                node.value.append(node_of(event))
-        elif kind is yaml.MappingStartEvent:
-            while type(event := next_event()) is not yaml.MappingEndEvent:
-                node.value.append((node_of(event), node_of(next_event())))
-        return node
+        depth = 0
 
-    next_event()  # The stream starts.
-    if type(next_event()) is yaml.StreamEndEvent:
-        return None
-    root = node_of(next_event())
-    next_event()  # The document ends.
-    if type(next_event()) is not yaml.StreamEndEvent:
-        raise yaml.YAMLError("There is a second document.")
-    return root
+        def descend_resolver(self, parent: object, index: object) -> None:
+            self.depth += 1
+            if self.depth > _MOST_COMPOSED_LEVELS:
+                raise RecursionError
+
+        def ascend_resolver(self) -> None:
+            self.depth -= 1
+
+    return yaml.compose(text, Loader)
 
 
 def without_stray_blanks(text: str) -> str:
