@@ -91,16 +91,11 @@ def _clash_tables(first_color: Numbers, colors: Numbers, axes: Numbers) -> Table
         assume_unique=True,
         return_indices=True,
     )
-    clashes = [ragged.places(first_left)[in_left], ragged.places(first_right)[in_right]]
-    tables = TableSet.from_listings(
-        first_axis=np.arange(len(axes) + 1) * 2,
-        axis_size=np.diff(first_color)[axes].ravel(),
-        default=np.zeros(len(axes), np.int64),
-        first_row=np.searchsorted(ragged.owners(first_left)[in_left], np.arange(len(axes) + 1)),
-        positions=np.column_stack(clashes).ravel(),
-        costs=np.ones(len(in_left), np.int64),
-    )
-    return tables.made_dense()
+    table, shapes = ragged.owners(first_left)[in_left], np.diff(first_color)[axes]
+    rows, columns = in_left - first_left[table], in_right - first_right[table]
+    tables = TableSet.of_shapes(np.arange(len(axes) + 1) * 2, shapes.ravel())
+    tables.costs[tables.first_cost[table] + rows * shapes[table, 1] + columns] = 1
+    return tables
 
 
 def read(path: Path, colors: int | None = None) -> Network:
