@@ -65,7 +65,7 @@ def _read_constraints(lines: Lines) -> tuple[Numbers, Numbers, Numbers]:
     if not (malformed := _MALFORMED_LINE.search(lines.text)):
         return words.checked(partial(_constraints_before, words))
     number = lines.text.count("\n", 0, malformed.start()) + 1
-    sound_end = int(words.first_word[np.searchsorted(words.line_numbers, number)])
+    sound_end = int(words.first_word[number - 1])
     words.checked(lambda end: _constraints_before(words, min(end, sound_end)))
     lines.number, ending = number, quoted(lines.line(number)[-30:])
     raise Refusal(f"a line should be `i j: (a b) (a b) ...`, and this one ends {ending}.")
@@ -73,7 +73,7 @@ def _read_constraints(lines: Lines) -> tuple[Numbers, Numbers, Numbers]:
 
 def _constraints_before(words: Words, end: int) -> tuple[Numbers, Numbers, Numbers]:
     """Their variables, the constraint of each forbidden pair, and those pairs, end to end."""
-    starts, lengths = words.rows_before(end)
+    starts, lengths = words.lines_before(end)
     members = words.integers(np.column_stack([starts, starts + 1]).ravel(), "a variable")
     pairs = words.integers(ragged.ranges(starts + 2, lengths - 2), "a value")
     first_pair, has_pairs = ragged.starts(lengths // 2 - 1), lengths > 2

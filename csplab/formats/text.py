@@ -125,7 +125,6 @@ _log = logging.getLogger(__name__)
 LARGEST = 2**62
 
 _LINE = re.compile(r"^.*$", re.M)
-_STRIDE = 1 << 14
 _LINES_BETWEEN_REPORTS = 100
 
 
@@ -135,10 +134,7 @@ class Lines:
 
     def __iter__(self) -> Iterator[str]:
         """The lines that are not blank, without the space around them."""
-        return self.starting_at(1)
-
-    def starting_at(self, first: int) -> Iterator[str]:
-        for number, found in enumerate(_LINE.finditer(self.text, self._offset_of(first)), first):
+        for number, found in enumerate(_LINE.finditer(self.text), 1):
             if number % _LINES_BETWEEN_REPORTS == 0:
                 progress.report(self.path.name, found.start(), len(self.text))
             if line := found[0].strip():
@@ -146,24 +142,12 @@ class Lines:
                 yield line
 
     def line(self, number: int) -> str:
-        found = _LINE.match(self.text, self._offset_of(number))
-        return found[0].strip() if found else ""
+        found = re.match(rf"(?:.*+\n){{{number - 1}}}+(.*)", self.text)
+        return found[1].strip() if found else ""
 
     def go_to_last(self) -> None:
         """A mistake in the file as a whole is given the last line that is not blank."""
         self.number = self.text.count("\n", 0, len(self.text.rstrip())) + 1
-
-    def _offset_of(self, number: int) -> int:
-        """Where a line starts. Whole strides of the text are skipped by counting their lines."""
-        offset, to_skip = 0, number - 1
-        while offset < len(self.text):
-            line_ends = self.text.count("\n", offset, offset + _STRIDE)
-            if line_ends >= to_skip:
-                for _ in range(to_skip):
-                    offset = self.text.index("\n", offset) + 1
-                return offset
-            offset, to_skip = offset + _STRIDE, to_skip - line_ends
-        return len(self.text)
 
     def __str__(self) -> str:
         return f"{self.path}:{self.number}"

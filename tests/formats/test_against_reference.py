@@ -5,7 +5,6 @@ import random
 
 import pytest
 
-from csplab.formats import text as lines
 from csplab.formats.bulk import tokenizer
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import read_instance
@@ -34,7 +33,6 @@ LOW_LIMITS = {
 PIECE_SIZES = [
     (tokenizer, "_PIECE"),
     (ragged, "BATCH_ITEMS"),
-    (lines, "_STRIDE"),
 ]
 
 

@@ -34,4 +34,4 @@ def test_exactly_the_spaces_of_unicode_separate_words():
     text = "".join(f"a{character}b\n" for character in characters)
     first_word = tokenize(text, None, "").first_word
     lengths = first_word[1:] - first_word[:-1]
-    assert lengths.tolist() == [len(line.split()) for line in text.split("\n")[:-1]]
+    assert lengths.tolist() == [len(line.split()) for line in text.split("\n")]

@@ -34,9 +34,7 @@ class Tokens(NamedTuple):
     """By place: the word's number. A word that is no number lies below every range that a reader
     asks for, and one of a single character is `letter(character)`."""
     first_word: NDArray[np.int32]
-    """For each line that has words, the place of its first. Then the number of words."""
-    line_numbers: NDArray[np.int32]
-    """For each line that has words, its number in the file."""
+    """By line, from 0: how many words come before it. Then the number of words."""
     huge: dict[int, int]
     """By place, the numbers that 64 bits cannot hold. `values` has 2^63 - 1 for them."""
 
@@ -51,8 +49,7 @@ def tokenize(text: str, comment: str | None, punctuation: str) -> Tokens:
     spaces = (_ASCII_SPACES + punctuation).encode()
     to_blanks = bytes.maketrans(spaces, b" " * len(spaces))
     values = np.empty(len(text) // 2 + 1, np.int64)  # Only the part that is written takes memory.
-    first_word, line_numbers, huge = [], [], {}
-    count, line, last_filled_line = 0, 1, 0
+    count, first_word, huge = 0, [np.zeros(1, np.int32)], {}
     for piece in _pieces(text, comment):
         characters = np.frombuffer(_as_ascii(piece).translate(to_blanks), np.uint8)
         is_line_end = characters == ord("\n")
@@ -64,22 +61,10 @@ def tokenize(text: str, comment: str | None, punctuation: str) -> Tokens:
             if number > LARGEST_INT64:
                 huge[count + index] = number
         values[count : count + len(numbers)] = numbers
-
-        # The piece's first line may be the rest of one that the piece before it began.
-        line_ends = np.flatnonzero(is_line_end)
-        borders = np.concatenate([[0], starts.searchsorted(line_ends), [len(starts)]])
-        filled = np.flatnonzero(borders[:-1] < borders[1:])
-        new = filled[line + filled > last_filled_line]
-        first_word.append((count + borders[new]).astype(np.int32))
-        line_numbers.append((line + new).astype(np.int32))
-        if len(new):
-            last_filled_line = line + int(new[-1])
-        count, line = count + len(starts), line + len(line_ends)
-
+        first_word.append(count + starts.searchsorted(np.flatnonzero(is_line_end)).astype(np.int32))
+        count += len(starts)
     values.resize(count, refcheck=False)
-    first_word.append(np.array([count], np.int32))
-    line_numbers.append(np.empty(0, np.int32))  # An empty text has no pieces.
-    return Tokens(values, np.concatenate(first_word), np.concatenate(line_numbers), huge)
+    return Tokens(values, np.concatenate([*first_word, [count]], dtype=np.int32), huge)
 
 
 def _pieces(text: str, comment: str | None) -> Iterator[str]:

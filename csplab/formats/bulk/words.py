@@ -86,13 +86,12 @@ DIMACS_COMMENT = r"[^\S\n]*+[cC]"
 
 
 class Words:
-    """The arrays are those of `Tokens`. A row is a line that has words, counted from 0."""
+    """The arrays are those of `Tokens`."""
 
     def __init__(self, lines: Lines, comment: str | None = None, punctuation: str = "") -> None:
         self.lines = lines
         self._to_spaces = str.maketrans(punctuation, " " * len(punctuation))
-        tokens = tokenize(lines.text, comment, punctuation)
-        self.values, self.first_word, self.line_numbers, self._huge = tokens
+        self.values, self.first_word, self._huge = tokenize(lines.text, comment, punctuation)
         progress.report("checking")
 
     def __len__(self) -> int:
@@ -114,38 +113,33 @@ class Words:
                 end, message = mistake.place, str(mistake)
         if message is None:
             return result
-        if len(self):
-            self.go_to(self.row_of(min(end, len(self) - 1)))
+        self.go_to(end)
         raise Refusal(message)
 
-    def row_of(self, place: int) -> int:
-        return int(np.searchsorted(self.first_word, np.int32(place), "right")) - 1
+    def lines_before(self, end: int) -> tuple[Numbers, Numbers]:
+        """Each one's first place and number of words, for those with words, all before `end`."""
+        borders = self.first_word[: self._line_at(end)].astype(np.int64)
+        lengths = np.diff(borders)
+        return borders[:-1][lengths > 0], lengths[lengths > 0]
 
-    def rows_before(self, end: int) -> tuple[Numbers, Numbers]:
-        """The first place and the number of words of each row that lies wholly before `end`."""
-        borders = self.first_word[: self.row_of(end) + 1].astype(np.int64)
-        return borders[:-1], np.diff(borders)
+    def go_to(self, place: int) -> None:
+        """Refusals and warnings name this word's line from here on, or else the last word's."""
+        self.lines.number = max(1, self._line_at(min(place, len(self) - 1)))
 
-    def go_to(self, row: int) -> None:
-        """Refusals and warnings name this row's line from here on."""
-        self.lines.number = int(self.line_numbers[row])
+    def _line_at(self, place: int) -> int:
+        return int(self.first_word.searchsorted(np.int32(place), "right"))
 
-    def written_row(self, row: int) -> list[str]:
-        """The row's words as text. It takes a search, so it is for headers and messages."""
-        return self._text_of(row).split()
+    def written_line(self, place: int) -> str:
+        """The line that has this word. It takes a search, so it is for headers and messages."""
+        return self.lines.line(self._line_at(place)).translate(self._to_spaces)
 
     def written(self, place: int) -> str:
-        row = self.row_of(place)
-        index = int(place - self.first_word[row])
-        return self._text_of(row).split(maxsplit=index + 1)[index]
-
-    def _text_of(self, row: int) -> str:
-        return self.lines.line(int(self.line_numbers[row])).translate(self._to_spaces)
+        index = int(place - self.first_word[self._line_at(place) - 1])
+        return self.written_line(place).split(maxsplit=index + 1)[index]
 
     def take(self, place: int, meaning: str) -> str:
         """One word as text. Refusals name its line from here on."""
-        if len(self):
-            self.go_to(self.row_of(min(place, len(self) - 1)))
+        self.go_to(place)
         self.expect(np.array([place]), meaning)
         return self.written(place)
 

@@ -19,7 +19,7 @@ from csplab.formats.bulk.words import (
     check_variables,
     first,
 )
-from csplab.formats.text import LARGEST, Lines, expect_words, integer, reading
+from csplab.formats.text import LARGEST, expect_words, integer, reading
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.model.network.builder import HARD, require_total
@@ -64,23 +64,24 @@ class _Formula:
     def __init__(self, words: Words, weighted: bool) -> None:
         self._words, self._header = words, _Header(weighted)
         self._start, self._end = 0, len(words)  # The places between which the clauses lie.
-        starts, lengths = words.rows_before(len(words))
-        self._closing_row = first((words.values[starts] == letter("%")) & (lengths == 1))
-        if self._closing_row is not None:
-            self._end = int(starts[self._closing_row])
+        starts, lengths = words.lines_before(len(words))
+        if (closing := first((words.values[starts] == letter("%")) & (lengths == 1))) is not None:
+            self._end = int(starts[closing])
         if self._end == 0:
             return
         words.go_to(0)
         if words.written(0).startswith("p"):
-            self._header, self._start = _read_header(words.written_row(0)), int(lengths[0])
+            self._header, self._start = _read_header(words.written_line(0).split()), int(lengths[0])
         elif not weighted:
             raise Refusal("the header `p cnf VARIABLES CLAUSES` should come before this line.")
 
     def read(self) -> _Clauses:
         words, promised = self._words, self._header.clauses or 0
         clauses, end_of_last = words.checked(self._clauses_before)
-        if self._closing_row is not None:
-            _check_after_closing(words.lines, int(words.line_numbers[self._closing_row]))
+        # SATLIB's files end with % and 0.
+        if (stray := first(words.values[self._end + 1 :] != 0)) is not None:
+            word = words.take(self._end + 1 + stray, "a word")
+            raise Refusal(f"{quoted(word)} comes after the closing %.")
         words.lines.go_to_last()
         if end_of_last < self._end:
             raise Refusal("the last clause does not end with 0. Is the file cut off?")
@@ -184,13 +185,6 @@ def _closing_zeros(values: Numbers, weighted: bool) -> Numbers:
     start_of_run = zeros[starts_run][starts_run.cumsum() - 1]
     closing: Numbers = zeros[(zeros - start_of_run) % 2 == 0]
     return closing[1:]
-
-
-def _check_after_closing(lines: Lines, closing: int) -> None:
-    """SATLIB's files end with % and 0."""
-    for line in lines.starting_at(closing + 1):
-        if line != "0" and line[0] not in "cC":
-            raise Refusal(f"{quoted(line)} comes after the closing %.")
 
 
 def _share_tables(first_literal: Numbers, literals: Array, weights: Numbers) -> ragged.Distinct:

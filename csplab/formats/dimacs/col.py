@@ -37,7 +37,7 @@ class _Graph(NamedTuple):
     edge_lines: int
     edges: Numbers  # A row for each different one, with the smaller vertex first.
     loops: int
-    color_lists: dict[int, tuple[tuple[int, ...], int]]  # by vertex, each with its row
+    color_lists: dict[int, tuple[tuple[int, ...], int]]  # by vertex, each with its place
 
 
 def _network_of(graph: _Graph, vertices: int, colors: int, words: Words) -> Network:
@@ -69,9 +69,9 @@ def _domains(
         limits.DOMAIN.check(colors, "a domain")
         number_of[tuple(range(1, colors + 1))] = 0
     domain_of = np.zeros(vertices, np.int64)
-    for vertex, (own, row) in sorted(graph.color_lists.items()):
+    for vertex, (own, place) in sorted(graph.color_lists.items()):
         if own[-1] > colors:
-            words.go_to(row)
+            words.go_to(place)
             raise Refusal(f"color {own[-1]} is out of range, with {colors} colors.")
         limits.DOMAIN.check(len(own), "a domain")
         domain_of[vertex] = number_of.setdefault(own, len(number_of))
@@ -104,7 +104,7 @@ def read(path: Path, colors: int | None = None) -> Network:
             lines.go_to_last()
             raise Refusal("the header `p edge VERTICES EDGES` is missing.")
         words.go_to(0)
-        vertices, promised = _read_header(words.written_row(0))
+        vertices, promised = _read_header(words.written_line(0).split())
         graph = words.checked(partial(_graph_before, words, vertices))
         lines.go_to_last()
         _check_count(graph, promised, lines)
@@ -145,14 +145,14 @@ def _why_no_line_starts(word: str) -> str:
 
 
 def _graph_before(words: Words, vertices: int, end: int) -> _Graph:
-    starts, lengths = (by_row[1:] for by_row in words.rows_before(end))
+    starts, lengths = (by_row[1:] for by_row in words.lines_before(end))
     is_edge, is_list = (words.values[starts] == letter(kind) for kind in "ef")
     if (row := first(~is_edge & ~is_list)) is not None:
         raise Mistake(starts[row], _why_no_line_starts(words.written(starts[row])))
     if (row := first(np.where(is_edge, lengths != 3, lengths < 3))) is not None:
         layout = "e VERTEX VERTEX" if is_edge[row] else "f VERTEX COLOR..."
         with found_at(starts[row]):
-            expect_words(words.written_row(words.row_of(starts[row])), (3,), layout)
+            expect_words(words.written_line(starts[row]).split(), (3,), layout)
 
     at_edge = starts[is_edge]
     ends = words.integers((at_edge[:, None] + [1, 2]).ravel(), "a vertex", 1, vertices) - 1
@@ -161,14 +161,14 @@ def _graph_before(words: Words, vertices: int, end: int) -> _Graph:
         if vertex in color_lists:
             raise Mistake(starts[row], f"vertex {vertex + 1} has a second f line.")
         own = words.integers(starts[row] + np.arange(2, lengths[row]), "a color", 1)
-        color_lists[vertex] = tuple(sorted(set(own.tolist()))), row + 1
+        color_lists[vertex] = tuple(sorted(set(own.tolist()))), starts[row]
 
     # All is sound up to `end`, which `checked` finds only once, so no warning is given twice.
     smaller, larger = np.minimum(ends[::2], ends[1::2]), np.maximum(ends[::2], ends[1::2])
     new = ragged.distinct_keys(smaller * vertices + larger).example
     edges, loops = new[smaller[new] < larger[new]], new[smaller[new] == larger[new]]
     for loop in loops:
-        words.go_to(words.row_of(at_edge[loop]))
+        words.go_to(at_edge[loop])
         words.lines.warn(f"the self-loop on vertex {smaller[loop] + 1} is dropped.")
     pairs = np.column_stack([smaller[edges], larger[edges]])
     return _Graph(len(at_edge), pairs, len(loops), color_lists)

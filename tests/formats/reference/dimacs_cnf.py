@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 
 from csplab.formats.dimacs.cnf import VARIABLE_ZERO
@@ -64,11 +65,12 @@ class _Formula:
         """Each with the next two of its line."""
         begun = ended = False
         for line in lines:
-            if line[0] in "cC" or (ended and line == "0"):
+            if line[0] in "cC":
                 continue
             if ended:
-                raise Refusal(f"{quoted(line)} comes after the closing %.")
-            if line == "%":  # SATLIB's files end with % and 0.
+                for word in filterfalse(_is_zero, line.split()):
+                    raise Refusal(f"{quoted(word)} comes after the closing %.")
+            elif line == "%":  # SATLIB's files end with % and 0.
                 ended = True
             elif line[0] == "p" and not begun:
                 self._read_header(line.split())
