@@ -1,7 +1,4 @@
-"""Splits a text into words, as `str.split` does, and reads each as `int` does, all in arrays.
-
-Eight characters fit in one 64-bit integer, so a few operations on it convert them all.
-"""
+"""Splits a text into words, as `str.split` does, and reads each as `int` does, all in arrays."""
 
 import re
 from collections.abc import Iterator
@@ -20,6 +17,9 @@ _PIECE = 1 << 17
 
 _TOO_SMALL = -LARGEST - 1
 _NOT_A_NUMBER = -(2**63)
+_LARGEST_INT64 = 2**63 - 1
+_MOST_DIGITS = 19  # Any 19 digits fit 64 bits without a sign.
+_FEW_DIGITS = 7
 
 _LINE_END = re.compile(r"\n")
 _SPACE = re.compile(r"\s")
@@ -57,8 +57,8 @@ def tokenize(text: str, comment: str | None, punctuation: str) -> Tokens:
 
         numbers, odd = _plain_numbers(characters, starts, ends)
         for index, number in _odd_numbers(piece, starts, ends, odd):
-            numbers[index] = max(_TOO_SMALL, min(number, LARGEST_INT64))
-            if number > LARGEST_INT64:
+            numbers[index] = max(_TOO_SMALL, min(number, _LARGEST_INT64))
+            if number > _LARGEST_INT64:
                 huge[count + index] = number
         values[count : count + len(numbers)] = numbers
         first_word.append(count + starts.searchsorted(np.flatnonzero(is_line_end)).astype(np.int32))
@@ -110,15 +110,33 @@ def _plain_numbers(
     is_signed = (is_negative | (initials == ord("+"))) & (ends - starts > 1)
     first_digit = np.where(is_signed, starts + 1, starts)
 
-    numbers, is_plain = read(characters, ends, ends - first_digit)
+    # All the words of one call take as long as its longest, so the long ones get their own.
+    digits, lengths = characters - ord("0"), ends - first_digit
+    long = np.flatnonzero(lengths > _FEW_DIGITS)
+    numbers, is_plain = _read_digits(digits, ends, np.where(lengths > _FEW_DIGITS, 0, lengths))
+    numbers[long], is_plain[long] = _read_digits(digits, ends[long], lengths[long])
     np.negative(numbers, out=numbers, where=is_negative)
     values = np.maximum(numbers, _TOO_SMALL)
 
     others = np.flatnonzero(~is_plain)
     is_letter = ends[others] - starts[others] == 1
     values[others] = np.where(is_letter, initials[others], 0).astype(np.int64) + _NOT_A_NUMBER
-    leads = characters[first_digit[others]]
-    return values, others[((leads >= ord("0")) & (leads <= ord("9"))) | (leads == ord("?"))]
+    leads = first_digit[others]
+    return values, others[(digits[leads] <= 9) | (characters[leads] == ord("?"))]
+
+
+def _read_digits(
+    digits: NDArray[np.uint8], ends: Numbers, lengths: Numbers
+) -> tuple[Numbers, Flags]:
+    """The number in each run, and whether it is one: all digits, and not huge."""
+    numbers, largest_digit = np.zeros(len(ends), np.uint64), np.zeros(len(ends), np.uint8)
+    for left in range(min(lengths.max(initial=0), _MOST_DIGITS), 0, -1):
+        digit = digits.take(ends - left, mode="clip") * (lengths >= left)
+        numbers *= 10
+        numbers += digit
+        np.maximum(largest_digit, digit, out=largest_digit)
+    is_number = (largest_digit <= 9) & (lengths <= _MOST_DIGITS) & (numbers <= _LARGEST_INT64)
+    return numbers.view(np.int64), is_number
 
 
 def _odd_numbers(
@@ -128,42 +146,3 @@ def _odd_numbers(
     for index, start, end in zip(*(a.tolist() for a in (odd, starts[odd], ends[odd])), strict=True):
         with suppress(ValueError):
             yield index, int(piece[start:end])
-
-
-LARGEST_INT64 = 2**63 - 1
-
-_MOST_DIGITS = 19  # Any 19 digits fit 64 bits without a sign.
-_IN_EVERY_BYTE = 0x0101010101010101
-_LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(9)], np.uint64)
-"""By a count from 0 to 8: the mask that keeps so many characters at the end."""
-
-
-def read(characters: NDArray[np.uint8], ends: Numbers, lengths: Numbers) -> tuple[Numbers, Flags]:
-    """The number in each run of characters, and whether it is one: all digits, and not huge."""
-    padded = np.concatenate([np.zeros(8, np.uint8), characters])
-    # Overlapping integers: the one at i holds the eight characters before character i.
-    eight_before = np.ndarray(len(characters) + 1, "<u8", padded, strides=1)
-
-    numbers, is_number = _read_last_eight(eight_before[ends], lengths)
-    for done in (8, 16):
-        if len(longer := np.flatnonzero(lengths > done)):
-            more, are_digits = _read_last_eight(
-                eight_before[ends[longer] - done], lengths[longer] - done
-            )
-            numbers[longer] += more * 10**done
-            is_number[longer] &= are_digits
-    is_number &= (lengths <= _MOST_DIGITS) & (numbers <= LARGEST_INT64)
-    return numbers.view(np.int64), is_number
-
-
-def _read_last_eight(
-    characters: NDArray[np.uint64], lengths: Numbers
-) -> tuple[NDArray[np.uint64], Flags]:
-    """The lowest byte of each integer is its first character."""
-    digits = (characters ^ (ord("0") * _IN_EVERY_BYTE)) & _LAST_BYTES.take(lengths, mode="clip")
-    # Adding 118 sets the top bit of each byte that is above 9.
-    are_digits = (digits + 118 * _IN_EVERY_BYTE) & (128 * _IN_EVERY_BYTE) == 0
-    # Each step joins neighbors, into numbers of two digits, then of four, then of eight.
-    twos = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
-    fours = (twos * 100 + (twos >> 16)) & 0x0000FFFF0000FFFF
-    return (fours * 10_000 + (fours >> 32)) & 0xFFFFFFFF, are_digits
