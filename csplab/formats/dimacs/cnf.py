@@ -43,21 +43,13 @@ class _Header(NamedTuple):
     hard_from: int | None = None
 
 
-class _Clauses(NamedTuple):
-    variables: int
-    first_literal: Numbers
-    literals: Array
-    weights: Numbers
-    table_of: Numbers
-    first_user: Numbers
-    """For each table, the first clause that has it."""
-
-
 def read(path: Path, weighted: bool = False) -> Network:
     with reading(path) as lines:
-        clauses = _Formula(Words(lines, DIMACS_COMMENT), weighted).read()
+        variables, clauses = _Formula(Words(lines, DIMACS_COMMENT), weighted).read()
     del lines  # Its text would stay in memory.
-    return _network_of(clauses)
+    progress.report("building the problem")
+    names = list(map(str, range(1, variables + 1)))
+    return network_from_arrays(names, [(0, 1)], np.zeros(variables, np.int64), clauses, HARD)
 
 
 class _Formula:
@@ -75,7 +67,8 @@ class _Formula:
         elif not weighted:
             raise Refusal("the header `p cnf VARIABLES CLAUSES` should come before this line.")
 
-    def read(self) -> _Clauses:
+    def read(self) -> tuple[int, TableFunctions]:
+        """The number of variables, and the clauses."""
         words, promised = self._words, self._header.clauses or 0
         clauses, end_of_last = words.checked(self._clauses_before)
         # SATLIB's files end with % and 0.
@@ -85,16 +78,17 @@ class _Formula:
         words.lines.go_to_last()
         if end_of_last < self._end:
             raise Refusal("the last clause does not end with 0. Is the file cut off?")
-        if (count := len(clauses.weights)) < promised:
+        if (count := len(clauses)) < promised:
             raise Refusal(
                 f"the file ends after {count:,} of its {promised:,} clauses. Is it cut off?"
             )
-        check_not_empty(clauses.variables, count)
-        soft, uses = clauses.weights[clauses.first_user], np.bincount(clauses.table_of)
-        require_total(sum(map(mul, np.where(soft < HARD, soft, 0).tolist(), uses.tolist())), [])
-        return clauses
+        variables = self._header.variables or int(clauses.member.max(initial=-1)) + 1
+        check_not_empty(variables, count)
+        soft, uses = clauses.tables.largest_below(HARD), np.bincount(clauses.table_of)
+        require_total(sum(map(mul, soft.tolist(), uses.tolist())), [])
+        return variables, clauses
 
-    def _clauses_before(self, end: int) -> tuple[_Clauses, int]:
+    def _clauses_before(self, end: int) -> tuple[TableFunctions, int]:
         """The clauses, and the place after the last. The words of an unfinished one are checked."""
         start, end, header = self._start, min(end, self._end), self._header
         zeros = start + _closing_zeros(self._words.values[start:end], header.weighted)
@@ -108,20 +102,11 @@ class _Formula:
         literals = self._literals(first_places, lengths)
         if header.clauses is None:
             self._refuse_variable_zero(zeros, lengths[:-1] == 0)
-        variables = header.variables or int(np.abs(literals).max(initial=0))
-
-        if header.clauses is not None and len(zeros) > header.clauses:
+        elif len(zeros) > header.clauses:
             message = f"there are more clauses than the header's {header.clauses:,}."
             raise Mistake(zeros[header.clauses], message)
         first_literal = ragged.starts(lengths[:-1])
-        literals = literals[: first_literal[-1]]
-        first_user, table_of = _share_tables(first_literal, literals, weights)
-        arities = lengths[first_user]
-        cells = 2 ** np.minimum(arities, _LONGEST_SHARED)
-        dense = are_dense(arities, cells, np.ones_like(cells))
-        check_tables(arities, cells, dense, zeros[first_user])
-        check_count(limits.FUNCTIONS, zeros)
-        clauses = _Clauses(variables, first_literal, literals, weights, table_of, first_user)
+        clauses = _as_functions(first_literal, literals[: first_literal[-1]], weights, zeros)
         return clauses, int(starts[-1])
 
     def _refuse_variable_zero(self, zeros: Numbers, is_empty: Flags) -> None:
@@ -187,38 +172,38 @@ def _closing_zeros(values: Numbers, weighted: bool) -> Numbers:
     return closing[1:]
 
 
-def _share_tables(first_literal: Numbers, literals: Array, weights: Numbers) -> ragged.Distinct:
+def _as_functions(
+    first_literal: Numbers, literals: Array, weights: Numbers, zeros: Numbers
+) -> TableFunctions:
+    """A clause costs its weight on the one tuple that makes all its literals false."""
+    first_user, table_of = _share_tables(first_literal, literals < 0, weights)
+    first_axis, is_negated = ragged.take(first_literal, literals < 0, first_user)
+    arities = np.diff(first_axis)
+    cells = 2 ** np.minimum(arities, _LONGEST_SHARED)
+    check_tables(arities, cells, are_dense(arities, cells, np.ones_like(cells)), zeros[first_user])
+    check_count(limits.FUNCTIONS, zeros)
+    tables = TableSet.from_listings(
+        first_axis=first_axis,
+        axis_size=np.full(len(is_negated), 2),
+        default=np.zeros_like(arities),
+        first_row=np.arange(len(arities) + 1),
+        positions=is_negated,
+        costs=weights[first_user],
+    )
+    return TableFunctions(first_literal, np.abs(literals) - 1, table_of, tables)
+
+
+def _share_tables(first_literal: Numbers, is_negated: Flags, weights: Numbers) -> ragged.Distinct:
     """The first clause of each table, and the table of each clause."""
     lengths = np.diff(first_literal)
     # From its lowest bit up, a key has the signs, a 1 that ends them, and the weight's number.
     keys = ragged.distinct_keys(weights).number << (_LONGEST_SHARED + 1)
     for batch in ragged.batches(first_literal):
         borders = first_literal[batch.start : batch.stop + 1]
-        is_negated = literals[borders[0] : borders[-1]] < 0
-        bits = np.where(is_negated, 1 << np.minimum(ragged.places(borders), _LONGEST_SHARED), 0)
+        shifts = np.minimum(ragged.places(borders), _LONGEST_SHARED)
+        bits = is_negated[borders[0] : borders[-1]] << shifts
         keys[batch] += ragged.sums(bits, borders - borders[0])
     keys += 1 << np.minimum(lengths, _LONGEST_SHARED)
     longer = np.flatnonzero(lengths > _LONGEST_SHARED)
     keys[longer] = -1 - longer
     return ragged.distinct_keys(keys)
-
-
-def _network_of(clauses: _Clauses) -> Network:
-    """A clause costs its weight on the one tuple that makes all its literals false."""
-    progress.report("building the problem")
-    users = clauses.first_user
-    arities = np.diff(clauses.first_literal)[users]
-    is_negated = clauses.literals[ragged.ranges(clauses.first_literal[users], arities)] < 0
-    tables = TableSet.from_listings(
-        first_axis=ragged.starts(arities),
-        axis_size=np.full(len(is_negated), 2),
-        default=np.zeros(len(users), np.int64),
-        first_row=np.arange(len(users) + 1),
-        positions=is_negated.astype(np.int8),
-        costs=clauses.weights[users],
-    )
-    members = np.abs(clauses.literals).astype(np.int64) - 1
-    names = list(map(str, range(1, clauses.variables + 1)))
-    domain_of = np.zeros(len(names), np.int64)
-    functions = TableFunctions(clauses.first_literal, members, clauses.table_of, tables)
-    return network_from_arrays(names, [(0, 1)], domain_of, functions, HARD)
