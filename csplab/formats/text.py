@@ -15,6 +15,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
 from typing import Any
 
 from csplab.formats import progress
@@ -36,7 +37,7 @@ COMPRESSIONS: dict[str, Callable[..., Any]] = {
 }
 _PIECE = 1 << 22
 _HELD_UNMEASURED = 1 << 26
-"""A compressed file with more bytes than this is unpacked twice: to measure it, and to keep it."""
+"""A compressed file with more bytes than this is unpacked to a temporary file first."""
 
 
 def plain_name(path: Path) -> str:
@@ -69,22 +70,15 @@ def read_bytes(path: Path) -> bytes:
 
 def _unpack(path: Path, opener: Callable[..., Any]) -> bytes:
     """A small file can unpack to a huge one, so little is held until the size is known to fit."""
-    content, packed_size = io.BytesIO(), path.stat().st_size
-    with path.open("rb") as packed, opener(packed, "rb") as file:
-
-        def pieces(step: str) -> Iterator[bytes]:
+    packed_size = path.stat().st_size
+    with SpooledTemporaryFile(_HELD_UNMEASURED) as content:
+        with path.open("rb") as packed, opener(packed, "rb") as file:
             while piece := file.read(_PIECE):
                 limits.FILE_BYTES.check(file.tell(), "the file")
-                progress.report(step, packed.tell() if packed_size else 0, packed_size)
-                yield piece
-
-        for piece in pieces("unpacking"):
-            if file.tell() <= _HELD_UNMEASURED:
+                progress.report("unpacking", packed.tell() if packed_size else 0, packed_size)
                 content.write(piece)
-        if content.tell() < file.tell():
-            file.seek(content.tell())
-            content.writelines(pieces("unpacking the rest"))
-    return content.getvalue()
+        content.seek(0)
+        return content.read()
 
 
 def to_text(content: bytes) -> str:

@@ -71,7 +71,7 @@ def test_a_worker_that_reads_again_shows_nothing(monkeypatch, caplog):
     assert caplog.text == ""
 
 
-@pytest.mark.parametrize("held", [0, 64, 100, 10_000])
+@pytest.mark.parametrize("held", [1, 64, 100, 10_000])
 def test_a_file_is_unpacked_whole_however_much_is_held_at_first(held, monkeypatch, tmp_path):
     content = " ".join(map(str, range(200)))
     (tmp_path / "a.gz").write_bytes(gzip.compress(content.encode()))
