@@ -9,7 +9,6 @@ import numpy as np
 from csplab.formats import progress
 from csplab.formats.bulk.words import (
     Words,
-    check_count,
     check_limit,
     check_not_empty,
     check_tables,
@@ -44,7 +43,7 @@ def read(path: Path) -> Network:
         arities, cells = np.full(count, 2), np.full(count, size**2)
         dense = are_dense(arities, cells, np.diff(first_pair))
         check_tables(arities, cells, dense, np.arange(count))
-        check_count(limits.FUNCTIONS, np.arange(count))
+        check_limit(limits.FUNCTIONS, np.arange(1, count + 1), np.arange(count))
         check_not_empty(variables, count)
     progress.report("building the problem")
     tables = TableSet.from_listings(

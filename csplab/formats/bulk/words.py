@@ -56,13 +56,6 @@ def check_limit(
             limit.check(int(sizes[index]), subject)
 
 
-def check_count(limit: Limit, places: Numbers) -> None:
-    """There is one of what the limit counts at each of the places."""
-    if len(places) > limit.most:
-        with found_at(places[limit.most]):
-            limit.check(limit.most + 1)
-
-
 def check_variables(count: int, domain_size: int) -> None:
     limits.VARIABLES.check(count)
     limits.DOMAIN.check(domain_size, "a domain")

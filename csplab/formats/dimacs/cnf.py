@@ -12,7 +12,6 @@ from csplab.formats.bulk.words import (
     DIMACS_COMMENT,
     Mistake,
     Words,
-    check_count,
     check_limit,
     check_not_empty,
     check_tables,
@@ -181,7 +180,7 @@ def _as_functions(
     arities = np.diff(first_axis)
     cells = 2 ** np.minimum(arities, _LONGEST_SHARED)
     check_tables(arities, cells, are_dense(arities, cells, np.ones_like(cells)), zeros[first_user])
-    check_count(limits.FUNCTIONS, zeros)
+    check_limit(limits.FUNCTIONS, np.arange(1, len(zeros) + 1), zeros)
     tables = TableSet.from_listings(
         first_axis=first_axis,
         axis_size=np.full(len(is_negated), 2),
