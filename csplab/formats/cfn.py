@@ -105,8 +105,7 @@ class Precision:
         self.sign, self.decimals = 1 if sense == "<" else -1, len(decimals)
         self.bound = self.sign * int(whole + decimals)
         self.costs = Converted(self._steps)
-        self._first_cut: str | None = None
-        self._has_warned = False
+        self.first_cut: str | None = None  # The first cost that has lost decimals.
 
     def _steps(self, word: str) -> int:
         if not (found := _DECIMAL.fullmatch(word)):
@@ -120,25 +119,14 @@ class Precision:
             steps *= 10**shift
         else:
             steps, rest = divmod(steps, 10**-shift)
-            if rest and not self._first_cut:
-                self._first_cut = word
+            if rest and not self.first_cut:
+                self.first_cut = word
         if steps > LARGEST_COST:
             raise Refusal(
                 f"the cost {quoted(word)} is more than 64 bits can hold with {self.decimals} "
                 "decimals. Give mustbe fewer decimals, or write inf for a forbidden tuple."
             )
         return self.sign * int(-steps if sign == "-" else steps)
-
-    def warn_of_cut(self, scanner: Scanner, run: list[str]) -> None:
-        """Once, if a cost in the last run has lost decimals."""
-        if self._first_cut and not self._has_warned:
-            self._has_warned, start = True, scanner.start
-            scanner.point_at(run.index(self._first_cut))
-            _log.warning(
-                f"{scanner}: {quoted(self._first_cut)} has more decimals than mustbe, so costs are "
-                f"cut to {self.decimals}, as in toulbar2. To keep them, give mustbe more decimals."
-            )
-            scanner.start = start
 
 
 _BORROWED = -1
@@ -278,8 +266,14 @@ class _Reader:
         return self._costs([scanner.word("a default cost")])[0]
 
     def _costs(self, run: list[str], first: int = 0, step: int = 1) -> "array[int]":
-        costs = self.scanner.numbers(run, self.precision.costs, first, step)
-        self.precision.warn_of_cut(self.scanner, run)
+        scanner, precision, earlier_cut = self.scanner, self.precision, self.precision.first_cut
+        costs = scanner.numbers(run, precision.costs, first, step)
+        if not earlier_cut and (cut := precision.first_cut):
+            scanner.point_at(run.index(cut))
+            _log.warning(
+                f"{scanner}: {quoted(cut)} has more decimals than mustbe, so costs are cut to "
+                f"{precision.decimals}, as in toulbar2. To keep them, give mustbe more decimals."
+            )
         return costs
 
     def _table(self, scope: Sequence[int], default: int | None) -> int:
@@ -301,9 +295,9 @@ class _Reader:
             scanner.numbers(run, self._positions_of(x), place, width)
             for place, x in enumerate(scope)
         ]
-        costs = self._costs(run, len(scope), width)
-        rows = list[tuple[int, ...]](zip(*columns, strict=True)) if scope else [()] * len(costs)
+        rows = list[tuple[int, ...]](zip(*columns, strict=True)) if scope else [()] * len(run)
         self._refuse_repeats(rows, run)
+        costs = self._costs(run, len(scope), width)
         return self.problem.add_table(shape, costs, default, list(chain.from_iterable(rows)))
 
     def _refuse_repeats(self, rows: Sequence[tuple[int, ...]], run: list[str]) -> None:
