@@ -32,7 +32,6 @@ _CASES = {
 
 def all_different(stated: Statement) -> None:
     element = stated.element
-    element.expect(["list", "matrix", "except"], text=True)
     if element.optional("matrix"):
         rows = stated.variables.matrix(stated.text(element.only("matrix", "list")))
         for line in (*rows, *zip(*rows, strict=True)):
@@ -62,7 +61,6 @@ def _lists_differ(stated: Statement, lists: list[list[Expression]]) -> None:
 
 
 def all_equal(stated: Statement) -> None:
-    stated.element.expect(["list", "except"], text=True)
     lists = _lists(stated)
     if len(lists) > 1:
         stated.element.expect(["list"])
@@ -80,7 +78,6 @@ def all_equal(stated: Statement) -> None:
 def ordered(stated: Statement) -> None:
     element = stated.element
     if "case" not in element.attributes:
-        element.expect(["list", "lengths", "operator"])
         operator = _order(stated)
     else:
         element.expect(["list", "lengths"], ["case"], text=True)
@@ -103,7 +100,6 @@ def _order(stated: Statement) -> str:
 
 def lex(stated: Statement) -> None:
     element = stated.element
-    element.expect(["list", "matrix", "operator"])
     if element.optional("matrix"):
         rows = stated.rows(element.only("matrix", "list"))
         chains = [rows, list(zip(*rows, strict=True))]
@@ -119,7 +115,6 @@ def lex(stated: Statement) -> None:
 
 def precedence(stated: Statement) -> None:
     element = stated.element
-    element.expect(["list", "values"], text=True)
     items = stated.scope(stated.main_list())
     if part := element.optional("values"):
         values = stated.values(part, "covered")
@@ -135,12 +130,10 @@ def precedence(stated: Statement) -> None:
 
 
 def clause(stated: Statement) -> None:
-    stated.element.expect(["list"], text=True)
     stated.require(joined("or", stated.terms(stated.main_list())))
 
 
 def instantiation(stated: Statement) -> None:
-    stated.element.expect(["list", "values"])
     variables = stated.parsed(stated.words(stated.element.only("list")))
     values = stated.words(stated.element.only("values"))
     if len(values) != len(variables):
@@ -172,19 +165,16 @@ def _expect_pairs(stated: Statement, items: Sequence[object]) -> None:
 
 
 def total(stated: Statement) -> None:
-    stated.element.expect(["list", "coeffs", "condition"])
     stated.require(stated.condition().on(joined("add", stated.weighted_terms())))
 
 
 def count(stated: Statement) -> None:
     element = stated.element
-    element.expect(["list", "values", "condition"])
     terms, values = stated.terms(element.only("list")), stated.values(element.only("values"))
     stated.require(stated.condition().on(_occurrences(terms, values)))
 
 
 def n_values(stated: Statement) -> None:
-    stated.element.expect(["list", "except", "condition"])
     items = stated.numbers(stated.element.only("list"))
     count = distinct_count(items, _exempt_values(stated), stated.reach(items))
     stated.require(stated.condition().on(count))
@@ -193,7 +183,6 @@ def n_values(stated: Statement) -> None:
 def cardinality(stated: Statement) -> None:
     """A count for each value. If it is closed, each item also has to be one of the values."""
     element = stated.element
-    element.expect(["list", "values", "occurs"])
     terms = stated.terms(element.only("list"))
     values = stated.values(element.only("values"), "closed")
     occurs = stated.words(element.only("occurs"))

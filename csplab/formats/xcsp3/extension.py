@@ -18,7 +18,6 @@ _SPACED = str.maketrans("(),", "   ")
 
 
 def table(stated: Statement) -> None:
-    stated.element.expect(["list", "supports", "conflicts"])
     draft, known = stated.draft, stated.variables.shared
     scope = list(map(draft.index_of, stated.words(stated.element.only("list"))))
     part = stated.element.only("supports", "conflicts")
@@ -60,7 +59,6 @@ def _transitions(text: str) -> tuple[Transition, ...]:
 
 def regular(stated: Statement) -> None:
     element, known = stated.element, stated.variables.shared
-    element.expect(["list", "transitions", "start", "final"])
     key = tuple(stated.text(element.only(tag)) for tag in ("transitions", "start", "final"))
     if key not in known:
         stated.expect_length(element.only("start"), key[1].split(), 1)
@@ -70,7 +68,6 @@ def regular(stated: Statement) -> None:
 
 def diagram(stated: Statement) -> None:
     element, known = stated.element, stated.variables.shared
-    element.expect(["list", "transitions"])
     if (text := stated.text(element.only("transitions"))) not in known:
         transitions = _transitions(text)
         tails, heads = {own[0] for own in transitions}, {own[2] for own in transitions}

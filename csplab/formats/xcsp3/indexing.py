@@ -19,7 +19,6 @@ _RANKS = ("any", "first", "last")
 
 def element(stated: Statement) -> None:
     root = stated.element
-    root.expect(["list", "matrix", "index", "value", "condition"])
     test = root.only("value", "condition")
     condition = Condition("eq", (stated.term(test),)) if test.tag == "value" else stated.condition()
     if root.only("list", "matrix").tag == "list" and not root.optional("index"):
@@ -44,7 +43,6 @@ def _ranked(choice: Element, rank: str) -> Iterator[Expression]:
 
 def extremum(stated: Statement) -> None:
     root = stated.element
-    root.expect(["list", "index", "condition"])
     name = "min" if root.tag == "minimum" else "max"
     extreme = joined(name, stated.terms(root.only("list"), "startIndex"))
     if not root.optional("index"):
@@ -67,7 +65,6 @@ def extremum(stated: Statement) -> None:
 def place_of_extremum(stated: Statement) -> None:
     """minimumArg and maximumArg."""
     root = stated.element
-    root.expect(["list", "condition"], ["rank"])
     items, rank = stated.numbers(root.only("list"), "startIndex"), root.choice("rank", *_RANKS)
     extreme = joined("min" if root.tag == "minimumArg" else "max", items)
     limits.TERMS.check(len(items) ** 2, stated.subject)
@@ -105,7 +102,6 @@ def _rank(stated: Statement) -> str:
 
 def channel(stated: Statement) -> None:
     element = stated.element
-    element.expect(["list", "value"], text=True)
     parts, value = element.every("list") or [stated.main_list()], element.optional("value")
     lists = [stated.scope(part, "startIndex") for part in parts]
     if len(lists) > (1 if value else 2):
@@ -125,7 +121,6 @@ def channel(stated: Statement) -> None:
 
 
 def circuit(stated: Statement) -> None:
-    stated.element.expect(["list", "size"], text=True)
     successors = stated.scope(part := stated.main_list(), "startIndex")
     nodes = range(start_index(part), start_index(part) + len(successors))
     stated.require(Circuit(successors, nodes.start))

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from csplab.formats import progress
 from csplab.formats.text import integer
@@ -38,38 +39,50 @@ def read(path: Path) -> Model:
 
 def _intension(stated: Statement) -> None:
     element = stated.element
-    element.expect(["function"], text=True)
     text = element.only("function").plain_text() if element.children else element.text
     stated.require(parse_intension(stated.fill(text), stated.variables))
 
 
-CONSTRAINTS: dict[str, Callable[[Statement], None]] = {
-    "extension": extension.table,
-    "regular": extension.regular,
-    "mdd": extension.diagram,
-    "intension": _intension,
-    "allDifferent": comparisons.all_different,
-    "allEqual": comparisons.all_equal,
-    "ordered": comparisons.ordered,
-    "lex": comparisons.lex,
-    "precedence": comparisons.precedence,
-    "clause": comparisons.clause,
-    "nValues": comparisons.n_values,
-    "instantiation": comparisons.instantiation,
-    "sum": comparisons.total,
-    "count": comparisons.count,
-    "cardinality": comparisons.cardinality,
-    "element": indexing.element,
-    "minimum": indexing.extremum,
-    "maximum": indexing.extremum,
-    "minimumArg": indexing.place_of_extremum,
-    "maximumArg": indexing.place_of_extremum,
-    "channel": indexing.channel,
-    "circuit": indexing.circuit,
-    "noOverlap": resources.no_overlap,
-    "cumulative": resources.cumulative,
-    "binPacking": resources.bin_packing,
-    "knapsack": resources.knapsack,
+class Form(NamedTuple):
+    """How a kind of constraint is read, and what its element may hold."""
+
+    read: Callable[[Statement], None]
+    parts: Sequence[str]
+    attributes: Sequence[str] = ()
+    text: bool = False  # Whether it may have bare text in the place of its parts.
+
+
+CONSTRAINTS = {
+    "extension": Form(extension.table, ["list", "supports", "conflicts"]),
+    "regular": Form(extension.regular, ["list", "transitions", "start", "final"]),
+    "mdd": Form(extension.diagram, ["list", "transitions"]),
+    "intension": Form(_intension, ["function"], text=True),
+    "allDifferent": Form(comparisons.all_different, ["list", "matrix", "except"], text=True),
+    "allEqual": Form(comparisons.all_equal, ["list", "except"], text=True),
+    "ordered": Form(comparisons.ordered, ["list", "lengths", "operator"], ["case"], text=True),
+    "lex": Form(comparisons.lex, ["list", "matrix", "operator"]),
+    "precedence": Form(comparisons.precedence, ["list", "values"], text=True),
+    "clause": Form(comparisons.clause, ["list"], text=True),
+    "nValues": Form(comparisons.n_values, ["list", "except", "condition"]),
+    "instantiation": Form(comparisons.instantiation, ["list", "values"]),
+    "sum": Form(comparisons.total, ["list", "coeffs", "condition"]),
+    "count": Form(comparisons.count, ["list", "values", "condition"]),
+    "cardinality": Form(comparisons.cardinality, ["list", "values", "occurs"]),
+    "element": Form(indexing.element, ["list", "matrix", "index", "value", "condition"]),
+    "minimum": Form(indexing.extremum, ["list", "index", "condition"]),
+    "maximum": Form(indexing.extremum, ["list", "index", "condition"]),
+    "minimumArg": Form(indexing.place_of_extremum, ["list", "condition"], ["rank"]),
+    "maximumArg": Form(indexing.place_of_extremum, ["list", "condition"], ["rank"]),
+    "channel": Form(indexing.channel, ["list", "value"], text=True),
+    "circuit": Form(indexing.circuit, ["list", "size"], text=True),
+    "noOverlap": Form(resources.no_overlap, ["origins", "lengths"], ["zeroIgnored"]),
+    "cumulative": Form(
+        resources.cumulative, ["origins", "lengths", "ends", "heights", "condition"]
+    ),
+    "binPacking": Form(
+        resources.bin_packing, ["list", "sizes", "limits", "loads", "condition", "conditions"]
+    ),
+    "knapsack": Form(resources.knapsack, ["list", "weights", "profits", "condition"]),
 }
 
 
@@ -204,7 +217,9 @@ def _objective_of(root: Element) -> Element | None:
 def _reader_of(element: Element) -> Callable[[Statement], None]:
     if element.tag not in CONSTRAINTS:
         raise RefusalAt(element.line, f"the constraint <{element.tag}> is not supported.")
-    return CONSTRAINTS[element.tag]
+    form = CONSTRAINTS[element.tag]
+    element.expect(form.parts, form.attributes, form.text)
+    return form.read
 
 
 def _argument(arguments: list[str], numbered: int, parameter: re.Match[str]) -> str:

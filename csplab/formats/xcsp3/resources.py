@@ -22,7 +22,6 @@ def _lists(stated: Statement, *tags: str) -> list[Terms]:
 
 def no_overlap(stated: Statement) -> None:
     element = stated.element
-    element.expect(["origins", "lengths"], ["zeroIgnored"])
     text = stated.text(element.only("origins"))
     if text.startswith("(") or element.only("lengths").text.startswith("("):
         origins, lengths = (stated.rows(element.only(tag)) for tag in ("origins", "lengths"))
@@ -37,7 +36,6 @@ def no_overlap(stated: Statement) -> None:
 
 def cumulative(stated: Statement) -> None:
     element = stated.element
-    element.expect(["origins", "lengths", "ends", "heights", "condition"])
     tags = ["origins", "lengths", "heights", *["ends"] * len(element.every("ends"))]
     origins, lengths, heights, *ends = _lists(stated, *tags)
     operator, operands, _ = stated.condition()
@@ -55,7 +53,6 @@ def cumulative(stated: Statement) -> None:
 
 def bin_packing(stated: Statement) -> None:
     element = stated.element
-    element.expect(["list", "sizes", "condition", "limits", "loads", "conditions"])
     items, sizes = _lists(stated, "list", "sizes")
     part, first, spares_empty = element.only("condition", "limits", "loads", "conditions"), 0, False
     if part.tag == "condition":
@@ -78,7 +75,6 @@ def bin_packing(stated: Statement) -> None:
 def knapsack(stated: Statement) -> None:
     """Two sums."""
     element = stated.element
-    element.expect(["list", "weights", "profits", "condition"])
     items, *factors = _lists(stated, "list", "weights", "profits")
     if len(parts := element.every("condition")) != 2:
         raise Refusal("<knapsack> needs a <condition> for its weights, and one for its profits.")

@@ -15,22 +15,12 @@ from csplab.model.stated.fractions import in_whole_numbers
 from csplab.model.stated_model import Draft
 from csplab.system.errors import Refusal, quoted
 
-PARTS = {
-    "binpacking": ("list", "sizes", "limits", "loads", "condition"),
-    "cardinality": ("list", "values", "occurs"),
-    "channel": ("list", "value"),
-    "circuit": ("list", "size"),
-    "cumulative": ("origins", "lengths", "ends", "heights", "condition"),
-    "element": ("list", "matrix", "index", "value", "condition"),
-    "knapsack": ("list", "weights", "profits", "condition"),
-    "lex": ("list", "matrix", "operator"),
-    "mdd": ("list", "transitions"),
-    "nooverlap": ("origins", "lengths"),
-    "nvalues": ("list", "except", "condition"),
-    "precedence": ("list", "values"),
-    "regular": ("list", "transitions", "start", "final"),
-}
-_READERS = {tag.lower(): read for tag, read in CONSTRAINTS.items()}
+_FORMS = {tag.lower(): form for tag, form in CONSTRAINTS.items()}
+_KINDS = (
+    *("binpacking", "cardinality", "channel", "circuit", "cumulative", "element", "knapsack"),
+    *("lex", "mdd", "nooverlap", "nvalues", "precedence", "regular"),
+)
+PARTS = {kind: [part for part in _FORMS[kind].parts if part != "conditions"] for kind in _KINDS}
 _SIGNS = {"<=": "le", ">=": "ge", "==": "eq", "!=": "ne", "<": "lt", ">": "gt"}
 _COMPARISON = re.compile(rf"\s*({'|'.join(_SIGNS)})\s*(.*)", re.DOTALL)
 _OF_AUTOMATON = ("transitions", "start", "final")
@@ -57,7 +47,7 @@ class GlobalReader:
         ]
         stated = _Collected(Element(kind, 0, {}, children), self._variables)
         try:
-            _READERS[kind](stated)
+            _FORMS[kind].read(stated)
         except Refusal as refusal:
             raise Refusal(re.sub(r"<(\w+)>", r"'\1'", str(refusal))) from None
         return stated.found
