@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -100,7 +99,7 @@ _NUMBER = re.compile(r"[0-9]{1,18}")
 def read_words(words: list[str], source: str, problem: Problem, by_position: bool) -> list[float]:
     count = len(declared_variables(problem))
     if words and all("=" in word for word in words):
-        return _from_pairs(words, problem)
+        return from_names((word.split("=", 1) for word in words), problem)
     if is_boolean(problem) and not by_position and (bits := read_bits(words, count)) is not None:
         variables = declared_variables(problem)
         found = {x: require_value(bit, variables[x]) for x, bit in bits.items()}
@@ -132,11 +131,7 @@ def read_bits(words: list[str], count: int) -> dict[int, int] | None:
 def is_boolean(problem: Problem) -> bool:
     if isinstance(problem, NumericProblem):
         return False
-    if isinstance(problem, Model):
-        return all(len(domain) == 2 and set(domain) == {0, 1} for _, domain in problem.declared)
-    arrays = arrays_of(problem)
-    used = set(arrays.domain_of[: arrays.declared].tolist())
-    return all(set(arrays.domains[number]) == {0, 1} for number in used)
+    return all(variable[1] in ((0, 1), (1, 0)) for variable in declared_variables(problem))
 
 
 def _counts_up(words: list[str]) -> bool:
@@ -175,14 +170,6 @@ def _as_position(word: str, variable: object) -> int | None:
     if isinstance(variable, Variable) and _NUMBER.fullmatch(word):
         return int(word) if int(word) < len(variable.domain) else None
     return None
-
-
-def _from_pairs(words: list[str], problem: Problem) -> list[float]:
-    pairs = [word.split("=", 1) for word in words]
-    for name, count in Counter(name for name, _ in pairs).items():
-        if count > 1:
-            raise Refusal(f"variable {quoted(name)} is given twice.")
-    return from_names(pairs, problem)
 
 
 def from_names(pairs: Iterable[Sequence[str]], problem: Problem) -> list[float]:
