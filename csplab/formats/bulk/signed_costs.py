@@ -38,7 +38,7 @@ class SignedCosts:
         self._function_names: list[str | None] = []
         self._arities, self._members = array("q"), array("q")
         self.shapes: list[tuple[int, ...]] = []  # by table
-        self._defaults: list[int | None] = []
+        self._has_default: list[bool] = []  # If so, it follows the table's other costs.
         self._cost_counts, self._costs, self._positions = array("q"), array("q"), array("i")
         self._ranges: dict[int, Domain] = {}
         self._values = self._tuples = 0
@@ -81,11 +81,11 @@ class SignedCosts:
             limits.TABLE.check(cells, "a function")
             limits.TABLES.check(self._tuples)
         self.shapes.append(shape)
-        if default is not None and len(costs) == cells:
-            default = min(costs)  # No tuple has the default, so it must not count as a cost.
-        self._defaults.append(default)
+        self._has_default.append(default is not None)
         self._cost_counts.append(len(costs))
         self._costs.extend(costs)
+        if default is not None:  # One that no tuple has must not count as a cost.
+            self._costs.append(min(costs) if len(costs) == cells else default)
         self._positions.extend(positions)
         return len(self.shapes) - 1
 
@@ -127,18 +127,15 @@ class SignedCosts:
 
     def _from_zero(self) -> tuple[Numbers, Numbers, Numbers]:
         """Each table's costs and then its default, less the least of them. And those least."""
-        ends = np.cumsum(self._cost_counts, dtype=np.int64)
-        has_default = np.array([default is not None for default in self._defaults], np.bool_)
-        defaults = [default for default in self._defaults if default is not None]
-        costs = np.insert(np.asarray(self._costs, np.int64), ends[has_default], defaults)
-        first_cost = ragged.starts(np.asarray(self._cost_counts, np.int64) + has_default)
+        costs = np.array(self._costs, np.int64)
+        first_cost = ragged.starts(np.add(self._cost_counts, self._has_default))
         least = ragged.reduce(np.minimum, costs, first_cost, np.int64(0))
         least[least == FORBIDDEN] = 0
         np.subtract(costs, least.repeat(np.diff(first_cost)), out=costs, where=costs != FORBIDDEN)
         return first_cost, costs, least
 
     def _table_set(self, first_cost: Numbers, costs: Numbers) -> TableSet:
-        has_default = np.array([default is not None for default in self._defaults], np.bool_)
+        has_default = np.array(self._has_default, np.bool_)
         arity = np.array(list(map(len, self.shapes)), np.int64)
         counts, last = np.asarray(self._cost_counts, np.int64), first_cost[1:] - 1
         tables = TableSet(
