@@ -137,3 +137,9 @@ def test_the_checker_agrees(tmp_path):
         assert CHECKER["check"](tmp_path / "a.xml", values) == verdict, seed
         verdicts.add(verdict[0])
     assert verdicts == {False, True}
+
+
+def test_names_with_the_same_id_are_numbered(tmp_path):
+    variables = [Variable(name, (0, 1)) for name in ("x[0]", "x_0", "y")]
+    copy = copied(Network(variables, [CostFunction((1,), DenseTable([1, 0]))]), tmp_path / "a.xml")
+    assert [name for name, _ in copy.variables] == ["x_0", "x_0_2", "y"]

@@ -30,14 +30,8 @@ KEYWORDS = {
 """XCSP3 allows none of these as an id."""
 
 
-def variable_ids(names: Sequence[str]) -> list[str]:
-    """The variables' own names, or the nearest that XCSP3 allows."""
-    ids = list(map(_nearest, names))
-    return ids if len(set(ids)) == len(ids) else [f"x{x}" for x in range(len(ids))]
-
-
 def unused_ids(names: Iterable[str], taken: set[str]) -> list[str]:
-    """An id for each name, with a number after it if it is taken. `taken` gains them."""
+    """The nearest id to each name, with a number after it if it is taken. `taken` gains them."""
     ids, repeats = [], dict[str, int]()
     for stem in map(_nearest, names):
         candidate = stem

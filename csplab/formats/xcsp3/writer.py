@@ -73,11 +73,9 @@ class _Writer:
                 for domain in arrays.domains
             ]
             self._domains = [numbered[number] for number in arrays.domain_of.tolist()]
-        self.ids = totals.variable_ids(arrays.names)
-        self._taken = set(totals.KEYWORDS)
-        if self._has_totals:  # In an expression, a variable could be taken for an operator.
-            self.ids = totals.unused_ids(self.ids, self._taken)
-        self._taken.update(self.ids)
+        # In an expression, a variable could be taken for an operator.
+        self.ids = totals.unused_ids(arrays.names, set(totals.KEYWORDS if self._has_totals else ()))
+        self._taken = {*totals.KEYWORDS, *self.ids}
         self._variables = WrittenVariables(self.ids, self._domains)
 
     def _computes_with_symbols(self) -> bool:
