@@ -88,12 +88,10 @@ def is_in_parentheses(text: str) -> bool:
 def number_of(token: str) -> int | Fraction:
     """Exactly as it was typed."""
     if len(token) <= _MOST_DIGITS:
-        if token.isdigit():
+        if token.replace("_", "").isdigit():
             return int(token)
         if token[1].lower() in "xob":
             return int(token, 0)
-        if token.replace("_", "").isdigit():
-            return int(token)
         exponent = token.lower().partition("e")[2]
         if len(exponent) <= 5 and abs(int(exponent or 0)) <= _LARGEST_EXPONENT:
             return Fraction(Decimal(token))

@@ -40,10 +40,8 @@ class Vocabulary:
         if word in self.symbols:
             return word
         plain = _plain_spelling(word)
-        if plain in self.variables:
-            return self.variables[plain]
-        if plain in self.symbols:
-            return plain
+        if plain in self.variables or plain in self.symbols:
+            return self.find(plain)
         alike = self._by_plain_spelling.get(plain, [])
         return self.find(alike[0]) if len(alike) == 1 else None
 

@@ -96,7 +96,7 @@ class _SymbolCheck:
     def __init__(self, domains: Iterable[Any], warn: Callable[[str], None]) -> None:
         self._warn = warn
         lists = [d for d in domains if isinstance(d, list) and len(d) > 1]
-        self._labels = {v for d in lists if _are_all_text(d) for v in d}
+        self._labels = {v for d in lists if set(map(type, d)) == {str} for v in d}
 
     def check(self, symbol: str, domain: Sequence[Value], can_be_quoted: bool) -> None:
         """For a symbol without quotes. Python's texts have none to add, so they only warn."""
@@ -126,10 +126,6 @@ class _SymbolCheck:
             self._warn(f"{message} If it is a symbol, put it in quotes.")
         elif is_wrong:
             self._warn(message)
-
-
-def _are_all_text(values: Sequence[Any]) -> bool:
-    return all(isinstance(item, str) for item in values)
 
 
 _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
