@@ -85,7 +85,9 @@ def to_text(content: bytes) -> str:
     text = (
         content.decode(json.detect_encoding(content), "windows").lstrip("\ufeff").rstrip("\0\x1a")
     )
-    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:  # A search for two characters is many times slower.
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
 
 
 def write_text(path: Path, lines: Iterable[str]) -> None:
