@@ -109,7 +109,7 @@ def new_ledger_layout(arrays: NetworkArrays, penalty: int) -> LedgerLayout:
         first_member=first_member,
         member=_narrow(member),
         indexed=_pack_tables(functions, is_listed, len(arrays.sizes), penalty),
-        listed=_pack_listings(functions, listings, is_listed, first_cell, penalty),
+        listed=pack_listings(functions, listings, is_listed, first_cell, penalty),
         sums=_pack_sums(arrays, penalty),
     )
 
@@ -163,10 +163,10 @@ def _pack_tables(
     return packed._replace(start=np.where(is_indexed, packed.start, LISTED), entries=entries)
 
 
-def _pack_listings(
+def pack_listings(
     functions: TableFunctions, listings: TableSet, is_listed: Flags, cells: Numbers, penalty: int
 ) -> ListedTables:
-    """`cells` has each variable's first."""
+    """`listings` are the tables in sparse form, and `cells` has each variable's first."""
     rows = (listings.rows * is_listed)[functions.table_of]
     require_memory(24 * int(rows @ (functions.arity + 2)), "This instance")
     first_tuple, tables = ragged.starts(rows), functions.table_of[rows > 0]

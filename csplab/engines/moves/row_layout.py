@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from csplab.engines.moves.ledger_layout import pack_listings
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import add_unary_costs, cells_of, graph_of
 from csplab.engines.packing.prices import Costs, Prices, price
@@ -58,12 +59,6 @@ class RowLayout(NamedTuple):
     use_tuple: Indices  # the tuples that hold each cell
 
 
-@packed_once
-def row_form(network: Network) -> tuple[RowLayout, Prices]:
-    prices = price(network)
-    return pack(network, prices, narrowest_type(prices)), prices
-
-
 def narrowest_type(prices: Prices) -> type[np.signedinteger[Any]]:
     return next(kind for kind in _COST_TYPES if prices.heaviest_variable < np.iinfo(kind).max)
 
@@ -73,8 +68,10 @@ def row_width(domain_sizes: Numbers) -> int:
     return min((8, 16, 32), key=lambda width: (-(-domain_sizes // width)).sum() * (24 + width))
 
 
-def pack(network: Network, prices: Prices, cost_type: type[np.signedinteger[Any]]) -> RowLayout:
-    arrays = arrays_of(network)
+@packed_once
+def row_form(network: Network) -> tuple[RowLayout, Prices]:
+    arrays, prices = arrays_of(network), price(network)
+    cost_type = narrowest_type(prices)
     functions, width = arrays.table_functions, row_width(arrays.sizes)
     first_row = ragged.starts(-(-arrays.sizes // width))
     layout = _Layout(arrays, width, first_row, prices.penalty, cost_type)
@@ -82,7 +79,7 @@ def pack(network: Network, prices: Prices, cost_type: type[np.signedinteger[Any]
     add_unary_costs(arrays, prices.penalty, first_row * width, unary_costs)
     binary = np.flatnonzero(functions.arity == 2)
     clash_cost = clash_costs(functions.tables)[functions.table_of[binary]]
-    return RowLayout(
+    packed = RowLayout(
         lanes=(0,) * width,
         variables=len(arrays.sizes),
         rows=int(first_row[-1]),
@@ -94,6 +91,7 @@ def pack(network: Network, prices: Prices, cost_type: type[np.signedinteger[Any]
         **_pack_clashes(binary[clash_cost > 0], clash_cost[clash_cost > 0], layout),
         **_pack_tuples(np.flatnonzero(functions.arity > 2), layout),
     )
+    return packed, prices
 
 
 class _Layout(NamedTuple):
@@ -147,34 +145,20 @@ def _pack_arcs(binary: Numbers, layout: _Layout) -> dict[str, Any]:
 
 
 def _pack_tuples(wide: Numbers, layout: _Layout) -> dict[str, Any]:
-    functions, first_cell = layout.network.table_functions, layout.first_row * layout.width
-    default_cost, default_around = 0, np.zeros(len(layout.network.sizes), layout.cost_type)
-    costs, lengths, cells = [np.zeros(0, layout.cost_type)], [wide[:0]], [_narrow(wide[:0])]
-    for batch in ragged.batches(ragged.starts(functions.arity[wide])):
-        some = functions.take(wide[batch]).with_own_tables()
-        tables, table_of = some.tables.made_sparse(), some.table_of
-        default, tuples = layout.priced(tables.default)[table_of], tables.rows[table_of]
-        default_cost += int(default.sum(dtype=np.int64))
-        np.add.at(default_around, some.member, default.repeat(some.arity))
-
-        listed_costs = ragged.take(tables.first_cost, tables.costs, table_of)[1]
-        costs.append(layout.priced(listed_costs) - default.repeat(tuples))
-        lengths.append(some.arity.repeat(tuples))
-        function_of = np.arange(len(some)).repeat(tuples)
-        cells.append(
-            ragged.take(some.first_member, _narrow(first_cell[some.member]), function_of)[1]
-        )
-        cells[-1] += ragged.take(tables.first_position, _narrow(tables.positions), table_of)[1]
-
-    first_member, member_cell = ragged.starts(np.concatenate(lengths)), np.concatenate(cells)
-    first_use, use_tuple = ragged.owners_by_value(first_member, member_cell, first_cell[-1])
+    """They are listed as for the ledger, but their functions need not be told apart."""
+    functions = layout.network.table_functions.take(wide).with_own_tables()
+    tables, first_cell = functions.tables.made_sparse(), layout.first_row * layout.width
+    listed = pack_listings(functions, tables, ~tables.is_dense, first_cell, layout.penalty)
+    default = layout.priced(listed.default)
+    default_around = np.zeros(len(layout.network.sizes), layout.cost_type)
+    np.add.at(default_around, functions.member, default.repeat(functions.arity))
     return {
-        "tuples": len(first_member) - 1,
-        "default_cost": default_cost,
+        "tuples": len(listed.cost),
+        "default_cost": int(listed.default.sum()),
         "default_around": default_around,
-        "tuple_cost": np.concatenate(costs),
-        "first_member": _narrow(first_member),
-        "member_cell": member_cell,
-        "first_use": _narrow(first_use),
-        "use_tuple": _narrow(use_tuple),
+        "tuple_cost": layout.priced(listed.cost) - default[listed.constraint],
+        "first_member": _narrow(listed.first_cell),
+        "member_cell": _narrow(listed.cell),
+        "first_use": _narrow(listed.first_use),
+        "use_tuple": _narrow(listed.use_tuple),
     }
