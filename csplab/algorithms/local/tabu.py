@@ -49,13 +49,6 @@ class TabuRules(NamedTuple):
     forbidden: TabuList
 
 
-def new_rules(packed: RowLayout, tenure: int, aspiration: bool) -> TabuRules:
-    longest = RANDOM_TENURES + int(TENURE_PER_CONFLICT * packed.variables)
-    return TabuRules(
-        tenure, aspiration, new_tabu_list(packed, longest if tenure == AUTO else tenure)
-    )
-
-
 @Kernel
 def tabu_search(
     packed: RowLayout, state: Rows, progress: Progress, rules: TabuRules, work: int
@@ -98,7 +91,7 @@ class TabuSearch(RowSearch):
     def __init__(self, network: Network, params: Tabu, budget: Budget, seed: int) -> None:
         super().__init__(network, params.neighborhood, budget, seed)
         tenure = AUTO if params.tenure == "auto" else params.tenure
-        self.memory = new_rules(self.packed, tenure, params.aspiration)
+        self.memory = TabuRules(tenure, params.aspiration, new_tabu_list(self.packed))
         self.use(tabu_search, self.packed, self.state, self.progress, self.memory)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csplab.algorithms.local.tabu import AUTO, new_rules, tabu_search
+from csplab.algorithms.local.tabu import AUTO, TabuRules, tabu_search
 from csplab.engines.driver.anytime import (
     NEVER,
     MeteredSearch,
@@ -17,7 +17,7 @@ from csplab.engines.driver.anytime import (
     new_progress,
     record_best,
 )
-from csplab.engines.moves.best_move import empty_list
+from csplab.engines.moves.best_move import empty_list, new_tabu_list
 from csplab.engines.moves.row_layout import RowLayout, row_form
 from csplab.engines.moves.rows import (
     Rows,
@@ -200,7 +200,7 @@ class IteratedTabuSearch(MeteredSearch):
         packed, prices = row_form(network)
         super().__init__(prices, budget, "moves")
         self.packed, self.state = packed, new_rows(packed, "N2", seed)
-        self._tabu = new_rules(packed, max(_TENURES), aspiration=True)
+        self._tabu = TabuRules(AUTO, aspiration=True, forbidden=new_tabu_list(packed))
         self._episode = new_progress(self.progress.max_effort, self.progress.goal)
         self._best: Numbers = np.zeros(packed.variables, np.int64)
         self._draw_start = draw_start.compiled_for(packed, self.state)

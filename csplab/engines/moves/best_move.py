@@ -27,7 +27,7 @@ from csplab.jit.vectors import (
 NO_ASPIRATION = -(2**63) + 1
 
 _BLOCK = 64  # Changes are compared so many at a time, which gives one word of ties.
-_MOST_SLOTS = 1024
+_SLOTS = 1024
 _END, _NOT_WAITING = -1, -2
 
 
@@ -38,7 +38,6 @@ class TabuList(NamedTuple):
     search. One that is tabu for longer than a turn of the wheel stays on for another.
     """
 
-    last_slot: int
     released_at: NDArray[np.int64]  # by cell: the move after which it opens
     first_waiting: NDArray[np.int32]  # by slot
     next_waiting: NDArray[np.int32]  # by cell
@@ -49,13 +48,12 @@ class TabuList(NamedTuple):
     ties_before: NDArray[np.int64]  # by block: how many best moves earlier blocks hold
 
 
-def new_tabu_list(packed: RowLayout, usual_tenure: int = _MOST_SLOTS) -> TabuList:
-    slots, cells = min(1 << usual_tenure.bit_length(), _MOST_SLOTS), len(packed.unary_costs)
+def new_tabu_list(packed: RowLayout) -> TabuList:
+    cells = len(packed.unary_costs)
     blocks = cells // _BLOCK + 2
     return TabuList(
-        last_slot=slots - 1,
         released_at=np.zeros(cells, np.int64),
-        first_waiting=np.full(slots, _END, np.int32),
+        first_waiting=np.full(_SLOTS, _END, np.int32),
         next_waiting=np.full(cells, _NOT_WAITING, np.int32),
         block=(0,) * _BLOCK,
         changes=aligned_zeros(blocks * _BLOCK, packed.tables.dtype),
@@ -78,7 +76,7 @@ def make_tabu(tabu: TabuList, cell: int, until: int) -> None:
 
 @step
 def _wait(tabu: TabuList, cell: int) -> None:
-    slot = tabu.released_at[cell] & tabu.last_slot
+    slot = tabu.released_at[cell] % _SLOTS
     tabu.next_waiting[cell], tabu.first_waiting[slot] = tabu.first_waiting[slot], cell
 
 
@@ -86,7 +84,7 @@ def _wait(tabu: TabuList, cell: int) -> None:
 def withdraw(tabu: TabuList, cell: int) -> None:
     """For a cell that is taken, perhaps before its time. Its wait must never have grown."""
     if tabu.next_waiting[cell] != _NOT_WAITING:
-        slot = tabu.released_at[cell] & tabu.last_slot
+        slot = tabu.released_at[cell] % _SLOTS
         before = tabu.first_waiting[slot]
         if before == cell:
             tabu.first_waiting[slot] = tabu.next_waiting[cell]
@@ -100,8 +98,8 @@ def withdraw(tabu: TabuList, cell: int) -> None:
 
 @step
 def release_expired(packed: RowLayout, state: Rows, tabu: TabuList, now: int) -> None:
-    cell = int(np.int64(tabu.first_waiting[now & tabu.last_slot]))
-    tabu.first_waiting[now & tabu.last_slot] = _END
+    cell = int(np.int64(tabu.first_waiting[now % _SLOTS]))
+    tabu.first_waiting[now % _SLOTS] = _END
     while cell != _END:
         following = int(np.int64(tabu.next_waiting[cell]))
         if tabu.released_at[cell] > now:
@@ -120,11 +118,12 @@ def best_tabu_move(packed: RowLayout, state: Rows, tabu: TabuList, record_change
     A change below `record_change` gives a new best cost, so aspiration allows it even if it is
     tabu. Give NO_ASPIRATION to allow none.
     """
-    best_open, best_of_all = _scan_candidates(packed, state, tabu)
+    best_open, best_of_all = _scan_candidates(packed, state, tabu, heeds_floors=True)
     if state.tally.listed == 0:
         return -1
     if best_of_all < record_change:
-        _lift_tabus(packed, state, tabu)
+        # Held cells and padding never improve, so they cannot win even without their floors.
+        _scan_candidates(packed, state, tabu, heeds_floors=False)
         return _draw_among(packed, state, tabu, best_of_all)
     if best_open == state.shut:
         return _any_move(packed, state)
@@ -132,14 +131,10 @@ def best_tabu_move(packed: RowLayout, state: Rows, tabu: TabuList, record_change
 
 
 @step
-def _changes_of(packed: RowLayout, state: Rows, row: int, now: Any) -> Any:
-    """The change of cost for each cell of a row, whose held cell costs `now`."""
-    return load(state.costs, row * len(packed.lanes), packed.lanes) - spread(now, packed.lanes)
-
-
-@step
-def _scan_candidates(packed: RowLayout, state: Rows, tabu: TabuList) -> tuple[Any, Any]:
-    """Drops the idle rows and fills `changes`. Returns the least change without and with tabus."""
+def _scan_candidates(
+    packed: RowLayout, state: Rows, tabu: TabuList, heeds_floors: bool
+) -> tuple[Any, Any]:
+    """Drops the idle rows and fills `changes`. Returns their least, and that without floors."""
     lanes = packed.lanes
     best_open = best_of_all = spread(state.shut, lanes)
     index, listed = 0, state.tally.listed
@@ -149,22 +144,14 @@ def _scan_candidates(packed: RowLayout, state: Rows, tabu: TabuList) -> tuple[An
         if now == state.idle_cost:
             listed = drop_candidate(state, index, listed)
             continue
-        changes = _changes_of(packed, state, row, now)
-        allowed = maximum(changes, load(state.floor, row * len(lanes), lanes))
+        allowed = changes = load(state.costs, row * len(lanes), lanes) - spread(now, lanes)
+        if heeds_floors:
+            allowed = maximum(changes, load(state.floor, row * len(lanes), lanes))
         best_of_all, best_open = minimum(best_of_all, changes), minimum(best_open, allowed)
         store(tabu.changes, index * len(lanes), allowed)
         index += 1
     state.tally.listed = listed
     return smallest(best_open), smallest(best_of_all)
-
-
-@step
-def _lift_tabus(packed: RowLayout, state: Rows, tabu: TabuList) -> None:
-    """Refills `changes` without floors. Held cells and padding never improve, so cannot win."""
-    for index in range(state.tally.listed):
-        row = state.candidates[index]
-        changes = _changes_of(packed, state, row, state.costs[state.held[row]])
-        store(tabu.changes, index * len(packed.lanes), changes)
 
 
 @step
