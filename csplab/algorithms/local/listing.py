@@ -134,7 +134,7 @@ class Gsat(Parameters):
 
 
 GSAT = search_algorithm(
-    searched_in("local.gsat:GsatSearch", "GsatSearchWithSums"),
+    searched_in("local.gsat:GsatSearch"),
     name="gsat",
     summary="GSAT: always the best move, and a new random start now and then.",
     parameters=Gsat,

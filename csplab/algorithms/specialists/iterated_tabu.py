@@ -23,7 +23,6 @@ from csplab.engines.moves.rows import (
     Rows,
     apply_move,
     best_positions,
-    clear,
     draw_start,
     first_cell,
     list_variable,
@@ -313,7 +312,6 @@ class IteratedTabuSearch(MeteredSearch):
         state.floor[tabu.released_at > 0] = state.open
         empty_list(tabu)
         if origin is None:
-            clear(state)
             self._draw_start(packed, state)
         else:
             self._move_to(packed, state, origin)

@@ -118,14 +118,6 @@ def hard_part(layout: LedgerLayout, cost: int) -> int:
 
 
 @step
-def draw_values(layout: LedgerLayout, state: Ledger) -> None:
-    """A uniformly random assignment, which `recount` has to follow."""
-    for x in range(layout.variables):
-        state.values[x] = below(state.stream, size_of(layout, x))
-        include(state.unsaved, x)
-
-
-@step
 def draw_other_value(layout: LedgerLayout, state: Ledger, x: int) -> int:
     """Any but the variable's present one. It needs to have two."""
     value = below(state.stream, size_of(layout, x) - 1)
@@ -313,9 +305,9 @@ def _follow_terms(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> No
 @Kernel
 def recount(layout: LedgerLayout, state: Ledger, at_random: bool) -> None:
     """Computes every cost, for uniformly random values or for those that the state has."""
-    if at_random:
-        draw_values(layout, state)
     for x in range(layout.variables):
+        if at_random:
+            state.values[x] = below(state.stream, size_of(layout, x))
         include(state.unsaved, x)
         include(state.touched, x)
     for cell in range(layout.first_cell[layout.variables]):
@@ -438,8 +430,9 @@ class LedgerSearch(AnytimeSearch):
     def recount(self, at_random: bool) -> None:
         self._recount(self.layout, self.state, at_random)
 
-    def keep_if_best(self) -> None:
-        """For an assignment that no move has led to."""
+    def start_again(self) -> None:
+        """Draws a new assignment, and keeps it if it is the best so far."""
+        self.recount(at_random=True)
         if self.state.tally.cost < self.progress.tally.best:
             record_best(self.progress, self.state.tally.cost)
             self.state.best_values[:] = self.state.values

@@ -75,14 +75,6 @@ def new_rows(packed: RowLayout, neighborhood: str, seed: int) -> Rows:
     )
 
 
-def clear(state: Rows) -> None:
-    """Resets the state for another `draw_start`, and keeps the best assignment."""
-    if state.tally.unsaved:
-        state.best_held[:] = state.held
-    state.tally.cost = state.tally.listed = state.tally.unsaved = 0
-    state.misses[:] = state.missed[:] = 0
-
-
 def positions(packed: RowLayout, held: Indices) -> list[int]:
     """The assignment that some held cells stand for."""
     first_rows = packed.first_row[:-1]
@@ -144,6 +136,7 @@ def drop_candidate(state: Rows, index: int, listed: int) -> int:
 def draw_start(packed: RowLayout, state: Rows) -> None:
     """Sets up a uniformly random assignment, or the one that is given."""
     lanes, costs, tally = packed.lanes, state.costs, state.tally
+    tally.cost, tally.listed = packed.default_cost, 0
     for x in range(packed.variables):
         first, size = first_cell(packed, x), packed.domain_size[x]
         for cell in range(first, first_cell(packed, x + 1)):
@@ -173,8 +166,8 @@ def draw_start(packed: RowLayout, state: Rows) -> None:
         for clash in range(packed.first_clash[x], packed.first_clash[x + 1]):
             costs[packed.clash_row[clash] * len(lanes) + position] += packed.clash_cost[clash]
 
-    tally.cost += packed.default_cost
     for index in range(packed.tuples):
+        state.misses[index] = state.missed[index] = 0
         for member in range(packed.first_member[index], packed.first_member[index + 1]):
             cell = packed.member_cell[member]
             if state.held[row_of(packed, cell)] != cell:
@@ -331,6 +324,16 @@ class RowSearch(AnytimeSearch):
         give_start(self.packed, self.state, self.given)
         self._draw_start()
         self.progress.tally.best = self.state.tally.cost
+
+    def start_again(self) -> None:
+        """Draws a new assignment, and keeps it if it is the best so far."""
+        state = self.state
+        if state.tally.unsaved:
+            state.best_held[:], state.tally.unsaved = state.held, 0
+        self._draw_start()
+        if state.tally.cost < self.progress.tally.best:
+            record_best(self.progress, state.tally.cost)
+            state.tally.unsaved = 1
 
     def best_assignment(self) -> Assignment:
         return best_positions(self.packed, self.state)

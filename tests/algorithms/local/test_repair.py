@@ -70,19 +70,19 @@ def test_gsat_makes_the_best_move_until_its_try_ends():
         search = GSAT.prepare(network, Gsat(flips=5), Budget(), seed)
         search.start()
         for move in range(1, 31):
-            before = current(search)
+            before = current(search.tabu)
             search.advance(1)
             options = [changed(before, *pair) for pair in neighbors(network, before, "N1")]
-            assert search.state.tally.cost + search.prices.constant == evaluate(
-                network, current(search)
+            assert search.tabu.state.tally.cost + search.prices.constant == evaluate(
+                network, current(search.tabu)
             )
             if move % 6:
-                assert current(search) in options
-                assert evaluate(network, current(search)) == min(
+                assert current(search.tabu) in options
+                assert evaluate(network, current(search.tabu)) == min(
                     evaluate(network, a) for a in options
                 )
             else:
-                jumps += current(search) not in options
+                jumps += current(search.tabu) not in options
         assert (search.counter("tries"), jumps > 0) == (6, True)
 
 
