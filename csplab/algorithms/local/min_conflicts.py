@@ -39,6 +39,7 @@ class MinConflictsMemory(NamedTuple):
     network_from: int  # the move from which conflicts have the network's weights
     ones: Weights  # by constraint: the plain weights
     contributions: Weights  # by constraint: the network's weights
+    scores: Weights  # by value of the variable that moves
     tally: MinConflictsTally
     best_values: Numbers
 
@@ -59,7 +60,11 @@ def min_conflicts(
         is_network = progress.tally.effort >= memory.network_from
         old, before = solution.values[x], solution.tally.cost
         weights = memory.contributions if is_network else memory.ones
-        solution.values[x] = _best_value(constraints, solution.values, memory, weights, x)
+        size = constraints.domain_size[x]
+        for value in range(size):
+            solution.values[x] = value
+            memory.scores[value] = weigh_variable(constraints, weights, solution.values, 0, x)
+        solution.values[x] = _best_value(memory.scores, size, old, memory.ties, memory.stream)
         progress.tally.effort += 1
         if solution.values[x] != old:
             update_costs(constraints, solution, x)
@@ -74,21 +79,16 @@ def min_conflicts(
 
 
 @step
-def _best_value(
-    constraints: Constraints, values: Numbers, memory: MinConflictsMemory, weights: Weights, x: int
-) -> int:
-    """The value with the least weighted cost. It leaves `values[x]` for the caller to set."""
-    present, best, least, tied, may_stay = values[x], 0, np.inf, 0, False
-    for value in range(constraints.domain_size[x]):
-        values[x] = value
-        score = weigh_variable(constraints, weights, values, 0, x)
-        if score < least:
-            best, least, tied, may_stay = value, score, 1, False
-        elif score == least and memory.ties != _FIRST:
+def _best_value(scores: Weights, size: int, present: int, ties: int, stream: Stream) -> int:
+    """The value with the least score, by the rule for ties."""
+    best, least, tied = 0, np.inf, 0
+    for value in range(size):
+        if scores[value] < least:
+            best, least, tied = value, scores[value], 1
+        elif scores[value] == least and ties != _FIRST:
             tied += 1
-            best = value if below(memory.stream, tied) == 0 else best
-        may_stay |= value == present and score == least
-    return present if may_stay and memory.ties == _KEEP else best
+            best = value if below(stream, tied) == 0 else best
+    return present if ties == _KEEP and scores[present] == least else best
 
 
 class MinConflictsSearch(AnytimeSearch):
@@ -103,6 +103,7 @@ class MinConflictsSearch(AnytimeSearch):
             network_from={"plain": NEVER, "network": 0, "two-stage": params.switch}[params.count],
             ones=np.ones(constraints.functions),
             contributions=contributions(constraints),
+            scores=np.zeros(constraints.domain_size.max(initial=0)),
             tally=MinConflictsTally(),
             best_values=np.zeros(constraints.variables, np.int64),
         )
@@ -124,30 +125,18 @@ class MinConflictsSearch(AnytimeSearch):
 
 @Kernel
 def min_conflicts_with_sums(
-    layout: LedgerLayout, state: Ledger, rule: int, progress: Progress, work: int
+    layout: LedgerLayout, state: Ledger, ties: int, progress: Progress, work: int
 ) -> None:
     """Makes up to `work` moves. Each gives a random variable in conflict its best value."""
     for _ in range(work):
         if not may_continue(progress):
             break
         x = draw_item(state.conflicts, state.stream)
-        value = _best_scored_value(layout, state, rule, x)
+        score_values(layout, state, x)
+        value = _best_value(state.scores, size_of(layout, x), state.values[x], ties, state.stream)
         if value != state.values[x]:
             apply_move(layout, state, x, value)
         count_move(state, progress)
-
-
-@step
-def _best_scored_value(layout: LedgerLayout, state: Ledger, rule: int, x: int) -> int:
-    score_values(layout, state, x)
-    best, least, ties = 0, np.inf, 0
-    for value in range(size_of(layout, x)):
-        if state.scores[value] < least:
-            best, least, ties = value, state.scores[value], 1
-        elif state.scores[value] == least and rule != _FIRST:
-            ties += 1
-            best = value if below(state.stream, ties) == 0 else best
-    return state.values[x] if rule == _KEEP and least == 0 else best
 
 
 class MinConflictsSearchWithSums(LedgerSearch):
