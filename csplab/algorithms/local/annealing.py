@@ -161,35 +161,28 @@ class AnnealingSearch(RowSearch):
     def __init__(self, network: Network, params: Annealing, budget: Budget, seed: int) -> None:
         super().__init__(network, params.neighborhood, budget, seed)
         packed = self.packed
-        self.memory = schedule = new_schedule(
-            params, self.prices, packed.domain_size, len(packed.lanes)
-        )
-        self.use(annealing, packed, self.state, self.progress, schedule)
-        self._tally = schedule.tally
+        self.schedule = new_schedule(params, self.prices, packed.domain_size, len(packed.lanes))
+        self.use(annealing, packed, self.state, self.progress, self.schedule)
 
     def counter(self, name: str) -> int:
-        return int(self._tally.proposals)
+        return int(self.schedule.tally.proposals)
 
 
 _PROPOSALS_PER_OSCILLATION = 16
-
-
-class AnnealingMemory(NamedTuple):
-    schedule: CoolingSchedule
-    moves_any: bool  # whether variables that are not in conflict may move too
-    oscillation: Oscillation
 
 
 @Kernel
 def annealing_with_sums(
     layout: LedgerLayout,
     state: Ledger,
-    memory: AnnealingMemory,
+    schedule: CoolingSchedule,
+    oscillation: Oscillation,
+    moves_any: bool,
     progress: Progress,
     work: int,
 ) -> None:
     """Makes up to `work` proposals, takes those that are accepted, and cools after each plateau."""
-    tally = memory.schedule.tally
+    tally = schedule.tally
     for _ in range(work):
         if not may_continue(progress):
             break
@@ -197,23 +190,24 @@ def annealing_with_sums(
             progress.tally.stalled = 1
             break
         tally.proposals += 1
-        x = _draw_variable(layout, state, memory)
+        x = _draw_variable(layout, state, moves_any)
         if size_of(layout, x) > 1:
             value = draw_other_value(layout, state, x)
             barrier = score_move(layout, state, x, value) / max(tally.temperature, COLDEST)
             if barrier <= 0 or is_accepted(barrier, fraction(state.stream)):
                 ledger.apply_move(layout, state, x, value)
                 ledger.count_move(state, progress)
-                tally.frozen_at = tally.proposals + memory.schedule.patience
+                tally.frozen_at = tally.proposals + schedule.patience
         if tally.proposals % _PROPOSALS_PER_OSCILLATION == 0:
-            oscillate(memory.oscillation, state)
+            oscillate(oscillation, state)
         if tally.proposals == tally.plateau_end:
-            cool(memory.schedule)
+            cool(schedule)
 
 
 @step
-def _draw_variable(layout: LedgerLayout, state: Ledger, memory: AnnealingMemory) -> int:
-    if memory.moves_any or state.conflicts.tally.count == 0:
+def _draw_variable(layout: LedgerLayout, state: Ledger, moves_any: bool) -> int:
+    """One that is in conflict, unless any may move."""
+    if moves_any or state.conflicts.tally.count == 0:
         return below(state.stream, layout.variables)
     return draw_item(state.conflicts, state.stream)
 
@@ -221,12 +215,10 @@ def _draw_variable(layout: LedgerLayout, state: Ledger, memory: AnnealingMemory)
 class AnnealingSearchWithSums(LedgerSearch):
     def __init__(self, network: Network, params: Annealing, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
-        schedule = new_schedule(params, self.prices, np.diff(self.layout.first_cell), 0)
+        self.schedule = new_schedule(params, self.prices, np.diff(self.layout.first_cell), 0)
         oscillation = new_oscillation(self.prices, self.layout.variables)
-        moves_any = params.neighborhood == "N1"
-        memory = AnnealingMemory(schedule, moves_any, oscillation)
-        self.use(annealing_with_sums, self.layout, self.state, memory, self.progress)
-        self._tally = schedule.tally
+        rules = self.schedule, oscillation, params.neighborhood == "N1"
+        self.use(annealing_with_sums, self.layout, self.state, *rules, self.progress)
 
     def counter(self, name: str) -> int:
-        return int(self._tally.proposals)
+        return int(self.schedule.tally.proposals)

@@ -28,12 +28,12 @@ def test_the_schedule_is_the_papers():
     temperature, length, proposals = 2.5, 2000, 0
     for _ in range(30):
         run.advance(length - 1)
-        assert run.memory.tally.temperature == pytest.approx(temperature)
+        assert run.schedule.tally.temperature == pytest.approx(temperature)
         run.advance(1)
         proposals += length
         temperature *= 1 - 1000 / proposals
         length = floor(length * (1 + Fraction(1000, proposals)))
-    assert run.memory.tally.proposals == proposals
+    assert run.schedule.tally.proposals == proposals
 
 
 @pytest.mark.parametrize("neighborhood", ["N1", "N2"])
