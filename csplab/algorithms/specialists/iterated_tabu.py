@@ -13,7 +13,6 @@ from csplab.algorithms.local.tabu import AUTO, TabuRules, tabu_search
 from csplab.engines.driver.anytime import (
     NEVER,
     MeteredSearch,
-    may_continue,
     new_progress,
     record_best,
 )
@@ -212,12 +211,8 @@ class IteratedTabuSearch(MeteredSearch):
         self._result = EpisodeResult(NEVER, self._best, self._best)  # which a trial has to beat
         self._is_on_plateau = False
         self._best_is_in_state = True  # whether `_best` is out of date
-        self._nanoseconds = self._began_at = self._ends_at = 0
+        self._began_at = self._ends_at = 0
         self._last_move = self._stretch_end = self._move_nanoseconds = 0
-
-    @property
-    def nanoseconds(self) -> int:
-        return self._nanoseconds
 
     def start(self) -> None:
         self._begin_episode(None, _MAIN_STYLE)
@@ -227,14 +222,11 @@ class IteratedTabuSearch(MeteredSearch):
 
     def advance(self, work: int, until: int = NEVER) -> None:
         tally = self.progress.tally
-        end = int(tally.effort) + work
-        while tally.effort < end and self._nanoseconds < until and may_continue(self.progress):
-            if tally.stalled:
-                break
+        for left in self.steps_left(work, until):
             if tally.effort < self._stretch_end:
-                in_time = -(-(until - self._nanoseconds) // self._move_nanoseconds)  # Rounded up.
-                self._make_moves(min(in_time, min(end, self._stretch_end) - int(tally.effort)))
-            elif tally.effort < self._last_move and self._nanoseconds < self._ends_at:
+                in_time = -(-(until - self.estimated) // self._move_nanoseconds)  # Rounded up.
+                self._make_moves(min(left, in_time, self._stretch_end - int(tally.effort)))
+            elif tally.effort < self._last_move and self.estimated < self._ends_at:
                 self._begin_stretch()
             else:
                 self._next_episode()
@@ -264,7 +256,7 @@ class IteratedTabuSearch(MeteredSearch):
                 tally.effort = episode.trace_effort[index]
                 record_best(self.progress, episode.trace_cost[index])
         tally.effort, tally.stalled = episode.tally.effort, episode.tally.stalled
-        self._nanoseconds += (int(tally.effort) - before) * self._move_nanoseconds
+        self.estimated += (int(tally.effort) - before) * self._move_nanoseconds
 
     def _next_episode(self) -> None:
         best, last = (
@@ -315,7 +307,7 @@ class IteratedTabuSearch(MeteredSearch):
             self._draw_start(packed, state)
         else:
             self._move_to(packed, state, origin)
-        self._nanoseconds += 100_000 + packed.variables * _move_nanoseconds(packed, 0) // 2
+        self.estimated += 100_000 + packed.variables * _move_nanoseconds(packed, 0) // 2
 
     def _begin_episode(self, origin: Numbers | None, style: Style) -> None:
         self._jump_to(origin)
@@ -326,10 +318,10 @@ class IteratedTabuSearch(MeteredSearch):
 
         # A trial's moves may be slower, so it gets no more time than the last main episode took.
         if style == _MAIN_STYLE:
-            self._began_at, self._ends_at = self._nanoseconds, NEVER
+            self._began_at, self._ends_at = self.estimated, NEVER
         else:
-            took = min(self._nanoseconds, self._ends_at) - self._began_at
-            self._began_at, self._ends_at = self._nanoseconds, self._nanoseconds + took
+            took = min(self.estimated, self._ends_at) - self._began_at
+            self._began_at, self._ends_at = self.estimated, self.estimated + took
         self._last_move = int(self.progress.tally.effort) + self._origins.moves
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import NEVER, MeteredSearch, may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, record_best
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import add_unary_costs, binary_graph
 from csplab.engines.packing.prices import price
@@ -261,24 +261,17 @@ class ReplicaSearch(MeteredSearch):
 
         self._sweep_nanoseconds = 2 * form.variables + len(form.target) // 2
         self._sweeps = 1 + _STAGE_NANOSECONDS // (50 + self._sweep_nanoseconds)  # in a stage
-        self._nanoseconds = 0
         self._round_stages = _FIRST_STAGES
         self._anneal = 0  # the present one, as an index of `_HOTTEST`. From 1 on, it is a reheat.
         self._steps = 0  # that it has taken
         self._has_gained = False
-
-    @property
-    def nanoseconds(self) -> int:
-        return self._nanoseconds
 
     def start(self) -> None:
         self.progress.tally.best = self.form.base
         self._shuffle(self.replicas, self.form.variables)
 
     def advance(self, work: int, until: int = NEVER) -> None:
-        for _ in range(work):
-            if self._nanoseconds >= until or not may_continue(self.progress):
-                break
+        for _ in self.steps_left(work, until):
             self.progress.tally.effort += 1
             self._step()
 
@@ -307,7 +300,7 @@ class ReplicaSearch(MeteredSearch):
         hottest = _HOTTEST[self._anneal]
         heat = hottest + (_COLDEST - hottest) * stage / stages if stage < stages else 0.0
         self._sweep(self.form, self.replicas, heat * self.form.typical_field, self._sweeps)
-        self._nanoseconds += 10_000 + self._sweeps * self._sweep_nanoseconds
+        self.estimated += 10_000 + self._sweeps * self._sweep_nanoseconds
 
     def _collect(self, mirror: int, replica: int) -> None:
         self._take_from(replica, mirror)
@@ -318,7 +311,7 @@ class ReplicaSearch(MeteredSearch):
 
     def _take_from(self, replica: int, mirror: int) -> None:
         change = self._cross(self.form, self.replicas, replica, mirror, self._best)
-        self._nanoseconds += 20_000 + 8 * self._sweep_nanoseconds
+        self.estimated += 20_000 + 8 * self._sweep_nanoseconds
         if change < 0:
             record_best(self.progress, self.progress.tally.best + change)
             self._has_gained = True
@@ -336,4 +329,4 @@ class ReplicaSearch(MeteredSearch):
             self._values[:] = self._best[:, None]
         self._shuffle(self.replicas, 0 if self._anneal else self.form.variables)
         self._steps, self._has_gained = 0, False
-        self._nanoseconds += 20_000 + 10 * self.form.variables
+        self.estimated += 20_000 + 10 * self.form.variables

@@ -340,11 +340,11 @@ class SwapSearch(MeteredSearch):
 
     def advance(self, work: int, until: int = NEVER) -> None:
         tally = self.progress.tally
-        end = min(int(tally.effort) + work, -(-until // self._move_nanoseconds))
-        while tally.effort < end and may_continue(self.progress):
+        last_in_time = -(-until // self._move_nanoseconds)  # Rounded up.
+        for left in self.steps_left(work, until):
             if tally.effort == self._episode_end:
                 self._next_episode()
-            self._advance(min(end, self._episode_end) - int(tally.effort))
+            self._advance(min(left, min(last_in_time, self._episode_end) - int(tally.effort)))
 
     def best_assignment(self) -> Assignment:
         slots = np.argsort(self.state.best_holder)[: self.layout.variables]

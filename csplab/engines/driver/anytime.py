@@ -1,7 +1,7 @@
 """Drives a kernel from its start to its outcome, slice by slice, and notes its progress."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from math import inf
 from typing import Any, NamedTuple
@@ -222,11 +222,22 @@ class MeteredSearch(AnytimeSearch):
     suggested: Sequence[int] | None = None
     """Another search's best assignment, which may be forbidden. The search takes it when it can."""
 
+    estimated = 0
+    """Where it adds up its estimate, unless `nanoseconds` works that out."""
+
     @property
-    @abstractmethod
     def nanoseconds(self) -> int:
-        """The estimate so far."""
+        return self.estimated
 
     @abstractmethod
     def advance(self, work: int, until: int = NEVER) -> None:
         """Takes up to `work` steps, but starts none once `nanoseconds` has reached `until`."""
+
+    def steps_left(self, work: int, until: int) -> Iterator[int]:
+        """For a loop in `advance`: gives the steps that are left, as long as one may start."""
+        tally = self.progress.tally
+        end = min(int(tally.effort) + work, self.progress.max_effort)
+        while (left := end - int(tally.effort)) > 0 and self.nanoseconds < until:
+            if tally.stalled or tally.proved or not may_continue(self.progress):
+                return
+            yield left

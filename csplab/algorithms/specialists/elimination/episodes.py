@@ -13,7 +13,7 @@ import numpy as np
 
 from csplab.algorithms.specialists.elimination.ordering import BIT, primal_graph
 from csplab.algorithms.specialists.elimination.repairer import Repairer
-from csplab.engines.driver.anytime import NEVER, MeteredSearch, may_continue, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, record_best
 from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
@@ -110,13 +110,10 @@ class EliminationSearch(MeteredSearch):
 
     def advance(self, work: int, until: int = NEVER) -> None:
         repairer, progress, tally = self._repairer, self.progress, self.progress.tally
-        end = min(int(tally.effort) + work, progress.max_effort)
-        while tally.effort < end and self.nanoseconds < until:
-            if tally.proved or not may_continue(progress):
-                return
+        for left in self.steps_left(work, until):
             if not repairer.is_busy:
                 next(self._repairs)
-            tally.effort += repairer.advance(end - int(tally.effort), until)
+            tally.effort += repairer.advance(left, until)
             if repairer.has_finished and repairer.cost <= tally.best:
                 self._best = self._present()
                 if repairer.cost < tally.best:
