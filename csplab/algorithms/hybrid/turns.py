@@ -20,7 +20,7 @@ from csplab.algorithms.specialists.iterated_tabu import IteratedTabuSearch
 from csplab.algorithms.specialists.messages import MessagePassingSearch
 from csplab.algorithms.specialists.replicas import ReplicaSearch, suits_replicas
 from csplab.algorithms.specialists.swaps import SwapSearch, suits_swaps
-from csplab.engines.driver.anytime import AnytimeSearch, MeteredSearch
+from csplab.engines.driver.anytime import AnytimeSearch, MeteredSearch, following
 from csplab.engines.moves.clauses import is_clausal
 from csplab.engines.packing.graph import binary_graph, padded
 from csplab.engines.packing.prices import price
@@ -212,28 +212,16 @@ class HybridSearch(AnytimeSearch):
         if self.stop_reason():
             return
         part, tally = self.parts[0], self.progress.tally
-        own = part.search.progress.tally
-        offset, own.traced = int(tally.effort - own.effort), 0
+        own, best_before = part.search.progress.tally, tally.best
         if part.has_time:
-            part.advance(min(work, int(self.progress.max_effort - tally.effort)))
-        if own.traced:
-            self._take_improvements(part, offset)
-        tally.effort, tally.proved = offset + own.effort, own.proved
+            with following(self.progress, part.search.progress):
+                part.advance(min(work, int(self.progress.max_effort - tally.effort)))
+        if tally.best < best_before:
+            self._has_best = part
+        tally.proved = own.proved
         if own.stalled or not part.has_time:
             self._end_turn()
             self._begin_turn()
-
-    def _take_improvements(self, part: Part, offset: int) -> None:
-        """`offset` is the other parts' effort. A first descent may gain at every move."""
-        theirs, ours = part.search.progress, self.progress
-        costs = theirs.trace_cost[: theirs.tally.traced]
-        gains = np.flatnonzero(costs < ours.tally.best)
-        if len(gains):
-            places = slice(ours.tally.traced, ours.tally.traced + len(gains))
-            ours.trace_cost[places] = costs[gains]
-            ours.trace_effort[places] = offset + theirs.trace_effort[gains]
-            ours.tally.best, ours.tally.traced = costs[-1], places.stop
-            self._has_best = part
 
     def _end_turn(self) -> None:
         part = self.parts.pop(0)

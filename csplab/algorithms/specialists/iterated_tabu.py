@@ -5,17 +5,13 @@ assignment further in another style. It is repeated while it gains, and is dropp
 """
 
 from itertools import cycle
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from csplab.algorithms.local.tabu import AUTO, TabuRules, tabu_search
-from csplab.engines.driver.anytime import (
-    NEVER,
-    MeteredSearch,
-    new_progress,
-    record_best,
-)
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, following, new_progress, record_best
 from csplab.engines.moves.best_move import empty_list, new_tabu_list
 from csplab.engines.moves.row_layout import RowLayout, row_form
 from csplab.engines.moves.rows import (
@@ -199,7 +195,7 @@ class IteratedTabuSearch(MeteredSearch):
         super().__init__(prices, budget, "moves")
         self.packed, self.state = packed, new_rows(packed, "N2", seed)
         self._tabu = TabuRules(AUTO, aspiration=True, forbidden=new_tabu_list(packed))
-        self._episode = new_progress(self.progress.max_effort, self.progress.goal)
+        self._episode = new_progress(NEVER, self.progress.goal)
         self._best: Numbers = np.zeros(packed.variables, np.int64)
         self._draw_start = draw_start.compiled_for(packed, self.state)
         self._move_to = move_to.compiled_for(packed, self.state, self._best)
@@ -210,7 +206,7 @@ class IteratedTabuSearch(MeteredSearch):
         self._style, self._wait, self._waited = _MAIN_STYLE, 1, 0
         self._result = EpisodeResult(NEVER, self._best, self._best)  # which a trial has to beat
         self._is_on_plateau = False
-        self._best_is_in_state = True  # whether `_best` is out of date
+        self._best_cost = inf  # of `_best`. Until an episode ends, only the state has its gains.
         self._began_at = self._ends_at = 0
         self._last_move = self._stretch_end = self._move_nanoseconds = 0
 
@@ -232,11 +228,9 @@ class IteratedTabuSearch(MeteredSearch):
                 self._next_episode()
 
     def best_assignment(self) -> Assignment:
-        return (
-            best_positions(self.packed, self.state)
-            if self._best_is_in_state
-            else list(self._best.tolist())
-        )
+        if self.progress.tally.best < self._best_cost:
+            return best_positions(self.packed, self.state)
+        return list(self._best.tolist())
 
     def _begin_stretch(self) -> None:
         self._move_nanoseconds = _move_nanoseconds(self.packed, int(self.state.tally.listed))
@@ -244,28 +238,18 @@ class IteratedTabuSearch(MeteredSearch):
         self._stretch_end = min(self._last_move, int(self.progress.tally.effort) + moves)
 
     def _make_moves(self, moves: int) -> None:
-        """Those of the episode's improvements that beat the run's best go into the run's trace."""
-        episode, tally = self._episode, self.progress.tally
-        before, first = int(tally.effort), int(tally.traced)
-        episode.tally.effort, episode.tally.traced = before, first
-        self._search(self.packed, self.state, episode, self._tabu, moves)
-        if episode.tally.best < tally.best:
-            self._best_is_in_state = True
-            costs = episode.trace_cost[first : episode.tally.traced]
-            for index in (first + np.flatnonzero(costs < tally.best)).tolist():
-                tally.effort = episode.trace_effort[index]
-                record_best(self.progress, episode.trace_cost[index])
-        tally.effort, tally.stalled = episode.tally.effort, episode.tally.stalled
+        tally, before = self.progress.tally, int(self.progress.tally.effort)
+        with following(self.progress, self._episode):
+            self._search(self.packed, self.state, self._episode, self._tabu, moves)
+        tally.stalled = self._episode.tally.stalled
         self.estimated += (int(tally.effort) - before) * self._move_nanoseconds
 
     def _next_episode(self) -> None:
-        best, last = (
-            best_positions(self.packed, self.state),
-            positions(self.packed, self.state.held),
-        )
+        best = best_positions(self.packed, self.state)
+        last = positions(self.packed, self.state.held)
         result = EpisodeResult(int(self._episode.tally.best), np.array(best), np.array(last))
-        if self._best_is_in_state:
-            self._best, self._best_is_in_state = result.best, False
+        if result.cost < self._best_cost:
+            self._best, self._best_cost = result.best, result.cost
         origin, style = self._plan_after(result)
         if self.suggested is not None and isinstance(self._origins, Solo):
             self._jump_to(suggested := np.array(self.suggested, np.int64))
@@ -276,7 +260,6 @@ class IteratedTabuSearch(MeteredSearch):
         self.progress.tally.effort += 1  # The jump counts as a move.
         if self.state.tally.cost < self.progress.tally.best:
             record_best(self.progress, self.state.tally.cost)
-            self._best_is_in_state = True
 
     def _plan_after(self, result: EpisodeResult) -> tuple[Numbers | None, Style]:
         """The next episode's first assignment, or None for a random one, and its style."""

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from math import inf
 from typing import Any, NamedTuple
@@ -60,6 +61,21 @@ def record_best(progress: Progress, cost: int) -> None:
     progress.trace_effort[tally.traced] = tally.effort
     progress.trace_cost[tally.traced] = cost
     tally.traced += 1
+
+
+@contextmanager
+def following(progress: Progress, inner: Progress) -> Iterator[None]:
+    """Takes over the effort that an inner search makes meanwhile, and its costs that are new."""
+    ours, theirs = progress.tally, inner.tally
+    offset, first = int(ours.effort - theirs.effort), int(ours.traced)
+    theirs.traced = first  # So it stops before our trace is full.
+    yield
+    ours.effort = offset + theirs.effort
+    if theirs.best < ours.best:  # A first descent may gain at every move, so there is no loop.
+        gains = first + np.flatnonzero(inner.trace_cost[first : theirs.traced] < ours.best)
+        ours.best, ours.traced = theirs.best, first + len(gains)
+        progress.trace_cost[first : ours.traced] = inner.trace_cost[gains]
+        progress.trace_effort[first : ours.traced] = offset + inner.trace_effort[gains]
 
 
 NEVER = 2**62
