@@ -4,6 +4,7 @@ The main episodes have the automatic tenure. Now and then, a *trial* takes an ep
 assignment further in another style. It is repeated while it gains, and is dropped if it does not.
 """
 
+from collections.abc import Generator
 from itertools import cycle
 from math import inf
 from typing import NamedTuple
@@ -13,15 +14,14 @@ import numpy as np
 from csplab.algorithms.local.tabu import AUTO, TabuRules, tabu_search
 from csplab.engines.driver.anytime import NEVER, MeteredSearch, following, new_progress, record_best
 from csplab.engines.moves.best_move import empty_list, new_tabu_list
-from csplab.engines.moves.row_layout import RowLayout, row_form
+from csplab.engines.moves.row_layout import RowLayout
 from csplab.engines.moves.rows import (
     Rows,
+    RowSearch,
     apply_move,
     best_positions,
-    draw_start,
     first_cell,
     list_variable,
-    new_rows,
     positions,
 )
 from csplab.jit.compiler import Kernel
@@ -89,76 +89,60 @@ class EpisodeResult(NamedTuple):
     last: Numbers
 
 
-class Solo:
+Origins = Generator[tuple[Numbers | None, int], EpisodeResult, None]
+"""Yields an episode's start, or None for a random one, and its length, and is sent its result."""
+
+
+def solo(packed: RowLayout) -> Origins:
     """One assignment, which goes on from episode to episode, and starts anew when long stuck."""
-
-    def __init__(self, packed: RowLayout) -> None:
-        self.moves = max(_LEAST_MOVES, _MOVES_PER_VARIABLE * packed.variables)  # in an episode
-        self._patience = _LEAST_PATIENCE
-        self._costs: list[int] = []  # by episode since the last start
-
-    def after(self, result: EpisodeResult) -> Numbers | None:
-        """The next episode's first assignment, or None for a random one."""
-        self._costs.append(result.cost)
-        gained_at = self._costs.index(min(self._costs))
-        if len(self._costs) < 3 * gained_at + self._patience:
-            return result.last
-        self._costs, self._patience = [], self._patience * 3 // 2
-        return None
+    moves, patience = max(_LEAST_MOVES, _MOVES_PER_VARIABLE * packed.variables), _LEAST_PATIENCE
+    while True:
+        result = yield None, moves
+        costs = [result.cost]
+        while len(costs) < 3 * costs.index(min(costs)) + patience:
+            result = yield result.last, moves
+            costs.append(result.cost)
+        patience = patience * 3 // 2
 
 
-class Duet:
-    """Two colorings, which their two children replace.
+def duet(packed: RowLayout, stream: Stream) -> Origins:
+    """Two colorings, which their two children replace, until they converge and start anew.
 
     Moalic and Gondran, "Variations on memetic algorithms for graph coloring problems". After each
     cycle, the best of the cycle before it replaces a parent, which keeps the two apart.
     """
+    vertices, colors = packed.variables, int(packed.domain_size[0])
+    moves, sizes = _MOVES_PER_VERTEX * vertices, np.zeros((2, colors), np.int64)
+    cross = partition_crossover.compiled_for(sizes, sizes, stream, sizes[0])
 
-    def __init__(self, packed: RowLayout, stream: Stream) -> None:
-        self.moves = _MOVES_PER_VERTEX * packed.variables  # in an episode
-        self._stream, self._colors = stream, int(packed.domain_size[0])
-        self._vertices = packed.variables
-        table = np.zeros((2, 1), np.int64)
-        self._cross = partition_crossover.compiled_for(table, table, stream, table[0])
-        self._forget()
-
-    def _forget(self) -> None:
-        self._generations = 0
-        self._parents: list[Numbers] = []
-        self._children: list[Numbers] = []
-        self._elite: EpisodeResult | None = None
-        self._earlier_elite: EpisodeResult | None = None
-
-    def after(self, result: EpisodeResult) -> Numbers | None:
-        """The next episode's first assignment, or None for a random one."""
-        if self._elite is None or result.cost < self._elite.cost:
-            self._elite = result
-        self._children.append(result.best)
-        if len(self._children) == 2:
-            self._next_generation()
-        if not self._parents:
+    def child_of(*parents: Numbers) -> Numbers | None:
+        if not parents:
             return None
-        parents = np.array(self._parents[::-1] if self._children else self._parents)
-        child = np.empty_like(result.best)
-        self._cross(parents, np.zeros((2, self._colors), np.int64), self._stream, child)
+        child = np.empty(vertices, np.int64)
+        cross(np.array(parents), np.zeros_like(sizes), stream, child)
         return child
 
-    def _next_generation(self) -> None:
-        self._parents, self._children = self._children, []
-        self._generations += 1
-        if self._generations % _GENERATIONS_PER_CYCLE == 0:
-            if self._earlier_elite is not None:
-                self._parents[0] = self._earlier_elite.best
-            self._earlier_elite, self._elite = self._elite, None
-        if self._have_converged(*self._parents):
-            self._forget()
-            self.moves = min(self.moves * 3 // 2, _MOST_MOVES_PER_VERTEX * self._vertices)
+    while True:
+        parents: list[Numbers] = []
+        this_cycle: list[EpisodeResult] = []
+        earlier_elite = None
+        while not (parents and _have_converged(*parents, colors=colors)):
+            first = yield child_of(*parents), moves
+            second = yield child_of(*reversed(parents)), moves
+            parents = [first.best, second.best]
+            this_cycle += [first, second]
+            if len(this_cycle) == 2 * _GENERATIONS_PER_CYCLE:
+                if earlier_elite is not None:
+                    parents[0] = earlier_elite.best
+                earlier_elite, this_cycle = min(this_cycle, key=lambda result: result.cost), []
+        moves = min(moves * 3 // 2, _MOST_MOVES_PER_VERTEX * vertices)
 
-    def _have_converged(self, first: Numbers, second: Numbers) -> bool:
-        """Whether they are nearly the same, apart from the names of the colors."""
-        shared = np.bincount(first * self._colors + second, minlength=self._colors**2)
-        agreeing = shared.reshape(self._colors, -1).max(axis=1).sum()
-        return bool(len(first) - agreeing <= _LEAST_DISTANCE * len(first))
+
+def _have_converged(first: Numbers, second: Numbers, *, colors: int) -> bool:
+    """Whether they are nearly the same, apart from the names of the colors."""
+    shared = np.bincount(first * colors + second, minlength=colors**2)
+    agreeing = shared.reshape(colors, -1).max(axis=1).sum()
+    return bool(len(first) - agreeing <= _LEAST_DISTANCE * len(first))
 
 
 def suits_duet(packed: RowLayout) -> bool:
@@ -187,21 +171,21 @@ _MAIN_STYLE = Style(AUTO)
 _SIDEWAYS = Style(100, moves_any_variable=True)
 
 
-class IteratedTabuSearch(MeteredSearch):
+class IteratedTabuSearch(RowSearch, MeteredSearch):
     """For any network without sums."""
 
     def __init__(self, network: Network, budget: Budget, seed: int) -> None:
-        packed, prices = row_form(network)
-        super().__init__(prices, budget, "moves")
-        self.packed, self.state = packed, new_rows(packed, "N2", seed)
+        super().__init__(network, "N2", budget, seed)
+        packed = self.packed
         self._tabu = TabuRules(AUTO, aspiration=True, forbidden=new_tabu_list(packed))
         self._episode = new_progress(NEVER, self.progress.goal)
         self._best: Numbers = np.zeros(packed.variables, np.int64)
-        self._draw_start = draw_start.compiled_for(packed, self.state)
         self._move_to = move_to.compiled_for(packed, self.state, self._best)
         self._search = tabu_search.compiled_for(packed, self.state, self._episode, self._tabu, 0)
 
-        self._origins = Duet(packed, self.state.stream) if suits_duet(packed) else Solo(packed)
+        self._is_duet = suits_duet(packed)
+        self._origins = duet(packed, self.state.stream) if self._is_duet else solo(packed)
+        _, self._episode_moves = next(self._origins)
         self._trial_styles = cycle(_trial_styles(packed))
         self._style, self._wait, self._waited = _MAIN_STYLE, 1, 0
         self._result = EpisodeResult(NEVER, self._best, self._best)  # which a trial has to beat
@@ -251,7 +235,7 @@ class IteratedTabuSearch(MeteredSearch):
         if result.cost < self._best_cost:
             self._best, self._best_cost = result.best, result.cost
         origin, style = self._plan_after(result)
-        if self.suggested is not None and isinstance(self._origins, Solo):
+        if self.suggested is not None and not self._is_duet:
             self._jump_to(suggested := np.array(self.suggested, np.int64))
             if self.state.tally.cost < self.progress.tally.best:
                 origin, style = suggested, _MAIN_STYLE
@@ -279,7 +263,8 @@ class IteratedTabuSearch(MeteredSearch):
             return result.best, self._style
         else:
             self._wait = min(2 * self._wait, _LONGEST_WAIT)
-        return self._origins.after(self._result), _MAIN_STYLE
+        origin, self._episode_moves = self._origins.send(self._result)
+        return origin, _MAIN_STYLE
 
     def _jump_to(self, origin: Numbers | None) -> None:
         """Takes an assignment, or a random one, with nothing tabu."""
@@ -287,7 +272,7 @@ class IteratedTabuSearch(MeteredSearch):
         state.floor[tabu.released_at > 0] = state.open
         empty_list(tabu)
         if origin is None:
-            self._draw_start(packed, state)
+            self._draw_start()
         else:
             self._move_to(packed, state, origin)
         self.estimated += 100_000 + packed.variables * _move_nanoseconds(packed, 0) // 2
@@ -305,7 +290,7 @@ class IteratedTabuSearch(MeteredSearch):
         else:
             took = min(self.estimated, self._ends_at) - self._began_at
             self._began_at, self._ends_at = self.estimated, self.estimated + took
-        self._last_move = int(self.progress.tally.effort) + self._origins.moves
+        self._last_move = int(self.progress.tally.effort) + self._episode_moves
 
 
 def _trial_styles(packed: RowLayout) -> list[Style]:

@@ -9,6 +9,8 @@ A round anneals the replicas from random values, and then *reheats* copies of th
 to several temperatures. Each anneal ends by passing the replicas' better parts on to the best.
 """
 
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -235,8 +237,9 @@ def _flip_component(
     return size, change
 
 
-# Temperatures are in typical fields. The first is for the anneal from random values.
-_HOTTEST = (0.7, 0.6, 0.8, 0.5, 1.0)
+# Temperatures are in typical fields.
+_HOTTEST = 0.7  # For the anneal from random values.
+_REHEATS = (0.6, 0.8, 0.5, 1.0)
 _COLDEST = 0.13
 _FIRST_STAGES = 16  # A stage is some sweeps at one temperature.
 _STAGE_NANOSECONDS = 100_000
@@ -253,18 +256,13 @@ class ReplicaSearch(MeteredSearch):
         self.replicas = replicas = new_replicas(form.variables, seed)
         self._values = replicas.values.reshape(-1, REPLICAS)
         self._best = np.zeros(form.variables, np.int16)
-        # The replicas' better parts together. They can beat the best where no one replica does.
-        self._blend = np.zeros_like(self._best)
         self._shuffle = shuffle.compiled_for(replicas, 0)
         self._sweep = sweep.compiled_for(form, replicas, 0.0, 0)
         self._cross = take_better_components.compiled_for(form, replicas, 0, 0, self._best)
 
         self._sweep_nanoseconds = 2 * form.variables + len(form.target) // 2
         self._sweeps = 1 + _STAGE_NANOSECONDS // (50 + self._sweep_nanoseconds)  # in a stage
-        self._round_stages = _FIRST_STAGES
-        self._anneal = 0  # the present one, as an index of `_HOTTEST`. From 1 on, it is a reheat.
-        self._steps = 0  # that it has taken
-        self._has_gained = False
+        self._steps = self._all_steps()
 
     def start(self) -> None:
         self.progress.tally.best = self.form.base
@@ -273,60 +271,58 @@ class ReplicaSearch(MeteredSearch):
     def advance(self, work: int, until: int = NEVER) -> None:
         for _ in self.steps_left(work, until):
             self.progress.tally.effort += 1
-            self._step()
+            next(self._steps)
 
     def best_assignment(self) -> Assignment:
         return list(self._best[self.form.place].tolist())
 
-    def _step(self) -> None:
-        stages = self._round_stages
-        if self._anneal:
-            stages = max(_LEAST_STAGES, stages // _REHEATS_SHARE)
-        step, self._steps = self._steps, self._steps + 1
-        # A cut is the same with its sides exchanged, so a new replica is also tried mirrored.
-        crossings = REPLICAS if self._anneal else 2 * REPLICAS
-        if step <= stages:
-            self._cool(step, stages)
-        elif (crossing := step - stages - 1) < crossings:
-            self._collect(*divmod(crossing, REPLICAS))
-        elif (mirror := crossing - crossings) < 2:
-            self._values[:, 0] = self._blend
+    def _all_steps(self) -> Iterator[None]:
+        """Yields after each step, without end."""
+        tally, stages = self.progress.tally, _FIRST_STAGES
+        while True:
+            # A cut is the same with its sides exchanged, so a new replica is also tried mirrored.
+            yield from self._anneal(_HOTTEST, stages, mirrors=(0, 1))
+            for hottest in _REHEATS:
+                before = None
+                while tally.best != before:  # A reheat that has gained is repeated.
+                    yield from self._restart(at_random=False)
+                    before = tally.best
+                    yield from self._anneal(hottest, max(_LEAST_STAGES, stages // _REHEATS_SHARE))
+            yield from self._restart(at_random=True)
+            stages *= 2
+
+    def _anneal(
+        self, hottest: float, stages: int, mirrors: tuple[int, ...] = (0,)
+    ) -> Iterator[None]:
+        """The temperature falls evenly, and a last stage at 0 only descends. Then it collects."""
+        for stage in range(stages + 1):
+            heat = hottest + (_COLDEST - hottest) * stage / stages if stage < stages else 0.0
+            self._sweep(self.form, self.replicas, heat * self.form.typical_field, self._sweeps)
+            self.estimated += 10_000 + self._sweeps * self._sweep_nanoseconds
+            yield
+        # The replicas' better parts together. They can beat the best where no one replica does.
+        blend = self._values[:, 0].copy()
+        for mirror, replica in product(mirrors, range(REPLICAS)):
+            self._take_from(replica, mirror)
+            self._cross(self.form, self.replicas, replica, mirror, blend)
+            yield
+        self._values[:, 0] = blend
+        for mirror in (0, 1):
             self._take_from(0, mirror)
-        else:
-            self._next_anneal()
-
-    def _cool(self, stage: int, stages: int) -> None:
-        """The temperature falls evenly, and a last stage at 0 only descends."""
-        hottest = _HOTTEST[self._anneal]
-        heat = hottest + (_COLDEST - hottest) * stage / stages if stage < stages else 0.0
-        self._sweep(self.form, self.replicas, heat * self.form.typical_field, self._sweeps)
-        self.estimated += 10_000 + self._sweeps * self._sweep_nanoseconds
-
-    def _collect(self, mirror: int, replica: int) -> None:
-        self._take_from(replica, mirror)
-        if replica == mirror == 0:
-            self._blend[:] = self._values[:, 0]
-        else:
-            self._cross(self.form, self.replicas, replica, mirror, self._blend)
+            yield
 
     def _take_from(self, replica: int, mirror: int) -> None:
         change = self._cross(self.form, self.replicas, replica, mirror, self._best)
         self.estimated += 20_000 + 8 * self._sweep_nanoseconds
         if change < 0:
             record_best(self.progress, self.progress.tally.best + change)
-            self._has_gained = True
 
-    def _next_anneal(self) -> None:
-        """A reheat that has gained is repeated."""
-        if self._anneal == 0 or not self._has_gained:
-            self._anneal = (self._anneal + 1) % len(_HOTTEST)
+    def _restart(self, at_random: bool) -> Iterator[None]:
+        """Gives the replicas random values, or those of the best assignment."""
         if self.suggested is not None:
             self._values[self.form.place, 0], self.suggested = self.suggested, None
             self._take_from(0, 0)
-        if self._anneal == 0:
-            self._round_stages *= 2
-        else:
-            self._values[:] = self._best[:, None]
-        self._shuffle(self.replicas, 0 if self._anneal else self.form.variables)
-        self._steps, self._has_gained = 0, False
+        self._values[:] = self._best[:, None]
+        self._shuffle(self.replicas, self.form.variables if at_random else 0)
         self.estimated += 20_000 + 10 * self.form.variables
+        yield
