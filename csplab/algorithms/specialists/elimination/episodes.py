@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csplab.algorithms.specialists.elimination.ordering import BIT, primal_graph
+from csplab.algorithms.specialists.elimination.ordering import BIT, domain_spans
 from csplab.algorithms.specialists.elimination.repairer import Repairer
 from csplab.engines.driver.anytime import NEVER, MeteredSearch, record_best
+from csplab.engines.packing.neighbors import new_neighbors
 from csplab.engines.packing.prices import price
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
@@ -76,9 +77,9 @@ def suits_elimination(network: Network) -> bool:
         return False
     if arity @ arity > _MOST_PAIRS:
         return False
-    graph = primal_graph(network)
-    degree = np.diff(graph.first_neighbor)
-    spans = graph.span + ragged.sums(graph.span[graph.neighbor], graph.first_neighbor)
+    neighbors, own_span = new_neighbors(network), domain_spans(network)
+    degree = np.diff(neighbors.first)  # So few pairs are all listed.
+    spans = own_span + ragged.sums(own_span[neighbors.listed], neighbors.first)
     prices, bits = price(network), _MOST_TYPICAL_BITS
     if prices.has_hard_costs and prices.penalty > 1 and np.median(arrays.sizes) <= _SMALL_DOMAIN:
         bits = _MOST_TYPICAL_BITS_IF_BLOCKED
@@ -94,7 +95,6 @@ class EliminationSearch(MeteredSearch):
         self._seed = seed
         self._repairer = Repairer(network, seed)
         self._repairs, self._proofs_left = self._all_repairs(), _MOST_PROOFS
-        self._best = self._present()
 
     @property
     def nanoseconds(self) -> int:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.packing.forms import packed_once
+from csplab.engines.packing.constraints import Constraints
+from csplab.engines.packing.neighbors import Neighbors, neighbors_of
 from csplab.jit.compiler import Tally, step, subroutine
 from csplab.jit.random import Stream, fraction, random_bits
-from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
 
@@ -20,29 +20,11 @@ BIT = 16
 """A *span* is the logarithm of a number of cells, rounded up. Adding BIT doubles the cells."""
 
 
-class PrimalGraph(NamedTuple):
-    span: Numbers  # by variable: of its domain
-    first_neighbor: Numbers  # by variable
-    neighbor: Numbers
-
-
-@packed_once
-def primal_graph(network: Network) -> PrimalGraph:
-    """It takes memory for each pair of variables in a scope, which `suits_elimination` limits."""
+def domain_spans(network: Network) -> Numbers:
+    """By variable."""
     arrays = arrays_of(network)
-    functions, variables = arrays.table_functions, len(arrays.sizes)
-    owner = ragged.owners(functions.first_member)
-    arity = functions.arity[owner]
-    sources = functions.member.repeat(arity)
-    targets = functions.member[ragged.ranges(functions.first_member[owner], arity)]
-    arcs = ragged.ascending_set((sources * variables + targets)[sources != targets])
-    sources, targets = np.divmod(arcs, max(1, variables))
     spans = [(len(domain) ** BIT - 1).bit_length() for domain in arrays.domains]
-    return PrimalGraph(
-        span=np.array(spans, np.int64)[arrays.domain_of],
-        first_neighbor=ragged.starts(np.bincount(sources, minlength=variables)),
-        neighbor=targets,
-    )
+    return np.array(spans, np.int64)[arrays.domain_of]
 
 
 # A variable's `place` is its index in the order, or one of these.
@@ -54,12 +36,12 @@ EMPTY = 2**62
 _TOO_LARGE = 2**20  # A priority after that of any table that fits.
 
 _SPARE_NEIGHBORS = 128  # For each variable. Once they are used up, the remaining ones are held.
+_JITTER = 0.3  # By what share chance may raise a variable's claim to be held.
 
 
 class OrderTally(Tally):
     largest_span: int = 0  # of a table
-    by_fill: int = 0  # whether the fewest new edges go first, and not the smallest table
-    jitter: float = 0  # by what share chance may raise a variable's claim to be held
+    is_proof: int = 0  # if so, the fewest new edges go first, and not the smallest table
     ordered: int = 0  # how many variables have a place
     held: int = 0  # how many were held to make a table fit
     free_cells: int = 0  # left for tables
@@ -71,6 +53,7 @@ class OrderTally(Tally):
 class Ordering(NamedTuple):
     tally: OrderTally
     variables: int
+    span: Numbers  # by variable: of its domain
     order: Numbers
     place: Numbers  # by variable
     readiness: NDArray[np.float64]  # by variable: a factor on its claim to be held
@@ -86,13 +69,14 @@ class Ordering(NamedTuple):
     seen: Numbers  # by variable: a stamp
 
 
-def new_ordering(graph: PrimalGraph) -> Ordering:
-    variables = len(graph.span)
-    most_neighbors = 8 * len(graph.neighbor) + _SPARE_NEIGHBORS * variables
+def new_ordering(span: Numbers, neighbors: Neighbors) -> Ordering:
+    variables = len(span)
+    most_neighbors = 8 * int(neighbors.most.sum()) + _SPARE_NEIGHBORS * variables
     order, place, table_span, start, end, room_end, seen = np.zeros((7, variables), np.int64)
     return Ordering(
         tally=OrderTally(),
         variables=variables,
+        span=span,
         order=order,
         place=place,
         readiness=np.ones(variables),
@@ -108,18 +92,19 @@ def new_ordering(graph: PrimalGraph) -> Ordering:
 
 
 @step
-def copy_neighbors(graph: PrimalGraph, ordering: Ordering, x: int) -> None:
+def copy_neighbors(constraints: Constraints, graph: Neighbors, ordering: Ordering, x: int) -> None:
     """Gives a variable the list of its waiting neighbors, with room to grow."""
-    tally, span = ordering.tally, graph.span[x]
+    tally, span = ordering.tally, ordering.span[x]
     start = end = tally.used_neighbors
-    for arc in range(graph.first_neighbor[x], graph.first_neighbor[x + 1]):
-        y = graph.neighbor[arc]
+    neighbor, first, last = neighbors_of(constraints, graph, x)
+    for entry in range(first, last):
+        y = neighbor[entry]
         if ordering.place[y] == WAITING:
             ordering.neighbor[end] = y
-            end, span = end + 1, span + graph.span[y]
+            end, span = end + 1, span + ordering.span[y]
     ordering.start[x], ordering.end[x], ordering.table_span[x] = start, end, span
     ordering.room_end[x] = tally.used_neighbors = end + 8
-    tally.work += 10 + 2 * (graph.first_neighbor[x + 1] - graph.first_neighbor[x])
+    tally.work += 10 + 2 * (last - first)
 
 
 @subroutine
@@ -130,7 +115,7 @@ def requeue(ordering: Ordering, x: int, stream: Stream) -> None:
         priority = ordering.table_span[x]
         if priority > tally.largest_span:
             priority += _TOO_LARGE
-        elif tally.by_fill:
+        elif tally.is_proof:
             priority = _missing_edges(ordering, x)
         entry = (priority << _TIE_BITS | random_bits(stream, _TIE_BITS)) << VARIABLE_BITS | x
     node = ordering.variables + x
@@ -169,7 +154,7 @@ def _missing_edges(ordering: Ordering, x: int) -> int:
 
 
 @step
-def decide_next(graph: PrimalGraph, ordering: Ordering, sizes: Numbers, stream: Stream) -> None:
+def decide_next(ordering: Ordering, sizes: Numbers, stream: Stream) -> None:
     """Gives the first variable of the queue its place, or holds one to make its table smaller."""
     tally = ordering.tally
     x = ordering.queue[1] & (2**VARIABLE_BITS - 1)
@@ -179,7 +164,7 @@ def decide_next(graph: PrimalGraph, ordering: Ordering, sizes: Numbers, stream: 
         tally.ordered += 1
         if ordering.end[x] - ordering.start[x] > 1:
             for index in range(ordering.start[x], ordering.end[x]):
-                _join(graph, ordering, ordering.neighbor[index], x)
+                _join(ordering, ordering.neighbor[index], x)
     else:
         x = _most_connected(ordering, x, stream)
         ordering.place[x] = HELD
@@ -188,7 +173,7 @@ def decide_next(graph: PrimalGraph, ordering: Ordering, sizes: Numbers, stream: 
     for index in range(ordering.start[x], ordering.end[x]):
         y = ordering.neighbor[index]
         if ordering.place[y] == WAITING:
-            ordering.table_span[y] -= graph.span[x]
+            ordering.table_span[y] -= ordering.span[x]
             requeue(ordering, y, stream)
 
 
@@ -213,7 +198,7 @@ def _reserve(ordering: Ordering, sizes: Numbers, x: int) -> bool:
 
 
 @step
-def _join(graph: PrimalGraph, ordering: Ordering, y: int, x: int) -> None:
+def _join(ordering: Ordering, y: int, x: int) -> None:
     """Gives y the other neighbors of x."""
     tally, neighbor = ordering.tally, ordering.neighbor
     degree, added = _stamp_neighbors(ordering, y), ordering.end[x] - ordering.start[x]
@@ -228,7 +213,7 @@ def _join(graph: PrimalGraph, ordering: Ordering, y: int, x: int) -> None:
         if z != y and ordering.seen[z] != tally.stamp:
             neighbor[ordering.end[y]] = z
             ordering.end[y] += 1
-            ordering.table_span[y] += graph.span[z]
+            ordering.table_span[y] += ordering.span[z]
     tally.work += 3 * added
 
 
@@ -238,7 +223,7 @@ def _most_connected(ordering: Ordering, x: int, stream: Stream) -> int:
     chosen, strongest = x, ordering.table_span[x] * ordering.readiness[x]
     for index in range(ordering.start[x], ordering.end[x]):
         y = ordering.neighbor[index]
-        luck = 1 + ordering.tally.jitter * fraction(stream)
+        luck = 1 + _JITTER * fraction(stream)
         claim = ordering.table_span[y] * ordering.readiness[y] * luck
         if claim > strongest:
             chosen, strongest = y, claim

@@ -21,14 +21,14 @@ from csplab.algorithms.specialists.elimination.ordering import (
     HELD,
     WAITING,
     Ordering,
-    PrimalGraph,
     copy_neighbors,
     decide_next,
+    domain_spans,
     new_ordering,
-    primal_graph,
     requeue,
 )
 from csplab.engines.packing.constraints import Constraints, cost_of, stated_form
+from csplab.engines.packing.neighbors import Neighbors, new_neighbors
 from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, new_stream
 from csplab.model.network.network import Network
@@ -43,7 +43,6 @@ _FUNCTIONS_PER_STEP = 64
 class RepairTally(Tally):
     stage: int = FINISHED
     done: int = 0  # how many variables or functions this stage has dealt with
-    may_hold: int = 1  # if not, the repair is abandoned when a table does not fit
     cost: int = 0  # of the values, once it has finished
     work: int = 0
 
@@ -51,7 +50,7 @@ class RepairTally(Tally):
 class Repair(NamedTuple):
     tally: RepairTally
     constraints: Constraints
-    graph: PrimalGraph
+    neighbors: Neighbors
     ordering: Ordering
     buckets: Buckets
     values: Numbers
@@ -92,8 +91,8 @@ def _plan(repair: Repair) -> bool:
     if tally.stage == ORDERING:
         if ordering.queue[1] == EMPTY:
             return False
-        decide_next(repair.graph, ordering, repair.constraints.domain_size, repair.stream)
-        if ordering.tally.held and not tally.may_hold:
+        decide_next(ordering, repair.constraints.domain_size, repair.stream)
+        if ordering.tally.held and ordering.tally.is_proof:
             tally.stage = ABANDONED
         return True
     x = tally.done
@@ -101,7 +100,7 @@ def _plan(repair: Repair) -> bool:
         return False
     if ordering.place[x] == WAITING:
         if tally.stage == COPYING:
-            copy_neighbors(repair.graph, ordering, x)
+            copy_neighbors(repair.constraints, repair.neighbors, ordering, x)
         else:
             requeue(ordering, x, repair.stream)
     tally.done += 1
@@ -163,7 +162,6 @@ _MOST_BITS_FOR_A_PAIR = 16
 _FINEST_NOISE_BITS = 8
 _LARGEST_NOISE = 2**52  # It is drawn through a float.
 _LARGEST_TOTAL = 2**63 - 1
-_JITTER = 0.3
 _FATIGUE = 0.6  # Multiplies a variable's readiness to be held, each time in a row that it is.
 _WORK_TO_BEGIN = 50_000
 _VARIABLES_IN_CACHE = 30_000  # With so many, cache misses make a unit of work take twice as long.
@@ -174,12 +172,15 @@ class Repairer:
 
     def __init__(self, network: Network, seed: int) -> None:
         constraints, self._prices = stated_form(network)
-        graph, stream = primal_graph(network), new_stream(seed)
-        self.sizes, self.values = constraints.domain_size, np.zeros_like(graph.span)
+        neighbors, spans, stream = new_neighbors(network), domain_spans(network), new_stream(seed)
+        self.sizes, self.values = constraints.domain_size, np.zeros_like(spans)
         self._tally = RepairTally()
-        self._ordering, self._buckets = new_ordering(graph), new_buckets(constraints, _CELLS)
+        self._ordering, self._buckets = (
+            new_ordering(spans, neighbors),
+            new_buckets(constraints, _CELLS),
+        )
         self._repair = Repair(
-            self._tally, constraints, graph, self._ordering, self._buckets, self.values, stream
+            self._tally, constraints, neighbors, self._ordering, self._buckets, self.values, stream
         )
         self._continue = continue_repair.compiled_for(self._repair, 0, 0)
         self._covers_all = False
@@ -189,7 +190,7 @@ class Repairer:
         self._buckets.tally.shift = shift
         self._most_noise = min(_LARGEST_NOISE, (_LARGEST_TOTAL - (total << shift)) // variables)
         # With large domains, a smaller table would not even take two variables.
-        self._least_span = min(2 * int(graph.span.max(initial=0)), _MOST_BITS_FOR_A_PAIR * BIT)
+        self._least_span = min(2 * int(spans.max(initial=0)), _MOST_BITS_FOR_A_PAIR * BIT)
         self._most_bits = (_VARIABLES_PER_FULL_TABLE * _CELLS // variables).bit_length() - 1
         self._pace = _VARIABLES_IN_CACHE + min(variables, 2 * _VARIABLES_IN_CACHE)
 
@@ -243,21 +244,21 @@ class Repairer:
     def begin_proof(self) -> None:
         """With a better order and the largest tables. It is abandoned if those do not suffice."""
         self._begin(self.sizes > 1, MOST_AXES * BIT)
-        self._covers_all, self._ordering.tally.by_fill, self._tally.may_hold = True, 1, 0
+        self._covers_all, self._ordering.tally.is_proof = True, 1
 
     def _begin(self, region: Flags, largest_span: int) -> None:
         tally, ordering, buckets = self._tally, self._ordering, self._buckets
-        if self._covers_all and tally.may_hold:
+        if self._covers_all and not ordering.tally.is_proof:
             ordering.readiness[:] = np.where(
                 ordering.place == HELD, ordering.readiness * _FATIGUE, 1
             )
         self._covers_all = False
-        tally.stage, tally.done, tally.cost, tally.may_hold = COPYING, 0, 0, 1
+        tally.stage, tally.done, tally.cost = COPYING, 0, 0
         tally.work += _WORK_TO_BEGIN + 5 * len(region)
 
         ordering.place[:], ordering.queue[:] = np.where(region, WAITING, HELD), EMPTY
         plan = ordering.tally
-        plan.largest_span, plan.by_fill, plan.jitter = largest_span, 0, _JITTER
+        plan.largest_span, plan.is_proof = largest_span, 0
         plan.ordered, plan.held, plan.used_neighbors, plan.free_cells = 0, 0, 0, _CELLS
 
         buckets.is_added[:] = 0
