@@ -83,12 +83,7 @@ def count_gains(
     for x in range(clauses.variables):
         memory.gain[x] = 0
     for clause in range(clauses.clauses):
-        truth = state.truth[clause]
-        if truth == 0:
-            _note_violated(clauses, memory, clause)
-            _add_gain(clauses, state, memory, clause, memory.weight[clause])
-        elif truth & COUNT_MASK == 1:
-            memory.gain[truth >> XOR_SHIFT] -= memory.weight[clause]
+        _count_clause(clauses, state, memory, clause)
 
 
 @Kernel
@@ -205,23 +200,26 @@ def _flip(clauses: Clauses, state: ClauseState, memory: ClauseWeightingMemory, x
             _add_to_variable(memory, truth >> XOR_SHIFT, memory.weight[clause])
     for use in range(clauses.first_use[true ^ 1], clauses.first_use[(true ^ 1) + 1]):
         clause = widened(clauses.use_clause, use)
-        truth = (state.truth[clause] - 1) ^ (x << XOR_SHIFT)
-        state.truth[clause] = truth
-        if truth == 0:
-            state.tally.cost += clauses.cost[clause]
-            _note_violated(clauses, memory, clause)
-            _add_gain(clauses, state, memory, clause, memory.weight[clause])
-        elif truth & COUNT_MASK == 1:
-            memory.gain[truth >> XOR_SHIFT] -= memory.weight[clause]
+        state.truth[clause] = (state.truth[clause] - 1) ^ (x << XOR_SHIFT)
+        _count_clause(clauses, state, memory, clause)
     memory.gain[x] = 0  # Flipping it back undoes just what this flip has done.
     _add_to_variable(memory, x, -gain)
     state.tally.work += _WORK_PER_USE * (clauses.first_use[2 * x + 2] - clauses.first_use[2 * x])
 
 
 @step
-def _note_violated(clauses: Clauses, memory: ClauseWeightingMemory, clause: int) -> None:
-    is_hard = clauses.cost[clause] >= memory.tally.hard_from
-    include(memory.hard_violated if is_hard else memory.soft_violated, clause)
+def _count_clause(
+    clauses: Clauses, state: ClauseState, memory: ClauseWeightingMemory, clause: int
+) -> None:
+    """Enters a clause in the cost and the gains, if it is violated or hangs on one literal."""
+    truth = state.truth[clause]
+    if truth == 0:
+        state.tally.cost += clauses.cost[clause]
+        is_hard = clauses.cost[clause] >= memory.tally.hard_from
+        include(memory.hard_violated if is_hard else memory.soft_violated, clause)
+        _add_gain(clauses, state, memory, clause, memory.weight[clause])
+    elif truth & COUNT_MASK == 1:
+        memory.gain[truth >> XOR_SHIFT] -= memory.weight[clause]
 
 
 @step

@@ -50,15 +50,15 @@ _WORK_PER_VARIABLE = 10
 
 
 class SurveyTally(Tally):
-    sweeps: int = 0  # in all
     sweep: int = 0  # the present one. After the last, the variables are updated once more.
     place: int = 0  # within it: a variable, or the number of variables plus a clause
-    last_push: float = 0.0  # the reinforcement in the last sweep
-    freedom: float = 1.0  # 1 lets a variable be forced neither way, and 0 is belief propagation
 
 
 class Surveys(NamedTuple):
     tally: SurveyTally
+    sweeps: int  # in all
+    last_push: float  # the reinforcement in the last sweep
+    freedom: float  # 1 lets a variable be forced neither way, and 0 is belief propagation
     survey: Chances  # by literal of each clause
     unneeded: Chances  # by literal: the chance that no clause needs it, nor the reinforcement
     fresh: Chances  # by literal: the same for the clauses of this sweep so far
@@ -66,21 +66,16 @@ class Surveys(NamedTuple):
     before: Chances  # the product of those before it
 
 
-def new_surveys(clauses: Clauses) -> Surveys:
+def new_surveys(clauses: Clauses, sweeps: int, last_push: float, freedom: float) -> Surveys:
     return Surveys(
-        SurveyTally(sweep=1),
+        SurveyTally(),
+        sweeps,
+        last_push,
+        freedom,
         np.zeros(len(clauses.literal)),
         *np.ones((2, 2 * clauses.variables)),
         *np.ones((2, np.diff(clauses.first_literal).max())),
     )
-
-
-def begin_surveys(surveys: Surveys, sweeps: int, last_push: float, freedom: float) -> None:
-    tally = surveys.tally
-    tally.sweeps, tally.sweep, tally.place = sweeps, 0, 0
-    tally.last_push, tally.freedom = last_push, freedom
-    surveys.survey[:] = 0
-    surveys.unneeded[:] = surveys.fresh[:] = 1
 
 
 @Kernel
@@ -92,7 +87,7 @@ def propagate_surveys(
     for _ in range(work):
         if not may_continue(progress) or state.tally.work >= state.tally.pause_at:
             break
-        if tally.sweep > tally.sweeps:
+        if tally.sweep > surveys.sweeps:
             break
         if tally.place < clauses.variables:
             _update_variable(state, surveys, tally.place)
@@ -100,7 +95,7 @@ def propagate_surveys(
             _update_clause(clauses, state, surveys, tally.place - clauses.variables)
         tally.place += 1
         progress.tally.effort += 1
-        clauses_to_update = clauses.clauses if tally.sweep < tally.sweeps else 0
+        clauses_to_update = clauses.clauses if tally.sweep < surveys.sweeps else 0
         if tally.place == clauses.variables + clauses_to_update:
             tally.sweep, tally.place = tally.sweep + 1, 0
 
@@ -109,19 +104,19 @@ def propagate_surveys(
 def _update_variable(state: ClauseState, surveys: Surveys, x: int) -> None:
     """Also starts its products afresh, so that rounding errors do not pile up."""
     tally, zero, one = surveys.tally, surveys.unneeded[2 * x], surveys.unneeded[2 * x + 1]
-    leaning = (zero - one) / (zero + one - tally.freedom * zero * one)  # From -1 to 1.
-    push = leaning * tally.last_push * tally.sweep / tally.sweeps
+    leaning = (zero - one) / (zero + one - surveys.freedom * zero * one)  # From -1 to 1.
+    push = leaning * surveys.last_push * tally.sweep / surveys.sweeps
     surveys.unneeded[2 * x] = surveys.fresh[2 * x] * (1 - max(-push, 0.0))
     surveys.unneeded[2 * x + 1] = surveys.fresh[2 * x + 1] * (1 - max(push, 0.0))
     surveys.fresh[2 * x] = surveys.fresh[2 * x + 1] = 1.0
-    if tally.sweep == tally.sweeps:
+    if tally.sweep == surveys.sweeps:
         state.values[x] = 2 * fraction(state.stream) - 1 < leaning
     state.tally.work += _WORK_PER_VARIABLE
 
 
 @step
 def _update_clause(clauses: Clauses, state: ClauseState, surveys: Surveys, clause: int) -> None:
-    first, freedom, product = clauses.first_literal[clause], surveys.tally.freedom, 1.0
+    first, freedom, product = clauses.first_literal[clause], surveys.freedom, 1.0
     length = clauses.first_literal[clause + 1] - first
     for index in range(length):
         literal = clauses.literal[first + index]
@@ -176,6 +171,7 @@ def count_breaks(clauses: Clauses, state: ClauseState, memory: WalkMemory, at_ra
     for clause in range(clauses.clauses):
         truth = state.truth[clause]
         if truth == 0:
+            state.tally.cost += clauses.cost[clause]
             memory.queue[memory.tally.queued] = clause
             memory.tally.queued += 1
         elif truth & COUNT_MASK == 1:
@@ -303,10 +299,11 @@ def suits_walk(network: Network) -> bool:
 class WalkSearch(ClauseSearch):
     def __init__(self, network: Network, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
-        self.memory, self._surveys = _new_walk(self.clauses), new_surveys(self.clauses)
+        self.memory = _new_walk(self.clauses)
         self.use_both(count_breaks, walk, self.memory)
-        self._survey_arguments = self.clauses, self.state, self._surveys, self.progress
-        self._propagate = propagate_surveys.compiled_for(*self._survey_arguments, 0)
+        self._surveys: Surveys | None = None  # Only while they are being propagated.
+        sample = self.clauses, self.state, new_surveys(self.clauses, 0, 0.0, 0.0), self.progress
+        self._propagate = propagate_surveys.compiled_for(*sample, 0)
         self._rounds = 0
         self._walk_length = _LATER_WALK * len(self.clauses.literal)
         self._ends_at = _FIRST_WALK * len(self.clauses.literal)
@@ -315,19 +312,18 @@ class WalkSearch(ClauseSearch):
         """A step is a flip, or the update of one variable's or one clause's surveys."""
         if not may_continue(self.progress) or self.nanoseconds >= until:
             return
-        walking, surveying = self.memory.tally, self._surveys.tally
         if self.nanoseconds >= self._ends_at:
             self._next_round()
         if self.progress.tally.stalled:
             return
-        if surveying.sweep <= surveying.sweeps:
+        if surveys := self._surveys:
             self.state.tally.pause_at = until
-            self._propagate(*self._survey_arguments, work)
-            if surveying.sweep > surveying.sweeps:
+            self._propagate(self.clauses, self.state, surveys, self.progress, work)
+            if surveys.tally.sweep > surveys.sweeps:
                 self.recount(at_random=False)
-                self._ends_at = self.nanoseconds + self._walk_length
+                self._surveys, self._ends_at = None, self.nanoseconds + self._walk_length
             return
-        if walking.queued - walking.taken > self.memory.most_waiting:
+        if self.memory.tally.queued - self.memory.tally.taken > self.memory.most_waiting:
             self.recount(at_random=False)
         super().advance(work, min(until, self._ends_at))
 
@@ -337,7 +333,7 @@ class WalkSearch(ClauseSearch):
             self.progress.tally.stalled = 1
             return
         cycle, turn = divmod(self._rounds - 1, len(_SURVEYS))
-        begin_surveys(self._surveys, _SWEEPS << cycle, *_SURVEYS[turn])
+        self._surveys = new_surveys(self.clauses, _SWEEPS << cycle, *_SURVEYS[turn])
         self._walk_length = min(int(self._walk_length * _GROWTH), NEVER // 2)
         self._ends_at = NEVER
 

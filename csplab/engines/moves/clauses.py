@@ -135,7 +135,7 @@ def widened(numbers: Indices, index: int) -> int:
 
 @step
 def count_truth(clauses: Clauses, state: ClauseState, at_random: bool) -> None:
-    """Computes the truths and the cost, for uniformly random values or for the state's own."""
+    """For uniformly random values or for the state's own. The caller adds up the cost, from 0."""
     if at_random:
         for x in range(clauses.variables):
             state.values[x] = random_bits(state.stream, 1)
@@ -148,8 +148,6 @@ def count_truth(clauses: Clauses, state: ClauseState, at_random: bool) -> None:
             is_true = 1 ^ (literal & 1) ^ state.values[literal >> 1]
             truth = (truth + is_true) ^ (is_true * (literal >> 1) << XOR_SHIFT)
         state.truth[clause] = truth
-        if truth == 0:
-            state.tally.cost += clauses.cost[clause]
     state.tally.work += 2 * clauses.first_literal[clauses.clauses] + 8 * clauses.clauses
 
 

@@ -10,7 +10,6 @@ from csplab.algorithms.local.clause_weighting import ClauseWeightingSearch
 from csplab.algorithms.specialists import focused_walk as walk_search
 from csplab.algorithms.specialists.focused_walk import (
     WalkSearch,
-    begin_surveys,
     new_surveys,
     propagate_surveys,
     suits_walk,
@@ -116,9 +115,9 @@ def test_without_freedom_the_surveys_give_the_chances_in_a_tree():
     costly = {(0, 1, 2): (0, 1, 0), (2, 3): (1, 1), (1, 4, 5, 6): (0, 0, 1, 0)}
     functions = [(s, SparseTable((2,) * len(s), 0, {t: 1})) for s, t in costly.items()]
     network = network_of([2] * 7, functions)
-    search, surveys = WalkSearch(network, Budget(), 1), new_surveys(clause_form(network))
+    search = WalkSearch(network, Budget(), 1)
     search.progress.tally.best, search.state.tally.pause_at = 1, 10**9
-    begin_surveys(surveys, sweeps=8, last_push=0, freedom=0)
+    surveys = new_surveys(clause_form(network), sweeps=8, last_push=0.0, freedom=0.0)
     propagate_surveys(search.clauses, search.state, surveys, search.progress, 1000)
     solutions = [v for v in itertools.product(range(2), repeat=7) if evaluate(network, v) == 0]
     zero, one = surveys.unneeded.reshape(-1, 2).T
