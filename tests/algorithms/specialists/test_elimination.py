@@ -97,7 +97,7 @@ def test_a_repair_is_the_best_for_the_values_that_it_holds(bits, cells, monkeypa
         is_held = (repairer._ordering.place == HELD) & (repairer.sizes > 1)
         choices = [[before[x]] if is_held[x] else range(n) for x, n in enumerate(repairer.sizes)]
         least = min(penalized_cost(network, values) for values in product(*choices))
-        assert repairer.cost == penalized_cost(network, repairer.values.tolist()) == least
+        assert repairer.tally.cost == penalized_cost(network, repairer.values.tolist()) == least
         assert repairer.is_optimal == (not is_held.any())
         assert repairer._buckets.tally.used_cells <= cells
         holds += is_held.sum()
@@ -110,7 +110,7 @@ def test_noise_proves_nothing_and_cannot_overflow():
     for _ in range(20):
         repairer.begin_repair(10, noise=6)
         repairer.advance(NEVER, NEVER)
-        assert (repairer.cost, repairer.is_optimal) == (0, False)
+        assert (repairer.tally.cost, repairer.is_optimal) == (0, False)
 
 
 def test_a_proof_takes_larger_tables_than_a_repair():

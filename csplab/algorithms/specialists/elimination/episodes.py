@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.algorithms.specialists.elimination.ordering import BIT, domain_spans
-from csplab.algorithms.specialists.elimination.repairer import Repairer
+from csplab.algorithms.specialists.elimination.repairer import FINISHED, Repairer
 from csplab.engines.driver.anytime import NEVER, MeteredSearch, record_best
 from csplab.engines.packing.neighbors import new_neighbors
 from csplab.engines.packing.prices import price
@@ -106,18 +106,18 @@ class EliminationSearch(MeteredSearch):
         repairer.begin_count()
         repairer.advance(NEVER, NEVER)
         self._best = self._present()
-        self.progress.tally.best = repairer.cost
+        self.progress.tally.best = repairer.tally.cost
 
     def advance(self, work: int, until: int = NEVER) -> None:
-        repairer, progress, tally = self._repairer, self.progress, self.progress.tally
+        repairer, repair, tally = self._repairer, self._repairer.tally, self.progress.tally
         for left in self.steps_left(work, until):
-            if not repairer.is_busy:
+            if repair.stage >= FINISHED:
                 next(self._repairs)
             tally.effort += repairer.advance(left, until)
-            if repairer.has_finished and repairer.cost <= tally.best:
+            if repair.stage == FINISHED and repair.cost <= tally.best:
                 self._best = self._present()
-                if repairer.cost < tally.best:
-                    record_best(progress, repairer.cost)
+                if repair.cost < tally.best:
+                    record_best(self.progress, repair.cost)
                 tally.proved = repairer.is_optimal
 
     def best_assignment(self) -> Assignment:
@@ -149,7 +149,7 @@ class EliminationSearch(MeteredSearch):
             yield from self._try_proof()
 
     def _present(self) -> Priced:
-        return Priced(self._repairer.cost, self._repairer.values.copy())
+        return Priced(self._repairer.tally.cost, self._repairer.values.copy())
 
     def _episode(self, style: Style) -> Repairs:
         for left in reversed(range(style.repairs)):
@@ -161,7 +161,7 @@ class EliminationSearch(MeteredSearch):
         repairer = self._repairer
         differs = repairer.values != other.values
         if differs.any():
-            if other.cost < repairer.cost:
+            if other.cost < repairer.tally.cost:
                 repairer.values[:] = other.values
             repairer.begin_repair(_FUSION_BITS, region=differs)
             yield

@@ -174,13 +174,13 @@ class Repairer:
         constraints, self._prices = stated_form(network)
         neighbors, spans, stream = new_neighbors(network), domain_spans(network), new_stream(seed)
         self.sizes, self.values = constraints.domain_size, np.zeros_like(spans)
-        self._tally = RepairTally()
+        self.tally = RepairTally()
         self._ordering, self._buckets = (
             new_ordering(spans, neighbors),
             new_buckets(constraints, _CELLS),
         )
         self._repair = Repair(
-            self._tally, constraints, neighbors, self._ordering, self._buckets, self.values, stream
+            self.tally, constraints, neighbors, self._ordering, self._buckets, self.values, stream
         )
         self._continue = continue_repair.compiled_for(self._repair, 0, 0)
         self._covers_all = False
@@ -199,23 +199,10 @@ class Repairer:
         return int(work_done(self._repair)) * self._pace // _VARIABLES_IN_CACHE
 
     @property
-    def is_busy(self) -> bool:
-        return bool(self._tally.stage < FINISHED)
-
-    @property
-    def has_finished(self) -> bool:
-        return bool(self._tally.stage == FINISHED)
-
-    @property
-    def cost(self) -> int:
-        """Of the values, once a repair has finished."""
-        return int(self._tally.cost)
-
-    @property
     def is_optimal(self) -> bool:
         """Whether a repair has finished that held no variable and had no noise."""
         is_exact = not (self._ordering.tally.held or self._buckets.tally.noise)
-        return self.has_finished and self._covers_all and is_exact
+        return self.tally.stage == FINISHED and self._covers_all and is_exact
 
     @property
     def unordered(self) -> int:
@@ -230,7 +217,7 @@ class Repairer:
     def begin_count(self) -> None:
         """Only finds the cost."""
         self._begin(np.zeros(len(self.sizes), np.bool_), 0)
-        self._tally.stage = COUNTING
+        self.tally.stage = COUNTING
 
     def begin_repair(self, bits: int, noise: float = 0, region: Flags | None = None) -> None:
         """With tables of up to 2^bits cells. `noise` is in typical costs."""
@@ -247,7 +234,7 @@ class Repairer:
         self._covers_all, self._ordering.tally.is_proof = True, 1
 
     def _begin(self, region: Flags, largest_span: int) -> None:
-        tally, ordering, buckets = self._tally, self._ordering, self._buckets
+        tally, ordering, buckets = self.tally, self._ordering, self._buckets
         if self._covers_all and not ordering.tally.is_proof:
             ordering.readiness[:] = np.where(
                 ordering.place == HELD, ordering.readiness * _FATIGUE, 1
