@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.engines.driver.anytime import NEVER, MeteredSearch, record_best
+from csplab.engines.driver.anytime import NEVER, MeteredSearch, may_continue, record_best
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import add_unary_costs, binary_graph
 from csplab.engines.packing.prices import price
@@ -269,7 +269,9 @@ class ReplicaSearch(MeteredSearch):
         self._shuffle(self.replicas, self.form.variables)
 
     def advance(self, work: int, until: int = NEVER) -> None:
-        for _ in self.steps_left(work, until):
+        for _ in range(work):
+            if self.estimated >= until or not may_continue(self.progress):
+                break
             self.progress.tally.effort += 1
             next(self._steps)
 
