@@ -89,3 +89,14 @@ def test_auto_tenure_is_a_random_part_plus_a_share_of_the_conflicts(d, neighborh
         assert np.all(run.state.floor[waiting] == run.state.shut)
         assert np.sum(run.state.floor == run.state.open) == 20 * (d - 1) - waiting.sum()
     assert random_parts == set(range(tabu_kernel.RANDOM_TENURES))
+
+
+@pytest.mark.parametrize("tenure", [7, 1023, 1024, 1500])
+def test_cells_open_on_time_over_several_turns_of_the_wheel(tenure):
+    network = generate(ModelB(n=60, d=40, p1=0.4, p2=0.75), 1)
+    run = TabuSearch(network, Tabu(tenure=tenure), Budget(), 1)
+    run.start()
+    for number in range(1, 4000):
+        run.advance(1)
+        waiting = run.memory.forbidden.released_at > number
+        assert np.sum(run.state.floor == run.state.open) == 60 * 39 - waiting.sum()
