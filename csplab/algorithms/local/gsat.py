@@ -5,6 +5,7 @@ from csplab.algorithms.local.tabu import TabuSearch, TabuSearchWithSums
 from csplab.engines.driver.anytime import AnytimeSearch, may_continue
 from csplab.model.budget import Budget
 from csplab.model.network.network import Assignment, Network, arrays_of, has_sums
+from csplab.model.numeric.problem import Point
 
 _FLIPS_PER_VARIABLE = 10
 _NOTHING_TABU = Tabu(tenure=0, aspiration=False, neighborhood="N1")
@@ -36,8 +37,8 @@ class GsatSearch(AnytimeSearch):
                 self._tries, self._try_end = self._tries + 1, int(tally.effort) + self._flips
                 self.tabu.start_again()
 
-    def best_assignment(self) -> Assignment:
-        return list(self.tabu.best_assignment())
+    def best_assignment(self) -> Assignment | Point:
+        return self.tabu.best_assignment()
 
     def counter(self, name: str) -> int:
         return self._tries

@@ -316,10 +316,10 @@ class WalkSearch(ClauseSearch):
             self._next_round()
         if self.progress.tally.stalled:
             return
-        if surveys := self._surveys:
+        if self._surveys:
             self.state.tally.pause_at = until
-            self._propagate(self.clauses, self.state, surveys, self.progress, work)
-            if surveys.tally.sweep > surveys.sweeps:
+            self._propagate(self.clauses, self.state, self._surveys, self.progress, work)
+            if self._surveys.tally.sweep > self._surveys.sweeps:
                 self.recount(at_random=False)
                 self._surveys, self._ends_at = None, self.nanoseconds + self._walk_length
             return

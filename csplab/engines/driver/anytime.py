@@ -243,6 +243,7 @@ class MeteredSearch(AnytimeSearch):
 
     @property
     def nanoseconds(self) -> int:
+        """The estimate so far."""
         return self.estimated
 
     @abstractmethod
@@ -253,7 +254,7 @@ class MeteredSearch(AnytimeSearch):
         """For a loop in `advance`: gives the steps that are left, as long as one may start."""
         tally = self.progress.tally
         end = min(int(tally.effort) + work, self.progress.max_effort)
-        while (left := end - int(tally.effort)) > 0 and self.nanoseconds < until:
+        while tally.effort < end and self.nanoseconds < until:
             if tally.stalled or tally.proved or not may_continue(self.progress):
                 return
-            yield left
+            yield end - int(tally.effort)
