@@ -249,3 +249,7 @@ class HybridSearch(AnytimeSearch):
 
     def best_assignment(self) -> Assignment:
         return list(self._has_best.search.best_assignment())
+
+    def close(self) -> None:
+        for part in self.parts:
+            part.search.close()

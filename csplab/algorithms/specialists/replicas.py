@@ -262,7 +262,7 @@ class ReplicaSearch(MeteredSearch):
 
         self._sweep_nanoseconds = 2 * form.variables + len(form.target) // 2
         self._sweeps = 1 + _STAGE_NANOSECONDS // (50 + self._sweep_nanoseconds)  # in a stage
-        self._steps = self._all_steps()
+        self.agenda = self._all_steps()
 
     def start(self) -> None:
         self.progress.tally.best = self.form.base
@@ -273,7 +273,7 @@ class ReplicaSearch(MeteredSearch):
             if self.estimated >= until or not may_continue(self.progress):
                 break
             self.progress.tally.effort += 1
-            next(self._steps)
+            next(self.agenda)
 
     def best_assignment(self) -> Assignment:
         return list(self._best[self.form.place].tolist())

@@ -177,6 +177,9 @@ class AnytimeSearch(ABC):
     best_values: Array
     """Where the kernel keeps its best assignment, unless `best_assignment` works that out."""
 
+    agenda: Iterator[Any]
+    """A generator of its own that sets up what comes next, if it has one."""
+
     def __init__(self, prices: Prices, budget: Budget, effort: str) -> None:
         self.prices, self._effort, self._seconds = prices, effort, budget.seconds
         self.progress = progress_within(budget, prices, effort)
@@ -222,10 +225,15 @@ class AnytimeSearch(ABC):
             found.add(timed_trace(self.progress, first, began, slices.elapsed()))
             if self.stop_reason():
                 break
+        self.close()
         return found.outcome(
             self.stop_reason() or StopReason.BUDGET,
             {self._effort: int(tally.effort)} | {c: self.counter(c) for c in counters},
         )
+
+    def close(self) -> None:
+        """Drops the agenda, whose reference to the search would keep its arrays in memory."""
+        self.agenda = iter(())
 
     def stop_reason(self) -> StopReason | None:
         """Why the search has to end, time apart, or None if it can go on."""

@@ -1,11 +1,16 @@
 """Each specialist runs alone, and refuses a problem of another kind before any run."""
 
 import random
+import weakref
 from itertools import permutations
 
 import pytest
 
 import csplab
+from csplab.algorithms import ALGORITHMS
+from csplab.model.budget import Budget
+from csplab.system.machine import collector_paused
+from tests.algorithms.specialists.test_elimination import planted_torus
 from tests.conftest import ROOT, SMALL
 
 
@@ -36,3 +41,15 @@ def test_a_configs_own_plug_in_wins_over_a_built_in(lab):
     config = lab.config("plugins: [w.py]\n" + SMALL.replace("name: annealing", "name: swaps"))
     runs = csplab.run(config, "out", jobs=1)
     assert runs.plugin_hash[runs.algorithm == "swaps"].notna().all()
+
+
+@pytest.mark.parametrize("name", ["replicas", "elimination", "hybrid"])
+def test_a_finished_search_is_freed_without_the_collector(name):
+    algorithm = ALGORITHMS[name]
+    params = algorithm.parameters(**{"without": "proof"} if name == "hybrid" else {})
+    search = algorithm.prepare(planted_torus(24), params, Budget(moves=5000), 1)
+    searches = weakref.WeakSet([search, *(part.search for part in getattr(search, "parts", ()))])
+    with collector_paused():
+        search.run()
+        del search
+        assert not searches

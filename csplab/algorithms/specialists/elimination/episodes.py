@@ -94,7 +94,7 @@ class EliminationSearch(MeteredSearch):
         super().__init__(price(network), budget, "moves")
         self._seed = seed
         self._repairer = Repairer(network, seed)
-        self._repairs, self._proofs_left = self._all_repairs(), _MOST_PROOFS
+        self.agenda, self._proofs_left = self._all_repairs(), _MOST_PROOFS
 
     @property
     def nanoseconds(self) -> int:
@@ -112,7 +112,7 @@ class EliminationSearch(MeteredSearch):
         repairer, repair, tally = self._repairer, self._repairer.tally, self.progress.tally
         for left in self.steps_left(work, until):
             if repair.stage >= FINISHED:
-                next(self._repairs)
+                next(self.agenda)
             tally.effort += repairer.advance(left, until)
             if repair.stage == FINISHED and repair.cost <= tally.best:
                 self._best = self._present()
