@@ -85,7 +85,7 @@ class BacktrackingSearch(MeteredSearch):
             type(e): backtracking.compiled_for(e, hooks, self.tree, self.progress, 0)
             for e, hooks in self.hooks
         }
-        self._phases = self._plan()
+        self.agenda = self._plan()
         self._engine: Engine | None = None
 
     def _plan(self) -> Iterator[Engine]:
@@ -119,7 +119,7 @@ class BacktrackingSearch(MeteredSearch):
         self._next_phase()
 
     def _next_phase(self) -> None:
-        self._engine = next(self._phases, None)
+        self._engine = next(self.agenda, None)
         self.progress.tally.proved = self._engine is None
         if self.slices:
             self.slices.start_over()

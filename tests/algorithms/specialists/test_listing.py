@@ -43,11 +43,11 @@ def test_a_configs_own_plug_in_wins_over_a_built_in(lab):
     assert runs.plugin_hash[runs.algorithm == "swaps"].notna().all()
 
 
-@pytest.mark.parametrize("name", ["replicas", "elimination", "hybrid"])
+@pytest.mark.parametrize("name", ["replicas", "elimination", "backtracking", "hybrid"])
 def test_a_finished_search_is_freed_without_the_collector(name):
     algorithm = ALGORITHMS[name]
-    params = algorithm.parameters(**{"without": "proof"} if name == "hybrid" else {})
-    search = algorithm.prepare(planted_torus(24), params, Budget(moves=5000), 1)
+    params = algorithm.parameters()
+    search = algorithm.prepare(planted_torus(24), params, Budget(moves=5000, nodes=5000), 1)
     searches = weakref.WeakSet([search, *(part.search for part in getattr(search, "parts", ()))])
     with collector_paused():
         search.run()
