@@ -106,9 +106,7 @@ class AssignmentReader:
 def add_missing_variables(store: StoreWriter, arms: list[Arm]) -> None:
     """To the runs of format 1 on a plug-in's instances, which a reader may not draw again."""
     for arm in (arm for arm in arms if arm.instances.plugin_origin):
-        for instance in store.instances_without_variables(arm):
-            records = store.records(arm._replace(instance_count=instance + 1), details=True)
-            found = (r for r in records if r.instance == instance and r.assignment is not None)
-            with suppress(InputError, StopIteration):
-                problem = rebuild(arm.instances, next(found), store)
-                store.add_variables(arm.instances, instance, Variables.of(problem).encode())
+        for record in store.without_variables(arm):
+            with suppress(InputError):
+                variables = Variables.of(rebuild(arm.instances, record, store))
+                store.add_variables(arm.instances, record.instance, variables.encode())

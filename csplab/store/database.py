@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csplab.config.reader import Experiment, Options
 from csplab.config.resources import Limits
@@ -22,8 +23,8 @@ from csplab.store.migrations import is_blank, view_as_present
 from csplab.store.progress import ArmProgress, Pace
 from csplab.store.records import (
     DETAILS,
+    IMPROVEMENT,
     Answer,
-    JoinedTraces,
     Record,
     Variables,
     from_json,
@@ -101,12 +102,9 @@ class Store:
 
         A run whose proof is refuted comes as a failed one.
         """
-        query = (
-            f"SELECT {_WHOLE if details else _BRIEF} FROM runs WHERE {_OF_ARM} "
-            f"AND (instance, repetition) > (?, ?) ORDER BY instance, repetition LIMIT {_PAGE}"
-        )
+        page = f"AND (instance, repetition) > (?, ?) ORDER BY instance, repetition LIMIT {_PAGE}"
         last = (0, -1)
-        while rows := self._connection.execute(query, (*_bounds(arm), *last)).fetchall():
+        while rows := self._select(_WHOLE if details else _BRIEF, arm, page, *last):
             for record in (Record.from_row(row, arm) for row in rows):
                 answer = self._refutation(arm, record.instance, record.status, record.cost)
                 yield refuted(record, Run(arm, *record[:2]), answer) if answer else record
@@ -139,24 +137,20 @@ class Store:
         return self._best_answers[problem]
 
     def count_refuted(self, arm: Arm) -> int:
-        proofs = self._connection.execute(
-            f"SELECT instance, status, cost FROM runs WHERE {_OF_ARM} "
-            "AND (status = 'unsatisfiable' OR (status = 'optimal' AND cost > 0))",
-            _bounds(arm),
-        )
-        return sum(self._refutation(arm, *proof) is not None for proof in proofs.fetchall())
+        is_proof = "AND (status = 'unsatisfiable' OR (status = 'optimal' AND cost > 0))"
+        proofs = self._select("instance, status, cost", arm, is_proof)
+        return sum(self._refutation(arm, *proof) is not None for proof in proofs)
 
-    def traces(self, arm: Arm, runs: list[Record]) -> JoinedTraces:
-        """Those of some of an arm's runs. It is much quicker than reading all their details."""
-        query = f"SELECT instance, repetition, trace FROM runs WHERE {_OF_ARM}"
-        rows = self._connection.execute(query, _bounds(arm)).fetchall()
+    def traces(self, arm: Arm, runs: list[Record]) -> tuple[NDArray[np.void], NDArray[np.int64]]:
+        """Some runs' traces end to end, and their lengths. It is much quicker than `records`."""
+        rows = self._select("instance, repetition, trace", arm)
         stored = {(instance, repetition): trace for instance, repetition, trace in rows}
-        joined = JoinedTraces.of([b"" if run.failed else stored[run[:2]] for run in runs])
+        traces = [b"" if run.failed else stored[run[:2]] for run in runs]
+        steps = np.frombuffer(bytearray().join(traces), IMPROVEMENT)
+        lengths = np.array(list(map(len, traces)), np.int64) // IMPROVEMENT.itemsize
         if arm.setting.adds_setup:
-            joined = joined._replace(steps=joined.steps.copy())
-            setups = [run.setup_seconds or 0.0 for run in runs]
-            joined.steps["seconds"] += np.repeat(setups, joined.lengths)
-        return joined
+            steps["seconds"] += np.repeat([run.setup_seconds or 0.0 for run in runs], lengths)
+        return steps, lengths
 
     def find(self, run_id: str) -> tuple[Run, Record]:
         """The run whose id starts like this, of whichever config."""
@@ -189,36 +183,31 @@ class Store:
         found = self._connection.execute(query, (run_id, name)).fetchone()
         return found[0] if found else None
 
-    def variable_ids(self, arm: Arm) -> dict[tuple[int, int], int]:
-        """By instance and repetition, for the runs that were stored with their variables."""
-        rows = self._connection.execute(
-            f"SELECT instance, repetition, variables FROM runs WHERE {_OF_ARM} "
-            "AND variables IS NOT NULL",
-            _bounds(arm),
-        )
+    def variable_ids(self, arm: Arm) -> dict[tuple[int, int], int | None]:
+        """By instance and repetition. A run of format 1 has None."""
+        rows = self._select("instance, repetition, variables", arm)
         return {(instance, repetition): found for instance, repetition, found in rows}
 
-    def variables(self, variables_id: int) -> Variables | None:
+    def variables(self, variables_id: int | None) -> Variables | None:
         query = "SELECT content FROM variables WHERE id = ?"
         found = self._connection.execute(query, [variables_id]).fetchone()
         return Variables.decode(found[0]) if found else None
 
     def count_finished(self, arm: Arm, limits: Limits) -> int:
-        return self._count(f"{_OF_ARM} AND {_SETTLED}", (*_bounds(arm), *limits.stored_marks()))
+        return self._count(arm, f"AND {_SETTLED}", *limits.stored_marks())
 
     def count_killed(self, arm: Arm, limits: Limits) -> int:
-        return self._count(f"{_OF_ARM} AND {_AT_LIMIT}", (*_bounds(arm), *limits.stored_marks()))
+        return self._count(arm, f"AND {_AT_LIMIT}", *limits.stored_marks())
 
     def count_stored(self, arm: Arm | None = None) -> int:
-        return self._count(_OF_ARM, _bounds(arm)) if arm else self._count("1", ())
+        if arm:
+            return self._count(arm)
+        return int(self._connection.execute("SELECT count(*) FROM runs").fetchone()[0])
 
     def progress(self, arm: Arm) -> ArmProgress:
         setup = "0" if arm.setting.stores_setup else "total(setup_seconds)"
-        query = (
-            "SELECT count(*), count(CASE status WHEN 'failed' THEN 1 END), "
-            f"total(seconds) + {setup} FROM runs WHERE {_OF_ARM}"
-        )
-        stored, failed, seconds = self._connection.execute(query, _bounds(arm)).fetchone()
+        sums = f"count(*), count(CASE status WHEN 'failed' THEN 1 END), total(seconds) + {setup}"
+        ((stored, failed, seconds),) = self._select(sums, arm)
         failed += self.count_refuted(arm)
         return ArmProgress(stored - failed, failed, seconds)
 
@@ -226,11 +215,8 @@ class Store:
         """The number, objective and least cost of each instance that has an objective and a run."""
         if not arm.instances.may_have_objective:
             return []
-        rows = self._connection.execute(
-            f"SELECT instance, objective, min(cost) FROM runs WHERE {_OF_ARM} "
-            "AND objective IS NOT NULL GROUP BY instance",
-            _bounds(arm),
-        )
+        each = "AND objective IS NOT NULL GROUP BY instance"
+        rows = self._select("instance, objective, min(cost)", arm, each)
         return [(instance, objective_from(text), cost) for instance, text, cost in rows]
 
     def pace(self) -> Pace | None:
@@ -238,16 +224,18 @@ class Store:
         return Pace(**saved["pace"]) if "pace" in saved else None
 
     def finished_repetitions(self, arm: Arm, instance: int, limits: Limits) -> set[int]:
-        rows = self._connection.execute(
-            "SELECT repetition FROM runs "
-            f"WHERE class = ? AND setting = ? AND instance = ? AND {_SETTLED}",
-            (arm.instances.key, arm.setting.key, instance, *limits.stored_marks()),
-        )
+        is_finished = f"AND instance = ? AND {_SETTLED}"
+        rows = self._select("repetition", arm, is_finished, instance, *limits.stored_marks())
         return {repetition for (repetition,) in rows}
 
-    def _count(self, condition: str, values: tuple[Any, ...]) -> int:
-        query = f"SELECT count(*) FROM runs WHERE {condition}"
-        return int(self._connection.execute(query, values).fetchone()[0])
+    def _select(self, columns: str, arm: Arm, more: str = "", *values: object) -> list[Any]:
+        """From an arm's runs. `more` is the rest of the query, which takes the `values`."""
+        query = f"SELECT {columns} FROM runs WHERE {_OF_ARM} {more}"
+        bounds = arm.instances.key, arm.setting.key, arm.instance_count, arm.runs
+        return self._connection.execute(query, (*bounds, *values)).fetchall()
+
+    def _count(self, arm: Arm, more: str = "", *values: object) -> int:
+        return int(self._select("count(*)", arm, more, *values)[0][0])
 
     def _json_by_key(self, table: str) -> dict[str, Any]:
         rows = self._connection.execute(f"SELECT key, json FROM {table}").fetchall()
@@ -284,10 +272,6 @@ class Store:
         self._best_answers.clear()
         for name in ("_definitions", "_classes_by_problem"):
             vars(self).pop(name, None)
-
-
-def _bounds(arm: Arm) -> tuple[str, str, int, int]:
-    return arm.instances.key, arm.setting.key, arm.instance_count, arm.runs
 
 
 @contextmanager

@@ -114,18 +114,6 @@ class Record(NamedTuple):
 _PLAIN = Record._fields.index("counters")
 
 
-class JoinedTraces(NamedTuple):
-    """The traces of several runs, end to end."""
-
-    steps: NDArray[np.void]
-    lengths: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, stored: list[bytes]) -> "JoinedTraces":
-        lengths = np.array(list(map(len, stored)), np.int64) // IMPROVEMENT.itemsize
-        return cls(np.frombuffer(b"".join(stored), IMPROVEMENT), lengths)
-
-
 def garbled() -> sqlite3.DatabaseError:
     """SQLite keeps no checksums, so damage within a value shows only when that is decoded."""
     return sqlite3.DatabaseError("a stored value is garbled")

@@ -136,13 +136,11 @@ class StoreWriter(Store):
             self._meter.count(outcome, arm.setting.stores_setup)
         return outcome
 
-    def instances_without_variables(self, arm: Arm) -> list[int]:
-        rows = self._connection.execute(
-            "SELECT DISTINCT instance FROM runs WHERE class = ? AND setting = ? "
-            "AND variables IS NULL AND assignment IS NOT NULL",
-            (arm.instances.key, arm.setting.key),
-        )
-        return [instance for (instance,) in rows]
+    def without_variables(self, arm: Arm) -> list[Record]:
+        """For each instance, one run that has an assignment and was stored in format 1."""
+        lacking = "AND variables IS NULL AND assignment IS NOT NULL GROUP BY instance"
+        rows = self._select(", ".join(Record._fields), arm, lacking)
+        return [Record.from_row(row, arm) for row in rows]
 
     def add_variables(self, drawn: InstanceClass, instance: int, variables: bytes) -> None:
         with self._connection as sql:
