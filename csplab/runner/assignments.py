@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,18 +10,15 @@ from numpy.typing import NDArray
 from csplab.model.network import ragged
 from csplab.model.network.network import Value
 from csplab.model.stated.ranges import Spans
-from csplab.plan.runs import Arm, Run, distinct
+from csplab.plan.runs import Arm, InstanceClass, Run, distinct
 from csplab.runner.rebuilding import rebuild
 from csplab.store.database import Store
 from csplab.store.records import Record, Variables
 from csplab.store.writer import StoreWriter
 from csplab.system.errors import InputError
 
-
-class NamedAssignment(NamedTuple):
-    run_id: str
-    names: NDArray[np.object_]
-    values: NDArray[Any]
+NamedAssignment = tuple[str, NDArray[np.object_], NDArray[Any]]
+"""A run's id, the names of its variables, and their values."""
 
 
 class _Lookup:
@@ -55,8 +52,8 @@ class AssignmentReader:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._stored: dict[int, _Lookup | None] = {}
-        self._rebuilt: dict[tuple[str, int], _Lookup | None] = {}
+        self._lookups: dict[int | tuple[str, int], _Lookup | None] = {}
+        """By the id of the stored variables, or else by the class and the instance."""
         self.left_out = 0
         """How many runs have an assignment whose variables cannot be told."""
         self.causes: list[str] = []
@@ -70,37 +67,31 @@ class AssignmentReader:
                 if (values := record.assignment) is None:
                     continue
                 run = Run(arm, record.instance, record.repetition)
-                lookup = self._from_store(ids.get((run.instance, run.repetition)))
-                if not (lookup := lookup or self._from_instance(run, record)):
+                if not (lookup := self._lookup(arm.instances, record, ids[record[:2]])):
                     self.left_out += 1
                 elif arm.instances.is_numeric:
-                    yield NamedAssignment(run.id, lookup.names, values)
+                    yield run.id, lookup.names, values
                 else:
-                    yield NamedAssignment(run.id, lookup.names, lookup.values_at(values))
+                    yield run.id, lookup.names, lookup.values_at(values)
 
-    def _from_store(self, variables_id: int | None) -> _Lookup | None:
-        if variables_id is None:
-            return None
-        if variables_id not in self._stored:
-            variables = self._store.variables(variables_id)
-            self._stored[variables_id] = _Lookup(variables) if variables else None
-        return self._stored[variables_id]
-
-    def _from_instance(self, run: Run, record: Record) -> _Lookup | None:
-        drawn = run.arm.instances
-        if (key := (drawn.key, run.instance)) not in self._rebuilt:
+    def _lookup(self, drawn: InstanceClass, record: Record, stored: int | None) -> _Lookup | None:
+        if (key := stored or (drawn.key, record.instance)) not in self._lookups:
             try:
-                if drawn.plugin_origin:
-                    raise InputError(
-                        "only its plug-in can tell them, and reading runs no code. "
-                        "`csplab run` of its config adds them to the store."
-                    )
-                self._rebuilt[key] = _Lookup(Variables.of(rebuild(drawn, record, self._store)))
+                variables = self._store.variables(stored) or self._rebuilt(drawn, record)
+                self._lookups[key] = _Lookup(variables)
             except InputError as error:
-                self._rebuilt[key] = None
+                self._lookups[key] = None
                 if (cause := f"{drawn.name}: {error}") not in self.causes:
                     self.causes.append(cause)
-        return self._rebuilt[key]
+        return self._lookups[key]
+
+    def _rebuilt(self, drawn: InstanceClass, record: Record) -> Variables:
+        if drawn.plugin_origin:
+            raise InputError(
+                "only its plug-in can tell them, and reading runs no code. "
+                "`csplab run` of its config adds them to the store."
+            )
+        return Variables.of(rebuild(drawn, record, self._store))
 
 
 def add_missing_variables(store: StoreWriter, arms: list[Arm]) -> None:
