@@ -65,10 +65,9 @@ _LOCK_SECONDS = 0.5  # Outlasts `is_locked`, which holds the lock for an instant
 @contextmanager
 def locked(directory: Path) -> Iterator[None]:
     """The system frees the lock if the process dies."""
-    lock = FileLock(directory / _LOCK_FILE)
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=_LOCK_SECONDS)
+        lock = FileLock(directory / _LOCK_FILE).acquire(timeout=_LOCK_SECONDS)
     except Timeout:
         raise InputError(
             f"{directory}: in use by another `csplab run`. Wait, or pick a directory with -o."
@@ -77,10 +76,8 @@ def locked(directory: Path) -> Iterator[None]:
         raise InputError(
             f"{directory}: cannot be written: {error.strerror}. Pick a directory with -o."
         ) from None
-    try:
+    with lock:
         yield
-    finally:
-        lock.release()
 
 
 def is_locked(directory: Path) -> bool | None:

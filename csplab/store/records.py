@@ -65,9 +65,7 @@ class Record(NamedTuple):
         assignment = None if assignment is None else np.frombuffer(assignment, _item_type(arm))
         trace = None if trace is None else np.frombuffer(trace, IMPROVEMENT)
         objective = objective and objective_from(objective)
-        record = cls._make(
-            [*plain, _counters_from(counters), assignment, trace, objective, *others]
-        )
+        record = cls._make([*plain, from_json(counters), assignment, trace, objective, *others])
         return record._with_setup() if arm.setting.adds_setup else record
 
     def _with_setup(self) -> "Record":
@@ -120,18 +118,13 @@ def garbled() -> sqlite3.DatabaseError:
 
 
 def from_json(text: str | bytes) -> Any:
-    try:
-        return json.loads(text)
-    except (TypeError, ValueError):
-        raise garbled() from None
-
-
-def _counters_from(text: str) -> Any:
-    """A report parses these for every run, and pydantic's parser is several times as fast."""
-    try:
-        return pydantic_core.from_json(text)
-    except (TypeError, ValueError):
-        return from_json(text)
+    """Pydantic's parser is several times as fast, but refuses a file name that is not UTF-8."""
+    for parse in (pydantic_core.from_json, json.loads):
+        try:
+            return parse(text)
+        except (TypeError, ValueError):
+            continue
+    raise garbled()
 
 
 @lru_cache(maxsize=1024)
