@@ -3,13 +3,14 @@
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from importlib.util import find_spec
 from typing import NamedTuple
 
 from csplab.config.reader import Experiment
 from csplab.runner.executors.base import Executor, WorkerSettings
 from csplab.runner.executors.supervisor import Pool
-from csplab.runner.payload import WorkerPayload
+from csplab.runner.payload import install, packed_instances
 from csplab.system.errors import missing_extra
 from csplab.system.machine import physical_cores, total_memory, usable_cores
 
@@ -34,7 +35,7 @@ def open_executor(
     if choice.scheduler is None and (choice.jobs or not options.cluster):
         wanted = choice.jobs or _default_jobs(experiment)
         size = _workers_that_fit(experiment, min(wanted, runs or wanted))
-        with Pool(size, WorkerSettings(options.limits, WorkerPayload(plugins).install)) as pool:
+        with Pool(size, WorkerSettings(options.limits, partial(install, plugins, {}))) as pool:
             yield pool
         return
 
@@ -46,8 +47,8 @@ def open_executor(
         raise missing_extra(title, "cluster", "dask-jobqueue cryptography")
     from csplab.runner.executors.cluster import Cluster, connected, dask_silenced
 
-    payload = WorkerPayload.with_files(plugins, (arm.instances for arm in experiment.arms))
-    settings = WorkerSettings(options.limits, payload.install)
+    instances = packed_instances(arm.instances for arm in experiment.arms)
+    settings = WorkerSettings(options.limits, partial(install, plugins, instances))
     with dask_silenced(), ExitStack() as stack:
         if choice.scheduler is None and options.cluster:
             from csplab.runner.executors.batch.launch import launched

@@ -2,11 +2,10 @@
 
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from csplab.formats.celar import files_in
 from csplab.formats.uai import evidence_beside
@@ -19,49 +18,20 @@ from csplab.system.errors import InputError
 Files = dict[str, bytes]
 """Compressed, by their paths below the instance's parent folder. The instance comes first."""
 
+_plugins: dict[str, Plugin] = {}
+_instances: dict[str, Files] = {}
 
-@dataclass
-class WorkerPayload:
-    """Plug-ins by their origins, and the contents of instance files by their paths."""
 
-    plugins: dict[str, Plugin] = field(default_factory=dict)
-    files: dict[str, Files] = field(default_factory=dict)
+def install(plugins: Mapping[str, Plugin], instances: Mapping[str, Files]) -> None:
+    """From now on, this process takes these in place of what is at their origins and paths."""
+    _plugins.update(plugins)
+    _instances.update(instances)
 
-    installed: ClassVar["WorkerPayload | None"] = None
-    """The payload of this process. Without one, files are read from their own paths."""
 
-    @classmethod
-    def with_files(
-        cls, plugins: Mapping[str, Plugin], classes: Iterable[InstanceClass]
-    ) -> "WorkerPayload":
-        """For workers that share no file system with us."""
-        paths = {drawn.file for drawn in classes if drawn.file}
-        return cls(dict(plugins), {path: _compressed(Path(path)) for path in paths})
-
-    def install(self) -> None:
-        WorkerPayload.installed = self
-        self._unpacked: dict[str, Path] = {}
-
-    @contextmanager
-    def in_use(self) -> Iterator[None]:
-        """Installs it for a while, in a process that is no worker."""
-        before = WorkerPayload.installed
-        self.install()
-        try:
-            yield
-        finally:
-            WorkerPayload.installed = before
-
-    def path_of(self, file: str) -> Path:
-        if file not in self.files:
-            return Path(file)
-        if file not in self._unpacked:
-            folder = Path(tempfile.mkdtemp())
-            for name, content in self.files[file].items():
-                (folder / name).parent.mkdir(exist_ok=True)
-                (folder / name).write_bytes(zlib.decompress(content))
-            self._unpacked[file] = folder / Path(next(iter(self.files[file]))).parts[0]
-        return self._unpacked[file]
+def packed_instances(classes: Iterable[InstanceClass]) -> dict[str, Files]:
+    """For workers that share no file system with us."""
+    paths = {drawn.file for drawn in classes if drawn.file}
+    return {path: _compressed(Path(path)) for path in paths}
 
 
 def _compressed(path: Path) -> Files:
@@ -73,25 +43,35 @@ def _compressed(path: Path) -> Files:
 
 
 def local_path(file: str) -> Path:
-    return WorkerPayload.installed.path_of(file) if WorkerPayload.installed else Path(file)
+    return _unpacked(file) if file in _instances else Path(file)
+
+
+@cache
+def _unpacked(file: str) -> Path:
+    folder = Path(tempfile.mkdtemp())
+    for name, content in _instances[file].items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(zlib.decompress(content))
+    return folder / Path(next(iter(_instances[file]))).parts[0]
 
 
 def plugin_at(origin: str) -> Plugin:
-    return WorkerPayload.installed.plugins[origin] if WorkerPayload.installed else Plugin.at(origin)
+    return _plugins.get(origin) or Plugin.at(origin)
 
 
 def plugged_in(name: str, origin: str) -> Any:
     """The algorithm or generator of that name."""
-    payload, plugin = WorkerPayload.installed, plugin_at(origin)
+    plugin = plugin_at(origin)
     with off_the_clock(), watching(origin):
-        if payload and plugin.text is None and plugin not in _confirmed:
-            if Plugin.at(origin) != plugin:
-                raise InputError(f"The worker has other code for {origin}. Install the same.")
-            _confirmed.add(plugin)
+        if plugin.text is None:
+            _require_installed(plugin)
         for entry in plugin.contents():
             if entry.name == name:
                 return entry
     raise InputError(f"{origin}: it no longer has '{name}'.")
 
 
-_confirmed: set[Plugin] = set()
+@cache
+def _require_installed(module: Plugin) -> None:
+    if Plugin.at(module.origin) != module:
+        raise InputError(f"The worker has other code for {module.origin}. Install the same.")

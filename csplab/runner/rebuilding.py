@@ -1,7 +1,5 @@
 """Brings back what a stored run had: its instance, its plug-ins and its command's files."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from csplab.algorithms.base import CommandLine
@@ -13,36 +11,37 @@ from csplab.model.problem import Problem, cost_of
 from csplab.plan.inputs import SCRIPT_SUFFIXES, own_files, possible_paths, working_in
 from csplab.plan.runs import InstanceClass, Run
 from csplab.runner import worker
-from csplab.runner.payload import WorkerPayload
+from csplab.runner.payload import install
 from csplab.store.database import Store
+from csplab.store.editions import Part
 from csplab.store.file_finder import Hashes
 from csplab.store.records import Record, from_json
 from csplab.system.errors import InputError
 
 
-@contextmanager
-def with_own_files(stored: Run, store: Store) -> Iterator[Run]:
+def with_own_files(stored: Run, store: Store) -> Run:
     """The run, with the present paths of its files. An InputError names one that cannot be had."""
-    drawn, setting = stored.arm.instances, stored.arm.setting
-    plugins = {}
+    drawn = stored.arm.instances
     if drawn.file:
         drawn = replace(drawn, file=str(store.files.instance(drawn)[0]))
-    if drawn.plugin_origin:
-        plugin = store.files.plugin(drawn)
-        plugins[plugin.origin], drawn = plugin, replace(drawn, plugin_origin=plugin.origin)
-    if setting.plugin_origin:
-        plugin = store.files.plugin(setting)
-        plugins[plugin.origin], setting = plugin, replace(setting, plugin_origin=plugin.origin)
-    with WorkerPayload(plugins).in_use():  # So the very code that was confirmed runs.
-        algorithm = worker.algorithm_of(setting)
-        params, _, _ = worker.arguments_of(stored, algorithm)
-        if isinstance(params, CommandLine):
-            folder = store.files.working_folder(setting, _command_files(stored, params, store))
-            setting = replace(setting, folder=str(folder))
-        if algorithm.require:
-            with working_in(setting.folder):
-                algorithm.require(params)
-        yield stored._replace(arm=stored.arm._replace(instances=drawn, setting=setting))
+    drawn, setting = _with_own_plugin(drawn, store), _with_own_plugin(stored.arm.setting, store)
+    algorithm = worker.algorithm_of(setting)
+    params, _, _ = worker.arguments_of(stored, algorithm)
+    if isinstance(params, CommandLine):
+        folder = store.files.working_folder(setting, _command_files(stored, params, store))
+        setting = replace(setting, folder=str(folder))
+    if algorithm.require:
+        with working_in(setting.folder):
+            algorithm.require(params)
+    return stored._replace(arm=stored.arm._replace(instances=drawn, setting=setting))
+
+
+def _with_own_plugin(part: Part, store: Store) -> Part:
+    if not part.plugin_origin:
+        return part
+    plugin = store.files.plugin(part)
+    install({plugin.origin: plugin}, {})  # So the very code that was confirmed runs.
+    return replace(part, plugin_origin=plugin.origin)
 
 
 def _command_files(run: Run, params: CommandLine, store: Store) -> Hashes:
@@ -65,13 +64,10 @@ def rebuild(drawn: InstanceClass, record: Record, store: Store) -> Problem:
 def instance_of(drawn: InstanceClass, index: int, store: Store) -> Problem:
     if drawn.file:
         return store.files.instance(drawn)[1]
-    plugins = {drawn.plugin_origin: store.files.plugin(drawn)} if drawn.plugin_origin else {}
-    with WorkerPayload(plugins).in_use():
-        if (revision := worker.generator_of(drawn).revision) != drawn.revision:
-            raise InputError(
-                f"{drawn.generator} was at revision {drawn.revision}, and is at {revision}."
-            )
-        return worker.build_instance(drawn, index)
+    drawn = _with_own_plugin(drawn, store)
+    if (now := worker.generator_of(drawn).revision) != drawn.revision:
+        raise InputError(f"{drawn.generator} was at revision {drawn.revision}, and is at {now}.")
+    return worker.build_instance(drawn, index)
 
 
 def has_its_cost(problem: Problem, record: Record) -> bool:

@@ -39,20 +39,20 @@ def replay(stored: Run, record: Record, store: Store, tells_changes: bool = True
     """Raises an InputError, and runs nothing, if one of its files is missing or has changed."""
     if lack := lack_of(stored, record):
         raise InputError(f"{stored} {lack}")
-    with with_own_files(stored, store) as run:
-        changes = []
-        if tells_changes:
-            changes = [*_changes(run, *store.environments(stored)), *_changed_inputs(run, store)]
-        if _followed_the_clock(run) and not record.failed:
-            remedy = f" A limit on {run.arm.setting.effort} makes such runs repeatable."
-            remedy *= worker.algorithm_of(run.arm.setting).limits_effort
-            raise InputError(f"{stored} cannot be replayed: its search followed the clock.{remedy}")
-        outcome = worker.execute(_to_same_effort(run, record))
-        if record.failed or outcome.error:
-            before, after = _ending(stored, record.error), _ending(run, outcome.error)
-            differences = [] if before == after else [f"It had {before}, and now it has {after}."]
-        else:
-            differences = list(_differences(run, record, outcome))
+    run = with_own_files(stored, store)
+    changes = []
+    if tells_changes:
+        changes = [*_changes(run, *store.environments(stored)), *_changed_inputs(run, store)]
+    if _followed_the_clock(run) and not record.failed:
+        remedy = f" A limit on {run.arm.setting.effort} makes such runs repeatable."
+        remedy *= worker.algorithm_of(run.arm.setting).limits_effort
+        raise InputError(f"{stored} cannot be replayed: its search followed the clock.{remedy}")
+    outcome = worker.execute(_to_same_effort(run, record))
+    if record.failed or outcome.error:
+        before, after = _ending(stored, record.error), _ending(run, outcome.error)
+        differences = [] if before == after else [f"It had {before}, and now it has {after}."]
+    else:
+        differences = list(_differences(run, record, outcome))
     then, now = record.solver_version, outcome.solver_version
     if then and now and then != now:
         changes.append(f"{run.arm.setting.algorithm} was at version {then}, and is at {now}.")
@@ -77,8 +77,8 @@ def is_repeatable(stored: Run, record: Record, store: Store) -> bool:
         return False
     if not (setting.plugin_origin or worker.algorithm_of(setting).limits_effort):
         return False
-    with with_own_files(stored, store) as run:
-        return worker.algorithm_of(run.arm.setting).limits_effort and not _followed_the_clock(run)
+    run = with_own_files(stored, store)
+    return worker.algorithm_of(run.arm.setting).limits_effort and not _followed_the_clock(run)
 
 
 def _ending(run: Run, error: str | None) -> str:
@@ -201,9 +201,9 @@ def paving_of(stored: Run, record: Record, store: Store) -> tuple[NumericProblem
         raise InputError(
             f"{stored} has no paving. Only a finished run on a numeric problem has one."
         )
-    with with_own_files(stored, store) as run:
-        outcome = worker.solve(_to_same_effort(run, record))
-        problem = worker.problem_of(run).original
+    run = with_own_files(stored, store)
+    outcome = worker.solve(_to_same_effort(run, record))
+    problem = worker.problem_of(run).original
     # A run that an earlier release stored has fewer counters.
     if outcome.paving is None or not record.counters.items() <= outcome.counters.items():
         raise InputError(f"{run} no longer gives the stored result. Use `csplab solve --paving`.")

@@ -14,7 +14,7 @@ from csplab.formats.options import ReadOptions
 from csplab.model.digest import digest
 from csplab.plan.data_directory import add_data
 from csplab.plan.instance_files import class_of_file, find_files, read_again
-from csplab.runner.payload import WorkerPayload
+from csplab.runner import payload
 from csplab.system.errors import InputError
 from csplab.system.folders import data_folder
 from tests.conftest import config_with_files
@@ -119,7 +119,8 @@ def test_a_mistake_in_the_evidence_is_named_with_its_line(tmp_path, evidence, li
 @pytest.mark.parametrize("name", ["p.uai.evid", "p.uai.xz.evid", "p.UAI.Evid", "p.uai.evid.gz"])
 def test_evidence_goes_wherever_its_compressed_instance_does(tmp_path, monkeypatch, name):
     monkeypatch.setenv("CSPLAB_DATA", str(tmp_path / "data"))
-    monkeypatch.setattr(WorkerPayload, "installed", None)
+    monkeypatch.setattr(payload, "_instances", {})
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     (path := tmp_path / "p.uai.xz").write_bytes(lzma.compress(PAIR.encode()))
     without = digest(load(path))
     (tmp_path / name).write_bytes(gzip.compress(b"1 0 1") if ".gz" in name else b"1 0 1")
@@ -127,11 +128,11 @@ def test_evidence_goes_wherever_its_compressed_instance_does(tmp_path, monkeypat
     assert find_files("p.*", tmp_path) == [path]
 
     drawn = class_of_file(path, ReadOptions(), 0, True)
-    payload = WorkerPayload.with_files({}, [drawn])
+    packed = payload.packed_instances([drawn])
     add_data(str(path))
     (tmp_path / name).unlink()
-    payload.install()
-    assert digest(load(payload.path_of(drawn.file))) == drawn.digest != without
+    payload.install({}, packed)
+    assert digest(load(payload.local_path(drawn.file))) == drawn.digest != without
     assert digest(load(data_folder() / path.name)) == drawn.digest
     with pytest.raises(InputError, match="it or its evidence has changed"):
         read_again(drawn, path)

@@ -51,9 +51,9 @@ def test_dask_gives_the_results_of_the_pool_without_our_files(lab, cluster, monk
 
     cluster.start_worker("friend")
     wait_until(lambda: cluster.has_said("friend", "Registered to"))
-    pack = executor_choice.WorkerPayload.with_files
+    pack = executor_choice.packed_instances
     hide = lambda *given: [pack(*given), shutil.rmtree(shared)][0]  # noqa: E731
-    monkeypatch.setattr(executor_choice.WorkerPayload, "with_files", hide)
+    monkeypatch.setattr(executor_choice, "packed_instances", hide)
     lab(*remote, code=1)
     assert lab.results() == lab.results("local")
     assert {row["status"] for row in lab.rows() if row["fault"] in ("", "none")} <= {
