@@ -3,15 +3,12 @@
 from dataclasses import replace
 
 from csplab.algorithms.base import CommandLine
-from csplab.model.network.evaluate import require_complete
-from csplab.model.network.network import Network
-from csplab.model.numeric.evaluate import violated_at
-from csplab.model.numeric.problem import NumericProblem
-from csplab.model.problem import Problem, cost_of
+from csplab.model.problem import Problem
 from csplab.plan.inputs import SCRIPT_SUFFIXES, own_files, possible_paths, working_in
 from csplab.plan.runs import InstanceClass, Run
 from csplab.runner import worker
 from csplab.runner.payload import install
+from csplab.runner.verification import verified_cost
 from csplab.store.database import Store
 from csplab.store.editions import Part
 from csplab.store.file_finder import Hashes
@@ -72,14 +69,7 @@ def instance_of(drawn: InstanceClass, index: int, store: Store) -> Problem:
 
 def has_its_cost(problem: Problem, record: Record) -> bool:
     assert record.assignment is not None
-    assert record.cost is not None
-    assignment = record.assignment.tolist()
     try:
-        if isinstance(problem, NumericProblem):  # A witness may do better than was certified.
-            is_whole = len(assignment) == len(problem.variables)
-            return is_whole and len(violated_at(problem, assignment)) <= record.cost
-        if type(problem) is Network:
-            require_complete(problem, assignment)
-        return cost_of(problem, assignment) == record.cost
+        return verified_cost(problem, record.assignment.tolist(), record.cost) == record.cost
     except ValueError:
         return False

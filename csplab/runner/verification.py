@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from operator import index
 from typing import Any
 
@@ -145,11 +146,7 @@ def find_fault(network: Problem, outcome: Outcome) -> str | None:
         if is_claim and not outcome.counters.get(UNVERIFIED):
             return "The algorithm reported a result without an assignment."
         return None
-    assignment: Sequence[Any] = outcome.assignment
-    if isinstance(network, NumericProblem):  # A witness may do better than was certified.
-        cost: int | None = max(len(violated_at(network, assignment)), outcome.cost or 0)
-    else:
-        cost = cost_of(network, assignment)
+    cost = verified_cost(network, outcome.assignment, outcome.cost)
     if cost is None or cost != outcome.cost:
         verdict = "is forbidden" if cost is None else f"costs {cost}"
         return f"The algorithm reported cost {outcome.cost}, but its assignment {verdict}."
@@ -158,8 +155,14 @@ def find_fault(network: Problem, outcome: Outcome) -> str | None:
     return None
 
 
-_log = logging.getLogger(__name__)
-_said: set[str] = set()
+def verified_cost(problem: Problem, assignment: Sequence[Any], claimed: int | None) -> int | None:
+    """Raises a `ValueError` if the assignment does not fit the problem."""
+    if isinstance(problem, NumericProblem):  # A witness may do better than was certified.
+        return max(len(violated_at(problem, assignment)), claimed or 0)
+    return cost_of(problem, assignment)
+
+
+_warn_once = cache(logging.getLogger(__name__).warning)
 
 
 def budget_as_searched(problem: Reduced, budget: Budget) -> Budget:
@@ -191,13 +194,10 @@ def _unrounded(outcome: Outcome, problem: Reduced) -> Outcome:
     assert isinstance(original, Network)
     objective, counters = objective_of(original), dict(outcome.counters)
     assert objective
-    message = (
+    _warn_once(
         f"The search rounds costs to steps of {unit / objective.scale:.1g}, since their "
         "digits pass 64 bits. Its answer is priced exactly, but it claims no optimum."
     )
-    if message not in _said:
-        _said.add(message)
-        _log.warning(message)
     if LOWER_BOUND in counters:
         counters[LOWER_BOUND] *= unit
     trace = [step._replace(cost=max(problem.shift, step.cost * unit)) for step in outcome.trace]
