@@ -19,15 +19,15 @@ from csplab.model.numeric.problem import NumericProblem
 from csplab.model.outcome import LOWER_BOUND, UNVERIFIED, Improvement, Outcome, Status, StopReason
 from csplab.model.preprocessing.preprocess import Reduced, preprocess
 from csplab.model.problem import Problem, cost_of, objective_of
-from csplab.system.clock import SetupTimer, timing_setup
+from csplab.system.clock import timing_setup
 from csplab.system.errors import InputError, printable, quoted
 
 
-def timed_preprocess(original: Problem, *form: bool) -> tuple[Reduced, SetupTimer]:
+def timed_preprocess(original: Problem, *form: bool) -> tuple[Reduced, float]:
     with timing_setup() as timer:
         problem = preprocess(original, *form)
         timer.stop()
-    return problem, timer
+    return problem, timer.seconds
 
 
 def solve_and_verify(
@@ -36,9 +36,9 @@ def solve_and_verify(
     params: Any,
     budget: Budget,
     seed: int,
-    preprocessing: SetupTimer | None = None,
+    preprocessing: float = 0.0,
 ) -> Outcome:
-    """A wrong answer comes back as a failed run. `preprocessing` counts toward its setup.
+    """A wrong answer comes back as a failed run. The seconds of `preprocessing` count as setup.
 
     The budget's target is in the problem's own units.
     """
@@ -48,8 +48,7 @@ def solve_and_verify(
             raise InputError(f"The problem has no variable {quoted(unknown[0])}.")
     user_functions.watch()
     with timing_setup(budget.include_setup) as setup:
-        if preprocessing:
-            preprocessing.pass_on()
+        setup.charge("preprocessing", preprocessing, built_now=False)
         budget = budget_as_searched(problem, budget)
         algorithm.require_takes(problem.network)
         setup.enter_solve(budget.seconds)

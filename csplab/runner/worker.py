@@ -27,7 +27,7 @@ from csplab.runner.payload import local_path, plugged_in, plugin_at
 from csplab.runner.verification import budget_as_searched, solve_and_verify, timed_preprocess
 from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
 from csplab.store.records import INPUTS, OF_OBJECTIVE, VARIABLES, Variables
-from csplab.system.clock import SetupTimer, off_the_clock
+from csplab.system.clock import off_the_clock
 from csplab.system.errors import InputError, out_of_memory, printable
 from csplab.system.processes import Meter
 
@@ -39,8 +39,8 @@ class _Instance(NamedTuple):
     traits: list[str]
     variables: bytes
     """As the store keeps them."""
-    reduced: dict[tuple[bool, ...], tuple[Reduced, SetupTimer]]
-    """By the arguments of `preprocess`."""
+    reduced: dict[tuple[bool, ...], tuple[Reduced, float]]
+    """By the arguments of `preprocess`, with the seconds that it took."""
 
 
 # Runs arrive instance by instance, so keeping the latest is enough, and bounds the memory.
@@ -67,7 +67,7 @@ def problem_of(run: Run) -> Reduced:
     return _preprocessed(run)[0]
 
 
-def _preprocessed(run: Run) -> tuple[Reduced, SetupTimer]:
+def _preprocessed(run: Run) -> tuple[Reduced, float]:
     original, traits, _, reduced = _instance_of(run)
     algorithm = algorithm_of(run.arm.setting)
     params, reduces = arguments_of(run, algorithm)[0], run.arm.instances.preprocess

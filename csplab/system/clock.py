@@ -73,12 +73,6 @@ class SetupTimer:
         views = self._views if self._is_tracked else 0.0
         return sum(self._charges.values()) + (self._unshared or 0.0) + views
 
-    def pass_on(self) -> None:
-        """Charges the present run with all that this timer measured earlier."""
-        for key, seconds in self._charges.items():
-            charge_setup(key, seconds, built_now=False)
-        charge_setup(self, self._unshared or 0.0, built_now=False)
-
     def charge(self, key: Hashable, seconds: float, built_now: bool) -> None:
         if built_now and self._is_tracked and key in self._charges:
             return  # It is for a network of the plug-in's own making, which is part of its search.

@@ -28,11 +28,10 @@ OWN = csplab.Algorithm(name="own", solve=solve, other_counters=("setup_seconds",
 def test_it_has_preprocessing_but_no_compiling_and_nothing_of_the_plugins(monkeypatch):
     def preprocess(*arguments):
         spent.append(1)
-        clock.charge_setup("used by both", 2, built_now=False)
         return real_preprocess(*arguments)
 
     def solve(problem, params, budget, seed):
-        clock.charge_setup("used by both", 2, built_now=False)
+        clock.charge_setup("a packed form", 2, built_now=False)
         spent.append(4)
         with clock.counted_as_compiling():
             spent.append(8)
