@@ -1,6 +1,6 @@
 """Makes stored runs again. One that followed the clock has its answer verified instead."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from enum import Enum
@@ -40,9 +40,7 @@ def replay(stored: Run, record: Record, store: Store, tells_changes: bool = True
     if lack := lack_of(stored, record):
         raise InputError(f"{stored} {lack}")
     run = with_own_files(stored, store)
-    changes = []
-    if tells_changes:
-        changes = [*_changes(run, *store.environments(stored)), *_changed_inputs(run, store)]
+    changes = list(_changes(run, store)) if tells_changes else []
     if _followed_the_clock(run) and not record.failed:
         remedy = f" A limit on {run.arm.setting.effort} makes such runs repeatable."
         remedy *= worker.algorithm_of(run.arm.setting).limits_effort
@@ -123,8 +121,9 @@ def _to_same_effort(run: Run, record: Record) -> Run:
     return run._replace(arm=run.arm._replace(setting=replace(setting, budget=limits)))
 
 
-def _changes(run: Run, then: Mapping[str, str]) -> Iterator[str]:
+def _changes(run: Run, store: Store) -> Iterator[str]:
     drawn, setting = run.arm.instances, run.arm.setting
+    (then,) = store.environments(run)
     revisions = [(setting.algorithm, setting.revision, worker.algorithm_of(setting).revision)]
     if drawn.generator:
         present = worker.generator_of(drawn).revision
@@ -138,14 +137,10 @@ def _changes(run: Run, then: Mapping[str, str]) -> Iterator[str]:
     for name, present_value in describe_environment().items():
         if then.get(name, present_value) != present_value:
             yield f"{name} was {then[name]}, and is {present_value}."
-
-
-def _changed_inputs(run: Run, store: Store) -> Iterator[str]:
-    drawn, setting = run.arm.instances, run.arm.setting
     declared = declared_inputs(setting, worker.algorithm_of(setting))
     for part in (drawn, setting):
-        for name, present in store.editions.changed(part.key, part, declared):
-            if present:
+        for name, fingerprint in store.editions.changed(part.key, part, declared):
+            if fingerprint:
                 yield f"{printable(name)} is not the same."
 
 
