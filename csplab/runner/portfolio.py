@@ -8,13 +8,13 @@ import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from math import inf
 from pathlib import Path
 from time import monotonic, sleep
-from typing import NamedTuple
 
 from csplab.model.outcome import Outcome, StopReason
-from csplab.runner.executors.base import WorkerSettings
+from csplab.runner.executors.base import Death, WorkerSettings
 from csplab.runner.executors.supervisor import Pool
 from csplab.system.errors import InputError
 from csplab.system.watching import must_stop
@@ -23,12 +23,6 @@ _log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.5  # For a worker to hand in its best, once it has been told to stop.
-
-
-class _Task(NamedTuple):
-    position: int
-    run: Callable[[], Outcome]
-    stop_file: Path
 
 
 def best_of(
@@ -45,12 +39,11 @@ def best_of(
         stop_file = Path(folder) / "stop"
 
         def collect() -> None:
-            tasks = [[_Task(position, run, stop_file)] for position, run in enumerate(others, 1)]
             deadline = inf
-            for ended in pool.map(_make, tasks):
-                for task, result, _ in ended:
-                    is_outcome = isinstance(result, Outcome)
-                    found[task.position] = result if is_outcome else Outcome.failure(result.cause)
+            for ended in pool.map(partial(_make, stop_file), [[run] for run in others]):
+                for run, result, _ in ended:
+                    outcome = Outcome.failure(result.cause) if isinstance(result, Death) else result
+                    found[1 + others.index(run)] = outcome
                 if any(map(_settles, list(found.values()))) or must_stop.is_set():
                     must_stop.set()
                     stop_file.touch()
@@ -82,15 +75,15 @@ def _rank(outcome: Outcome) -> tuple[float, bool, bool]:
     return inf if outcome.cost is None else outcome.cost, not _settles(outcome), bool(outcome.error)
 
 
-def _make(task: _Task) -> Outcome:
+def _make(stop_file: Path, run: Callable[[], Outcome]) -> Outcome:
     def watch() -> None:
-        while not task.stop_file.exists():
+        while not stop_file.exists():
             sleep(_POLL_SECONDS)
         must_stop.set()
 
     logging.disable(logging.WARNING)  # The first run has said it all.
     threading.Thread(target=watch, daemon=True).start()
     try:
-        return task.run()
+        return run()
     except InputError as error:
         return Outcome.failure(str(error))
