@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from math import ceil
 from pathlib import Path
@@ -46,8 +46,9 @@ class Summary(NamedTuple):
 class Runner:
     """Runs one plan after another, with the same workers. They start when they are first needed."""
 
-    def __init__(self, whole: Experiment, choice: ExecutorChoice, stack: ExitStack) -> None:
-        self._whole, self._choice, self._stack = whole, choice, stack
+    def __init__(self, whole: Experiment, choice: ExecutorChoice) -> None:
+        """`whole` has every instance and plug-in that the plans will use."""
+        self._whole, self._choice, self._stack = whole, choice, ExitStack()
         self._limits, self._skips = whole.options.limits, whole.options.unsupported == "skip"
         self._executor: Executor | None = None
         self._failed = 0
@@ -80,6 +81,9 @@ class Runner:
             store.commit()
         return Summary(to_do, total - to_do, failed + sum(map(store.count_refuted, arms)))
 
+    def close(self) -> None:
+        self._stack.close()
+
     def _started(self, arms: list[Arm], runs: int | None) -> Executor:
         if self._executor is None:
             opened = open_executor(self._whole, self._choice, runs)
@@ -110,19 +114,12 @@ class Runner:
         return self._failed - before
 
 
-@contextmanager
-def open_runner(whole: Experiment, choice: ExecutorChoice) -> Iterator[Runner]:
-    """`whole` has every instance and plug-in that the plans will use."""
-    with ExitStack() as stack:
-        yield Runner(whole, choice, stack)
-
-
 def run_experiment(experiment: Experiment, directory: Path, choice: ExecutorChoice) -> Summary:
     with write_store(directory) as store:
-        with open_runner(experiment, choice) as runner:
+        with closing(Runner(experiment, choice)) as runner:
             summary = runner.run(experiment, store)
         if store.editions.ended:  # With new workers, since a plug-in may keep what it has read.
-            with open_runner(experiment, choice) as runner:
+            with closing(Runner(experiment, choice)) as runner:
                 summary = runner.run(experiment, store)
         add_missing_variables(store, store.planned_arms())
         return summary
@@ -156,12 +153,10 @@ def _by_class(arms: list[Arm]) -> list[list[Arm]]:
 
 def _runs_by_instance(store: Store, arms: list[Arm], limits: Limits) -> Iterator[Iterator[Run]]:
     """Takes the classes in turn, which steadies the estimate of time left and fills every row."""
-    classes, index = _by_class(arms), 0
-    while classes:
-        for class_arms in classes:
+    for index in range(max(arm.instance_count for arm in arms)):
+        arms = [arm for arm in arms if arm.instance_count > index]
+        for class_arms in _by_class(arms):
             yield _runs_on(store, class_arms, index, limits)
-        index += 1
-        classes = _by_class([arm for own in classes for arm in own if arm.instance_count > index])
 
 
 def _runs_on(store: Store, arms: list[Arm], instance: int, limits: Limits) -> Iterator[Run]:

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from math import isfinite
@@ -15,7 +16,7 @@ from csplab.config.tune_options import Dimension, TuneOptions, dimensions, writt
 from csplab.plan.identity import seed_of
 from csplab.plan.runs import Arm, distinct
 from csplab.runner.executor_choice import ExecutorChoice
-from csplab.runner.experiment import Runner, Summary, open_runner
+from csplab.runner.experiment import Runner, Summary
 from csplab.store.records import Record
 from csplab.store.writer import StoreWriter, write_store
 from csplab.system.errors import InputError
@@ -108,7 +109,7 @@ def tune(
     with (
         write_store(directory) as store,
         write_store(directory / "trials") as trials,
-        open_runner(whole, choice) as runner,
+        closing(Runner(whole, choice)) as runner,
     ):
         search = _ParameterSearch(tuning, runner, trials)
         winners = {label: search.best_for(label) for label in tuning.spaces}
