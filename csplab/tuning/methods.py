@@ -2,12 +2,10 @@
 
 import json
 from collections.abc import Callable, Mapping
-from importlib.util import find_spec
 from math import inf
 from typing import Any, NamedTuple
 
 from csplab.config.tune_options import Dimension
-from csplab.system.errors import missing_extra
 
 Values = dict[str, Any]
 
@@ -67,11 +65,6 @@ def _walk(start: Values, name: str, values: list[Any], score_of: Scorer) -> Valu
             break
         start = start | {name: value}
     return start
-
-
-def require_optuna() -> None:
-    if find_spec("optuna") is None:
-        raise missing_extra("Optuna", "tune", "optuna")
 
 
 def with_optuna(space: Mapping[str, Dimension], score_of: Scorer, trials: int, seed: int) -> Values:

@@ -2,10 +2,10 @@
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from importlib.util import find_spec
 from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
@@ -18,9 +18,9 @@ from csplab.plan.runs import Arm, distinct
 from csplab.runner.executor_choice import ExecutorChoice
 from csplab.runner.experiment import Runner, Summary
 from csplab.store.records import Record
-from csplab.store.writer import StoreWriter, write_store
-from csplab.system.errors import InputError
-from csplab.tuning.methods import Values, hao_pannier, require_optuna, with_optuna
+from csplab.store.writer import write_store
+from csplab.system.errors import InputError, missing_extra
+from csplab.tuning.methods import Values, hao_pannier, with_optuna
 from csplab.tuning.trials import Trials, varied
 
 _log = logging.getLogger(__name__)
@@ -71,8 +71,8 @@ def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
                 f"{path}: {label} has a sweep, so there is no one setting to improve on. Give it "
                 "one value, and list the others under `tune: {ranges: ...}`."
             )
-    if options.method == "optuna":
-        require_optuna()
+    if options.method == "optuna" and not find_spec("optuna"):
+        raise missing_extra("Optuna", "tune", "optuna")
 
     # Another master seed gives other instances and other runs. Files have to be shared out.
     seed = seed_of("tune", written.options.seed)
@@ -106,59 +106,48 @@ def tune(
 ) -> tuple[dict[str, Values], Summary]:
     """Returns the winner for each label. The validation's runs are stored in `directory`."""
     whole = replace(tuning.validation, arms=tuning.training.arms + tuning.validation.arms)
+    tried: list[Arm] = []
+
+    def run_trial(arms: list[Arm]) -> list[list[Record]]:
+        tried[:] = distinct([*tried, *arms])
+        runner.run(_with_arms(tuning.training, arms, "cost"), trials, quietly=True)
+        if trials.editions.ended:
+            raise InputError("A file or a program has changed during the trials. Tune again.")
+        return [list(trials.records(arm)) for arm in trials.planned_arms()]
+
     with (
         write_store(directory) as store,
         write_store(directory / "trials") as trials,
         closing(Runner(whole, choice)) as runner,
     ):
-        search = _ParameterSearch(tuning, runner, trials)
-        winners = {label: search.best_for(label) for label in tuning.spaces}
-        search.keep_all()
-        _log.info(f"The trials took {search.runs:,} runs.")
+        winners = {label: _best_for(label, tuning, run_trial) for label in tuning.spaces}
+        run_trial(tried)  # Makes every trial part of the store's plan, for `report` and `export`.
+        _log.info(f"The trials took {sum(arm.size for arm in tried):,} runs.")
         return winners, runner.run(_defaults_against_winners(tuning, winners), store)
 
 
-class _ParameterSearch:
-    def __init__(self, tuning: Tuning, runner: Runner, store: StoreWriter) -> None:
-        self._tuning, self._runner, self._store = tuning, runner, store
-        self._tried: list[Arm] = []
-
-    def best_for(self, label: str) -> Values:
-        options, spaces, training, _ = self._tuning
-        arms = [self._with_trial_budget(arm) for arm in training.arms if arm.label == label]
-        # Trials measure "cost" as the objective wherever an instance has one.
-        metric = "cost" if options.metric == objective_name(training.arms) else options.metric
-        score_of = Trials(arms, training.catalog, metric, self._run, options.racing)
-        method = hao_pannier
-        if options.method == "optuna":
-            method = partial(with_optuna, trials=options.trials, seed=training.options.seed)
-        if (best := score_of(winner := method(spaces[label], score_of))) is None:
-            raise InputError(f"{label} cannot be tuned: no values from its ranges go together.")
-        if not isfinite(best.mean):
-            raise InputError(
-                f"{label} cannot be tuned: in every trial, a run failed or had no {options.metric}."
-            )
-        score_of.warn_about(best)
-        return winner
-
-    @property
-    def runs(self) -> int:
-        return sum(arm.size for arm in self._tried)
-
-    def keep_all(self) -> None:
-        """Makes every trial part of the store's plan, for `report` and `export`."""
-        self._run(self._tried)
-
-    def _with_trial_budget(self, arm: Arm) -> Arm:
-        options, catalog = self._tuning.options, self._tuning.training.catalog
-        return varied(arm, {}, catalog, options.budget)._replace(runs=options.runs)
-
-    def _run(self, arms: list[Arm]) -> list[list[Record]]:
-        self._tried = distinct([*self._tried, *arms])
-        self._runner.run(_with_arms(self._tuning.training, arms, "cost"), self._store, quietly=True)
-        if self._store.editions.ended:
-            raise InputError("A file or a program has changed during the trials. Tune again.")
-        return [list(self._store.records(arm)) for arm in self._store.planned_arms()]
+def _best_for(label: str, tuning: Tuning, run: Callable[[list[Arm]], list[list[Record]]]) -> Values:
+    options, spaces, training, _ = tuning
+    arms = [
+        varied(arm, {}, training.catalog, options.budget)._replace(runs=options.runs)
+        for arm in training.arms
+        if arm.label == label
+    ]
+    # Trials measure "cost" as the objective wherever an instance has one.
+    metric = "cost" if options.metric == objective_name(training.arms) else options.metric
+    score_of = Trials(arms, training.catalog, metric, run, options.racing)
+    if options.method == "optuna":
+        winner = with_optuna(spaces[label], score_of, options.trials, training.options.seed)
+    else:
+        winner = hao_pannier(spaces[label], score_of)
+    if (best := score_of(winner)) is None:
+        raise InputError(f"{label} cannot be tuned: no values from its ranges go together.")
+    if not isfinite(best.mean):
+        raise InputError(
+            f"{label} cannot be tuned: in every trial, a run failed or had no {options.metric}."
+        )
+    score_of.warn_about(best)
+    return winner
 
 
 def _defaults_against_winners(tuning: Tuning, winners: dict[str, Values]) -> Experiment:
