@@ -55,12 +55,10 @@ def open_executor(
             from csplab.runner.executors.batch.script import on_whole_cores
 
             system = on_whole_cores(options.cluster) if experiment.is_timed else options.cluster
-            jobs = stack.enter_context(launched(system))
-            connection = stack.enter_context(connected(jobs.address, jobs.security))
-            cluster = Cluster(connection, settings, jobs.raise_failure)
+            yield stack.enter_context(launched(system, settings))
         else:
-            cluster = Cluster(stack.enter_context(connected(str(choice.scheduler))), settings)
-        yield stack.enter_context(closing(cluster))
+            connection = stack.enter_context(connected(str(choice.scheduler)))
+            yield stack.enter_context(closing(Cluster(connection, settings)))
 
 
 def _default_jobs(experiment: Experiment) -> int:

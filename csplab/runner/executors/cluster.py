@@ -230,13 +230,10 @@ class Cluster:
     """The executor for Dask. Workers may join and leave at any time."""
 
     def __init__(
-        self,
-        connection: Connection,
-        settings: WorkerSettings,
-        raise_failure: Callable[[], None] = lambda: None,
+        self, connection: Connection, settings: WorkerSettings, launcher: _Answer | None = None
     ) -> None:
-        """`raise_failure` lets whatever starts the workers end the experiment, if it gives up."""
-        self._connection, self._raise_failure = connection, raise_failure
+        """`launcher` starts the workers. If it gives up, its error ends the experiment."""
+        self._connection, self._launcher = connection, launcher
         self._session, self._settings = uuid.uuid4().hex, pickle.dumps(settings)
         self._threads: dict[str, list[_WorkerThread]] = {}
         self._refused: set[str] = set()
@@ -252,7 +249,8 @@ class Cluster:
     ) -> Iterator[list[TaskResult]]:
         backlog = Backlog(groups)
         while self._in_flight or not backlog.is_empty():
-            self._raise_failure()
+            if self._launcher and self._launcher.done():
+                self._launcher.result()
             try:
                 self._connection.require_open()
                 ended = self._refresh_workers(backlog)

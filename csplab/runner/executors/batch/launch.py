@@ -13,59 +13,56 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from time import monotonic, sleep
-from typing import NamedTuple
 
 from distributed import Security
 
 from csplab.config.resources import BatchSystem
-from csplab.runner.executors.base import warn
+from csplab.runner.executors.base import WorkerSettings, warn
 from csplab.runner.executors.batch.commands import UNLISTED, BatchCommands, CommandError, Phase
 from csplab.runner.executors.batch.keeper import JobKeeper
 from csplab.runner.executors.batch.scheduler import Roster, running_scheduler, write_credentials
 from csplab.runner.executors.batch.script import JobScripts, all_directives, site_folder
+from csplab.runner.executors.cluster import Cluster, connected
 from csplab.system.errors import InputError
 
 _PATIENCE_SECONDS = 15
 
 
-class Cleanup:
-    """Starts the guard. `finish` cleans up in this process, and dismisses it."""
+@contextmanager
+def _guarded(commands: BatchCommands, folder: Path) -> Iterator[Callable[[Sequence[str]], None]]:
+    """Cleans up at the end. Its function is to be given all the jobs whenever they change."""
+    paths = [str(Path(__file__).parents[4]), os.environ.get("PYTHONPATH")]
+    guard = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, folder, commands.system, *commands.directives],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        bufsize=0,
+        start_new_session=True,  # A signal to our process group must not reach it.
+    )
+    pipe, tracked = guard.stdin, list[str]()
+    assert pipe
 
-    def __init__(self, commands: BatchCommands, folder: Path) -> None:
-        self._commands, self._folder = commands, folder
-        self._ids: list[str] = []
-        paths = [str(Path(__file__).parents[4]), os.environ.get("PYTHONPATH")]
-        self._guard = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, folder, commands.system, *commands.directives],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            bufsize=0,
-            start_new_session=True,  # A signal to our process group must not reach it.
-        )
-
-    def track(self, ids: Sequence[str]) -> None:
-        """These are now all the jobs that there are to cancel."""
-        self._ids = list(ids)
-        assert self._guard.stdin
+    def track(ids: Sequence[str]) -> None:
+        tracked[:] = ids
         with suppress(OSError):  # Someone has killed the guard.
-            self._guard.stdin.write(json.dumps(self._ids).encode() + b"\n")
+            pipe.write(json.dumps(tracked).encode() + b"\n")
 
-    def finish(self) -> list[str]:
-        """Returns the jobs that the batch system could not be made to cancel."""
-        assert self._guard.stdin
-        with self._guard.stdin:  # After a second Ctrl-C, closing it leaves the rest to the guard.
-            left = _clean_up(self._commands, self._ids, self._folder)
-            self._guard.kill()
-        self._guard.wait()
-        return left
+    try:
+        yield track
+    finally:
+        with pipe:  # After a second Ctrl-C, closing it leaves the rest to the guard.
+            _clean_up(commands, tracked, folder)
+            guard.kill()
+        guard.wait()
 
 
-def _clean_up(commands: BatchCommands, ids: list[str], folder: Path) -> list[str]:
+def _clean_up(commands: BatchCommands, ids: list[str], folder: Path) -> None:
     deadline, is_canceled = monotonic() + _PATIENCE_SECONDS, False
     while ids and monotonic() < deadline:
         if not is_canceled:
@@ -81,7 +78,8 @@ def _clean_up(commands: BatchCommands, ids: list[str], folder: Path) -> list[str
             continue
         ids = [i for i in ids if states.get(i, UNLISTED).phase in (Phase.QUEUED, Phase.RUNNING)]
     shutil.rmtree(folder, ignore_errors=True)
-    return [] if is_canceled else ids
+    if ids and not is_canceled:
+        warn(f"These jobs could not be canceled, so cancel them yourself: {' '.join(ids)}")
 
 
 def _guard(folder: str, system: str, *directives: str) -> None:
@@ -99,29 +97,21 @@ if __name__ == "__main__":
 _STEP_SECONDS = 0.25
 
 
-class LaunchedJobs(NamedTuple):
-    """How to reach the scheduler, and to learn that no more workers will come."""
-
-    address: str
-    security: Security
-    raise_failure: Callable[[], None]
-
-
 @contextmanager
-def launched(options: BatchSystem) -> Iterator[LaunchedJobs]:
+def launched(options: BatchSystem, settings: WorkerSettings) -> Iterator[Cluster]:
     security, roster = Security.temporary(), Roster()
     commands = BatchCommands(options.system, all_directives(options))
     with ExitStack() as stack:
         _exit_on_signals(stack)
         scheduler = stack.enter_context(running_scheduler(options, security, roster))
         folder = _private_folder(options)
-        cleanup = Cleanup(commands, folder)
-        stack.callback(_finish, cleanup)
+        track = stack.enter_context(_guarded(commands, folder))
         address = scheduler.contact_address or scheduler.address
         scripts = JobScripts(options, address, folder, write_credentials(security, folder))
-        keeper = JobKeeper(options.jobs, commands, scripts, roster, cleanup.track)
-        raise_failure = stack.enter_context(_in_the_background(keeper))
-        yield LaunchedJobs(scheduler.address, security, raise_failure)
+        keeper = JobKeeper(options.jobs, commands, scripts, roster, track)
+        keeping = stack.enter_context(_in_the_background(keeper))
+        connection = stack.enter_context(connected(scheduler.address, security))
+        yield stack.enter_context(closing(Cluster(connection, settings, keeping)))
 
 
 def _private_folder(options: BatchSystem) -> Path:
@@ -138,37 +128,21 @@ def _private_folder(options: BatchSystem) -> Path:
     return folder
 
 
-def _finish(cleanup: Cleanup) -> None:
-    if left := cleanup.finish():
-        warn(f"These jobs could not be canceled, so cancel them yourself: {' '.join(left)}")
-
-
 @contextmanager
-def _in_the_background(keeper: JobKeeper) -> Iterator[Callable[[], None]]:
+def _in_the_background(keeper: JobKeeper) -> Iterator[Future[None]]:
     """A batch system can be slow to answer, and the results keep coming in meanwhile."""
     stop = threading.Event()
-    failures: list[Exception] = []
 
     def keep() -> None:
+        while not stop.is_set():
+            if not keeper.step():
+                stop.wait(_STEP_SECONDS)
+
+    with ThreadPoolExecutor(1) as threads:
         try:
-            while not stop.is_set():
-                if not keeper.step():
-                    stop.wait(_STEP_SECONDS)
-        except Exception as error:
-            failures.append(error)
-
-    def raise_failure() -> None:
-        if failures:
-            raise failures[0]
-
-    thread = threading.Thread(target=keep, daemon=True)
-    try:
-        thread.start()
-        yield raise_failure
-    finally:
-        stop.set()
-        if thread.is_alive():
-            thread.join()
+            yield threads.submit(keep)
+        finally:
+            stop.set()
 
 
 def _exit_on_signals(stack: ExitStack) -> None:

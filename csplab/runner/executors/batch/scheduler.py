@@ -1,7 +1,6 @@
 """The Dask scheduler that the jobs join, and their workers. They speak only TLS."""
 
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -61,8 +60,8 @@ def write_credentials(security: Security, folder: Path) -> list[str]:
     arguments = []
     for option, content in contents.items():
         path = folder / f"{option.removeprefix('--')}.pem"
-        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-            file.write(content)
+        path.touch(0o600, exist_ok=False)
+        path.write_text(content)
         arguments += [option, str(path)]
     return arguments
 
