@@ -54,8 +54,8 @@ _lock = threading.RLock()
 
 def open_session(name: str, settings: bytes) -> None:
     with _lock:
-        _sessions.setdefault(name, _Session(pickle.loads(settings)))
-    _close_when_idle(name)
+        session = _sessions.setdefault(name, _Session(pickle.loads(settings)))
+    threading.Thread(target=_close_when_idle, args=(name, session), daemon=True).start()
 
 
 def close_session(name: str) -> None:
@@ -65,16 +65,12 @@ def close_session(name: str) -> None:
                 supervisor.stop()
 
 
-def _close_when_idle(name: str) -> None:
-    with _lock:
-        if not (session := _sessions.get(name)):
-            return
-        if not session.working and monotonic() - session.used > _IDLE_SECONDS:
-            close_session(name)
-            return
-    timer = threading.Timer(_IDLE_SECONDS / 5, _close_when_idle, [name])
-    timer.daemon = True
-    timer.start()
+def _close_when_idle(name: str, session: _Session) -> None:
+    while _sessions.get(name) is session:
+        with _lock:
+            if not session.working and monotonic() - session.used > _IDLE_SECONDS:
+                close_session(name)
+        sleep(_IDLE_SECONDS / 5)
 
 
 @contextmanager
