@@ -68,9 +68,8 @@ def write_bundle(store: Store, target: Path, without: Sequence[str]) -> list[str
     contents = Contents(store)
     for pattern in without:
         if not any(_matches(name, [pattern]) for name in contents.instances):
-            raise InputError(
-                f"--without {pattern}: it matches no instance file. {_listed(contents)}"
-            )
+            hint = f"They are like {next(iter(contents.instances))}." if contents.instances else ""
+            raise InputError(f"--without {pattern}: it matches no instance file. {hint}")
     left_out = {name for name in contents.instances if _matches(name, without)}
     of_instance = {file: name for name, files in contents.instances.items() for file in files}
     files = {n: path for n, path in contents.files.items() if of_instance.get(n) not in left_out}
@@ -98,10 +97,6 @@ def _matches(name: str, patterns: Sequence[str]) -> bool:
     path = PurePosixPath(name)
     ways = name, path.name, *map(str, path.parents[:-1])
     return any(fnmatch(way, pattern.rstrip("/")) for way in ways for pattern in patterns)
-
-
-def _listed(contents: Contents) -> str:
-    return f"They are like {next(iter(contents.instances))}." if contents.instances else ""
 
 
 def _require_no_local_path(path: Path, contents: Contents) -> None:

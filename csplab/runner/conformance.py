@@ -304,11 +304,9 @@ def verdicts(algorithm: Algorithm[Any], params: Any) -> Iterator[tuple[str, str 
         fault = None
         try:
             check(Subject(algorithm, params))
-        except NonconformanceError as error:
-            fault = str(error)
         except CompileError:
             raise
-        except InputError as error:  # It names its own place.
+        except (NonconformanceError, InputError) as error:  # These need no place added.
             fault = str(error)
         except Exception as error:
             frame = traceback.extract_tb(error.__traceback__)[-1]

@@ -143,7 +143,6 @@ def physical_cores() -> int:
 
 
 def _cpu_name() -> str:
-    info = Path("/proc/cpuinfo")
-    if info.exists() and (found := re.search(r"^model name\s*: (.+)", info.read_text(), re.M)):
+    if found := re.search(r"^model name\s*: (.+)", _text(Path("/proc/cpuinfo")), re.M):
         return found[1]
     return platform.processor() or "unknown"

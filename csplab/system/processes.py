@@ -62,12 +62,9 @@ def clear_children() -> None:
 
 def resident_bytes(pid: int) -> int:
     """Of a process and all its descendants."""
-    total = 0
     with suppress(psutil.Error):
-        for process in (psutil.Process(pid), *descendants(pid)):
-            with suppress(psutil.Error):
-                total += process.memory_info().rss
-    return total
+        return sum(_sizes_of(process)[0] for process in (psutil.Process(pid), *descendants(pid)))
+    return 0
 
 
 _SWITCHES_PER_SECOND = 10

@@ -39,14 +39,13 @@ def tuned_config(
     for entry in config["instances"]:
         if "file" in entry:
             entry["file"] = _without(training_files, entry["file"], source)
-    config["instances"] = [entry for entry in config["instances"] if entry.get("file") != []]
-    for entry in config["instances"]:
         for key in ("file", "best_known"):
             if isinstance(entry.get(key), str | list):
                 entry[key] = _moved(entry[key], source.parent, way_back)
         for label, values in (entry.get("with") or {}).items():
             for name in winners.get(label, {}):
                 values.pop(name, None)
+    config["instances"] = [entry for entry in config["instances"] if entry.get("file") != []]
     return "# Written by `csplab tune`.\n" + block(config)
 
 
