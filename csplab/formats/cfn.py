@@ -24,7 +24,6 @@ from csplab.formats.text import LARGEST, integer, write_text
 from csplab.model.network.network import Domain, Network, arrays_of, labels_of, least_top
 from csplab.model.network.objective import Objective, Sense, decimal_places, with_decimals
 from csplab.model.network.tables import DenseTable, Table
-from csplab.model.stated.names import VariableNames
 from csplab.system.errors import Refusal, placed, quoted
 
 _log = logging.getLogger(__name__)
@@ -151,7 +150,7 @@ def read(path: Path) -> Network:
 class _Reader:
     def __init__(self, scanner: CfnScanner) -> None:
         self.scanner, self.problem = scanner, SignedCosts()
-        self.names = VariableNames()
+        self.variable_named: dict[str, int] = {}
         self.variables = Converted(self._variable)
         self._positions_of = cache(lambda x: Converted(partial(self._position, x)))
         self.functions_named: dict[str, list[int]] = defaultdict(list)
@@ -193,7 +192,9 @@ class _Reader:
         scanner, name = self.scanner, f"x{len(self.problem.names)}"
         if scanner.peek() not in OPENING and not _is_number(scanner.peek()):
             name = scanner.word("a variable, or the bracket that closes the variables")
-        self.names.declare(name)
+        if name in self.variable_named:
+            raise Refusal(f"variable {quoted(name)} is declared twice.")
+        self.variable_named[name] = len(self.problem.names)
         if scanner.peek() in OPENING:
             self.problem.add_variable(name, self._value_names(name))
             return
@@ -219,7 +220,9 @@ class _Reader:
     def _variable(self, word: str) -> int:
         if word[0].isdecimal():
             return integer(word, "a variable's number", 0, len(self.problem.names) - 1)
-        return self.names.index_of(word)
+        if word not in self.variable_named:
+            raise Refusal(f"unknown variable {quoted(word)}.")
+        return self.variable_named[word]
 
     def _position(self, x: int, word: str) -> int:
         name, domain = self.problem.names[x], self.problem.domains[x]
