@@ -16,6 +16,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
+from csplab.jit.compiler import step
+
 _WORD = ir.IntType(64)
 _CACHE_LINE = 64
 
@@ -131,22 +133,15 @@ def where_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any
     return left(left, left, left, left), emit
 
 
-def _lanewise(name: str, symbol: str) -> Any:
-    """Makes the minimum or the maximum of two vectors, lane by lane."""
-
-    def operation(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            if left.is_float:
-                return builder.select(_compare(builder, left, symbol, *args), *args)
-            return _call(builder, f"llvm.{name}.{_suffix(left)}", left.llvm, *args)
-
-        return left(left, left), emit
-
-    return intrinsic(operation)
+@step
+def minimum(left: Any, right: Any) -> Any:
+    """Lane by lane, like the next. LLVM makes one instruction of it."""
+    return where_below(left, right, left, right)
 
 
-minimum = _lanewise("smin", "<")
-maximum = _lanewise("smax", ">")
+@step
+def maximum(left: Any, right: Any) -> Any:
+    return where_below(right, left, left, right)
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
@@ -251,15 +246,10 @@ def transpose_block(_: Any, matrix: Any, start: Any, stride: Any, block: Any) ->
     """block[8 * j + i] = matrix[start + stride * i + j], for i and j below 8."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        source, first, step, target = args
-        vector = ir.VectorType(ir.IntType(matrix.dtype.bitwidth), WIDTH)
-        order, word = ir.VectorType(ir.IntType(32), WIDTH), ir.IntType(64)
-
-        def address(pointer: Any, offset: Any) -> Any:
-            return builder.bitcast(builder.gep(pointer, [offset]), vector.as_pointer())
-
-        offsets = [builder.add(first, builder.mul(step, word(i))) for i in range(WIDTH)]
-        rows = [builder.load(address(source, offset), align=1) for offset in offsets]
+        source, first, pitch, target = args
+        vector, order = VectorType(matrix.dtype, WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
+        offsets = [builder.add(first, builder.mul(pitch, _WORD(i))) for i in range(WIDTH)]
+        rows = [builder.load(_address(builder, source, at, vector), align=1) for at in offsets]
         for distance, low, high in _ROUNDS:
             for i in range(WIDTH):
                 if not i & distance:
@@ -267,7 +257,7 @@ def transpose_block(_: Any, matrix: Any, start: Any, stride: Any, block: Any) ->
                     rows[i] = builder.shuffle_vector(*pair, order(list(low)))
                     rows[i + distance] = builder.shuffle_vector(*pair, order(list(high)))
         for i, row in enumerate(rows):
-            builder.store(row, address(target, word(WIDTH * i)), align=1)
+            builder.store(row, _address(builder, target, _WORD(WIDTH * i), vector), align=1)
         return context.get_dummy_value()
 
     return types.void(matrix, types.int64, types.int64, matrix), emit
