@@ -46,8 +46,8 @@ def compile_in_processes(jobs: Collection[Job], most: int, on_done: Callable[[],
         processes = []
         with suppress(OSError):
             for _ in range(count):
-                processes.append(_start())
-                stack.callback(_stop, processes[-1])
+                processes.append(stack.enter_context(_start()))
+                stack.callback(processes[-1].kill)  # Before its exit, which waits for it.
         for process in processes:
             Thread(target=_feed, args=(process, waiting, done), daemon=True).start()
         for _ in jobs if processes else ():
@@ -64,11 +64,6 @@ def _start() -> "subprocess.Popen[bytes]":
         stderr=subprocess.DEVNULL,
         preexec_fn=dying_with_parent(),
     )
-
-
-def _stop(process: "subprocess.Popen[bytes]") -> None:
-    with process:  # Closes its pipes, and waits for it.
-        process.kill()
 
 
 def _feed(process: "subprocess.Popen[bytes]", waiting: deque[Job], done: SimpleQueue[Job]) -> None:
