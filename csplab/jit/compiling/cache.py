@@ -2,12 +2,14 @@
 
 import os
 import re
+import shutil
 import tempfile
 import time
 import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from csplab.system.folders import cache_folder
@@ -17,17 +19,17 @@ _KEPT_SECONDS = 30 * _DAY
 
 _OUR_FILE = re.compile(r"\w+-[0-9a-f]{32}\.(kernel|lock|[0-9a-f]{32}\.partial)")
 
-_cleaned: set[Path] = set()
-
 
 def folder() -> Path:
     return cache_folder() / "kernels"
 
 
-def is_writable() -> bool:
+def is_writable(path: Path | None = None) -> bool:
+    """The kernels' folder, or another. It makes one that is missing."""
+    path = path or folder()
     try:
-        folder().mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder()).close()
+        path.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
     except OSError:
         return False
     return True
@@ -70,18 +72,18 @@ def locked(name: str) -> Iterator[None]:
 
 
 def remove_unused() -> None:
-    """Removes the kernels that nothing has used for a month, and no file of anyone else's.
+    """Call it after reading the kernels that are needed now."""
+    remove_old(folder(), _OUR_FILE)
 
-    Call it after reading the kernels that are needed now. It acts once in each process.
-    """
-    if folder() in _cleaned:
-        return
-    _cleaned.add(folder())
+
+@cache
+def remove_old(parent: Path, ours: re.Pattern[str]) -> None:
+    """Removes what has one of our names, and a month without use. It acts once in each process."""
     oldest_kept = time.time() - _KEPT_SECONDS - _DAY  # A use is noted only once a day.
     with suppress(OSError):
-        for path in list(folder().iterdir()):
+        for path in list(parent.iterdir()):
             with suppress(OSError):  # Another process may be quicker, or own it.
-                if path.is_symlink():
-                    continue
-                if _OUR_FILE.fullmatch(path.name) and path.stat().st_mtime < oldest_kept:
-                    path.unlink()
+                is_ours = ours.fullmatch(path.name) and not path.is_symlink()
+                if is_ours and path.stat().st_mtime < oldest_kept:
+                    remove = shutil.rmtree if path.is_dir() else os.unlink
+                    remove(path)

@@ -2,17 +2,16 @@
 
 import os
 import re
-import shutil
 import sys
 import tempfile
 import threading
-import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+from csplab.jit.compiling.cache import is_writable, remove_old
 from csplab.system.clock import counted_as_compiling
 from csplab.system.folders import cache_folder
 
@@ -20,7 +19,6 @@ PACKAGE_PREFIX = "csplab_plugin_"
 """With a hash of all a plug-in's code, it names the package that the plug-in's files run in."""
 
 _PACKAGE = re.compile(PACKAGE_PREFIX + "[0-9a-f]{20}")
-_KEPT_SECONDS = 30 * 24 * 60 * 60
 
 
 def watch() -> None:
@@ -90,15 +88,8 @@ def _take_over_caching() -> None:
 def _folder_of(package: str, root: Path) -> Path:
     """Each edit leaves one behind, so this removes those that nothing has used for a month."""
     folder = root / "plugins" / package
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        os.utime(folder)
-    except OSError:
+    if not is_writable(folder):
         return Path(tempfile.mkdtemp())
-    oldest_kept = time.time() - _KEPT_SECONDS
-    with suppress(OSError):  # Another process may be quicker.
-        for other in list(folder.parent.iterdir()):
-            if _PACKAGE.fullmatch(other.name) and other.stat().st_mtime < oldest_kept:
-                shutil.rmtree(other, ignore_errors=True)
+    os.utime(folder)
+    remove_old(folder.parent, _PACKAGE)
     return folder

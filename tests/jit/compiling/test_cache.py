@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from csplab.jit.compiling import cache
+from csplab.jit.compiling import cache, user_functions
 
 NAME = "toy-" + "a" * 32
 
@@ -49,3 +49,13 @@ def test_nothing_else_is_removed(folder):
     cache.remove_unused()
     assert not ours.exists()
     assert all(path.exists() for path in kept)
+
+
+def test_a_plug_ins_folder_is_removed_after_a_month_without_use(tmp_path):
+    names = [f"{user_functions.PACKAGE_PREFIX}{digit * 20}" for digit in "012"]
+    used, recent, unused, foreign = (tmp_path / "plugins" / name for name in [*names, "mine"])
+    for path, days in ((used, 40), (recent, 29), (unused, 40), (foreign, 40)):
+        aged(path / "function.nbi", days)
+        aged(path, days)
+    assert user_functions._folder_of(used.name, tmp_path) == used
+    assert set(used.parent.iterdir()) == {used, recent, foreign}
