@@ -67,23 +67,20 @@ class Sources:
             return name, repr(defined.__members__)
         if isinstance(defined, type):
             return name, getattr(defined, "_fields", ())
-        code = defined.__code__
-        scope = dict(zip(code.co_freevars, _closure_of(defined), strict=True))
-        names = sorted({*_names_in(code), *scope})
+        code, cells = defined.__code__, defined.__closure__ or ()
+        scope = dict(zip(code.co_freevars, [cell.cell_contents for cell in cells], strict=True))
+        # Bytecode lists the names of globals and of attributes together.
+        names = sorted({name for inner in codes_in(code) for name in inner.co_names} | set(scope))
         used = list(_look_up(names, defined.__globals__ | scope, set()))
         return name, self._describe([code, defined.__defaults__, used])
 
 
-def _closure_of(function: FunctionType) -> list[object]:
-    return [cell.cell_contents for cell in function.__closure__ or ()]
-
-
-def _names_in(code: CodeType) -> Iterator[str]:
-    """Of globals and of attributes, which bytecode lists together."""
-    yield from code.co_names
+def codes_in(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and that of the functions and comprehensions within it."""
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from codes_in(constant)
 
 
 def _look_up(

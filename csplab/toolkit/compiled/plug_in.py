@@ -13,13 +13,14 @@ import numpy as np
 
 from csplab.jit.compiling.batch import gathering
 from csplab.jit.compiling.machine_code import Code
+from csplab.jit.compiling.sources import codes_in
 from csplab.jit.handles import Handle, new_handle
 from csplab.jit.user_code import lines, mistakes
 from csplab.jit.user_code.mistakes import CompileError, MisuseError
 from csplab.model.parameters import Parameters
 from csplab.system.errors import InputError, quoted
 from csplab.toolkit.compiled.basics import BasicTally
-from csplab.toolkit.compiled.program import Program, Role, codes_in
+from csplab.toolkit.compiled.program import Program, Role
 from csplab.toolkit.compiled.usage import (
     Usage,
     only_reads_lists,

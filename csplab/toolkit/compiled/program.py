@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 from csplab.jit.compiler import Kernel
-from csplab.jit.compiling.sources import Sources, text_digest
+from csplab.jit.compiling.sources import Sources, codes_in, text_digest
 from csplab.jit.handles import Handle
 from csplab.jit.user_code import lines, members
 
@@ -31,13 +31,6 @@ class Reference(NamedTuple):
     path: tuple[str, ...]
     value: Any
     place: str
-
-
-def codes_in(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from codes_in(constant)
 
 
 def look_up(function: FunctionType, path: tuple[str, ...]) -> Any:
