@@ -5,17 +5,18 @@ both ways. The engine keeps each value's distances in the order of the variables
 reads four rows from end to end, and making one exchanges two columns.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from csplab.algorithms.specialists.swaps import swap_form
+from csplab.engines.driver.anytime import AnytimeSearch
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.prices import Costs, price
 from csplab.jit.compiler import Tally, step
 from csplab.jit.random import Stream, new_stream
 from csplab.jit.vectors import WIDTH, aligned_zeros, filled, load, total
+from csplab.model.budget import Budget
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
 from csplab.toolkit.compiled.basics import Workspace
@@ -70,29 +71,28 @@ class FlowEngine(NamedTuple):
     state: Flows
 
 
-class FlowSetup:
+class FlowSetup(AnytimeSearch):
     """What Python does with the engine, before and after the search."""
 
-    def __init__(self, network: Network, seed: int) -> None:
-        layout, self.prices = flow_form(network), price(network)
+    def __init__(self, network: Network, budget: Budget, seed: int) -> None:
+        super().__init__(price(network), budget, "moves")
+        layout = flow_form(network)
         assert layout is not None
         self.cells = layout.variables * layout.row
         self.first_cell = np.arange(layout.variables) * layout.row
-        self.values, best_values = np.zeros((2, layout.variables), np.int64)
+        self.values, self.best_values = np.zeros((2, layout.variables), np.int64)
         away = aligned_zeros(len(layout.distances), layout.flows.dtype)
-        state = Flows(new_stream(seed), FlowTally(), self.values, best_values, away)
+        state = Flows(new_stream(seed), FlowTally(), self.values, self.best_values, away)
         self.engine = FlowEngine(layout, state)
 
-    def start(self, values: Sequence[int] | None) -> None:
+    def start(self) -> None:
         layout, state = self.engine
-        state.values[:] = state.best_values[:] = values or 0
+        state.values[:] = state.best_values[:] = self.given or 0
         away = state.away.reshape(-1, layout.row)
         away[:, : layout.variables] = layout.distances.reshape(away.shape)[:, state.values]
         twice = layout.flows[: self.cells].astype(np.int64) @ away[state.values].ravel()
         state.tally.cost = twice // 2 + layout.unary_costs[self.first_cell + state.values].sum()
-
-    def best_values(self) -> list[int]:
-        return list(self.engine.state.best_values.tolist())
+        self.progress.tally.best = state.tally.cost
 
 
 @step

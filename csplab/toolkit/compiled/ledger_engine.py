@@ -3,20 +3,12 @@
 With sums, moves have the scores of the built-in searches, and hard constraints their moving price.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from csplab.engines.moves.ledger import (
-    Ledger,
-    add_weight,
-    apply_move,
-    new_ledger,
-    recount,
-    save_best,
-)
-from csplab.engines.moves.ledger_layout import LedgerLayout, ledger_form
+from csplab.engines.moves.ledger import Ledger, LedgerSearch, add_weight, apply_move, save_best
+from csplab.engines.moves.ledger_layout import LedgerLayout
 from csplab.engines.moves.scores import (
     Oscillation,
     best_scored_cell,
@@ -29,6 +21,7 @@ from csplab.jit.compiler import step
 from csplab.jit.handles import InKernel
 from csplab.jit.index_set import draw_item, item_at
 from csplab.jit.random import below
+from csplab.model.budget import Budget
 from csplab.model.network.network import Network
 from csplab.toolkit.compiled.basics import Workspace
 
@@ -43,28 +36,16 @@ class LedgerEngine(NamedTuple):
     most_weight: int
 
 
-class LedgerSetup:
+class LedgerSetup(LedgerSearch):
     """What Python does with the engine, before and after the search."""
 
-    def __init__(self, network: Network, seed: int) -> None:
-        layout, self.prices = ledger_form(network)
-        state = new_ledger(layout, seed, follows_conflicts=True)
-        oscillation = new_oscillation(self.prices, layout.variables)
-        state.tally.hard_price = oscillation.first
+    def __init__(self, network: Network, budget: Budget, seed: int) -> None:
+        super().__init__(network, budget, seed)
+        oscillation = new_oscillation(self.prices, self.layout.variables)
         most_weight = max(1, _LARGEST // max(1, self.prices.heaviest_variable))
-        self.engine = LedgerEngine(layout, state, oscillation, most_weight)
-        self.cells, self.first_cell = len(layout.variable_of), layout.first_cell
-        self.values = state.values
-        self._recount = recount.compiled_for(layout, state, True)
-
-    def start(self, values: Sequence[int] | None) -> None:
-        """At these values, or at random ones."""
-        self.values[:] = values or 0
-        self._recount(self.engine.layout, self.engine.state, values is None)
-        self.engine.state.best_values[:] = self.values
-
-    def best_values(self) -> list[int]:
-        return list(self.engine.state.best_values.tolist())
+        self.engine = LedgerEngine(self.layout, self.state, oscillation, most_weight)
+        self.cells, self.first_cell = len(self.layout.variable_of), self.layout.first_cell
+        self.values = self.state.values
 
 
 @step

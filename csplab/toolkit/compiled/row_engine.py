@@ -1,6 +1,5 @@
 """The engine for a search without weights, on a problem without sums: that of tabu search."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,13 @@ from csplab.engines.moves.best_move import (
     new_tabu_list,
     release_expired,
 )
-from csplab.engines.moves.row_layout import RowLayout, row_form
+from csplab.engines.moves.row_layout import RowLayout
 from csplab.engines.moves.rows import (
     Rows,
+    RowSearch,
     apply_move,
-    best_positions,
-    draw_start,
     drop_candidate,
-    give_start,
     list_variable,
-    new_rows,
     positions,
     row_of,
     save_best,
@@ -30,6 +26,7 @@ from csplab.engines.moves.rows import (
 from csplab.jit.compiler import step
 from csplab.jit.pointers import constant_at
 from csplab.jit.random import below
+from csplab.model.budget import Budget
 from csplab.model.network.network import Network
 from csplab.toolkit.compiled.basics import Workspace
 
@@ -40,26 +37,20 @@ class RowEngine(NamedTuple):
     tabu: TabuList
 
 
-class RowSetup:
+class RowSetup(RowSearch):
     """What Python does with the engine, before and after the search."""
 
-    def __init__(self, network: Network, seed: int) -> None:
-        packed, self.prices = row_form(network)
+    def __init__(self, network: Network, budget: Budget, seed: int) -> None:
+        super().__init__(network, "N2", budget, seed)
+        packed = self.packed
+        self.engine = RowEngine(packed, self.state, new_tabu_list(packed))
         self.cells = len(packed.unary_costs)
-        self.engine = RowEngine(packed, new_rows(packed, "N2", seed), new_tabu_list(packed))
         self.first_cell = packed.first_row.astype(np.int64) * len(packed.lanes)
         self.values = np.zeros(packed.variables, np.int64)
-        self._draw_start = draw_start.compiled_for(packed, self.engine.state)
 
-    def start(self, values: Sequence[int] | None) -> None:
-        """At these values, or at random ones."""
-        packed, state = self.engine.packed, self.engine.state
-        give_start(packed, state, values)
-        self._draw_start(packed, state)
-        self.values[:] = positions(packed, state.held)
-
-    def best_values(self) -> list[int]:
-        return best_positions(self.engine.packed, self.engine.state)
+    def start(self) -> None:
+        super().start()
+        self.values[:] = positions(self.packed, self.state.held)
 
 
 @step

@@ -8,13 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from csplab.engines.driver.anytime import (
-    Improvements,
-    progress_within,
-    reason_to_stop,
-    timed_trace,
-    without_search,
-)
+from csplab.engines.driver.anytime import Improvements, reason_to_stop, timed_trace, without_search
 from csplab.engines.driver.slices import Slices
 from csplab.engines.packing.neighbors import NO_INCIDENCE, incidence_of
 from csplab.jit.compiler import step
@@ -81,7 +75,7 @@ class PlugInRun:
     ) -> None:
         self._plug_in = plug_in = plug_ins["search"]
         methods, self._seconds = plug_in.program.methods, budget.seconds
-        self._setup = setup = _setup_for(network, methods, is_permutation)(network, seed)
+        self._setup = setup = _setup_for(network, methods, is_permutation)(network, budget, seed)
         stream, lends = setup.engine.state.stream, plug_in.only_reads_lists and not is_checked
         arrays = arrays_of(network)
         constraints = len(arrays.table_functions) + len(arrays.sum_functions)
@@ -90,16 +84,15 @@ class PlugInRun:
             basics=new_basics(arrays.sizes, constraints, incidence, stream, lends),
             counters=new_counters(plug_in.counters),
             engine=setup.engine,
-            progress=progress_within(budget, setup.prices, "moves"),
+            progress=setup.progress,
             tally=RunTally(),
             first_cell=setup.first_cell,
             values=setup.values,
             released_at=np.zeros(setup.cells, np.int64),
         )
-        self._first_values = None
         if is_permutation:
-            sizes = self.workspace.basics.size
-            self._first_values = Draws(stream).shuffled(range(sizes.max(initial=0)))[: len(sizes)]
+            sizes = arrays.sizes
+            setup.given = Draws(stream).shuffled(range(sizes.max(initial=0)))[: len(sizes)]
         if is_checked:
             self._call = plug_in.checked(self.workspace, params)
         else:
@@ -108,15 +101,15 @@ class PlugInRun:
 
     def run(self, counters: tuple[str, ...] = ()) -> Outcome:
         """Starts the clock, and runs the user's function until it returns."""
-        prices, tally = self._setup.prices, self.workspace.progress.tally
-        if prices.forbidden_from == 0:
+        setup, tally = self._setup, self.workspace.progress.tally
+        if setup.prices.forbidden_from == 0:
             return without_search(("moves", *counters))
         is_paced = "progress" in self._plug_in.program.methods
         self._slices = Slices(self._seconds, _CLOCK_READINGS if is_paced else 1)
-        self._setup.start(self._first_values)
-        tally.best = self.workspace.tally.least_cost = self.workspace.engine.state.tally.cost
+        setup.start()
+        self.workspace.tally.least_cost = first_cost = int(tally.best)
         self._began, self._first_effort = self._slices.elapsed(), 0
-        self._found = Improvements(self._slices, prices, int(tally.best), self._setup.best_values)
+        self._found = Improvements(self._slices, setup.prices, first_cost, setup.best_assignment)
         self._stopped_at: float | None = None
         if self.workspace.basics.variables:
             self._search()
