@@ -34,36 +34,35 @@ class Builder:
     counters: tuple[str, ...]
     checked: bool
     options: Mapping[str, Any]  # for `new_run`
-    _plug_ins: "dict[str, PlugIn]" = field(default_factory=dict)
+    _plug_ins: "dict[bool, dict[str, PlugIn]]" = field(default_factory=dict)  # by whether checked
 
     def __call__(self, network: Network, params: Any, budget: Budget, seed: int) -> PreparedSearch:
         run: PreparedSearch = self._module().new_run(
-            self.plug_ins(), self._is_checked(), network, params, budget, seed, **self.options
+            self.plug_ins(), network, params, budget, seed, **self.options
         )
         return run
 
     def require(self, params: Parameters) -> None:
         """Raises the errors that need no problem, and no compiling."""
         for plug_in in self.plug_ins().values():
-            if not self._is_checked():
-                plug_in.require_compilable(params)
+            if not plug_in.is_checked:
+                plug_in.record_of(params)
 
     def plug_ins(self) -> "dict[str, PlugIn]":
+        is_checked = self.checked or self.module in _checked_modules.get()
+        made = self._plug_ins.setdefault(is_checked, {})
         with counted_as_compiling():
             from csplab.toolkit.compiled.plug_in import PlugIn
 
             for name, function in self.functions.items():
-                if name not in self._plug_ins or self._plug_ins[name].program.is_stale():
+                if name not in made or made[name].program.is_stale():
                     role = self._module().ROLES[name]
-                    self._plug_ins[name] = PlugIn(function, role, self.parameters, self.counters)
-        return self._plug_ins
+                    made[name] = PlugIn(function, role, self.parameters, self.counters, is_checked)
+        return made
 
     def _module(self) -> ModuleType:
         with counted_as_compiling():  # This loads Numba.
             return import_module(f"csplab.toolkit.{self.module}")
-
-    def _is_checked(self) -> bool:
-        return self.checked or self.module in _checked_modules.get()
 
 
 def is_compiled(algorithm: Algorithm[Any]) -> bool:

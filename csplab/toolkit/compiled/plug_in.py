@@ -3,18 +3,17 @@
 Its parameters and counters are NumPy records, whose fields compiled code can use.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from types import FunctionType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from csplab.jit.compiling.batch import gathering
-from csplab.jit.compiling.machine_code import Code
 from csplab.jit.compiling.sources import codes_in
-from csplab.jit.handles import Handle, new_handle
+from csplab.jit.handles import new_handle
 from csplab.jit.user_code import lines, mistakes
 from csplab.jit.user_code.mistakes import CompileError, MisuseError
 from csplab.model.parameters import Parameters
@@ -71,14 +70,8 @@ def _record(fields: dict[str, np.ndarray]) -> np.record:
     return record
 
 
-class CompiledCall(NamedTuple):
-    code: Code
-    handle: Handle
-    params: np.record
-
-
 class PlugIn:
-    """Making one finds the mistakes that would break the checked mode too."""
+    """Making one finds the mistakes that need no parameters, and no compiling."""
 
     def __init__(
         self,
@@ -86,11 +79,11 @@ class PlugIn:
         role: Role,
         parameters: type[Parameters],
         counters: Sequence[str],
+        is_checked: bool,
     ) -> None:
-        self.program, self.counters = Program(function, role), counters
+        self.program, self.counters, self.is_checked = Program(function, role), counters, is_checked
         self._usage = Usage(self.program, parameters, counters)
-        self.only_reads_lists = only_reads_lists(self.program)
-        self._is_compilable = False
+        self.borrows_lists = not is_checked and only_reads_lists(self.program)
         codes = [code for f in self.program.functions for code in codes_in(f.__code__)]
         self._mentioned = [word for code in codes for word in (*code.co_names, *code.co_consts)]
         if "next_step" in role.members and "next_step" not in self.program.methods:
@@ -98,40 +91,43 @@ class PlugIn:
                 f"{mistakes.place_of(function)}: {function.__name__} never calls "
                 "search.next_step(), so no budget could stop it. Loop `while search.next_step():`."
             )
-
-    def require_compilable(self, params: Parameters) -> None:
-        """Finds what it can without compiling."""
-        if not self._is_compilable:
+        if not is_checked:
             require_compilable(self.program)
-            self._is_compilable = True
-        held, given = _parameter_record(params, self._mentioned).dtype.names or (), dict(params)
+
+    def record_of(self, params: Parameters) -> np.record:
+        """For compiled code. Raises an error if it uses a parameter that no record can hold."""
+        record, given = _parameter_record(params, self._mentioned), dict(params)
         for name, place in self._usage.parameters.items():
-            if name not in held:
+            if name not in (record.dtype.names or ()):
                 what = quoted(given[name]) if name in given else "not a field"
                 raise CompileError(
                     f"{place}: the parameter {name} is {what}, and compiled code takes only a "
                     "number, a flag, a text, or a list of one or more numbers."
                 )
+        return record
 
-    def checked(self, held: Any, params: Parameters) -> Callable[[], None]:
+    def bound(self, held: Any, params: Parameters) -> partial[None]:
+        """One call, ready to be made. `held` is what its search or view stands for."""
+        return self._checked(held, params) if self.is_checked else self._compiled(held, params)
+
+    def _checked(self, held: Any, params: Parameters) -> partial[None]:
         """As plain Python. Its kernels do not depend on the user's counters."""
         role = self.program.role
         owner = type(role.owner.__name__, (role.owner,), {"counters": held.counters})
         handle = owner(held._replace(counters=new_counters(())))
         return partial(role.call, self.program.plain, handle, params)
 
-    def compiled(self, held: Any, params: Parameters) -> CompiledCall:
+    def _compiled(self, held: Any, params: Parameters) -> partial[None]:
         """It is compiled in this process, as no other could import it or show its mistakes."""
-        self.require_compilable(params)
         handle = new_handle(held, self.program.role.owner.__name__)
-        record = _parameter_record(params, self._mentioned)
+        record = self.record_of(params)
         try:
             with gathering() as batch:
                 self.program.kernel.compiled_for(handle, record)
                 batch.compile()
         except Exception as error:
             raise CompileError(mistakes.explained(error, self.program.main)) from None
-        return CompiledCall(self.program.kernel.compiled_for(handle, record), handle, record)
+        return partial(self.program.kernel.compiled_for(handle, record), handle, record)
 
     def placed(self, error: Exception, tally: BasicTally) -> InputError:
         """An error from within its call, at the user's line. Without one, the result was wrong."""

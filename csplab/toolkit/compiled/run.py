@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -66,7 +65,6 @@ class PlugInRun:
     def __init__(
         self,
         plug_ins: Mapping[str, PlugIn],
-        is_checked: bool,
         network: Network,
         params: Parameters,
         budget: Budget,
@@ -76,12 +74,11 @@ class PlugInRun:
         self._plug_in = plug_in = plug_ins["search"]
         methods, self._seconds = plug_in.program.methods, budget.seconds
         self._setup = setup = _setup_for(network, methods, is_permutation)(network, budget, seed)
-        stream, lends = setup.engine.state.stream, plug_in.only_reads_lists and not is_checked
-        arrays = arrays_of(network)
+        stream, arrays = setup.engine.state.stream, arrays_of(network)
         constraints = len(arrays.table_functions) + len(arrays.sum_functions)
         incidence = incidence_of(network) if methods & NEEDING_INCIDENCE else NO_INCIDENCE
         self.workspace = Workspace(
-            basics=new_basics(arrays.sizes, constraints, incidence, stream, lends),
+            basics=new_basics(arrays.sizes, constraints, incidence, stream, plug_in.borrows_lists),
             counters=new_counters(plug_in.counters),
             engine=setup.engine,
             progress=setup.progress,
@@ -93,11 +90,7 @@ class PlugInRun:
         if is_permutation:
             sizes = arrays.sizes
             setup.given = Draws(stream).shuffled(range(sizes.max(initial=0)))[: len(sizes)]
-        if is_checked:
-            self._call = plug_in.checked(self.workspace, params)
-        else:
-            code, handle, record = plug_in.compiled(self.workspace, params)
-            self._call = partial(code, handle, record)
+        self._call = plug_in.bound(self.workspace, params)
 
     def run(self, counters: tuple[str, ...] = ()) -> Outcome:
         """Starts the clock, and runs the user's function until it returns."""

@@ -133,7 +133,6 @@ class VariantRun:
     def __init__(
         self,
         plug_ins: Mapping[str, PlugIn],
-        is_checked: bool,
         network: Network,
         params: Any,
         budget: Budget,
@@ -141,7 +140,7 @@ class VariantRun:
         host: str,
     ) -> None:
         self._search, stream, pieces, hooks = _HOSTS[host](network, params, budget, seed)
-        lends = not is_checked and all(plug_in.only_reads_lists for plug_in in plug_ins.values())
+        lends = all(plug_in.borrows_lists for plug_in in plug_ins.values())
         if isinstance(self._search, LnsHost):
             sizes, incidence = self._search.sizes, self._search.incidence
         else:
@@ -159,7 +158,7 @@ class VariantRun:
                 seen = seen._replace(delay=np.zeros_like(seen.delay))
             own = hook, self._search.progress.tally, seen
             state = ViewState(basics, self._counters, *own, *memories, ragged.starts(pieces))
-            self._parts.append((hook, plug_in, _set(hook, plug_in, is_checked, state, params)))
+            self._parts.append((hook, plug_in, _set(hook, plug_in, state, params)))
         self._watched_call, self._watched_since, self._turns = -1, 0.0, 0
 
     def run(self, counters: tuple[str, ...] = ()) -> Outcome:
@@ -196,16 +195,15 @@ class VariantRun:
             raise MisuseError("this function goes on after the run's time is up.")
 
 
-def _set(hook: Hook, plug_in: PlugIn, is_checked: bool, state: ViewState, params: Any) -> object:
+def _set(hook: Hook, plug_in: PlugIn, state: ViewState, params: Any) -> object:
     """Returns what the hook refers to."""
-    hook.is_set = 1
-    if is_checked:
-        function = plug_in.checked(state, params)
-        hook.python = id(function)
-        return function
-    call = plug_in.compiled(state, params)
-    hook.address, hook.handle = address_of_code(call.code), call.handle.address
-    hook.record = address_of(call.params)
+    hook.is_set, call = 1, plug_in.bound(state, params)
+    if plug_in.is_checked:
+        hook.python = id(call)
+    else:
+        handle, record = call.args
+        hook.address = address_of_code(call.func)
+        hook.handle, hook.record = handle.address, address_of(record)
     return call
 
 
