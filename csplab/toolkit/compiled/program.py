@@ -114,17 +114,21 @@ class Program:
         self.main, self.role = main, role
         self.functions: dict[FunctionType, list[Reference]] = {}
         """The user's own, with what each refers to."""
+        self.recursive: list[Reference] = []
+        """Those of the references that lead to a function which is already under way."""
         self._add(main)
         others = {main.__code__.co_varnames[main.__code__.co_argcount - 1], "counters"}
         self.methods = {name for f in self.functions for name in attributes_in(f, others)}
         """Every member of its search or view that it may use is among them."""
 
-    def _add(self, function: FunctionType) -> None:
+    def _add(self, function: FunctionType, *callers: FunctionType) -> None:
         self.functions[function] = references_in(function)
         for reference in self.functions[function]:
             helper = own_function(reference.value, self.main)
-            if helper and helper not in self.functions:
-                self._add(helper)
+            if helper in (function, *callers):
+                self.recursive.append(reference)
+            elif helper and helper not in self.functions:
+                self._add(helper, function, *callers)
 
     def is_stale(self) -> bool:
         """Whether a name has been given another value since, as happens in a notebook."""

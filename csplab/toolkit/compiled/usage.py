@@ -258,7 +258,11 @@ def require_compilable(program: Program) -> None:
         for reference in references:
             if fault := _fault(function, reference, program.role.noun):
                 raise CompileError(f"{reference.place}: {fault}")
-    _refuse_recursion(program, [program.main], set())
+    for reference in program.recursive:  # Machine code that recurses too deeply ends the process.
+        raise CompileError(
+            f"{reference.place}: {reference.path[-1]} calls itself, and recursion cannot be "
+            "compiled. Use a loop, with a list as its stack."
+        )
 
 
 def _fault(function: FunctionType, reference: Reference, noun: str) -> str | None:
@@ -289,17 +293,3 @@ def _is_random(value: Any) -> bool:
     owner = getattr(value, "__self__", value)  # Most of their functions are a generator's methods.
     modules = (type(owner).__module__, getattr(value, "__module__", ""))
     return any(f"{m}.".startswith(f"{known}.") for m in modules for known in _RANDOM_MODULES)
-
-
-def _refuse_recursion(program: Program, callers: list[FunctionType], done: set[object]) -> None:
-    """Machine code that recurses too deeply ends the process."""
-    for reference in program.functions[callers[-1]]:
-        helper = own_function(reference.value, program.main)
-        if helper in callers:
-            raise CompileError(
-                f"{reference.place}: {reference.path[-1]} calls itself, and recursion cannot be "
-                "compiled. Use a loop, with a list as its stack."
-            )
-        if helper and helper not in done:
-            _refuse_recursion(program, [*callers, helper], done)
-    done.add(callers[-1])
