@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from importlib import import_module
 from typing import Any, Generic, Protocol
 
@@ -245,6 +244,17 @@ def searched_in(search: str, with_sums: str = "") -> Callable[..., PreparedSearc
     return new_search
 
 
+@dataclass(frozen=True)
+class BuildAndRun(Generic[P]):
+    """The `solve` of an algorithm whose `prepare` builds a search."""
+
+    new_search: SearchBuilder[P]
+    counters: tuple[str, ...]
+
+    def __call__(self, problem: Any, params: P, budget: Budget, seed: int) -> Outcome:
+        return self.new_search(problem, params, budget, seed).run(self.counters)
+
+
 def search_algorithm(
     new_search: SearchBuilder[P],
     *,
@@ -257,22 +267,11 @@ def search_algorithm(
         parameters=parameters,
         other_counters=other_counters,
         prepare=new_search,
-        solve=partial(_build_and_run, new_search, other_counters),
+        solve=BuildAndRun(new_search, other_counters),
         **fields,
     )
 
 
 def is_prepared_first(algorithm: Algorithm[Any]) -> bool:
     """Whether its clock starts where those of the built-in searches do, with the problem packed."""
-    return isinstance(algorithm.solve, partial) and algorithm.solve.func is _build_and_run
-
-
-def _build_and_run(
-    new_search: SearchBuilder[P],
-    counters: tuple[str, ...],
-    problem: Any,
-    params: P,
-    budget: Budget,
-    seed: int,
-) -> Outcome:
-    return new_search(problem, params, budget, seed).run(counters)
+    return isinstance(algorithm.solve, BuildAndRun)

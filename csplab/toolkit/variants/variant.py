@@ -1,10 +1,11 @@
 """`csplab.variant`, which makes an algorithm of a host and a user's parts."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.base import Algorithm, search_algorithm
+from csplab.algorithms.base import Algorithm, BuildAndRun
 from csplab.model.parameters import Parameters, require_model
 from csplab.system.errors import suggest
 from csplab.toolkit.compiled.builder import Builder, counter_names, takes_arguments
@@ -89,25 +90,20 @@ def variant(
             built_in.require(params)
         builder.require(params)
 
-    return search_algorithm(
-        builder,
+    all_counters = *built_in.other_counters, *names
+    return replace(
+        built_in,
         name=name,
+        prepare=builder,
+        solve=BuildAndRun(builder, all_counters),
         summary=summary or f"{host}, with another {' and '.join(parts).replace('_', ' ')}.",
         parameters=model,
-        other_counters=(*built_in.other_counters, *names),
+        other_counters=all_counters,
         takes=takes,
         require=require,
         tuning_ranges=tuning_ranges or {},
         revision=built_in.revision + revision - 1,  # So that either makes new runs.
-        **{field: getattr(built_in, field) for field in _FROM_THE_HOST},
     )
-
-
-_FROM_THE_HOST = (
-    *("effort", "other_limits", "needs_budget", "check_suits"),
-    *("named_variables", "only_satisfies", "revision_on_sums"),
-    *("limits_effort", "takes_models", "takes_start", "installed", "follows_budget"),
-)
 
 
 def _require_parts(host: str, parts: Mapping[str, object]) -> None:
