@@ -101,26 +101,21 @@ class BasicMembers:
 
     def size(self, variable: int) -> int:
         """How many values a variable has."""
-        basics, x = held_by(self).basics, whole(variable)
-        require_variable(basics, x)
-        return constant_at(basics.size, x)
+        return constant_at(held_by(self).basics.size, valid_variable(self, variable))
 
     def neighbors(self, variable: int) -> NDArray[np.int64]:
         """A new array of the variables that share a constraint with this one."""
-        basics, x = held_by(self).basics, whole(variable)
-        require_variable(basics, x)
+        basics, x = held_by(self).basics, valid_variable(self, variable)
         return copy_of(basics.scratch, 0, _list_neighbors(basics, x))
 
     def scope(self, constraint: int) -> NDArray[np.int64]:
         """A new array of a constraint's variables."""
-        basics, index = held_by(self).basics, whole(constraint)
-        require_constraint(basics, index)
+        basics, index = held_by(self).basics, valid_constraint(self, constraint)
         return _list_of(basics.lends, basics.incidence.first_member, basics.incidence.member, index)
 
     def constraints_of(self, variable: int) -> NDArray[np.int64]:
         """A new array of the constraints on a variable."""
-        basics, x = held_by(self).basics, whole(variable)
-        require_variable(basics, x)
+        basics, x = held_by(self).basics, valid_variable(self, variable)
         return _list_of(basics.lends, basics.incidence.first_use, basics.incidence.use, x)
 
 
@@ -181,34 +176,40 @@ def note_details(basics: Basics, first: int, second: int, third: int = 0) -> Non
 
 
 @step
-def require_variable(basics: Basics, x: int) -> None:
+def valid_variable(handle: BasicMembers, variable: int) -> int:
+    """A user's argument as an integer that is safe to index by, like the next three."""
+    basics, x = held_by(handle).basics, whole(variable)
     if x < 0 or x >= basics.variables:
         note_details(basics, x, basics.variables - 1)
         raise MisuseError("there is no variable {0}. The variables are 0 to {1}.")
+    return x
 
 
 @step
-def require_value(basics: Basics, x: int, value: int) -> None:
-    require_variable(basics, x)
+def valid_move(handle: BasicMembers, variable: int, value: int) -> tuple[int, int]:
+    basics, x, position = held_by(handle).basics, valid_variable(handle, variable), whole(value)
     size = constant_at(basics.size, x)
-    if value < 0 or value >= size:
-        note_details(basics, x, value, size - 1)
+    if position < 0 or position >= size:
+        note_details(basics, x, position, size - 1)
         raise MisuseError("variable {0} has no value {1}. Its values are the positions 0 to {2}.")
+    return x, position
 
 
 @step
-def require_swap(basics: Basics, values: Numbers, x: int, y: int) -> None:
-    require_variable(basics, x)
-    require_variable(basics, y)
-    require_value(basics, x, values[y])
-    require_value(basics, y, values[x])
+def valid_swap(search: BasicMembers, x: int, y: int) -> tuple[int, int]:
+    first, second = valid_variable(search, x), valid_variable(search, y)
+    valid_move(search, first, held_by(search).values[second])
+    valid_move(search, second, held_by(search).values[first])
+    return first, second
 
 
 @step
-def require_constraint(basics: Basics, constraint: int) -> None:
-    if constraint < 0 or constraint >= basics.constraints:
-        note_details(basics, constraint, basics.constraints - 1)
+def valid_constraint(handle: BasicMembers, constraint: int) -> int:
+    basics, index = held_by(handle).basics, whole(constraint)
+    if index < 0 or index >= basics.constraints:
+        note_details(basics, index, basics.constraints - 1)
         raise MisuseError("there is no constraint {0}. The constraints are 0 to {1}.")
+    return index
 
 
 @step

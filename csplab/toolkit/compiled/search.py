@@ -13,10 +13,10 @@ from csplab.toolkit.compiled.basics import (
     BasicMembers,
     copy_of,
     require_at_least,
-    require_constraint,
-    require_swap,
-    require_value,
-    require_variable,
+    valid_constraint,
+    valid_move,
+    valid_swap,
+    valid_variable,
 )
 
 NEEDING_LEDGER = frozenset({"violated", "random_violated", "weight", "set_weight", "cost_of"})
@@ -80,36 +80,30 @@ class Search(BasicMembers):
 
     def value(self, variable: int) -> int:
         """A variable's present value."""
-        workspace, x = held_by(self), whole(variable)
-        require_variable(workspace.basics, x)
-        return whole(workspace.values[x])
+        return whole(held_by(self).values[valid_variable(self, variable)])
 
     def delta(self, variable: int, value: int) -> int:
         """The change of the weighted cost, or with sums of the score. Below 0 is a gain."""
-        workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace.basics, x, position)
+        workspace, (x, position) = held_by(self), valid_move(self, variable, value)
         return whole(steps.delta(workspace.engine, workspace, x, position))
 
     def assign(self, variable: int, value: int) -> None:
         """Gives a variable a value, which may be its present one or a forbidden one."""
-        workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace.basics, x, position)
+        workspace, (x, position) = held_by(self), valid_move(self, variable, value)
         steps.count_move(workspace)
         if position != workspace.values[x]:
             steps.assign(workspace, x, position)
 
     def swap_delta(self, x: int, y: int) -> int:
         """As `delta`, for a swap of two variables' values."""
-        workspace, first, second = held_by(self), whole(x), whole(y)
-        require_swap(workspace.basics, workspace.values, first, second)
+        workspace, (first, second) = held_by(self), valid_swap(self, x, y)
         if workspace.values[first] == workspace.values[second]:
             return 0
         return steps.swap_delta(workspace, first, second)
 
     def swap(self, x: int, y: int) -> None:
         """Gives two variables each other's values."""
-        workspace, first, second = held_by(self), whole(x), whole(y)
-        require_swap(workspace.basics, workspace.values, first, second)
+        workspace, (first, second) = held_by(self), valid_swap(self, x, y)
         steps.count_move(workspace)
         if workspace.values[first] != workspace.values[second]:
             steps.swap(workspace, first, second)
@@ -143,16 +137,14 @@ class Search(BasicMembers):
 
     def forbid(self, variable: int, value: int, tenure: int) -> None:
         """Keeps `best_move` from a value in this step and the next `tenure`. It shortens no ban."""
-        workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace.basics, x, position)
+        workspace, (x, position) = held_by(self), valid_move(self, variable, value)
         require_at_least(workspace.basics, whole(tenure), 0)
         until = workspace.progress.tally.effort + 1 + min(whole(tenure), _LONGEST_BAN)
         steps.forbid(workspace, workspace.first_cell[x] + position, until)
 
     def is_forbidden(self, variable: int, value: int) -> bool:
         """Whether a ban from `forbid` still lasts."""
-        workspace, x, position = held_by(self), whole(variable), whole(value)
-        require_value(workspace.basics, x, position)
+        workspace, (x, position) = held_by(self), valid_move(self, variable, value)
         cell = constant_at(workspace.first_cell, x) + position
         return bool(workspace.released_at[cell] > workspace.progress.tally.effort)
 
@@ -160,9 +152,7 @@ class Search(BasicMembers):
 
     def cost_of(self, constraint: int) -> int:
         """What a constraint costs now, without its weight."""
-        workspace, index = held_by(self), whole(constraint)
-        require_constraint(workspace.basics, index)
-        return whole(workspace.engine.state.costs[index])
+        return whole(held_by(self).engine.state.costs[valid_constraint(self, constraint)])
 
     def violated(self) -> NDArray[np.int64]:
         """A new array of the constraints that cost something, the hard ones first."""
@@ -181,13 +171,10 @@ class Search(BasicMembers):
 
     def weight(self, constraint: int) -> int:
         """What `delta` and `best_move` multiply a constraint's cost by. It starts at 1."""
-        workspace, index = held_by(self), whole(constraint)
-        require_constraint(workspace.basics, index)
-        return whole(workspace.engine.state.soft_weight[index])
+        return whole(held_by(self).engine.state.soft_weight[valid_constraint(self, constraint)])
 
     def set_weight(self, constraint: int, weight: int) -> None:
         """Changes a weight to 0 or more. One that could overflow becomes the most that cannot."""
-        workspace, index = held_by(self), whole(constraint)
-        require_constraint(workspace.basics, index)
+        workspace, index = held_by(self), valid_constraint(self, constraint)
         require_at_least(workspace.basics, whole(weight), 0)
         ledger_engine.set_weight(workspace.engine, index, whole(weight))

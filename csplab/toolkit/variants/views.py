@@ -25,9 +25,9 @@ from csplab.toolkit.compiled.basics import (
     Basics,
     count_call,
     note_details,
-    require_constraint,
-    require_value,
-    require_variable,
+    valid_constraint,
+    valid_move,
+    valid_variable,
 )
 
 FLOATS_PER_CONSTRAINT = 4
@@ -61,8 +61,7 @@ class View(BasicMembers):
 
     def memory_of(self, constraint: int) -> NDArray[np.float64]:
         """Four floats of a constraint's own, which start at 0 and last for the run."""
-        state, index = held_by(self), whole(constraint)
-        require_constraint(state.basics, index)
+        state, index = held_by(self), valid_constraint(self, constraint)
         first = index * FLOATS_PER_CONSTRAINT
         return window(state.constraint_memory, first, first + FLOATS_PER_CONSTRAINT)
 
@@ -96,21 +95,15 @@ class NeighborhoodView(View):
 
     def is_free(self, variable: int) -> bool:
         """Whether it has been freed for this neighborhood."""
-        state, x = held_by(self), whole(variable)
-        require_variable(state.basics, x)
-        return bool(state.host.sub.free_index[x] != FIXED)
+        return bool(held_by(self).host.sub.free_index[valid_variable(self, variable)] != FIXED)
 
     def value(self, variable: int) -> int:
         """A variable's value, which stays the same when it is freed."""
-        state, x = held_by(self), whole(variable)
-        require_variable(state.basics, x)
-        return whole(state.host.solution.values[x])
+        return whole(held_by(self).host.solution.values[valid_variable(self, variable)])
 
     def is_in_conflict(self, variable: int) -> bool:
         """Whether any of its constraints costs something."""
-        state, x = held_by(self), whole(variable)
-        require_variable(state.basics, x)
-        return bool(state.host.solution.violated[x])
+        return bool(held_by(self).host.solution.violated[valid_variable(self, variable)])
 
     @property
     def conflict_count(self) -> int:
@@ -125,8 +118,7 @@ class NeighborhoodView(View):
 
     def cost_of(self, constraint: int) -> int:
         """What a constraint costs. A violated hard sum costs more the further off it is."""
-        state, index = held_by(self), whole(constraint)
-        require_constraint(state.basics, index)
+        state, index = held_by(self), valid_constraint(self, constraint)
         piece = state.first_piece[index]
         is_constant = piece == state.first_piece[index + 1]
         return 0 if is_constant else whole(state.host.solution.costs[piece])
@@ -158,9 +150,9 @@ class PopulationView(View):
 
     def cost_of(self, constraint: int, values: NDArray[np.int64]) -> int:
         """What a constraint costs an individual. A hard sum costs more the further off it is."""
-        state, index = held_by(self), whole(constraint)
+        state = held_by(self)
         basics, constraints = state.basics, state.host.constraints
-        require_constraint(basics, index)
+        index = valid_constraint(self, constraint)
         if len(values) != basics.variables:
             note_details(basics, basics.variables, len(values))
             raise MisuseError("cost_of needs a value for each of the {0} variables, and got {1}.")
@@ -173,8 +165,7 @@ class PopulationView(View):
             return 0
         for member in range(constraints.first_member[piece], constraints.first_member[piece + 1]):
             x = constraints.member[member]
-            basics.scratch[x] = whole(values[x])
-            require_value(basics, x, basics.scratch[x])
+            _, basics.scratch[x] = valid_move(self, x, values[x])
         return whole(cost_of(constraints, piece, basics.scratch))
 
 
@@ -232,14 +223,12 @@ class TreeView(View):
 
     def live_count(self, variable: int) -> int:
         """How many values a variable has left. An assigned one has 1."""
-        state, x = held_by(self), whole(variable)
-        require_variable(state.basics, x)
+        state, x = held_by(self), valid_variable(self, variable)
         return whole(count_live(state.host.domains, x))
 
     def is_live(self, variable: int, value: int) -> bool:
         """Whether a variable has this value left."""
-        state, x, position = held_by(self), whole(variable), whole(value)
-        require_value(state.basics, x, position)
+        state, (x, position) = held_by(self), valid_move(self, variable, value)
         return bool(_is_live(state.host.domains, x, position))
 
     def value(self, variable: int) -> int:
@@ -251,20 +240,15 @@ class TreeView(View):
 
     def is_assigned(self, variable: int) -> bool:
         """Whether the search has branched on it. It may not, if propagation left it one value."""
-        state, x = held_by(self), whole(variable)
-        require_variable(state.basics, x)
-        return bool(state.host.weights.assigned[x])
+        return bool(held_by(self).host.weights.assigned[valid_variable(self, variable)])
 
     def failures(self, constraint: int) -> int:
         """How many dead ends a constraint has caused."""
-        state, index, count = held_by(self), whole(constraint), 0
-        require_constraint(state.basics, index)
+        state, index, count = held_by(self), valid_constraint(self, constraint), 0
         for piece in range(state.first_piece[index], state.first_piece[index + 1]):
             count += state.host.weights.weight[piece] - 1
         return whole(count)
 
     def weighted_degree(self, variable: int) -> int:
         """The sum of 1 + `failures` over its constraints that have two variables unassigned."""
-        state, x = held_by(self), whole(variable)
-        require_variable(state.basics, x)
-        return whole(state.host.weights.weighted_degree[x])
+        return whole(held_by(self).host.weights.weighted_degree[valid_variable(self, variable)])
