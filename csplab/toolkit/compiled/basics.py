@@ -14,7 +14,7 @@ from csplab.jit.compiler import Tally, step
 from csplab.jit.compiling.steps import declare
 from csplab.jit.handles import InKernel, held_by
 from csplab.jit.pointers import constant_at
-from csplab.jit.random import Stream, below, fraction
+from csplab.jit.random import Stream, fraction
 from csplab.jit.user_code.calls import call_python
 from csplab.jit.user_code.members import whole, window
 from csplab.jit.user_code.mistakes import MisuseError
@@ -87,7 +87,7 @@ class BasicMembers:
         basics = held_by(self).basics
         require_at_least(basics, whole(bound), 1)
         count_call(basics)
-        return _draw_below(basics, whole(bound))
+        return int(_draw_fraction(basics) * whole(bound))
 
     @property
     def variables(self) -> int:
@@ -137,13 +137,14 @@ declare(_list_of, lambda _: _list_of, inline=True, allocates=True)
 
 
 @InKernel
-def _draw_below(basics: Basics, bound: int) -> int:
-    return below(basics.stream, bound)
-
-
-@InKernel
 def _draw_fraction(basics: Basics) -> float:
     return fraction(basics.stream)
+
+
+@step
+def call_plainly(function: Any, handle: BasicMembers, params: Any) -> None:
+    """Calls a user's function that takes nothing else, and returns nothing."""
+    function(handle, params)
 
 
 @step

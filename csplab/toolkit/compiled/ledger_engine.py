@@ -157,20 +157,6 @@ def list_violated(engine: LedgerEngine, workspace: Workspace) -> int:
     return hard.tally.count + soft.tally.count
 
 
-@step
-def count_pressing(engine: LedgerEngine) -> int:
-    """The violated hard constraints are pressing or, if there are none, the soft ones."""
-    hard = engine.state.hard_violated.tally.count
-    return hard if hard else engine.state.soft_violated.tally.count
-
-
-@step
-def pressing_at(engine: LedgerEngine, place: int) -> int:
-    if engine.state.hard_violated.tally.count:
-        return item_at(engine.state.hard_violated, place)
-    return item_at(engine.state.soft_violated, place)
-
-
 @InKernel
 def set_weight(engine: LedgerEngine, constraint: int, weight: int) -> None:
     change = min(weight, engine.most_weight) - engine.state.soft_weight[constraint]

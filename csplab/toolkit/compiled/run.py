@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from csplab.engines.driver.anytime import Improvements, reason_to_stop, timed_trace, without_search
 from csplab.engines.driver.slices import Slices
 from csplab.engines.packing.neighbors import NO_INCIDENCE, incidence_of
-from csplab.jit.compiler import step
 from csplab.jit.sampling import Draws
 from csplab.jit.user_code.members import bind_members
 from csplab.jit.user_code.mistakes import MisuseError
@@ -24,6 +22,7 @@ from csplab.toolkit.compiled.basics import (
     NEEDING_INCIDENCE,
     RunTally,
     Workspace,
+    call_plainly,
     new_basics,
 )
 from csplab.toolkit.compiled.flow_engine import FlowSetup, flow_form
@@ -37,14 +36,9 @@ _TICKS_AFTER_THE_END = 1000
 _CLOCK_READINGS = 200  # In a run whose search follows its progress.
 
 
-@step
-def _call(function: Any, search: Search, params: Any) -> None:
-    function(search, params)
-
-
 METHODS = bind_members(Search, "search", large=("assign", "swap", "best_move", "set_weight"))
 _NO_RESULT = "csplab keeps the best assignment that it reaches"
-ROLES = {"search": Role("search", Search, METHODS, _call, _NO_RESULT)}
+ROLES = {"search": Role("search", Search, METHODS, call_plainly, _NO_RESULT)}
 
 
 def _setup_for(

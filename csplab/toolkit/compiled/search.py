@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from csplab.engines.driver.anytime import NEVER
 from csplab.jit.handles import held_by
 from csplab.jit.pointers import constant_at
-from csplab.jit.user_code.calls import call_python
 from csplab.jit.user_code.members import whole
 from csplab.toolkit.compiled import ledger_engine, steps
 from csplab.toolkit.compiled.basics import (
@@ -44,10 +43,7 @@ class Search(BasicMembers):
 
         It has to when its budget is used up, or when it has reached its target or cost 0.
         """
-        workspace = held_by(self)
-        if steps.is_slice_over(workspace):
-            call_python(workspace.basics.tally.take_turn)
-        return steps.begin_step(workspace)
+        return steps.begin_step(held_by(self))
 
     @property
     def steps(self) -> int:
@@ -163,11 +159,10 @@ class Search(BasicMembers):
 
     def random_violated(self) -> int:
         """One of `violated()`, a hard one if there is any, or constraint 0 if there is none."""
-        workspace = held_by(self)
-        count = ledger_engine.count_pressing(workspace.engine)
-        if count == 0:
-            return 0
-        return whole(ledger_engine.pressing_at(workspace.engine, self.random_below(count)))
+        state = held_by(self).engine.state
+        pressing = state.hard_violated if state.hard_violated.tally.count else state.soft_violated
+        count = pressing.tally.count
+        return whole(pressing.items[self.random_below(count)]) if count else 0
 
     def weight(self, constraint: int) -> int:
         """What `delta` and `best_move` multiply a constraint's cost by. It starts at 1."""

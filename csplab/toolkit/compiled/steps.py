@@ -48,13 +48,6 @@ _shut = _one_of(rows.shut, always(None), always(None))
 
 
 @step
-def is_slice_over(workspace: Workspace) -> bool:
-    """Counts a tick."""
-    workspace.tally.ticks -= 1
-    return bool(workspace.tally.ticks <= 0)
-
-
-@step
 def count_move(workspace: Workspace) -> None:
     """The trace has to keep room for one more entry."""
     if workspace.progress.tally.traced >= TRACE_LENGTH - 1:
@@ -65,6 +58,9 @@ def count_move(workspace: Workspace) -> None:
 @step
 def begin_step(workspace: Workspace) -> bool:
     """Counts a step, unless the run has to stop. Time cannot stop the first, as no replay could."""
+    workspace.tally.ticks -= 1
+    if workspace.tally.ticks <= 0:  # The slice is over.
+        call_python(workspace.basics.tally.take_turn)
     is_late = workspace.tally.time_is_up and workspace.progress.tally.effort > 0
     if is_late or not may_continue(workspace.progress):
         workspace.tally.is_over = 1

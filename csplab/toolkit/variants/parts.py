@@ -12,7 +12,7 @@ from csplab.jit.handles import held_by
 from csplab.jit.sorting import sort_by
 from csplab.jit.user_code.members import as_float, bind_members, window
 from csplab.jit.user_code.mistakes import MisuseError
-from csplab.toolkit.compiled.basics import note_details
+from csplab.toolkit.compiled.basics import call_plainly, note_details
 from csplab.toolkit.compiled.program import Role
 from csplab.toolkit.variants.views import (
     NeighborhoodView,
@@ -21,11 +21,6 @@ from csplab.toolkit.variants.views import (
     ViewState,
     count_live,
 )
-
-
-@step
-def _free_variables(function: Any, view: NeighborhoodView, params: Any) -> None:
-    function(view, params)
 
 
 @step
@@ -118,7 +113,7 @@ _MEMBERS = {
 ROLES = {
     name: Role(name, view, _MEMBERS[view], call, no_result)
     for name, view, call, no_result in (
-        ("heuristic", NeighborhoodView, _free_variables, "it calls view.free(variable)"),
+        ("heuristic", NeighborhoodView, call_plainly, "it calls view.free(variable)"),
         ("crossover", PopulationView, _cross, "it fills the array `child`"),
         ("mutation", PopulationView, _mutate, "it changes the array `child` in place"),
         ("selection", PopulationView, _select, None),
