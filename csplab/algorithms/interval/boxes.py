@@ -93,17 +93,10 @@ def load(program: Program, boxes: Boxes, box: int) -> None:
 
 
 @step
-def load_bounds(program: Program, bounds: NDArray[np.float64]) -> None:
-    """The same for a box that has no slot: by variable, its low and its high end."""
+def copy_bounds(program: Program, source: NDArray[np.float64], target: NDArray[np.float64]) -> None:
+    """For boxes that have no slot, as the one in the registers: by variable, its two ends."""
     for end in range(2 * program.variables):
-        program.registers[end] = bounds[end]
-
-
-@step
-def keep_bounds(program: Program, bounds: NDArray[np.float64]) -> None:
-    """Copies the box in the registers into `bounds`."""
-    for end in range(2 * program.variables):
-        bounds[end] = program.registers[end]
+        target[end] = source[end]
 
 
 @step
@@ -184,8 +177,9 @@ class Paver(NamedTuple):
     most_live: int  # with more boxes than this, a visit could exceed their limit
     tally: PaverTally
     witness: NDArray[np.float64]  # a point that satisfies the most constraints so far
-    undecided: NDArray[np.int64]  # the undecided constraints of the box being visited
     inherited: NDArray[np.int64]  # the undecided constraints of the box being classified
+    undecided: NDArray[np.int64]  # the undecided constraints of the box being visited
+    chosen: NDArray[np.float64]  # the bounds of the point or the small box that was chosen in it
     part: NDArray[np.float64]  # the bounds to which the visited box is to be cut down
 
 

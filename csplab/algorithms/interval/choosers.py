@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csplab.algorithms.interval.boxes import Boxes, between, keep_bounds, load_bounds, middle, side
+from csplab.algorithms.interval.boxes import Boxes, Paver, between, copy_bounds, middle, side
 from csplab.algorithms.interval.interpreter import CERTAIN, POSSIBLE, Program, classify, write
-from csplab.jit.compiler import Tally, step, subroutine
-from csplab.jit.random import Stream, fraction
+from csplab.algorithms.interval.max_ncsp import MaxNcsp
+from csplab.jit.compiler import Tally, step, step_by_type, subroutine
+from csplab.jit.random import Stream, fraction, new_stream
 
 _REACH = 0.25  # Of the box's width, to either side of a point. The paper gives no size.
 
@@ -29,42 +30,27 @@ class PointChooser(NamedTuple):
     neighbors: int
     takes_shortcuts: bool  # whether to stop at a point that nothing in the box could beat
     stream: Stream
-    chosen: NDArray[np.float64]  # by variable, both ends, like the next two: a box of no width
-    current: NDArray[np.float64]
+    current: NDArray[np.float64]  # by variable, both ends, like the next: a box of no width
     best_neighbor: NDArray[np.float64]
 
 
 @step
 def choose_point(
-    chooser: PointChooser,
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    undecided: NDArray[np.int64],
-    count: int,
-    least: int,
+    chooser: PointChooser, program: Program, boxes: Boxes, paver: Paver, box: int, count: int
 ) -> int:
-    """Sets `chooser.chosen`. Returns how many undecided constraints certainly hold there.
-
-    Only the search among boxes has a use for `least`.
-    """
+    """Sets `paver.chosen`. Returns how many undecided constraints certainly hold there."""
     if chooser.tries:
-        return _search_points(chooser, program, boxes, box, undecided, count)
+        return _search_points(chooser, program, boxes, paver, box, count)
     for x in range(boxes.variables):
         center = middle(side(boxes, box, x))
         write(program, x, (center, center))
-    keep_bounds(program, chooser.chosen)
-    return _count_certain(program, undecided, count)
+    copy_bounds(program, program.registers, paver.chosen)
+    return _count_certain(program, paver.undecided, count)
 
 
 @subroutine
 def _search_points(
-    chooser: PointChooser,
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    undecided: NDArray[np.int64],
-    count: int,
+    chooser: PointChooser, program: Program, boxes: Boxes, paver: Paver, box: int, count: int
 ) -> int:
     """Algorithm 5, with points where the paper has boxes."""
     best, most = -1, boxes.ceiling[box] - boxes.certain[box]
@@ -73,17 +59,16 @@ def _search_points(
             best_here = -1
             for _ in range(chooser.neighbors if move else 1):
                 _draw(program, boxes, box, chooser, move > 0)
-                holding = _count_certain(program, undecided, count)
+                holding = _count_certain(program, paver.undecided, count)
                 if holding > best_here:
                     best_here = holding
-                    keep_bounds(program, chooser.best_neighbor)
+                    copy_bounds(program, program.registers, chooser.best_neighbor)
                 if holding > best:
                     best = holding
-                    keep_bounds(program, chooser.chosen)
+                    copy_bounds(program, program.registers, paver.chosen)
                     if best >= most and chooser.takes_shortcuts:
                         return best
-            for end in range(2 * boxes.variables):
-                chooser.current[end] = chooser.best_neighbor[end]
+            copy_bounds(program, chooser.best_neighbor, chooser.current)
     return best
 
 
@@ -132,54 +117,31 @@ class BoxChooser(NamedTuple):
     steps: int
     neighbors: int
     takes_shortcuts: bool  # else it makes every move, and tests each box on every constraint
-    shrink: float  # each move's neighborhood, as a share of the width of the one before
     stream: Stream
-    chosen: NDArray[np.float64]  # by variable, the low and the high end, like the next
-    current: NDArray[np.float64]
+    shrink: float  # each move's neighborhood, as a share of the width of the one before
+    current: NDArray[np.float64]  # by variable, the low and the high end
     reachable: Region  # holds every neighborhood that is left in this try
     neighborhood: Region
 
 
-def new_box_chooser(
-    tries: int,
-    steps: int,
-    neighbors: int,
-    takes_shortcuts: bool,
-    stream: Stream,
-    variables: int,
-    constraints: int,
-) -> BoxChooser:
-    regions = (
-        Region(RegionTally(), np.zeros(2 * variables), np.zeros(constraints, np.int64))
-        for _ in range(2)
-    )
-    rules = tries, steps, neighbors, takes_shortcuts, _NARROWING ** (1 / steps), stream
-    return BoxChooser(*rules, *np.zeros((2, 2 * variables)), *regions)
-
-
 @step
 def choose_box(
-    chooser: BoxChooser,
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    undecided: NDArray[np.int64],
-    count: int,
-    least: int,
+    chooser: BoxChooser, program: Program, boxes: Boxes, paver: Paver, box: int, count: int
 ) -> int:
-    """Sets `chooser.chosen`. Returns how many undecided constraints certainly hold on it.
+    """Sets `paver.chosen`. Returns how many undecided constraints certainly hold on it.
 
     It ends at a configuration that nothing in the box could beat. It gives up a try that can
-    neither beat the earlier ones nor reach `least`, below which a configuration is of no use.
+    neither beat the earlier ones nor tie the best point so far.
     """
     reachable, neighborhood = chooser.reachable, chooser.neighborhood
     best, most = -1, boxes.ceiling[box] - boxes.certain[box]
+    least = paver.tally.satisfied - boxes.certain[box]
     if not chooser.takes_shortcuts:
         most = count + 1
     for _ in range(chooser.tries):
-        _take_whole_box(reachable, boxes, box, undecided, count)
+        _take_whole_box(reachable, boxes, box, paver.undecided, count)
         holding, scale = _move(chooser, program, reachable, 1, most), 1.0  # A random start.
-        best = _keep_if_better(chooser, program, holding, best)
+        best = _keep_if_better(chooser, program, paver, holding, best)
         for _ in range(chooser.steps):
             if best >= most:
                 break
@@ -190,7 +152,7 @@ def choose_box(
                     break
             _narrow(program, boxes, box, chooser, scale, reachable, neighborhood)
             holding = _move(chooser, program, neighborhood, chooser.neighbors, most)
-            best = _keep_if_better(chooser, program, holding, best)
+            best = _keep_if_better(chooser, program, paver, holding, best)
             scale *= chooser.shrink
         if best >= most:
             break
@@ -198,10 +160,11 @@ def choose_box(
 
 
 @step
-def _keep_if_better(chooser: BoxChooser, program: Program, holding: int, best: int) -> int:
+def _keep_if_better(
+    chooser: BoxChooser, program: Program, paver: Paver, holding: int, best: int
+) -> int:
     if holding > best:
-        for end in range(2 * program.variables):
-            chooser.chosen[end] = chooser.current[end]
+        copy_bounds(program, chooser.current, paver.chosen)
     return max(holding, best)
 
 
@@ -238,7 +201,7 @@ def _narrow(
         is_smaller |= low < center - reach or center + reach < high
         inner.bounds[2 * x] = max(low, center - reach)
         inner.bounds[2 * x + 1] = min(high, center + reach)
-    load_bounds(program, inner.bounds)
+    copy_bounds(program, inner.bounds, program.registers)
     certain, crossing = outer.tally.certain, 0
     is_smaller &= chooser.takes_shortcuts
     for i in range(outer.tally.crossing):
@@ -265,7 +228,7 @@ def _move(chooser: BoxChooser, program: Program, region: Region, draws: int, mos
                 break
         if holding > best:
             best = holding
-            keep_bounds(program, chooser.current)
+            copy_bounds(program, program.registers, chooser.current)
             if best >= min(most, possible) and chooser.takes_shortcuts:
                 break
     return best
@@ -279,3 +242,20 @@ def _draw_box(program: Program, region: Region, stream: Stream) -> None:
         start = (1 - _SIDE) * fraction(stream)
         a, b = between(low, high, start), between(low, high, start + _SIDE)
         write(program, x, (min(a, b), max(a, b)))  # Rounding could reverse them.
+
+
+Chooser = PointChooser | BoxChooser
+
+choose_configuration = step_by_type({PointChooser: choose_point, BoxChooser: choose_box})
+
+
+def new_chooser(params: MaxNcsp, variables: int, constraints: int, seed: int) -> Chooser:
+    tries = params.tries if params.method == "cls" else 0
+    search = tries, params.steps, params.neighbors, params.shortcuts, new_stream(seed)
+    if not tries or params.draws == "points":
+        return PointChooser(*search, *np.zeros((2, 2 * variables)))
+    regions = (
+        Region(RegionTally(), np.zeros(2 * variables), np.zeros(constraints, np.int64))
+        for _ in range(2)
+    )
+    return BoxChooser(*search, _NARROWING ** (1 / params.steps), np.zeros(2 * variables), *regions)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from csplab.algorithms.interval.arithmetic import meet
 from csplab.algorithms.interval.boxes import (
@@ -17,13 +16,12 @@ from csplab.algorithms.interval.boxes import (
     bytes_per_box,
     classify_and_queue,
     classify_undecided,
+    copy_bounds,
     drop_beaten,
     duplicate,
     is_beaten,
-    keep_bounds,
     list_undecided,
     load,
-    load_bounds,
     middle,
     new_boxes,
     pop,
@@ -32,13 +30,7 @@ from csplab.algorithms.interval.boxes import (
     settle,
     side,
 )
-from csplab.algorithms.interval.choosers import (
-    BoxChooser,
-    PointChooser,
-    choose_box,
-    choose_point,
-    new_box_chooser,
-)
+from csplab.algorithms.interval.choosers import Chooser, choose_configuration, new_chooser
 from csplab.algorithms.interval.interpreter import (
     CERTAIN,
     Program,
@@ -52,42 +44,33 @@ from csplab.algorithms.interval.max_ncsp import MaxNcsp
 from csplab.algorithms.interval.rounding import compile_volumes, volumes
 from csplab.engines.driver.anytime import AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.packing.prices import Prices
-from csplab.jit.compiler import Kernel, step, step_by_type, subroutine
-from csplab.jit.random import new_stream
+from csplab.jit.compiler import Kernel, step, subroutine
 from csplab.model.budget import Budget
 from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES, NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
 from csplab.system.machine import require_memory
 
 _MOST_HALVINGS = 50
+_SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
 _WORTH_ANOTHER_PASS = 0.9  # Contraction goes on while a pass leaves less than this of the widths.
 
 
 @subroutine
-def extend_all(
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    undecided: NDArray[np.int64],
-    count: int,
-    core: NDArray[np.float64],
-    precision: tuple[float, float],
-    part: NDArray[np.float64],
-) -> bool:
-    """Algorithm 2: makes `part` a box around `core`, where all that is certain on that holds.
+def extend_all(program: Program, boxes: Boxes, paver: Paver, box: int, count: int) -> bool:
+    """Algorithm 2: makes `paver.part` a box around the core, where all that is certain on it holds.
 
-    The core is a point or a box. False if nothing is certain on it, or there is no room to grow.
-    `precision` is epsilon, and the share of the box up to which an extension is given up.
+    The core is the chosen point or box. False if nothing is certain on it, or it cannot grow.
     """
+    part = paver.part
     for x in range(boxes.variables):
         part[2 * x], part[2 * x + 1] = side(boxes, box, x)
     extended = False
     for i in range(count):
-        constraint = undecided[i]
-        load_bounds(program, core)
+        constraint = paver.undecided[i]
+        copy_bounds(program, paver.chosen, program.registers)
         if classify(program, constraint) != CERTAIN:
             continue
-        if not _extend(program, boxes, box, constraint, core, precision):
+        if not _extend(program, boxes, paver, box, constraint):
             return False
         for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
             x = program.member[member]
@@ -100,77 +83,58 @@ def extend_all(
 
 
 @step
-def _extend(
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    constraint: int,
-    core: NDArray[np.float64],
-    precision: tuple[float, float],
-) -> bool:
+def _extend(program: Program, boxes: Boxes, paver: Paver, box: int, constraint: int) -> bool:
     """Algorithm 1: bisects between the core and the box, and loads the largest certain box."""
-    (epsilon, smallest_scale), reach = precision, 0.0
+    core, reach = paver.chosen, 0.0
     for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
         x = program.member[member]
         low, high = side(boxes, box, x)
         reach = max(reach, core[2 * x] - low, high - core[2 * x + 1])
     inside, outside = 0.0, 1.0
     for _ in range(_MOST_HALVINGS):
-        if (outside - inside) * reach <= epsilon:
+        if (outside - inside) * reach <= paver.epsilon:
             break
         scale = (inside + outside) / 2
-        _load_scaled(program, boxes, box, constraint, core, scale, epsilon)
+        _load_scaled(program, boxes, paver, box, constraint, scale)
         if classify(program, constraint) == CERTAIN:
             inside = scale
         else:
             outside = scale
-        if outside <= smallest_scale:
+        if outside <= _SMALLEST_SCALE and paver.takes_shortcuts:
             return False
-    _load_scaled(program, boxes, box, constraint, core, inside, epsilon)
+    _load_scaled(program, boxes, paver, box, constraint, inside)
     return inside > 0
 
 
 @step
 def _load_scaled(
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    constraint: int,
-    core: NDArray[np.float64],
-    scale: float,
-    epsilon: float,
+    program: Program, boxes: Boxes, paver: Paver, box: int, constraint: int, scale: float
 ) -> None:
     """Loads the box, shrunk toward the core by `scale`.
 
     A side within epsilon stays whole, or ever thinner slabs could come off it without end.
     """
+    core = paver.chosen
     for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
         x = program.member[member]
         low, high = side(boxes, box, x)
-        if high - low > epsilon:
+        if high - low > paver.epsilon:
             low, high = between(core[2 * x], low, scale), between(core[2 * x + 1], high, scale)
         write(program, x, (low, high))
 
 
 @subroutine
-def contract(
-    program: Program,
-    boxes: Boxes,
-    box: int,
-    undecided: NDArray[np.int64],
-    count: int,
-    part: NDArray[np.float64],
-) -> bool:
-    """Makes `part` a box that holds every point where all the constraints do. False if none."""
+def contract(program: Program, boxes: Boxes, paver: Paver, box: int, count: int) -> bool:
+    """Makes `paver.part` hold every point where all the constraints do. False if there is none."""
     load(program, boxes, box)
     while True:
         before = _total_width(program)
         for i in range(count):
-            if not revise(program, undecided[i]):
+            if not revise(program, paver.undecided[i]):
                 return False
         if count == 1 or not _total_width(program) < _WORTH_ANOTHER_PASS * before:
             break
-    keep_bounds(program, part)
+    copy_bounds(program, program.registers, paver.part)
     return True
 
 
@@ -184,12 +148,7 @@ def _total_width(program: Program) -> float:
 
 
 _THINNEST_SLAB = 0.1  # Of a side. A thinner one is not worth a box of its own.
-_SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
 _NARROWEST_TO_EXTEND = 4  # In epsilons, the width from which a box is worth an extension.
-
-Chooser = PointChooser | BoxChooser
-
-_choose_configuration = step_by_type({PointChooser: choose_point, BoxChooser: choose_box})
 
 
 @Kernel
@@ -249,22 +208,19 @@ def _try_a_configuration(
 
     Returns how many constraints are then undecided.
     """
-    tally, chosen = paver.tally, chooser.chosen
+    tally, chosen = paver.tally, paver.chosen
     narrowest = paver.epsilon * (_NARROWEST_TO_EXTEND if paver.takes_shortcuts else 1)
     is_wide = _widest(program, boxes, box, paver, count)[1] > narrowest
     if not is_wide and boxes.ceiling[box] == tally.satisfied:
         return count
-    least = tally.satisfied - boxes.certain[box]
-    holding = _choose_configuration(chooser, program, boxes, box, paver.undecided, count, least)
-    holding += boxes.certain[box]
+    holding = boxes.certain[box] + choose_configuration(chooser, program, boxes, paver, box, count)
     if holding > tally.satisfied:
         tally.satisfied = holding
         for x in range(boxes.variables):
             paver.witness[x] = middle((chosen[2 * x], chosen[2 * x + 1]))
     if holding < tally.satisfied or not is_wide:
         return count
-    precision = paver.epsilon, _SMALLEST_SCALE if paver.takes_shortcuts else 0.0
-    if extend_all(program, boxes, box, paver.undecided, count, chosen, precision, paver.part):
+    if extend_all(program, boxes, paver, box, count):
         _cut_down(program, boxes, paver, box, boxes.ceiling[box], 0.0)
         classify_undecided(program, boxes, paver, box)
     return list_undecided(boxes, box, paver.undecided)
@@ -282,7 +238,7 @@ def _keep_promising_part(
     if not count or boxes.ceiling[box] < max(boxes.certain[box] + count, paver.tally.satisfied):
         return False
     lowered = boxes.ceiling[box] - 1
-    if not contract(program, boxes, box, paver.undecided, count, paver.part):
+    if not contract(program, boxes, paver, box, count):
         boxes.ceiling[box] = lowered
         return False
     thinnest = _THINNEST_SLAB if paver.takes_shortcuts and lowered >= paver.tally.satisfied else 0.0
@@ -348,14 +304,6 @@ def _widest(
 _AUTO_BYTES = 10**9
 
 
-def _new_chooser(params: MaxNcsp, variables: int, constraints: int, seed: int) -> Chooser:
-    tries = params.tries if params.method == "cls" else 0
-    search = tries, params.steps, params.neighbors, params.shortcuts, new_stream(seed)
-    if tries and params.draws == "boxes":
-        return new_box_chooser(*search, variables, constraints)
-    return PointChooser(*search, *np.zeros((3, 2 * variables)))
-
-
 class PavingSearch(AnytimeSearch):
     def __init__(self, problem: NumericProblem, params: MaxNcsp, budget: Budget, seed: int) -> None:
         n, m = len(problem.variables), len(problem.constraints)
@@ -378,11 +326,12 @@ class PavingSearch(AnytimeSearch):
             most_live=limit - (4 * n + 1),  # Two cuts may each take a slab off every face.
             tally=PaverTally(),
             witness=np.zeros(n),
-            undecided=np.zeros(m, np.int64),
             inherited=np.zeros(m, np.int64),
+            undecided=np.zeros(m, np.int64),
+            chosen=np.zeros(2 * n),
             part=np.zeros(2 * n),
         )
-        self.chooser = _new_chooser(params, n, m, seed)
+        self.chooser = new_chooser(params, n, m, seed)
         self.best_values = self.paver.witness
         self.use(pave, self.program, self.boxes, self.chooser, self.paver, self.progress)
         compile_volumes()

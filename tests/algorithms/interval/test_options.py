@@ -99,7 +99,7 @@ def test_the_search_ends_on_a_box_where_its_count_holds():
     for seed in range(10):
         problem = generate(Balls(n=40), seed)
         search = PavingSearch(problem, MaxNcsp(method="cls", draws="boxes"), Budget(nodes=1), seed)
-        cost, chosen = search.run().cost, search.chooser.chosen.reshape(2, 2).tolist()
+        cost, chosen = search.run().cost, search.paver.chosen.reshape(2, 2).tolist()
         assert all(low < high for low, high in chosen)
         assert all(len(violated_at(problem, corner)) <= cost for corner in product(*chosen))
 
