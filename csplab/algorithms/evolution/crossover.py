@@ -68,19 +68,17 @@ def uax(population: Population, variable_at: Numbers, child: int, giver: int, ot
 
 
 @step
-def cross_with_knowledge(
-    constraints: Constraints, population: Population, child: int, first: int, second: int
-) -> None:
+def cross_with_knowledge(population: Population, child: int, first: int, second: int) -> None:
     """Crossover for coloring (figure 2.13): a vertex takes a color that is in no conflict.
 
     If it is in conflict in both parents, it takes the rarest color around it.
     """
-    population.tally.checks += 2 * constraints.functions
+    population.tally.checks += 2 * population.constraints.functions
     for x in range(population.length):
-        bad_first = in_conflict(constraints, population, first, x)
-        bad_second = in_conflict(constraints, population, second, x)
+        bad_first = in_conflict(population, first, x)
+        bad_second = in_conflict(population, second, x)
         if bad_first and bad_second:
-            color = _rarest_color(constraints, population, first, second, x)
+            color = _rarest_color(population, first, second, x)
             population.genes[child * population.length + x] = color
         else:
             take_second = bad_first if bad_first != bad_second else below(population.stream, 2) > 0
@@ -88,10 +86,9 @@ def cross_with_knowledge(
 
 
 @step
-def _rarest_color(
-    constraints: Constraints, population: Population, first: int, second: int, x: int
-) -> int:
+def _rarest_color(population: Population, first: int, second: int, x: int) -> int:
     """The color that the fewest neighbors have in either parent. Ties are drawn at random."""
+    constraints = population.constraints
     genes, left, right = population.genes, first * population.length, second * population.length
     kept_left, kept_right, best, fewest, tied = genes[left + x], genes[right + x], 0, np.inf, 0
     for color in range(constraints.domain_size[x]):
@@ -132,20 +129,15 @@ def new_arc_crossover(constraints: Constraints, always_consult: bool) -> ArcCros
 
 @step
 def cross_by_constraints(
-    constraints: Constraints,
-    arc: ArcCrossover,
-    population: Population,
-    child: int,
-    first: int,
-    second: int,
-    is_dynamic: bool,
+    arc: ArcCrossover, population: Population, child: int, first: int, second: int, is_dynamic: bool
 ) -> None:
     """Makes one child, by completing the constraints in their order of priority.
 
     With `is_dynamic` it is CDA, which takes those that both parents violate, then one, then
     neither.
     """
-    start, count, violated = child * population.length, constraints.functions, population.violated
+    start, count = child * population.length, population.constraints.functions
+    violated = population.violated
     for x in range(population.length):
         population.genes[start + x] = UNSET
     population.tally.checks += 2 * count  # Equation 4.4 tests every constraint on both parents.
@@ -154,7 +146,7 @@ def cross_by_constraints(
             index = arc.priority[rank]
             violating_parents = violated[first * count + index] + violated[second * count + index]
             if violating_parents == violations or not is_dynamic:
-                _complete_constraint(constraints, arc, population, child, first, second, index)
+                _complete_constraint(arc, population, child, first, second, index)
     for x in range(population.length):
         if population.genes[start + x] == UNSET:  # It has no constraint.
             inherit(population, child, second if below(population.stream, 2) else first, x)
@@ -162,16 +154,10 @@ def cross_by_constraints(
 
 @step
 def _complete_constraint(
-    constraints: Constraints,
-    arc: ArcCrossover,
-    population: Population,
-    child: int,
-    first: int,
-    second: int,
-    index: int,
+    arc: ArcCrossover, population: Population, child: int, first: int, second: int, index: int
 ) -> None:
     """Fills in the constraint's open variables, from a parent that satisfies it, or from both."""
-    start, unset = child * population.length, 0
+    constraints, start, unset = population.constraints, child * population.length, 0
     for member in range(constraints.first_member[index], constraints.first_member[index + 1]):
         if population.genes[start + constraints.member[member]] == UNSET:
             arc.open_variables[unset] = constraints.member[member]
@@ -192,7 +178,7 @@ def _complete_constraint(
             lead = population.fitness[second] - population.fitness[first] if unset > 1 else 0.0
             giver = first if lead > 0 or (lead == 0 and below(population.stream, 2)) else second
     if giver < 0:
-        _find_best_mixture(constraints, arc, population, child, first, second, unset)
+        _find_best_mixture(arc, population, child, first, second, unset)
     for i in range(unset):
         inherit(
             population, child, arc.best_mixture[i] if giver < 0 else giver, arc.open_variables[i]
@@ -201,13 +187,7 @@ def _complete_constraint(
 
 @step
 def _find_best_mixture(
-    constraints: Constraints,
-    arc: ArcCrossover,
-    population: Population,
-    child: int,
-    first: int,
-    second: int,
-    unset: int,
+    arc: ArcCrossover, population: Population, child: int, first: int, second: int, unset: int
 ) -> None:
     """Finds which parent should give each open variable, so that the child violates least.
 
@@ -220,7 +200,7 @@ def _find_best_mixture(
         for i in range(unset):
             bit = below(stream, 2) if unset > _MOST_ENUMERATED else pattern >> i & 1
             arc.mixture[i] = second if bit else first
-        score = _weigh_mixture(constraints, arc, population, child, unset)
+        score = _weigh_mixture(arc, population, child, unset)
         if score <= least:
             tied, least = tied + 1 if score == least else 1, score
             if tied == 1 or below(stream, tied) == 0:
@@ -229,13 +209,12 @@ def _find_best_mixture(
 
 
 @step
-def _weigh_mixture(
-    constraints: Constraints, arc: ArcCrossover, population: Population, child: int, unset: int
-) -> float:
+def _weigh_mixture(arc: ArcCrossover, population: Population, child: int, unset: int) -> float:
     """The weighted cost of the constraints that a mixture completes.
 
     It sets the variables in turn, so that each constraint counts once, as it becomes complete.
     """
+    constraints = population.constraints
     start, genes, score, checks = child * population.length, population.genes, 0.0, 0
     for i in range(unset):
         genes[start + arc.open_variables[i]] = UNSET

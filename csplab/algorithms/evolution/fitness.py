@@ -31,11 +31,12 @@ def new_fitness(constraints: Constraints, kind: FitnessKind) -> Fitness:
 
 
 @step
-def evaluate(constraints: Constraints, fitness: Fitness, population: Population) -> None:
+def evaluate(fitness: Fitness, population: Population) -> None:
     """Sets the parents' costs, their fitness, and which constraints they violate.
 
     It takes one constraint at a time for all of them, which looks up its table only once.
     """
+    constraints = population.constraints
     first, end = population.tally.parents, population.tally.parents + population.size
     genes, length, count = population.genes, population.length, constraints.functions
     for row in range(first, end):
@@ -56,13 +57,14 @@ def evaluate(constraints: Constraints, fitness: Fitness, population: Population)
         for row in range(first, end):
             total = 0.0
             for x in range(length):
-                if in_conflict(constraints, population, row, x):
+                if in_conflict(population, row, x):
                     total += fitness.variable_weights[x]
             population.fitness[row] = total
 
 
 @step
-def in_conflict(constraints: Constraints, population: Population, row: int, x: int) -> bool:
+def in_conflict(population: Population, row: int, x: int) -> bool:
+    constraints = population.constraints
     for use in range(constraints.first_use[x], constraints.first_use[x + 1]):
         if population.violated[row * constraints.functions + constraints.use[use]]:
             return True
@@ -84,12 +86,11 @@ def worst_fitness(constraints: Constraints, fitness: Fitness) -> float:
 
 
 @step
-def raise_weights(
-    constraints: Constraints, fitness: Fitness, population: Population, row: int
-) -> None:
+def raise_weights(fitness: Fitness, population: Population, row: int) -> None:
     """Adds 1 to the weight of each constraint that an individual violates, and of its variables."""
-    for index in range(constraints.functions):
-        fitness.weights[index] += population.violated[row * constraints.functions + index]
+    count = population.constraints.functions
+    for index in range(count):
+        fitness.weights[index] += population.violated[row * count + index]
     for x in range(population.length):
-        if in_conflict(constraints, population, row, x):
+        if in_conflict(population, row, x):
             fitness.variable_weights[x] += 1

@@ -41,7 +41,7 @@ from csplab.algorithms.evolution.population import (
     select,
 )
 from csplab.engines.driver.anytime import AnytimeSearch, Progress, may_continue, record_best
-from csplab.engines.packing.constraints import Constraints, stated_form
+from csplab.engines.packing.constraints import stated_form
 from csplab.jit.compiler import Kernel, step
 from csplab.jit.random import fraction, new_stream
 from csplab.jit.sorting import shuffle_front
@@ -68,20 +68,17 @@ class Breeding(NamedTuple):
 
 
 @Kernel
-def evolution_start(
-    constraints: Constraints, population: Population, fitness: Fitness, ordering: Ordering
-) -> None:
+def evolution_start(population: Population, fitness: Fitness, ordering: Ordering) -> None:
     """Draws and evaluates the first generation, and sets the first order of the genes."""
     for row in range(population.size):
-        draw_individual(constraints, population, row)
-    evaluate(constraints, fitness, population)
+        draw_individual(population, row)
+    evaluate(fitness, population)
     shuffled = population.length if ordering.starts_shuffled else 0
     shuffle_front(ordering.variable_at, 0, population.length, shuffled, ordering.first_stream)
 
 
 @Kernel
 def evolution(
-    constraints: Constraints,
     population: Population,
     fitness: Fitness,
     ordering: Ordering,
@@ -97,65 +94,57 @@ def evolution(
         if not may_continue(progress):
             break
         generation = progress.tally.effort
-        adaptation = _adapt_weights(constraints, population, fitness, breeding, generation)
-        permute(constraints, ordering, population)
-        _prepare_selection(constraints, population, fitness, selection)
+        adaptation = _adapt_weights(population, fitness, breeding, generation)
+        permute(ordering, population)
+        _prepare_selection(population, fitness, selection)
 
-        child, end = _fill_without_parents(constraints, population, breeding, adaptation)
+        child, end = _fill_without_parents(population, breeding, adaptation)
         rate = mutation_rate(mutator, generation)
         while child < end:
             first, second = select(selection, population), select(selection, population)
-            born = _cross(
-                constraints, population, ordering, arc, mutator, breeding, child, first, second
-            )
+            born = _cross(population, ordering, arc, mutator, breeding, child, first, second)
             for row in range(child, min(end, child + born)):
-                mutate(constraints, mutator, population, row, rate)
+                mutate(mutator, population, row, rate)
             child += born
 
         population.tally.parents = first_child(population)
         progress.tally.effort += 1
-        evaluate(constraints, fitness, population)
+        evaluate(fitness, population)
         _keep_best(population, breeding, progress)
 
 
 @step
 def _adapt_weights(
-    constraints: Constraints,
-    population: Population,
-    fitness: Fitness,
-    breeding: Breeding,
-    generation: int,
+    population: Population, fitness: Fitness, breeding: Breeding, generation: int
 ) -> int:
     """Once in each period, raises those that the fittest violates. Returns what was due."""
     if generation == 0 or generation % breeding.period or breeding.adaptation == _NONE:
         return _NONE
-    raise_weights(constraints, fitness, population, fittest(population))
-    evaluate(constraints, fitness, population)
+    raise_weights(fitness, population, fittest(population))
+    evaluate(fitness, population)
     return breeding.adaptation
 
 
 @step
-def _prepare_selection(
-    constraints: Constraints, population: Population, fitness: Fitness, selection: Selection
-) -> None:
+def _prepare_selection(population: Population, fitness: Fitness, selection: Selection) -> None:
     if selection.hook.is_set:
         copy_fitnesses(selection, population)
     elif selection.by_regions:
         fill_regions(selection, population)
     else:
-        fill_roulette(selection, population, worst_fitness(constraints, fitness))
+        fill_roulette(selection, population, worst_fitness(population.constraints, fitness))
 
 
 @step
 def _fill_without_parents(
-    constraints: Constraints, population: Population, breeding: Breeding, adaptation: int
+    population: Population, breeding: Breeding, adaptation: int
 ) -> tuple[int, int]:
     """Copies the elite, or starts anew with new weights. Returns the rows left to breed."""
     child = first_child(population)
     end = child + population.size
     if adaptation == _OFF_LINE:
         for row in range(child, end):
-            draw_individual(constraints, population, row)
+            draw_individual(population, row)
         return end, end
     if breeding.elitism:
         clone(population, child, fittest(population))
@@ -165,7 +154,6 @@ def _fill_without_parents(
 
 @step
 def _cross(
-    constraints: Constraints,
     population: Population,
     ordering: Ordering,
     arc: ArcCrossover,
@@ -182,10 +170,10 @@ def _cross(
         return 1
     kind = breeding.crossover if is_crossed else _NO_CROSSOVER
     if kind >= _ARC:
-        cross_by_constraints(constraints, arc, population, child, first, second, kind == _CDA)
+        cross_by_constraints(arc, population, child, first, second, kind == _CDA)
         return 1
     if kind == _KNOWLEDGE:
-        crossover.cross_with_knowledge(constraints, population, child, first, second)
+        crossover.cross_with_knowledge(population, child, first, second)
         return 1
     if kind == _UAX:
         crossover.uax(population, ordering.variable_at, child, first, second)
@@ -194,7 +182,7 @@ def _cross(
     clone(population, child + 1, second)
     if kind == _ASEXUAL:
         for row in range(child, min(child + 2, first_child(population) + population.size)):
-            change_asexually(constraints, mutator, population, row)
+            change_asexually(mutator, population, row)
     elif kind == _UNIFORM:
         crossover.cross_uniformly(population, child)
     elif kind >= _ONE_POINT:
@@ -219,7 +207,6 @@ class EvolutionarySearch(AnytimeSearch):
     def __init__(self, network: Network, params: Evolution, budget: Budget, seed: int) -> None:
         constraints, prices = stated_form(network)
         super().__init__(prices, budget, "generations")
-        self.constraints = constraints
         self.population = new_population(constraints, params.population, new_stream(seed))
         self.fitness = new_fitness(constraints, params.fitness)
         self.ordering = new_ordering(constraints, params, self.population.stream)
@@ -235,7 +222,7 @@ class EvolutionarySearch(AnytimeSearch):
             best_genes=np.zeros(constraints.variables, np.int64),
             hook=Hook(),
         )
-        state = constraints, self.population, self.fitness, self.ordering
+        state = self.population, self.fitness, self.ordering
         self._start, self.best_values = evolution_start.bound(*state), self.breeding.best_genes
         operators = self.selection, self.arc, self.mutator, self.breeding
         self.use(evolution, *state, *operators, self.progress)

@@ -72,9 +72,7 @@ def mutation_rate(mutator: Mutator, generation: int) -> float:
 
 
 @step
-def mutate(
-    constraints: Constraints, mutator: Mutator, population: Population, row: int, rate: float
-) -> None:
+def mutate(mutator: Mutator, population: Population, row: int, rate: float) -> None:
     """Changes each gene of an individual with the chance `rate`, unless it is spared as a whole."""
     genes, stream, start = population.genes, population.stream, row * population.length
     if mutator.child_rate < 1 and fraction(stream) >= mutator.child_rate:
@@ -83,13 +81,13 @@ def mutate(
         call_hook(mutator.hook, row)
         return
     for x in range(population.length):
-        size, old = constraints.domain_size[x], genes[start + x]
+        size, old = population.constraints.domain_size[x], genes[start + x]
         if fraction(stream) < rate and size > 1:
             if mutator.kind == _ARC and size == 2:  # Weighing its one choice would be slow on sums.
                 genes[start + x] = 1 - old
-                population.tally.checks += degree_of(constraints, x)
+                population.tally.checks += degree_of(population.constraints, x)
             elif mutator.kind == _ARC:
-                _set_best_value(constraints, mutator.contributions, population, start, x, old)
+                _set_best_value(mutator.contributions, population, start, x, old)
             elif mutator.kind == _OTHER:
                 genes[start + x] = (old + 1 + below(stream, size - 1)) % size
             else:
@@ -97,9 +95,7 @@ def mutate(
 
 
 @step
-def change_asexually(
-    constraints: Constraints, mutator: Mutator, population: Population, row: int
-) -> None:
+def change_asexually(mutator: Mutator, population: Population, row: int) -> None:
     """Changes some genes of an individual: random or worst ones, to random or best values."""
     stream, start, variables = population.stream, row * population.length, mutator.variables
     count = mutator.fewest_genes + below(stream, mutator.most_genes - mutator.fewest_genes + 1)
@@ -107,20 +103,20 @@ def change_asexually(
     shuffled = population.length if mutator.biased_positions else count
     shuffle_front(variables, 0, population.length, shuffled, stream)
     if mutator.biased_positions:
-        _bring_most_conflicts_forward(constraints, mutator, population, start, count)
+        _bring_most_conflicts_forward(mutator, population, start, count)
     for i in range(count):
         x = variables[i]
         if mutator.biased_values:
-            _set_best_value(constraints, mutator.ones, population, start, x, _NO_VALUE)
+            _set_best_value(mutator.ones, population, start, x, _NO_VALUE)
         else:
-            population.genes[start + x] = below(stream, constraints.domain_size[x])
+            population.genes[start + x] = below(stream, population.constraints.domain_size[x])
 
 
 @step
 def _bring_most_conflicts_forward(
-    constraints: Constraints, mutator: Mutator, population: Population, start: int, count: int
+    mutator: Mutator, population: Population, start: int, count: int
 ) -> None:
-    variables, conflicts = mutator.variables, mutator.conflicts
+    constraints, variables, conflicts = population.constraints, mutator.variables, mutator.conflicts
     for x in range(population.length):
         conflicts[x] = weigh_variable(constraints, mutator.ones, population.genes, start, x)
     population.tally.checks += constraints.functions
@@ -134,18 +130,13 @@ def _bring_most_conflicts_forward(
 
 @step
 def _set_best_value(
-    constraints: Constraints,
-    weights: Weights,
-    population: Population,
-    start: int,
-    x: int,
-    excluded: int,
+    weights: Weights, population: Population, start: int, x: int, excluded: int
 ) -> None:
     """Gives a gene the value with the least weighted cost, other than `excluded`.
 
     Equations 4.7 and 4.9 count a check for each of its constraints and each value tried.
     """
-    best, least, tied = 0, np.inf, 0
+    constraints, best, least, tied = population.constraints, 0, np.inf, 0
     for value in range(constraints.domain_size[x]):
         if value != excluded:
             population.genes[start + x] = value

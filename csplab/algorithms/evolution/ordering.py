@@ -55,14 +55,14 @@ def new_ordering(constraints: Constraints, params: Evolution, stream: Stream) ->
 
 
 @step
-def permute(constraints: Constraints, ordering: Ordering, population: Population) -> None:
+def permute(ordering: Ordering, population: Population) -> None:
     """Perhaps shuffles the order of the genes. Once triggered, the operator stays active."""
     tally = ordering.tally
     if ordering.trigger == _STABILITY:
         tally.age = tally.age + 1 if _is_stable(ordering, population) else 0
         tally.active |= tally.age >= ordering.stability
     elif ordering.trigger == _ENTROPY and not tally.active:
-        tally.active = entropy(constraints, ordering, population) < ordering.entropy
+        tally.active = entropy(ordering, population) < ordering.entropy
     if tally.active and fraction(population.stream) < ordering.chance:
         shuffle_front(
             ordering.variable_at, 0, population.length, population.length, population.stream
@@ -88,7 +88,7 @@ def _is_stable(ordering: Ordering, population: Population) -> bool:
 
 
 @step
-def entropy(constraints: Constraints, ordering: Ordering, population: Population) -> float:
+def entropy(ordering: Ordering, population: Population) -> float:
     """The population's diversity from 0 to 1 (equation 3.6).
 
     It is the mean over the variables of -sum(p log p) / log(domain size), where p is the share of
@@ -96,7 +96,7 @@ def entropy(constraints: Constraints, ordering: Ordering, population: Population
     """
     total, varying, first = 0.0, 0, population.tally.parents
     for x in range(population.length):
-        size = constraints.domain_size[x]
+        size = population.constraints.domain_size[x]
         if size > 1:
             varying += 1
         for row in range(first, first + population.size):

@@ -23,8 +23,9 @@ class PopulationTally(Tally):
 
 
 class Population(NamedTuple):
-    """Two generations, with a row for each individual."""
+    """Two generations of assignments to one problem, with a row for each individual."""
 
+    constraints: Constraints
     size: int
     length: int  # of a chromosome
     stream: Stream
@@ -40,6 +41,7 @@ def new_population(constraints: Constraints, size: int, stream: Stream) -> Popul
     rows, length = 2 * (size + 1), constraints.variables  # The last pair may be one too many.
     require_memory(rows * (9 * length + constraints.functions), f"A population of {size:,}")
     return Population(
+        constraints=constraints,
         size=size,
         length=length,
         stream=stream,
@@ -59,10 +61,10 @@ def first_child(population: Population) -> int:
 
 
 @step
-def draw_individual(constraints: Constraints, population: Population, row: int) -> None:
+def draw_individual(population: Population, row: int) -> None:
     for x in range(population.length):
         cell = row * population.length + x
-        population.genes[cell] = below(population.stream, constraints.domain_size[x])
+        population.genes[cell] = below(population.stream, population.constraints.domain_size[x])
         population.switches[cell] = below(population.stream, 2)
 
 

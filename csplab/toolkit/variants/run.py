@@ -86,12 +86,7 @@ def _evolution(network: Network, *arguments: Any) -> _Host:
     search = EvolutionarySearch(network, *arguments)
     genes = np.zeros(3 * search.population.length, np.int64)
     seen = Breeding(
-        search.constraints,
-        search.population,
-        search.mutator,
-        search.selection.wheel,
-        genes,
-        _pairs_of(network),
+        search.population, search.mutator, search.selection.wheel, genes, _pairs_of(network)
     )
     hooks = [
         ("crossover", search.breeding.hook, seen),

@@ -10,7 +10,7 @@ from csplab.algorithms.evolution.mutation import Mutator, mutation_rate
 from csplab.algorithms.evolution.population import Population
 from csplab.engines.driver.anytime import ProgressTally
 from csplab.engines.moves.solution import Solution
-from csplab.engines.packing.constraints import Constraints, cost_of
+from csplab.engines.packing.constraints import cost_of
 from csplab.engines.propagation.subproblem import FIXED, Subproblem, ceiling, count_below, free
 from csplab.engines.propagation.totals.state import is_live
 from csplab.engines.propagation.weights import ConflictWeights
@@ -125,7 +125,6 @@ class NeighborhoodView(View):
 
 
 class Breeding(NamedTuple):
-    constraints: Constraints
     population: Population
     mutator: Mutator
     fitnesses: NDArray[np.float64]
@@ -151,7 +150,7 @@ class PopulationView(View):
     def cost_of(self, constraint: int, values: NDArray[np.int64]) -> int:
         """What a constraint costs an individual. A hard sum costs more the further off it is."""
         state = held_by(self)
-        basics, constraints = state.basics, state.host.constraints
+        basics, constraints = state.basics, state.host.population.constraints
         index = valid_constraint(self, constraint)
         if len(values) != basics.variables:
             note_details(basics, basics.variables, len(values))

@@ -28,7 +28,7 @@ def holding(network, *individuals, seed=1, **params):
     search = EvolutionarySearch(network, params, Budget(), seed)
     for row, genes in enumerate(individuals):
         rows(search)[row] = genes
-    evaluate(search.constraints, search.fitness, search.population)
+    evaluate(search.fitness, search.population)
     return search
 
 
@@ -39,7 +39,7 @@ def rows(search):
 def arc_children(network, first, second, is_dynamic=False, **params):
     search, children = holding(network, first, second, **params), set()
     for _ in range(60):
-        cross_by_constraints(search.constraints, search.arc, search.population, 3, 0, 1, is_dynamic)
+        cross_by_constraints(search.arc, search.population, 3, 0, 1, is_dynamic)
         children.add(tuple(rows(search)[3].tolist()))
     return children
 
@@ -56,7 +56,7 @@ def test_the_fitness_of_section_3_1(tmp_path, fitness, values, worst):
     network = load_text(tmp_path, "a.yaml", text)
     search = holding(network, [2, 0, 0, 0], [0, 1, 1, 0], fitness=fitness)
     assert search.population.fitness[:2].tolist() == values
-    assert worst_fitness(search.constraints, search.fitness) == worst
+    assert worst_fitness(search.population.constraints, search.fitness) == worst
 
 
 def test_the_n_ary_contribution_is_equation_3_7_and_extends_3_1():
@@ -65,7 +65,7 @@ def test_the_n_ary_contribution_is_equation_3_7_and_extends_3_1():
         scopes = [scope for scope, _ in network.functions if scope]
         matrix = np.array([[x in s for x in range(len(network.variables))] for s in scopes], int)
         others = matrix.sum(axis=0) - matrix
-        found = contributions(holding(network).constraints)
+        found = contributions(holding(network).population.constraints)
         assert found.tolist() == (matrix.sum(axis=1) + (matrix * others).sum(axis=1)).tolist()
         for index, scope in enumerate(scopes):
             if len(scope) == 2:
@@ -75,7 +75,7 @@ def test_the_n_ary_contribution_is_equation_3_7_and_extends_3_1():
 def test_arc_mutation_weighs_5_against_4():
     search = holding(FOUR, [0, 1, 1, 2])
     constraints, genes, weights = (
-        search.constraints,
+        search.population.constraints,
         search.population.genes,
         search.arc.contributions,
     )
@@ -83,7 +83,7 @@ def test_arc_mutation_weighs_5_against_4():
     for genes[2] in (0, 2):
         scores.append(weigh_variable(constraints, weights, genes, 0, 2))
     assert scores == [5, 4]
-    mutation._set_best_value(constraints, weights, search.population, 0, 2, 1)
+    mutation._set_best_value(weights, search.population, 0, 2, 1)
     assert (genes[2], search.population.tally.checks) == (2, 2 * 3)
 
 
@@ -166,7 +166,7 @@ def test_cuts_fall_between_positions_of_the_gene_order(points, expected):
 
 def test_knowledge_crossover_avoids_each_parents_conflicts():
     search = holding(FOUR, [0, 0, 1, 2], [1, 0, 0, 2])  # 0 and 1 clash, or 1 and 2.
-    crossover.cross_with_knowledge(search.constraints, search.population, 3, 0, 1)
+    crossover.cross_with_knowledge(search.population, 3, 0, 1)
     assert rows(search)[3].tolist() == [1, 2, 1, 2]
 
 
@@ -178,21 +178,21 @@ def test_the_asexual_operator_repairs_up_to_a_quarter_of_the_genes(genes, counts
     )
     for _ in range(40):
         rows(search)[0] = 0
-        mutation.change_asexually(search.constraints, search.mutator, search.population, 0)
+        mutation.change_asexually(search.mutator, search.population, 0)
         seen.add(rows(search)[0].sum())
     assert seen == counts
 
 
 def test_biased_positions_take_the_gene_with_the_most_conflicts():
     search = holding(FOUR, [0, 1, 0, 0], genes=1, positions="biased")
-    mutation.change_asexually(search.constraints, search.mutator, search.population, 0)
+    mutation.change_asexually(search.mutator, search.population, 0)
     assert rows(search)[0].tolist() == [0, 1, 2, 0]
 
 
 @pytest.mark.parametrize(("kind", "changed"), [("random", 0.2), ("other", 0.3), ("arc", 0.3)])
 def test_mutation_changes_its_share_of_the_genes(kind, changed):
     search = holding(network_of([3] * 3000, []), mutation=kind)
-    mutation.mutate(search.constraints, search.mutator, search.population, 0, 0.3)
+    mutation.mutate(search.mutator, search.population, 0, 0.3)
     assert np.mean(rows(search)[0] > 0) == pytest.approx(changed, abs=0.03)
 
 
@@ -205,7 +205,7 @@ def test_the_mutation_schedule_of_equation_5_1():
 def test_entropy_runs_from_clones_to_an_even_spread():
     def entropy(*individuals):
         search = holding(FOUR, *individuals)
-        return ordering.entropy(search.constraints, search.ordering, search.population)
+        return ordering.entropy(search.ordering, search.population)
 
     assert entropy([0, 1, 2, 0], [0, 1, 2, 0]) == 0
     assert entropy([0] * 4, [1] * 4, [2] * 4) == pytest.approx(1)
@@ -217,6 +217,6 @@ def test_entropy_runs_from_clones_to_an_even_spread():
 )
 def test_weights_rise_on_what_the_best_violates(fitness, before, after):
     search = holding(FOUR, [0, 0, 1, 2], [0, 1, 2, 2], fitness=fitness)
-    raise_weights(search.constraints, search.fitness, search.population, 0)
-    evaluate(search.constraints, search.fitness, search.population)
+    raise_weights(search.fitness, search.population, 0)
+    evaluate(search.fitness, search.population)
     assert search.population.fitness[:2].tolist() == [after, before]
