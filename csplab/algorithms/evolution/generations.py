@@ -58,6 +58,11 @@ _NONE, _ON_LINE, _OFF_LINE = range(3)
 class Breeding(NamedTuple):
     """How a generation is made. The choices are numbers, so one compilation serves them all."""
 
+    fitness: Fitness
+    ordering: Ordering
+    selection: Selection
+    arc: ArcCrossover
+    mutator: Mutator
     crossover: int
     crossover_rate: float
     elitism: bool
@@ -78,31 +83,22 @@ def evolution_start(population: Population, fitness: Fitness, ordering: Ordering
 
 
 @Kernel
-def evolution(
-    population: Population,
-    fitness: Fitness,
-    ordering: Ordering,
-    selection: Selection,
-    arc: ArcCrossover,
-    mutator: Mutator,
-    breeding: Breeding,
-    progress: Progress,
-    work: int,
-) -> None:
+def evolution(population: Population, breeding: Breeding, progress: Progress, work: int) -> None:
     """Makes up to `work` generations: selects, crosses, mutates and evaluates."""
+    fitness, selection, mutator = breeding.fitness, breeding.selection, breeding.mutator
     for _ in range(work):
         if not may_continue(progress):
             break
         generation = progress.tally.effort
-        adaptation = _adapt_weights(population, fitness, breeding, generation)
-        permute(ordering, population)
+        adaptation = _adapt_weights(population, breeding, generation)
+        permute(breeding.ordering, population)
         _prepare_selection(population, fitness, selection)
 
         child, end = _fill_without_parents(population, breeding, adaptation)
         rate = mutation_rate(mutator, generation)
         while child < end:
             first, second = select(selection, population), select(selection, population)
-            born = _cross(population, ordering, arc, mutator, breeding, child, first, second)
+            born = _cross(population, breeding, child, first, second)
             for row in range(child, min(end, child + born)):
                 mutate(mutator, population, row, rate)
             child += born
@@ -114,14 +110,12 @@ def evolution(
 
 
 @step
-def _adapt_weights(
-    population: Population, fitness: Fitness, breeding: Breeding, generation: int
-) -> int:
+def _adapt_weights(population: Population, breeding: Breeding, generation: int) -> int:
     """Once in each period, raises those that the fittest violates. Returns what was due."""
     if generation == 0 or generation % breeding.period or breeding.adaptation == _NONE:
         return _NONE
-    raise_weights(fitness, population, fittest(population))
-    evaluate(fitness, population)
+    raise_weights(breeding.fitness, population, fittest(population))
+    evaluate(breeding.fitness, population)
     return breeding.adaptation
 
 
@@ -153,16 +147,7 @@ def _fill_without_parents(
 
 
 @step
-def _cross(
-    population: Population,
-    ordering: Ordering,
-    arc: ArcCrossover,
-    mutator: Mutator,
-    breeding: Breeding,
-    child: int,
-    first: int,
-    second: int,
-) -> int:
+def _cross(population: Population, breeding: Breeding, child: int, first: int, second: int) -> int:
     """Makes one child or two, and returns how many. Parents that are not crossed are cloned."""
     is_crossed = fraction(population.stream) < breeding.crossover_rate
     if is_crossed and breeding.hook.is_set:
@@ -170,23 +155,23 @@ def _cross(
         return 1
     kind = breeding.crossover if is_crossed else _NO_CROSSOVER
     if kind >= _ARC:
-        cross_by_constraints(arc, population, child, first, second, kind == _CDA)
+        cross_by_constraints(breeding.arc, population, child, first, second, kind == _CDA)
         return 1
     if kind == _KNOWLEDGE:
         crossover.cross_with_knowledge(population, child, first, second)
         return 1
     if kind == _UAX:
-        crossover.uax(population, ordering.variable_at, child, first, second)
+        crossover.uax(population, breeding.ordering.variable_at, child, first, second)
         return 1
     clone(population, child, first)
     clone(population, child + 1, second)
     if kind == _ASEXUAL:
         for row in range(child, min(child + 2, first_child(population) + population.size)):
-            change_asexually(mutator, population, row)
+            change_asexually(breeding.mutator, population, row)
     elif kind == _UNIFORM:
         crossover.cross_uniformly(population, child)
     elif kind >= _ONE_POINT:
-        crossover.cross_at_points(population, ordering.variable_at, child, 1 + kind)
+        crossover.cross_at_points(population, breeding.ordering.variable_at, child, 1 + kind)
     return 2
 
 
@@ -208,12 +193,12 @@ class EvolutionarySearch(AnytimeSearch):
         constraints, prices = stated_form(network)
         super().__init__(prices, budget, "generations")
         self.population = new_population(constraints, params.population, new_stream(seed))
-        self.fitness = new_fitness(constraints, params.fitness)
-        self.ordering = new_ordering(constraints, params, self.population.stream)
-        self.selection = new_selection(params)
-        self.arc = new_arc_crossover(constraints, params.consult == "always")
-        self.mutator = new_mutator(constraints, params)
-        self.breeding = Breeding(
+        self.breeding = breeding = Breeding(
+            fitness=new_fitness(constraints, params.fitness),
+            ordering=new_ordering(constraints, params, self.population.stream),
+            selection=new_selection(params),
+            arc=new_arc_crossover(constraints, params.consult == "always"),
+            mutator=new_mutator(constraints, params),
             crossover=get_args(Crossover).index(params.crossover),
             crossover_rate=params.pc,
             elitism=params.elitism,
@@ -222,10 +207,9 @@ class EvolutionarySearch(AnytimeSearch):
             best_genes=np.zeros(constraints.variables, np.int64),
             hook=Hook(),
         )
-        state = self.population, self.fitness, self.ordering
-        self._start, self.best_values = evolution_start.bound(*state), self.breeding.best_genes
-        operators = self.selection, self.arc, self.mutator, self.breeding
-        self.use(evolution, *state, *operators, self.progress)
+        self._start = evolution_start.bound(self.population, breeding.fitness, breeding.ordering)
+        self.use(evolution, self.population, breeding, self.progress)
+        self.best_values = breeding.best_genes
         self._start_fitness = 0
 
     def start(self) -> None:

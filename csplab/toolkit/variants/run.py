@@ -35,7 +35,7 @@ from csplab.toolkit.variants.parts import ROLES as ROLES
 from csplab.toolkit.variants.views import (
     FLOATS_PER_CONSTRAINT,
     BitDomains,
-    Breeding,
+    Brood,
     Neighborhood,
     Node,
     ViewState,
@@ -84,16 +84,15 @@ def _pairs_of(network: Network) -> NDArray[np.uint32]:
 
 def _evolution(network: Network, *arguments: Any) -> _Host:
     search = EvolutionarySearch(network, *arguments)
-    genes = np.zeros(3 * search.population.length, np.int64)
-    seen = Breeding(
-        search.population, search.mutator, search.selection.wheel, genes, _pairs_of(network)
-    )
+    population, breeding = search.population, search.breeding
+    genes = np.zeros(3 * population.length, np.int64)
+    seen = Brood(population, breeding.mutator, breeding.selection.wheel, genes, _pairs_of(network))
     hooks = [
-        ("crossover", search.breeding.hook, seen),
-        ("mutation", search.mutator.hook, seen),
-        ("selection", search.selection.hook, seen),
+        ("crossover", breeding.hook, seen),
+        ("mutation", breeding.mutator.hook, seen),
+        ("selection", breeding.selection.hook, seen),
     ]
-    return _Host(search, search.population.stream, _without_constants(network), hooks)
+    return _Host(search, population.stream, _without_constants(network), hooks)
 
 
 def _backtracking(network: Network, params: Any, budget: Budget, seed: int) -> _Host:

@@ -124,7 +124,7 @@ class NeighborhoodView(View):
         return 0 if is_constant else whole(state.host.solution.costs[piece])
 
 
-class Breeding(NamedTuple):
+class Brood(NamedTuple):
     population: Population
     mutator: Mutator
     fitnesses: NDArray[np.float64]

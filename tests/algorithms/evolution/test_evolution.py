@@ -80,7 +80,9 @@ def test_every_child_is_complete_and_has_its_true_cost(crossover):
                 )
                 for row in genes(search)
             ]
-            assert sorted(search.ordering.variable_at) == list(range(len(network.variables)))
+            assert sorted(search.breeding.ordering.variable_at) == list(
+                range(len(network.variables))
+            )
         assert (
             find_fault(network, EVOLUTION.solve(network, params, Budget(generations=30), seed))
             is None
@@ -117,9 +119,9 @@ def test_adaptation_comes_each_period_and_only_off_line_starts_afresh(adaptation
     search = started(UNCOLORABLE, **params)
     search.advance(5)
     before = set(map(tuple, genes(search)))
-    assert search.fitness.weights.max() == 1
+    assert search.breeding.fitness.weights.max() == 1
     search.advance(1)
-    assert search.fitness.weights.max() == 2
+    assert search.breeding.fitness.weights.max() == 2
     assert (set(map(tuple, genes(search))) <= before) == (adaptation == "on-line")
 
 
@@ -137,7 +139,7 @@ def test_permuting_waits_for_its_trigger(params, first_change):
     search, changes = started(UNCOLORABLE, pc=0, pm=0, elitism=True, pp=1, **params), []
     for generation in range(1, 20):
         search.advance(1)
-        changes += [generation] * (search.ordering.variable_at.tolist() != list(range(20)))
+        changes += [generation] * (search.breeding.ordering.variable_at.tolist() != list(range(20)))
     assert min(changes, default=None) == first_change
 
 
@@ -148,7 +150,7 @@ def test_stability_counts_the_generations_with_the_same_best_chromosome():
     for _ in range(200):
         best.append(genes(search)[search.population.fitness[parents(search)].argmin()].tolist())
         search.advance(1)
-        ages.append(search.ordering.tally.age)
+        ages.append(search.breeding.ordering.tally.age)
     assert ages == [age for _, same in groupby(best) for age, _ in enumerate(same)]
     assert max(ages) > 3
 
@@ -177,7 +179,7 @@ def test_pm_child_spares_whole_children(pm_child):
 def test_a_numbered_gene_order_is_the_same_for_every_seed():
     def orders(gene_order):
         runs = (started(UNCOLORABLE, seed, gene_order=gene_order) for seed in range(3))
-        return {tuple(search.ordering.variable_at) for search in runs}
+        return {tuple(search.breeding.ordering.variable_at) for search in runs}
 
     assert [len(orders(order)) for order in ("natural", 4, "shuffled")] == [1, 1, 3]
     assert orders(4) != orders(5) != orders("natural")

@@ -28,7 +28,7 @@ def holding(network, *individuals, seed=1, **params):
     search = EvolutionarySearch(network, params, Budget(), seed)
     for row, genes in enumerate(individuals):
         rows(search)[row] = genes
-    evaluate(search.fitness, search.population)
+    evaluate(search.breeding.fitness, search.population)
     return search
 
 
@@ -39,7 +39,7 @@ def rows(search):
 def arc_children(network, first, second, is_dynamic=False, **params):
     search, children = holding(network, first, second, **params), set()
     for _ in range(60):
-        cross_by_constraints(search.arc, search.population, 3, 0, 1, is_dynamic)
+        cross_by_constraints(search.breeding.arc, search.population, 3, 0, 1, is_dynamic)
         children.add(tuple(rows(search)[3].tolist()))
     return children
 
@@ -56,7 +56,7 @@ def test_the_fitness_of_section_3_1(tmp_path, fitness, values, worst):
     network = load_text(tmp_path, "a.yaml", text)
     search = holding(network, [2, 0, 0, 0], [0, 1, 1, 0], fitness=fitness)
     assert search.population.fitness[:2].tolist() == values
-    assert worst_fitness(search.population.constraints, search.fitness) == worst
+    assert worst_fitness(search.population.constraints, search.breeding.fitness) == worst
 
 
 def test_the_n_ary_contribution_is_equation_3_7_and_extends_3_1():
@@ -77,7 +77,7 @@ def test_arc_mutation_weighs_5_against_4():
     constraints, genes, weights = (
         search.population.constraints,
         search.population.genes,
-        search.arc.contributions,
+        search.breeding.arc.contributions,
     )
     scores = []
     for genes[2] in (0, 2):
@@ -90,7 +90,7 @@ def test_arc_mutation_weighs_5_against_4():
 @pytest.mark.parametrize("consult", ["always", "on-violation"])
 def test_the_walk_through_of_arc_crossover(consult):
     """It follows the pair (1, 2) for X1 and X3, which ties with (2, 1)."""
-    assert holding(FOUR).arc.priority.tolist() == [0, 2, 1, 3]
+    assert holding(FOUR).breeding.arc.priority.tolist() == [0, 2, 1, 3]
     children = arc_children(FOUR, [0, 0, 0, 0], [1, 2, 1, 2], consult=consult)
     assert {child[:3] for child in children} == {(0, 2, 1), (1, 2, 0)} | (
         {(0, 0, 1)} if consult == "on-violation" else set()
@@ -129,16 +129,16 @@ def test_an_arc_crossover_makes_at_most_four_checks_for_a_constraint(crossover):
 
 def test_the_selection_probabilities_of_section_3_4_3_and_annex_a():
     search = holding(FOUR, *[[0] * 4] * 6)
-    population, wheel = search.population, search.selection.wheel
+    population, wheel = search.population, search.breeding.selection.wheel
     population.fitness[:6] = [1, 4, 5, 8, 8, 16]  # The mean is 7, and the deviation 4.7.
-    selection.fill_regions(search.selection, population)
+    selection.fill_regions(search.breeding.selection, population)
     a, b, c = 0.5 + 0.35 * 3 / 5 + 0.15 * 3 / 6, 0.35 * 2 / 5 + 0.15 * 2 / 6, 0.15 / 6
     chances = [a / 3] * 3 + [b / 2] * 2 + [c]
     assert np.diff(wheel, prepend=0) == pytest.approx(chances)
-    picks = [selection.select(search.selection, population) for _ in range(4000)]
+    picks = [selection.select(search.breeding.selection, population) for _ in range(4000)]
     assert np.bincount(picks) / 4000 == pytest.approx(chances, abs=0.025)
 
-    selection.fill_roulette(search.selection, population, 18.0)
+    selection.fill_roulette(search.breeding.selection, population, 18.0)
     expected = (18 - population.fitness[:6]) / ((18 - 7) * 6)
     assert np.diff(wheel, prepend=0) / wheel[-1] == pytest.approx(expected)
 
@@ -146,7 +146,7 @@ def test_the_selection_probabilities_of_section_3_4_3_and_annex_a():
 def test_uax_changes_parent_wherever_their_extra_bits_agree():
     search = holding(network_of([2] * 6, []), [0] * 6, [1] * 6)
     search.population.switches[:12] = [0, 1, 1, 0, 1, 0, 1, 1, 0, 1, 1, 1]
-    crossover.uax(search.population, search.ordering.variable_at, 3, 0, 1)
+    crossover.uax(search.population, search.breeding.ordering.variable_at, 3, 0, 1)
     assert rows(search)[3].tolist() == [0, 1, 1, 1, 0, 0]
     assert search.population.switches[18:24].tolist() == [0, 1, 0, 1, 1, 0]
 
@@ -178,26 +178,26 @@ def test_the_asexual_operator_repairs_up_to_a_quarter_of_the_genes(genes, counts
     )
     for _ in range(40):
         rows(search)[0] = 0
-        mutation.change_asexually(search.mutator, search.population, 0)
+        mutation.change_asexually(search.breeding.mutator, search.population, 0)
         seen.add(rows(search)[0].sum())
     assert seen == counts
 
 
 def test_biased_positions_take_the_gene_with_the_most_conflicts():
     search = holding(FOUR, [0, 1, 0, 0], genes=1, positions="biased")
-    mutation.change_asexually(search.mutator, search.population, 0)
+    mutation.change_asexually(search.breeding.mutator, search.population, 0)
     assert rows(search)[0].tolist() == [0, 1, 2, 0]
 
 
 @pytest.mark.parametrize(("kind", "changed"), [("random", 0.2), ("other", 0.3), ("arc", 0.3)])
 def test_mutation_changes_its_share_of_the_genes(kind, changed):
     search = holding(network_of([3] * 3000, []), mutation=kind)
-    mutation.mutate(search.mutator, search.population, 0, 0.3)
+    mutation.mutate(search.breeding.mutator, search.population, 0, 0.3)
     assert np.mean(rows(search)[0] > 0) == pytest.approx(changed, abs=0.03)
 
 
 def test_the_mutation_schedule_of_equation_5_1():
-    mutator = holding(FOUR, pm=0.5, pm_final=0.2, horizon=100).mutator
+    mutator = holding(FOUR, pm=0.5, pm_final=0.2, horizon=100).breeding.mutator
     rates = [mutation.mutation_rate(mutator, g) for g in (0, 50, 100, 900)]
     assert rates == pytest.approx([0.5, 0.35, 0.2, 0.2])
 
@@ -205,7 +205,7 @@ def test_the_mutation_schedule_of_equation_5_1():
 def test_entropy_runs_from_clones_to_an_even_spread():
     def entropy(*individuals):
         search = holding(FOUR, *individuals)
-        return ordering.entropy(search.ordering, search.population)
+        return ordering.entropy(search.breeding.ordering, search.population)
 
     assert entropy([0, 1, 2, 0], [0, 1, 2, 0]) == 0
     assert entropy([0] * 4, [1] * 4, [2] * 4) == pytest.approx(1)
@@ -217,6 +217,6 @@ def test_entropy_runs_from_clones_to_an_even_spread():
 )
 def test_weights_rise_on_what_the_best_violates(fitness, before, after):
     search = holding(FOUR, [0, 0, 1, 2], [0, 1, 2, 2], fitness=fitness)
-    raise_weights(search.fitness, search.population, 0)
-    evaluate(search.fitness, search.population)
+    raise_weights(search.breeding.fitness, search.population, 0)
+    evaluate(search.breeding.fitness, search.population)
     assert search.population.fitness[:2].tolist() == [after, before]
