@@ -15,7 +15,6 @@ from csplab.report.analysis import Analysis
 from csplab.report.gaps import Reference
 from csplab.report.page import page_of
 from csplab.report.plots.selection import chosen_plots
-from csplab.report.plots.traces import Traces
 from csplab.report.results import Sample
 from csplab.report.tables.render import BY_SUFFIX, markdown_text
 
@@ -62,7 +61,7 @@ def _plots(
 
     Drawing is most of a report's time, so a plot is taken from the folder if it is up to date.
     """
-    options, traces = analysis.results.options.report, Traces()
+    options = analysis.results.options.report
     suffixes, common = dict.fromkeys(["png", "svg", *options.plot_formats]), _inputs_of(analysis)
     for stem, plot in chosen_plots(analysis):
         inputs = f"{common} {plot!r} {options.appearance_of(plot or Appearance())!r} {suffixes}"
@@ -73,7 +72,7 @@ def _plots(
         else:
             from csplab.report.plots import canvas, charts
 
-            draw = charts.drawing(analysis, plot, traces)
+            draw = charts.drawing(analysis, plot)
             paths = canvas.save(draw, paths) if draw else []
         yield _line(stem, inputs, paths), paths
 

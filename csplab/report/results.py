@@ -1,12 +1,13 @@
 """An experiment's stored runs, grouped and named as reports show them."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 from math import inf, isfinite, lcm
 from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from csplab.config.reader import Options
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL, objective_name
@@ -20,14 +21,8 @@ from csplab.model.outcome import (
 )
 from csplab.model.parameters import name_with
 from csplab.plan.runs import Arm, Run, distinct, swept_by_label
-from csplab.report.gaps import (
-    Horizons,
-    PrimalIntegrals,
-    Reference,
-    References,
-    answer_of,
-    unit_shared_by,
-)
+from csplab.report.gaps import NO_ANSWER, Reference, References, answer_of, unit_shared_by
+from csplab.report.traces import Traces, spent_by
 from csplab.store.database import Store
 from csplab.store.records import Record
 
@@ -53,18 +48,15 @@ class Sample(NamedTuple):
     """The arm as the store has it. Comparing experiments renames the other."""
     references: References = References()
     """Each instance's best cost, which all the samples of a class share."""
-    integrals: PrimalIntegrals | None = None
-    """Each run's primal integral."""
+    integrals: Callable[[], dict[tuple[int, int], float]] = dict
+    """By instance and repetition, each run's primal integral. Its first call reads the traces."""
     objective_name: str = OBJECTIVE
     """The objective's name as a metric. It differs if a user's counter has the usual one."""
     skipped: int = 0
     """How many of its runs are unsupported. No table or test knows of those."""
 
-    def with_details(self) -> Iterator[Record]:
-        """The same runs again, with their traces. Any that have been stored since are left out."""
-        known = {(*record[:2], record.status) for record in self.made}
-        records = self.store.records(self.stored, details=True)
-        return (record for record in records if (*record[:2], record.status) in known)
+    def traces(self) -> Traces:
+        return Traces(self.store, self.stored, self.made)
 
     def run_of(self, record: Record) -> Run:
         return Run(self.stored._replace(label=self.arm.label), record.instance, record.repetition)
@@ -136,8 +128,8 @@ class Sample(NamedTuple):
         if metric in self.arm.instances.properties:
             value = self.arm.instances.properties[metric]
             return inf if value is None else value
-        if metric == PRIMAL_INTEGRAL and self.integrals:
-            return self.integrals.of(record)
+        if metric == PRIMAL_INTEGRAL:
+            return self.integrals()[record.instance, record.repetition]
         if metric == "cost":  # By far the most common, so it skips the tests below.
             return record.measure(metric)
         if self.is_in_own_units(metric):
@@ -257,18 +249,44 @@ class Results:
 
 def with_references(samples: list[Sample]) -> list[Sample]:
     """Gives each sample the best costs of all these, so its gaps stay the same in any subset."""
-    references: dict[str, References] = defaultdict(References)
-    unit = unit_shared_by([sample.arm for sample in samples])
-    horizons: dict[str, Horizons] = defaultdict(lambda: Horizons(unit))
-    name, measured = objective_name(sample.arm for sample in samples), []
+    arms = [sample.arm for sample in samples]
+    name, unit = objective_name(arms), unit_shared_by(arms)
+    classes = group_by(samples, lambda sample: sample.arm.instances.key)
+    horizons = {key: _horizons(own, unit) for key, own in classes.items()}
+    references, measured = {key: References() for key in classes}, []
     for sample in samples:
         key = sample.arm.instances.key
         references[key].add(sample.stored.instances, sample.finished)
-        horizons[key].finished.append((sample.arm, sample.finished))
-        own = references[key]
-        integrals = PrimalIntegrals(sample.store, sample.stored, sample.made, own, horizons[key])
-        measured.append(sample._replace(references=own, integrals=integrals, objective_name=name))
+        sample = sample._replace(references=references[key], objective_name=name)
+        integrals = cache(partial(_primal_integrals, sample, unit, horizons[key]))
+        measured.append(sample._replace(integrals=integrals))
     return measured
+
+
+def _horizons(of_class: list[Sample], unit: str) -> list[float]:
+    """By instance, the largest budget or, unless all have one in this unit, the longest run."""
+    count = max(sample.arm.instance_count for sample in of_class)
+    if all(unit in sample.arm.setting.budget for sample in of_class):
+        return [max(sample.arm.setting.budget[unit] for sample in of_class)] * count
+    ends = [0.0] * count
+    for sample in of_class:
+        for record in sample.finished:
+            ends[record.instance] = max(ends[record.instance], spent_by(record, unit))
+    return ends
+
+
+def _primal_integrals(
+    sample: Sample, unit: str, horizons: list[float]
+) -> dict[tuple[int, int], float]:
+    """A run's last gap counts throughout, and what an improvement took off counts until then."""
+    traces = sample.traces()
+    before, after = traces.gaps(sample.references)
+    horizon = np.array(horizons, float)[traces.instance]
+    shares = np.divide(traces.spent(unit), horizon, out=np.zeros(len(after)), where=horizon > 0)
+    integrals = np.full(len(traces.runs), NO_ANSWER)
+    np.minimum.at(integrals, traces.run, after)
+    np.add.at(integrals, traces.run, (before - after) * shares.clip(0, 1))
+    return dict(zip((record[:2] for record in traces.runs), integrals.tolist(), strict=True))
 
 
 def by_class(results: Results) -> list[list[Sample]]:

@@ -18,7 +18,6 @@ from csplab.report.analysis import analyze
 from csplab.report.gaps import Reference, primal_gaps
 from csplab.report.merge import open_results
 from csplab.report.plots.charts import chart_of
-from csplab.report.plots.traces import Traces
 from csplab.report.published.verdicts import judge
 from csplab.report.tables.render import as_csv
 from csplab.store.database import read_store
@@ -187,8 +186,8 @@ def test_plots_show_the_objective(lab):
     fill(lab)
     with open_results([lab.folder / "out"]) as results:
         analysis = analyze(results)
-        chart = chart_of(analysis, Plot(kind="convergence", x="moves"), Traces())
-        boxes = chart_of(analysis, Plot(kind="box", y="objective"), Traces()).panels
+        chart = chart_of(analysis, Plot(kind="convergence", x="moves"))
+        boxes = chart_of(analysis, Plot(kind="box", y="objective")).panels
     ends = {
         title: [own[index] for own in panel["tabu"][1:4] for index in (0, -1)]
         for title, panel in chart.panels.items()

@@ -18,7 +18,6 @@ from csplab.report.plots.scatter import scatter_chart
 from csplab.report.plots.selection import shown_in
 from csplab.report.plots.sweep import heat_map_chart, sweep_chart
 from csplab.report.plots.target import cactus_chart, profile_chart, time_to_target_chart
-from csplab.report.plots.traces import Traces
 from csplab.report.plots.wording import is_property
 from csplab.report.results import Results
 
@@ -29,19 +28,19 @@ _OF_TARGETS = {
 }
 
 
-def drawing(analysis: Analysis, plot: Plot | None, traces: Traces) -> Callable[[], Figure] | None:
+def drawing(analysis: Analysis, plot: Plot | None) -> Callable[[], Figure] | None:
     """A `plot` of None is the pavings. The result is None if no run has anything to show."""
     results, options = analysis.results, analysis.results.options.report
     appearance = options.appearance_of(plot or Appearance())
     if plot is None:
         thumbnails = stored_thumbnails(shown_in(results, appearance.settings))
         return partial(paving_figure, thumbnails, appearance) if thumbnails else None
-    chart = chart_of(analysis, plot, traces)
+    chart = chart_of(analysis, plot)
     styles = styles_of(results, plot.x if plot.kind == "sweep" else None)
     return chart and partial(draw_chart, chart, styles, appearance)
 
 
-def chart_of(analysis: Analysis, plot: Plot, traces: Traces) -> Chart | None:
+def chart_of(analysis: Analysis, plot: Plot) -> Chart | None:
     if plot.instances:
         if not (narrowed := _on_instances(analysis.results, plot.instances)).samples:
             return None
@@ -65,11 +64,11 @@ def chart_of(analysis: Analysis, plot: Plot, traces: Traces) -> Chart | None:
         results = replace(results, samples=unnamed)
     match plot.kind:
         case "convergence" if plot.y == "primal_gap":
-            return primal_gap_chart(results, unit, plot.scale, traces)
+            return primal_gap_chart(results, unit, plot.scale)
         case "convergence":
-            return convergence_chart(results, plot, traces)
+            return convergence_chart(results, plot)
         case "ecdf":
-            return ecdf_chart(results, unit, traces)
+            return ecdf_chart(results, unit)
         case "sweep":
             return sweep_chart(results, plot)
         case "heat-map":

@@ -3,19 +3,19 @@
 Across instances they average a score of the primal gap, so that none outweighs another by scale.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
-from csplab.report.gaps import NO_ANSWER, primal_gaps
+from csplab.report.gaps import NO_ANSWER
 from csplab.report.plots.axes import Curve, Line, draw_line, plain_numbers
 from csplab.report.plots.canvas import Chart, Styles, font_size, limited
-from csplab.report.plots.traces import Batch, Traces, cells_of, grid_for
 from csplab.report.plots.wording import (
     averaged,
     axis_label,
@@ -28,14 +28,15 @@ from csplab.report.plots.wording import (
     share_shown,
     shared,
 )
-from csplab.report.results import Results, Sample, group_by
+from csplab.report.results import Instance, Results, Sample, group_by
+from csplab.report.traces import Traces, least_measurable, spent_by
 
 _MOST_BANDS = 3
-_RUNS_AT_ONCE = 500
+_POINTS = 200
 _OPENING = 0.025  # The share of a linear axis whose steep descent may leave the frame.
 
 
-def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | None:
+def convergence_chart(results: Results, plot: Plot) -> Chart | None:
     assert plot.x is not None
     samples, notes = counting(plot.x, results.samples)
     samples = [measurable(sample, "cost") for sample in samples]
@@ -51,7 +52,7 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
         return None
     shown, whole = limited(panels)
     curves = {
-        title: {n: _best_cost_curve(own[n], [*own.values()], plot, traces) for n in own}
+        title: {n: _best_cost_curve(own[n], [*own.values()], plot) for n in own}
         for title, own in shown.items()
     }
     if any(own.best_known is not None for panel in curves.values() for own in panel.values()):
@@ -63,24 +64,20 @@ def convergence_chart(results: Results, plot: Plot, traces: Traces) -> Chart | N
     return Chart(title, x_label, f"best {label}", curves, draw, whole, notes=all_notes)
 
 
-def _best_cost_curve(sample: Sample, panel: list[Sample], plot: Plot, traces: Traces) -> Curve:
+def _best_cost_curve(sample: Sample, panel: list[Sample], plot: Plot) -> Curve:
     """Over the runs that end with an answer. Until its first one, a run counts as infinite."""
     unit = str(plot.x)
     is_settled = all(record.measure("solved") for record in sample.finished)  # So it would stay.
-    grid = grid_for(panel if is_settled else [sample], unit, plot.scale)
-    every = traces.of(sample)
-    answered = every.length > 0
-    if not answered.any():
+    grid = _grid_for(panel if is_settled else [sample], unit, plot.scale)
+    traces = sample.traces()
+    if not len(traces.steps):
         return Curve(grid, *np.full((3, len(grid)), np.inf))
-    batch = Batch(every.instance[answered], every.length[answered], every.improvements)
-    _, owners, runs = np.unique(batch.instance, return_inverse=True, return_counts=True)
-    shape = len(runs), len(grid)
-    least, total, most = np.full(shape, np.inf), np.zeros(shape), np.full(shape, -np.inf)
-    for part, costs in _costs_on_grid(batch, _falling(sample, batch), unit, grid):
-        own, firsts = np.unique(owners[part], return_index=True)
-        least[own] = np.minimum(least[own], np.minimum.reduceat(costs, firsts))
-        total[own] += np.add.reduceat(costs, firsts)
-        most[own] = np.maximum(most[own], np.maximum.reduceat(costs, firsts))
+    _, first_steps, rows = np.unique(traces.run, return_index=True, return_inverse=True)
+    costs = np.full((len(first_steps), len(grid)), np.inf)  # Each run's best at each point.
+    np.minimum.at(costs, (rows, _cells_of(traces, unit, grid)), _falling(sample, traces))
+    np.minimum.accumulate(costs, axis=1, out=costs)
+    _, firsts, runs = np.unique(traces.instance[first_steps], return_index=True, return_counts=True)
+    least, total, most = (how.reduceat(costs, firsts) for how in (np.minimum, np.add, np.maximum))
     best, mean, worst = (
         sample.sign * own.mean(axis=0) for own in (least, total / runs[:, None], most)
     )
@@ -88,35 +85,32 @@ def _best_cost_curve(sample: Sample, panel: list[Sample], plot: Plot, traces: Tr
     return curve._replace(sense=sample.sense, best_known=sample.arm.instances.best_known)
 
 
-def _falling(sample: Sample, batch: Batch) -> NDArray[np.float64]:
+def _falling(sample: Sample, traces: Traces) -> NDArray[np.float64]:
     """Each improvement's cost or objective. One that is maximized is negated."""
-    costs: NDArray[np.int64] = batch.improvements["cost"]
+    costs: NDArray[np.int64] = traces.steps["cost"]
     if not sample.sense:
         return costs.astype(float)
     # Counted from each run's last cost, since a large offset would swallow a float's digits.
-    last = costs[batch.starts + batch.length - 1]
-    objectives = [sample.reference(instance).objective for instance in batch.instance.tolist()]
-    pairs = [(own, cost) for own, cost in zip(objectives, last.tolist(), strict=True) if own]
-    ends = np.array([own.sign * own.of(cost) for own, cost in pairs], float)
-    scales = np.array([own.scale for own, _ in pairs], float)
-    run = np.repeat(np.arange(len(last)), batch.length)
-    values: NDArray[np.float64] = ends[run] + (costs - last[run]) / scales[run]
+    runs = [(sample.reference(record.instance), record.cost or 0) for record in traces.runs]
+    last = np.array([cost for _, cost in runs])[traces.run]
+    ends = np.array([sample.sign * own.value(cost) for own, cost in runs], float)
+    scales = np.array([own.objective.scale if own.objective else 1 for own, _ in runs], float)
+    values: NDArray[np.float64] = ends[traces.run] + (costs - last) / scales[traces.run]
     return values
 
 
-def _costs_on_grid(
-    batch: Batch, values: NDArray[np.float64], unit: str, grid: NDArray[np.float64]
-) -> Iterator[tuple[slice, NDArray[np.float64]]]:
-    """Some runs at a time, and each one's best cost at each point of the grid."""
-    cells, starts = cells_of(batch, unit, grid), batch.starts
-    for first in range(0, len(starts), _RUNS_AT_ONCE):
-        part = slice(first, first + _RUNS_AT_ONCE)
-        lengths = batch.length[part]
-        own = slice(starts[first], starts[first] + lengths.sum())
-        costs = np.full((len(lengths), len(grid)), np.inf)
-        places = np.repeat(np.arange(len(lengths)) * len(grid), lengths) + cells[own]
-        np.minimum.at(costs.reshape(-1), places, values[own])
-        yield part, np.minimum.accumulate(costs, axis=1)
+def _grid_for(samples: list[Sample], unit: str, scale: str) -> NDArray[np.float64]:
+    """Where curves are evaluated: from the start to the end of the longest run."""
+    start = least_measurable(unit)
+    end = max([start, *(spent_by(run, unit) for sample in samples for run in sample.finished)])
+    if scale == "log":
+        return np.geomspace(start, end, _POINTS)
+    return np.linspace(0, end, _POINTS + 1)
+
+
+def _cells_of(traces: Traces, unit: str, grid: NDArray[np.float64]) -> NDArray[np.intp]:
+    """For each improvement, the first point of the grid at which it has been made."""
+    return np.searchsorted(grid[:-1], traces.spent(unit), side="left")
 
 
 def _draw(
@@ -170,8 +164,8 @@ class _Pool(NamedTuple):
     notes: tuple[str, ...]
 
 
-def primal_gap_chart(results: Results, unit: str, scale: str, traces: Traces) -> Chart | None:
-    if not (pool := _pool(results, unit, scale, traces, lambda gaps: gaps)):
+def primal_gap_chart(results: Results, unit: str, scale: str) -> Chart | None:
+    if not (pool := _pool(results, unit, scale, lambda gaps: gaps)):
         return None
     title = (
         f"Mean primal gap over {counted(pool.instances, 'instance')}\n"
@@ -182,8 +176,8 @@ def primal_gap_chart(results: Results, unit: str, scale: str, traces: Traces) ->
     return Chart(title, *labels, shown, partial(_draw_gaps, scale), whole, notes=pool.notes)
 
 
-def ecdf_chart(results: Results, unit: str, traces: Traces) -> Chart | None:
-    if not (pool := _pool(results, unit, "log", traces, _targets_reached)):
+def ecdf_chart(results: Results, unit: str) -> Chart | None:
+    if not (pool := _pool(results, unit, "log", _targets_reached)):
         return None
     title = (
         f"Targets reached on {counted(pool.instances, 'instance')}\n"
@@ -199,7 +193,7 @@ def _targets_reached(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
     return 100 * (1 - np.searchsorted(LADDER, gaps, side="left") / len(LADDER))
 
 
-def _pool(results: Results, unit: str, scale: str, traces: Traces, score: Score) -> _Pool | None:
+def _pool(results: Results, unit: str, scale: str, score: Score) -> _Pool | None:
     """Each setting's mean score, over the instances that all of them have been run on."""
     samples, notes = counting(unit, results.samples)
     settings = group_by((s for s in samples if s.made), lambda s: s.name)
@@ -210,19 +204,11 @@ def _pool(results: Results, unit: str, scale: str, traces: Traces, score: Score)
     common, lacking = shared(tried, "instance")
     if not common:
         return None
-    by_class = group_by(common, lambda instance: instance[0])
-    numbers = {key: np.array([number for _, number in own]) for key, own in by_class.items()}
-
-    grid = grid_for(samples, unit, scale)
+    grid, included = _grid_for(samples, unit, scale), set(common)
     at_start = score(np.array([NO_ANSWER]))[0]
     lines = {}
     for name, own in settings.items():
-        changes = np.zeros(len(grid))
-        for sample in own:
-            if (included := numbers.get(sample.arm.instances.key)) is not None:
-                batch = traces.of(sample)
-                steps = _weighted_steps(sample, batch, included, score)
-                changes += np.bincount(cells_of(batch, unit, grid), steps, len(grid))
+        changes = sum(_changes(sample, included, score, unit, grid) for sample in own)
         # Rounding removes what the sum of many small steps leaves of an exact 0.
         lines[name] = Line(grid, np.round(at_start + np.cumsum(changes) / len(common), 9) + 0)
     of_class = {sample.arm.instances.key: sample for sample in samples}
@@ -231,22 +217,18 @@ def _pool(results: Results, unit: str, scale: str, traces: Traces, score: Score)
     return _Pool(lines, len(common), (*lacking, *notes))
 
 
-def _weighted_steps(
-    sample: Sample, batch: Batch, included: NDArray[np.int64], score: Score
-) -> NDArray[np.float64]:
-    """By how much each improvement changes the mean score of its instance's runs."""
-    runs = np.bincount(batch.instance)
-    references = list(map(sample.reference, range(len(runs))))
-    weights = np.zeros(len(runs))
-    weights[included] = 1 / runs[included]
-    owners = np.repeat(batch.instance, batch.length)
-
-    scores = score(primal_gaps(batch.improvements["cost"], references, owners))
-    before = np.empty_like(scores)
-    before[1:] = scores[:-1]
-    before[batch.starts[batch.length > 0]] = score(np.array([NO_ANSWER]))
-    steps: NDArray[np.float64] = weights[owners] * (scores - before)
-    return steps
+def _changes(
+    sample: Sample, included: set[Instance], score: Score, unit: str, grid: NDArray[np.float64]
+) -> NDArray[Any]:
+    """By how much its instances' mean scores change, in sum, at each point of the grid."""
+    weights = np.zeros(sample.arm.instance_count)
+    for instance, runs in Counter(record.instance for record in sample.made).items():
+        if (sample.arm.instances.key, instance) in included:
+            weights[instance] = 1 / runs
+    traces = sample.traces()
+    before, after = traces.gaps(sample.references)
+    steps = weights[traces.instance] * (score(after) - score(before))
+    return np.bincount(_cells_of(traces, unit, grid), steps, len(grid))
 
 
 def _draw_gaps(scale: str, axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:

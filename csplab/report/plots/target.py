@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 
 from csplab.report.plots.axes import Line, draw_line, pen, plain_numbers
 from csplab.report.plots.canvas import Chart, Styles, limited, names_in
-from csplab.report.plots.traces import least_measurable
 from csplab.report.plots.wording import axis_label, counted, counting, in_prose, shared, some_names
-from csplab.report.results import Instance, Results, group_by
+from csplab.report.results import Instance, Results
 from csplab.report.statistics.targets import Attempts, Target, describe_target, targets_of
+from csplab.report.traces import least_measurable
 
 _MOST_MARKERS = 30
 
@@ -60,9 +60,11 @@ def _with_target(
 ) -> str:
     """A class's name, and its target if all its instances have the same."""
     shown = {
-        target.shown if (target := targets.get((own.sample.arm.instances.key, number))) else None
+        target.shown
+        if (target := targets.get((own.sample.arm.instances.key, run.instance)))
+        else None
         for own in panel.values()
-        for number in own.instance.tolist()
+        for run in own.runs
     }
     if len(shown) > 1 or None in shown:
         return title
@@ -152,14 +154,11 @@ def _times_to_target(
 ) -> dict[str, dict[Instance, dict[int, float]]]:
     """By setting, instance and repetition. A run that did not reach the target takes forever."""
     found: dict[str, dict[Instance, dict[int, float]]] = {}
-    for name, parts in group_by(attempts, lambda own: own.sample.name).items():
-        instances = found[name] = {}
-        for own in parts:
-            sample = own.sample
-            times = np.where(own.reached, np.fmax(least_measurable(unit), own.spent(unit)), np.inf)
-            runs = sorted((r.instance, r.repetition) for r in sample.made)
-            for (number, repetition), time in zip(runs, times.tolist(), strict=True):
-                instances.setdefault((sample.arm.instances.key, number), {})[repetition] = time
+    for own in attempts:
+        key, instances = own.sample.arm.instances.key, found.setdefault(own.sample.name, {})
+        times = np.where(own.reached, np.fmax(least_measurable(unit), own.spent(unit)), np.inf)
+        for run, time in zip(own.runs, times.tolist(), strict=True):
+            instances.setdefault((key, run.instance), {})[run.repetition] = time
     return found
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from csplab.model.network.objective import cost_reaching, exact, in_digits
 from csplab.model.outcome import StopReason
 from csplab.model.parameters import spell
-from csplab.report.gaps import Reference
+from csplab.report.gaps import Reference, answer_of
 from csplab.report.results import Instance, Results, Sample, is_cut_off
 from csplab.report.tables.table import Cell, Column, Table
 from csplab.store.records import Record
@@ -25,7 +25,7 @@ class Attempts(NamedTuple):
     """One sample's runs, up to their target or their end."""
 
     sample: Sample
-    instance: NDArray[np.int64]
+    runs: list[Record]
     reached: NDArray[np.bool_]
     cut_off: NDArray[np.bool_]
     seconds: NDArray[np.float64]
@@ -55,16 +55,16 @@ class Attempts(NamedTuple):
 def attempts_of(results: Results) -> list[Attempts]:
     targets = {} if results.decides else targets_of(results)
     found = []
-    for sample in (sample for sample in results.samples if not sample.is_quoted):
-        key = sample.arm.instances.key
+    for sample in (sample for sample in results.samples if sample.made and not sample.is_quoted):
+        key, traces = sample.arm.instances.key, sample.traces()
+        steps = np.split(traces.steps, np.cumsum(traces.lengths[:-1]))
         rows = [
-            (record.instance, *_attempt(sample, record, targets.get((key, record.instance))))
-            for record in sample.with_details()
+            _attempt(sample, record, trace, targets.get((key, record.instance)))
+            for record, trace in zip(traces.runs, steps, strict=True)
         ]
-        if rows:
-            instance, reached, cut_off, seconds, effort = map(np.array, zip(*rows, strict=True))
-            spent = _charged(seconds, sample, "seconds"), _charged(effort, sample, "effort")
-            found.append(Attempts(sample, instance, reached, cut_off, *spent))
+        reached, cut_off, seconds, effort = map(np.array, zip(*rows, strict=True))
+        spent = _charged(seconds, sample, "seconds"), _charged(effort, sample, "effort")
+        found.append(Attempts(sample, traces.runs, reached, cut_off, *spent))
     return found
 
 
@@ -110,11 +110,11 @@ def _stated(amount: float, reference: Reference) -> Target:
 
 
 def _attempt(
-    sample: Sample, record: Record, target: Target | None
+    sample: Sample, record: Record, trace: NDArray[np.void], target: Target | None
 ) -> tuple[bool, bool, float, float]:
     """Where no run found any allowed assignment, the target is the proof that there is none."""
-    trace, cost = record.trace, record.cost
-    if trace is not None and cost is not None and target and cost <= target.cost:
+    cost = answer_of(record)
+    if cost is not None and target and cost <= target.cost:
         first = trace[np.argmax(trace["cost"] <= target.cost)]
         return True, False, float(first["seconds"]), float(first["effort"])
     proved = target is None and record.stop_reason == StopReason.PROOF

@@ -8,7 +8,6 @@ from csplab.report.analysis import analyze
 from csplab.report.plots import canvas
 from csplab.report.plots.charts import chart_of, drawing
 from csplab.report.plots.selection import chosen_plots
-from csplab.report.plots.traces import Traces
 from csplab.report.results import Results
 from csplab.store.database import read_store
 
@@ -17,11 +16,11 @@ MOVES = 200
 
 def chart(lab, folder="out", **plot):
     with read_store(lab.folder / folder) as store:
-        return chart_of(analyze(Results.load(store)), Plot(**plot), Traces())
+        return chart_of(analyze(Results.load(store)), Plot(**plot))
 
 
 def drawings(analysis):
-    made = ((stem, drawing(analysis, plot, Traces())) for stem, plot in chosen_plots(analysis))
+    made = ((stem, drawing(analysis, plot)) for stem, plot in chosen_plots(analysis))
     return [(stem, draw) for stem, draw in made if draw]
 
 

@@ -6,7 +6,6 @@ from statistics import fmean
 import numpy as np
 import pytest
 
-from csplab.report.plots import convergence, traces
 from tests.report.plots.charts import chart, random_outcome, traced
 from tests.report.stores import FAILED, MISSING, fill
 
@@ -132,11 +131,7 @@ def test_settings_are_compared_on_what_all_of_them_have_run(lab, plot):
     assert "lacks" not in " ".join(chart(lab, settings="annealing", **plot).notes)
 
 
-@pytest.mark.parametrize("in_pieces", [False, True])
-def test_convergence_shows_the_runs_with_an_answer_and_counts_the_rest(lab, monkeypatch, in_pieces):
-    if in_pieces:
-        monkeypatch.setattr(traces, "_MOST_KEPT_BYTES", 0)
-        monkeypatch.setattr(convergence, "_RUNS_AT_ONCE", 2)
+def test_convergence_shows_the_runs_with_an_answer_and_counts_the_rest(lab):
     study = random_study(lab, 0)
     drawn = chart(lab, kind="convergence", x="moves")
     shown = sum(bool(run) for own in study.values() for i in range(4) for run in own[8, i])
