@@ -1,6 +1,6 @@
 """An experiment's stored runs, grouped and named as reports show them."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
@@ -78,6 +78,20 @@ class Sample(NamedTuple):
     @property
     def made(self) -> list[Record]:
         return self.finished + self.failed
+
+    def on_instances(self, instances: Set[Instance]) -> "Sample":
+        key = self.arm.instances.key
+        finished = [record for record in self.finished if (key, record.instance) in instances]
+        failed = [record for record in self.failed if (key, record.instance) in instances]
+        return self._replace(finished=finished, failed=failed)
+
+    def split_by_instance(self) -> list["Sample"]:
+        parts = [self._replace(finished=[], failed=[]) for _ in range(self.arm.instance_count)]
+        for record in self.finished:
+            parts[record.instance].finished.append(record)
+        for record in self.failed:
+            parts[record.instance].failed.append(record)
+        return parts
 
     def counted_in(self, metric: str) -> list[Record]:
         """A failed run has nothing to measure, but it counts as unsolved."""

@@ -23,6 +23,7 @@ from csplab.report.tables.render import as_csv
 from csplab.store.database import read_store
 from csplab.store.writer import write_store
 from csplab.tuning.trials import Trials
+from tests.report.tables.marks import cells_with
 
 PROBLEMS = {
     "profit": "maximize: 0.5*x + 10",
@@ -88,7 +89,7 @@ def test_better_follows_the_sense_in_tables_and_conclusions(lab):
         ["minimize", "-10", "-9.375", "-8.75"],
         ["cost", "4", "6.5", "9"],
     ]
-    bold = sorted(analysis.main_table.bold)
+    bold = sorted(cells_with("is_bold", analysis.main_table))
     assert [analysis.main_table.columns[c].group for _, c in bold] == ["tabu", "annealing", "tabu"]
     assert [text.split(",")[0] for text in analysis.conclusions] == [
         "On profit: tabu beats annealing on objective",

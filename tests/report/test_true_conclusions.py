@@ -14,6 +14,7 @@ from csplab.report.results import Results
 from csplab.store.database import read_store
 from tests.report import stores
 from tests.report.stores import FAILED, MISSING, fill
+from tests.report.tables.marks import cells_with, values_of
 
 STUDIES = Path(__file__).parent / "studies"
 KILLED = "killed"
@@ -64,9 +65,13 @@ def beaten(table):
     names = [column.name for column in table.columns]
     if "algorithm" in names:
         return {
-            (table.rows[r][0], table.rows[r][names.index("algorithm")]) for r, _ in table.beaten
+            (table.rows[r][0], table.rows[r][names.index("algorithm")])
+            for r, _ in cells_with("is_beaten", table)
         }
-    return {(table.rows[row][0], table.columns[column].group) for row, column in table.beaten}
+    return {
+        (table.rows[row][0], table.columns[column].group)
+        for row, column in cells_with("is_beaten", table)
+    }
 
 
 def findings(analysis, rename=str):
@@ -134,7 +139,7 @@ def test_sentences_ranks_daggers_and_the_diagram_agree(lab, seed):
         joins = joins_of(held, list(held.ranks))
         joined = {frozenset(pair) for join in joins for pair in combinations(join.names, 2)}
         assert joined == {frozenset(row[:2]) for row in own if row not in victories}
-    ranks = {row[1]: row[2] for row in analysis.tables["ranks"].rows}
+    ranks = {row[1]: row[2].value for row in analysis.tables["ranks"].rows}
     overall = [row for row in rows if row[0] == "all instances"]
     for name, rank in ranks.items():
         against = [a if b == name else 1 - a for _, _, x, b, _, a, *_ in overall if name in (x, b)]
@@ -159,7 +164,9 @@ def test_nothing_leads_where_no_run_has_an_answer(lab):
     analysis = two_settings(lab, lambda run: None, lambda run: FAILED)
     assert analysis.conclusions[0] == "Over all instances: No run has an answer to compare on cost."
     assert analysis.standings == {"good": (1.5, 0), "bad": (1.5, 0)}
-    assert not any(analysis.tables[stem].bold for stem in ("instances", "classes", "gaps"))
+    assert not any(
+        cells_with("is_bold", analysis.tables[stem]) for stem in ("instances", "classes", "gaps")
+    )
 
 
 def test_runs_not_yet_made_are_left_out_on_both_sides(lab):
@@ -174,7 +181,7 @@ def test_failed_runs_count_against_success_rates(lab):
     # Each success took 1 second and 100 moves, and two failures are charged a whole run each.
     assert analysis.tables["targets"].rows[1][1:] == ["bad", 54, pytest.approx(100 / 3), 5, 500]
     assert analysis.attempts[1].distribution("seconds")[1][-1] == pytest.approx(1 / 3)
-    assert pytest.approx(100 / 3) in analysis.tables["solved"].rows[0]
+    assert pytest.approx(100 / 3) in values_of(analysis.tables["solved"].rows[0])
 
 
 def test_a_proof_that_nothing_is_allowed_is_an_answer(lab, monkeypatch):

@@ -14,15 +14,7 @@ from csplab.report.analysis import Analysis
 from csplab.report.results import Results
 from csplab.report.tables.latex import as_latex
 from csplab.report.tables.render import as_markdown
-from csplab.report.tables.table import (
-    Cell,
-    Column,
-    Counted,
-    Partial,
-    Table,
-    column_groups,
-    shown_rows,
-)
+from csplab.report.tables.table import Cell, Column, Table, Value, column_groups, marked_rows
 
 _MOST_CELLS = 6000
 _MOST_FAILURES = 200
@@ -71,13 +63,8 @@ def _prepared(
     most = most or max(1, _MOST_CELLS // max(1, len(table.columns)))
     if len(table.rows) > most:
         note = f"These are the first {most:,} of {len(table.rows):,} rows. {whole} has them all."
-        bold, beaten = ({c for c in own if c[0] < most} for own in (table.bold, table.beaten))
-        table = replace(table, rows=table.rows[:most], notes=[note, *table.notes])
-        table = copies = replace(table, bold=bold, beaten=beaten)
-    rows = [
-        [(text, _sort_key(cell)) for text, cell in zip(texts, cells, strict=True)]
-        for texts, cells in zip(shown_rows(table), table.rows + table.footer, strict=True)
-    ]
+        table = copies = replace(table, rows=table.rows[:most], notes=[note, *table.notes])
+    rows = [[(text, _sort_key(own.value), own) for text, own in row] for row in marked_rows(table)]
     notes = [note for note in table.notes if note not in warnings]
     return {
         "table": replace(table, notes=notes),
@@ -89,11 +76,10 @@ def _prepared(
     }
 
 
-def _sort_key(cell: Cell) -> str:
+def _sort_key(value: Value) -> str:
     """Empty for text, which sorts as it is shown."""
-    if isinstance(cell, str):
+    if isinstance(value, str):
         return ""
-    value = cell.value if isinstance(cell, Counted | Partial) else cell
     return f"{float(value):.12g}" if value is not None and isfinite(value) else "1e308"
 
 

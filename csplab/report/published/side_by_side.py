@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from math import ceil, isfinite
+from math import isfinite
 from typing import NamedTuple
 
 from csplab.config.published import Claim, Figure, Source
@@ -23,7 +22,16 @@ from csplab.report.published.sentences import (
     tally,
 )
 from csplab.report.results import Results, group_by
-from csplab.report.tables.table import Cell, Column, Passage, Statement, Table, shown_rows
+from csplab.report.tables.table import (
+    Cell,
+    Column,
+    Marked,
+    Passage,
+    Statement,
+    Table,
+    in_parts,
+    shown_rows,
+)
 
 # A parameter's facet ends in "=", which keeps it apart from these.
 _CLASS, _ALGORITHM, _STATISTIC, _METRIC = "class", "algorithm", "statistic", "metric"
@@ -244,7 +252,8 @@ def _with_figures(table: Table, findings: list[Finding], grid: Grid, legend: str
     cells = dict(zip(grid.places, figures, strict=True))
     apart = _in_columns(cells, marks, grid.corner)
     passages = [Passage(legend, [*_overall(findings), *footnotes])]
-    grids = {"markdown": list(_for_markdown(apart))}
+    parts = in_parts(apart, _MOST_PAIRS_IN_MARKDOWN, lambda part: len(part.columns) // 3)
+    grids = {"markdown": list(map(_for_markdown, parts))}
     return replace(table, columns=apart.columns, rows=apart.rows, passages=passages, grids=grids)
 
 
@@ -306,25 +315,19 @@ def _common_decimals(findings: list[Finding]) -> int | None:
     return decimals if len(f"{largest:.0f}") + decimals <= _MOST_ALIGNED_DIGITS else None
 
 
-def _for_markdown(apart: Table) -> Iterator[Table]:
-    """It has no heading over several columns, and a page has room for only a few pairs."""
-    starts = range(1, len(apart.columns), 3)
-    parts = ceil(len(starts) / _MOST_PAIRS_IN_MARKDOWN)
-    for first, end in pairwise(ceil(n * len(starts) / parts) for n in range(parts + 1)):
-        part = starts[first:end]
-        columns = apart.columns[:1]
-        for start in part:
-            columns += [Column(f"{apart.columns[start].group}: paper"), Column("ours")]
-        rows: list[list[Cell]] = []
-        bold = set()
-        for texts in shown_rows(apart):
-            row: list[Cell] = [texts[0]]
-            for paper, ours, mark in (texts[start : start + 3] for start in part):
-                row += [paper, f"{ours} {mark}".strip().replace(" ", "\N{NO-BREAK SPACE}")]
-                if mark.startswith(MARKS[Verdict.DIFFERS]):
-                    bold.add((len(rows), len(row) - 1))
-            rows.append(row)
-        yield Table("", columns, rows, bold=bold)
+def _for_markdown(apart: Table) -> Table:
+    """It has no heading over several columns, so a mark joins our figure."""
+    corner, *others = apart.columns
+    columns = [corner]
+    for column in others[::3]:
+        columns += [Column(f"{column.group}: paper"), Column("ours")]
+    rows: list[list[Cell]] = []
+    for name, *texts in shown_rows(apart):
+        rows.append([name])
+        for paper, ours, mark in zip(texts[::3], texts[1::3], texts[2::3], strict=True):
+            text = f"{ours} {mark}".strip().replace(" ", "\N{NO-BREAK SPACE}")
+            rows[-1] += [paper, Marked(text, is_bold=mark.startswith(MARKS[Verdict.DIFFERS]))]
+    return Table("", columns, rows)
 
 
 def _listed(findings: list[Finding], places: list[Place]) -> Table:

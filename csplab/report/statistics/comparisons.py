@@ -9,7 +9,7 @@ from csplab.report.results import Results, by_class, some_of
 from csplab.report.statistics.contest import MOST_PAIRED, Comparison, Contest, Result
 from csplab.report.statistics.criteria import Criterion, criteria_of, has_one_instance
 from csplab.report.statistics.significance import ALPHA
-from csplab.report.tables.table import DAGGER, Cell, Column, Table
+from csplab.report.tables.table import DAGGER, Cell, Column, Marked, Table
 
 
 def sentence(held: Contest, comparison: Comparison, criterion: Criterion) -> str:
@@ -215,21 +215,19 @@ def has_ranking(held: Contest) -> bool:
 
 def rank_table(name: str, judged: list[Judged]) -> Table:
     rows: list[list[Cell]] = []
-    bold, beaten, notes = set(), set(), [RANK_NOTE]
+    notes = [RANK_NOTE]
     for criterion, _, held, _ in judged:
         if has_ranking(held):
             unbeaten = held.unbeaten
-            for setting, standing in standings(held).items():
-                if setting in held.leaders:
-                    bold.add((len(rows), 2))
-                elif unbeaten and setting not in unbeaten:
-                    beaten.add((len(rows), 2))
-                rows.append([str(criterion), setting, *standing])
+            for setting, (rank, wins) in standings(held).items():
+                is_beaten = bool(unbeaten) and setting not in unbeaten
+                marked = Marked(rank, is_bold=setting in held.leaders, is_beaten=is_beaten)
+                rows.append([str(criterion), setting, marked, wins])
             scope = f"By {criterion}, on {held.scores.shared_instances():,} instances"
             notes.append(f"{scope}: {summed_up(held, criterion)}")
-    if bold:
+    if rows:
         key = f"Bold, or a * in plain text: the best. {DAGGER}: another setting beats it."
         notes.insert(1, key)
     columns = [Column("by", is_text=True), Column("algorithm", is_text=True)]
     columns += [Column("rank", decimals=2), Column("wins")]
-    return Table(f"{name}: mean ranks", columns, rows, notes, bold, beaten=beaten)
+    return Table(f"{name}: mean ranks", columns, rows, notes)

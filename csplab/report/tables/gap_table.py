@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL
 from csplab.report.gaps import Reference
-from csplab.report.results import Results, Sample, by_class, coverage, some_of
-from csplab.report.tables.layout import Entry, Marks, Row, best_of
-from csplab.report.tables.measures import mean_gap
+from csplab.report.results import Results, Sample, by_class, coverage, group_by, some_of
+from csplab.report.tables.layout import Row, figures_of
+from csplab.report.tables.measures import GAP, mean_gap
 from csplab.report.tables.table import Cell, Column, Table
 
 
@@ -83,8 +83,9 @@ def _references(results: Results) -> Iterator[tuple[str, Reference]]:
 _MOST_SIDE_BY_SIDE = 12
 
 
-def gap_table(results: Results, heading: str, rows: list[Row], marks: Marks, lead: str) -> Table:
-    names = list(dict.fromkeys(name for row in rows for name in row.entries))
+def gap_table(results: Results, heading: str, rows: list[Row], key: list[str], lead: str) -> Table:
+    """`key` is the note on the rows' marks."""
+    names = list(dict.fromkeys(name for row in rows for name in row.samples))
     columns = [Column(heading, is_text=True)]
     leads: list[list[Cell]] = [[row.name] for row in rows]
     closing: list[Cell] = ["mean"]
@@ -94,39 +95,37 @@ def gap_table(results: Results, heading: str, rows: list[Row], marks: Marks, lea
         columns.append(Column("best_known" if is_known else "best"))
         leads = [[row.name, best] for row, best in zip(rows, bests, strict=True)]
         closing.append(None)
-    means, scope = _overall(results.samples, names)
+    means, scope = _overall(results.samples)
     notes = [
         f"{lead} A figure is how far the mean {results.noun} {behind(results)} the best, in "
         f"percent of the best. {describe_best(results)} {scope}",
         *describe_zeros(results),
-        *marks.notes,
+        *key,
     ]
     title = f"{results.options.name}: mean gap, in percent"
 
-    body: list[list[Cell]] = []
-    bold, beaten, is_stacked = set(), set(), len(names) > _MOST_SIDE_BY_SIDE
-    for row, cells, behind_another in zip(rows, leads, marks.beaten, strict=True):
-        gaps = {name: mean_gap([entry]) for name, entry in row.entries.items()}
-        if is_stacked:
-            places = {name: (len(body) + i, len(cells) + 1) for i, name in enumerate(gaps)}
-            body += [[*cells, *named] for named in gaps.items()]
-        else:
-            places = {name: (len(body), len(cells) + names.index(name)) for name in gaps}
-            body.append([*cells, *map(gaps.get, names)])
-        bold |= {places[name] for name in best_of(gaps, 1, decimals=1) if len(gaps) > 1}
-        beaten |= {places[name] for name in behind_another}
+    is_stacked = len(names) > _MOST_SIDE_BY_SIDE
     if is_stacked:
-        columns += [Column("algorithm", is_text=True), Column("gap %", decimals=1)]
-        footer = [[*closing, *named] for named in zip(names, means, strict=True)]
+        columns += [Column("algorithm", is_text=True), *GAP.columns]
     else:
         columns += [Column(name, decimals=1) for name in names]
-        footer = [[*closing, *means]]
-    return Table(title, columns, body, notes, bold, footer, beaten=beaten)
+
+    def lines(start: list[Cell], gaps: dict[str, Cell]) -> list[list[Cell]]:
+        if is_stacked:
+            return [[*start, name, gap] for name, gap in gaps.items()]
+        return [[*start, *map(gaps.get, names)]]
+
+    body = []
+    for row, start in zip(rows, leads, strict=True):
+        figures = figures_of(row._replace(untimed=set()), GAP)
+        body += lines(start, {name: gap for name, (gap,) in figures.items()})
+    footer = lines(closing, {name: means[name] for name in names})
+    return Table(title, columns, body, notes, footer=footer)
 
 
 def _best_of(row: Row) -> Cell:
     """A row of several instances has none."""
-    samples = [entry.sample for entry in row.entries.values()]
+    samples = list(row.samples.values())
     if row.instance is None and any(sample.arm.instance_count > 1 for sample in samples):
         return None
     reference = samples[0].reference(row.instance or 0)
@@ -135,14 +134,11 @@ def _best_of(row: Row) -> Cell:
     return reference.value(reference.base)
 
 
-def _overall(samples: list[Sample], names: list[str]) -> tuple[list[Cell], str]:
+def _overall(samples: list[Sample]) -> tuple[dict[str, Cell], str]:
     """Each setting's mean over the instances that all have run on, and a sentence on those."""
     every, shared = coverage(samples)
-    entries: dict[str, list[Entry]] = {name: [] for name in names}
-    for sample in samples:
-        made = [own for own in sample.made if (sample.arm.instances.key, own.instance) in shared]
-        entries[sample.name].append(Entry(sample, made, len(made)))
-    means = list(map(mean_gap, entries.values()))
+    settings = group_by((sample.on_instances(shared) for sample in samples), lambda s: s.name)
+    means = {name: mean_gap(own) for name, own in settings.items()}
     if shared == every:
         return means, "In the last row, each instance weighs the same."
     return means, f"The last row is over the {len(shared):,} instances that all have run on."

@@ -4,15 +4,14 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from functools import partial
-from operator import add
 
 from csplab.report.tables.table import (
     Passage,
     Table,
     column_groups,
     in_parts,
+    marked_rows,
     one_line,
-    shown_rows,
     width_of,
     worded,
 )
@@ -83,17 +82,18 @@ def _pages(table: Table) -> Iterator[str]:
     head += [*_headings(table, sides), r"\midrule"]
     pages: list[list[str]] = [[]]
     height = 0
-    for index, row in enumerate(shown_rows(table)):
-        cells = [_wrapped(text, _WIDEST_CELL) for text in row]
+    for index, row in enumerate(marked_rows(table)):
+        cells = [_wrapped(text, _WIDEST_CELL) for text, _ in row]
         if height and height + max(map(len, cells)) > _LINES_ON_A_PAGE:
             pages, height = [*pages, []], 0
         height += max(map(len, cells))
         if index == len(table.rows):
             pages[-1].append(r"\midrule")
-        bold = [(index, column) in table.bold for column in range(len(row))]
-        texts = map(_stacked, cells, sides, "t" * len(row), bold)
-        marks = (_DAGGER * ((index, column) in table.beaten) for column in range(len(row)))
-        pages[-1].append(_row(map(add, texts, marks)))
+        texts = (
+            _stacked(lines, side, "t", marks.is_bold) + _DAGGER * marks.is_beaten
+            for lines, side, (_, marks) in zip(cells, sides, row, strict=True)
+        )
+        pages[-1].append(_row(texts))
     for rows in pages:
         yield "\n".join([*head, *rows, r"\bottomrule", r"\end{tabular}}"])
 

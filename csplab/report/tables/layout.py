@@ -1,17 +1,15 @@
 """Lays out the measures of each setting in a table, like Hao and Pannier's, and marks the best."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Set
 from fractions import Fraction
 from math import inf, isfinite
-from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from csplab.model.network.objective import exact
 from csplab.model.outcome import TIMES
 from csplab.plan.runs import InstanceClass, varying
-from csplab.report.results import Results, Sample, by_class, group_by
-from csplab.report.statistics.contest import Contest, Runs, fewest_draws
+from csplab.report.results import Results, Sample, by_class
+from csplab.report.statistics.contest import Contest, fewest_draws
 from csplab.report.statistics.criteria import Criterion, has_one_instance
 from csplab.report.statistics.significance import ALPHA
 from csplab.report.tables.table import (
@@ -19,55 +17,44 @@ from csplab.report.tables.table import (
     DAGGER,
     Cell,
     Column,
-    Counted,
-    Partial,
+    Marked,
     Table,
     as_cell,
+    marks_on,
 )
-from csplab.store.records import Record
 
 BOLD_NOTE = "Bold, or a * in plain text: the best among the settings."
-
-
-class Marks(NamedTuple):
-    """For each row, by the names of its settings."""
-
-    eligible: list[set[str]]
-    """Those whose figure may be bold. One that gave up, or is quoted, has no time that counts."""
-    beaten: list[set[str]]
-    notes: list[str]
-
-
-class Entry(NamedTuple):
-    """The runs of one setting that one row sums up."""
-
-    sample: Sample
-    made: list[Record]
-    """Its finished runs and its failed ones."""
-    planned: int
-
-    @property
-    def finished(self) -> list[Record]:
-        if not self.sample.failed:
-            return self.made
-        return [record for record in self.made if not record.failed]
 
 
 class Row(NamedTuple):
     name: str
     instances: InstanceClass
-    entries: dict[str, Entry]
+    samples: dict[str, Sample]
+    """By setting, with only the runs that the row sums up."""
     instance: int | None
     """None for the whole class."""
+    decimals: int
+    """Enough to tell the values of its class's objective apart."""
+    beaten: Set[str] = frozenset()
+    untimed: Set[str] = frozenset()
+    """The settings without a time that could be the best, since they gave up or are quoted."""
 
     @property
     def sense(self) -> str | None:
-        return next(iter(self.entries.values())).sample.sense
+        return next(iter(self.samples.values())).sense
+
+    @property
+    def lacks_runs(self) -> bool:
+        return any(
+            len(sample.made) < (sample.arm.size if self.instance is None else sample.arm.runs)
+            for sample in self.samples.values()
+            if not sample.skipped
+        )
 
 
 class Measures(NamedTuple):
     columns: list[Column]
-    cells: Callable[[Entry], list[Cell]]
+    cells: Callable[[Sample], list[Cell]]
     compared: tuple[int, ...]
     """The columns whose difference is shown, when there are two settings."""
     most_side_by_side: int = 3
@@ -80,88 +67,135 @@ class Measures(NamedTuple):
     has_sense: bool = False
     """Whether each row says which way is better."""
 
+    def decimals_in(self, row: Row) -> int:
+        return max(row.decimals, 1 if self.is_chosen else 2)  # A paper's table has little room.
 
-def marks_of(metric: str, rows: list[Row]) -> Marks:
-    criterion, marks, untested = Criterion(metric), Marks([], [], []), 0
-    split: dict[int, dict[int, Runs]] = {}
+
+def with_tests(metric: str, rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """The rows with the settings that are beaten in each, and a note on their marks."""
+    criterion, tested, untested = Criterion(metric), [], 0
     for row in rows:
-        samples, instance = [entry.sample for entry in row.entries.values()], row.instance
-        if instance is None:
-            rivals, by_runs = criterion.rivals(samples), has_one_instance(samples)
-        elif max(sample.arm.runs for sample in samples) < fewest_draws(2, by_runs=True):
-            rivals, by_runs = {}, True
-        else:
-            for sample in (sample for sample in samples if id(sample) not in split):
-                groups = group_by(sample.made, lambda record: record.instance)
-                split[id(sample)] = {i: criterion.runs(sample, own) for i, own in groups.items()}
-            rivals, by_runs = {s.name: split[id(s)].get(instance, {}) for s in samples}, True
+        samples = list(row.samples.values())
+        rivals, by_runs = {}, row.instance is not None or has_one_instance(samples)
+        if row.instance is None or max(s.arm.runs for s in samples) >= fewest_draws(2, by_runs):
+            rivals = criterion.rivals(samples)
         unbeaten = Contest(rivals, by_runs).unbeaten if rivals else set()
         untested += not unbeaten
-        marks.beaten.append({n for n, runs in rivals.items() if runs and unbeaten} - unbeaten)
+        beaten = {name for name, runs in rivals.items() if runs and unbeaten} - unbeaten
         timed = {name for name, runs in rivals.items() if {*runs.values()} - {None, inf}}
-        marks.eligible.append(timed if metric in TIMES else {sample.name for sample in samples})
-    if any(len(row.entries) > 1 for row in rows):
-        note = [BOLD_NOTE]
-        if untested < len(rows):
-            method = f"p < {ALPHA}, with Holm's correction"
-            note.append(f"{DAGGER}: another setting beats it on {criterion} ({method}).")
-        if untested:
-            which = "Each row has" if untested == len(rows) else f"{untested:,} of the rows have"
-            note.append(f"{which} too few runs, instances or answers for a test.")
-        marks.notes.append(" ".join(note))
-    return marks
+        untimed = row.samples.keys() - timed if metric in TIMES else set()
+        tested.append(row._replace(beaten=beaten, untimed=untimed))
+    note = [BOLD_NOTE]
+    if untested < len(rows):
+        method = f"p < {ALPHA}, with Holm's correction"
+        note.append(f"{DAGGER}: another setting beats it on {criterion} ({method}).")
+    if untested:
+        which = "Each row has" if untested == len(rows) else f"{untested:,} of the rows have"
+        note.append(f"{which} too few runs, instances or answers for a test.")
+    return tested, [" ".join(note)] if any(len(row.samples) > 1 for row in rows) else []
 
 
-def best_of(cells: Mapping[str, Cell], sign: int, decimals: int | None) -> set[str]:
+def figures_of(row: Row, measures: Measures) -> dict[str, list[Cell]]:
+    """By setting. If there are several, the best are bold and the beaten have a dagger."""
+    figures: dict[str, list[Cell]] = {
+        name: measures.cells(sample) if sample.made else [None] * len(measures.columns)
+        for name, sample in row.samples.items()
+    }
+    for place, sign in measures.signs.items() if len(figures) > 1 else ():
+        fixed = measures.columns[place].decimals
+        decimals = measures.decimals_in(row) if fixed == BY_ROW else fixed
+        cells = {name: marks_on(own[place]) for name, own in figures.items()}
+        eligible = {name: cell for name, cell in cells.items() if name not in row.untimed}
+        best = _best_of(eligible, sign or (-1 if row.sense == "maximize" else 1), decimals)
+        for name, cell in cells.items():
+            is_beaten = place == measures.marked and name in row.beaten
+            figures[name][place] = cell._replace(is_bold=name in best, is_beaten=is_beaten)
+    return figures
+
+
+def _best_of(cells: Mapping[str, Marked], sign: int, decimals: int | None) -> set[str]:
     """The least, or with a `sign` of -1 the greatest, as far as their decimals show.
 
     A figure that leaves out runs without an answer is behind any that has them all.
     """
     ranks = {}
     for name, cell in cells.items():
-        value = cell.value if isinstance(cell, Counted | Partial) else cell
-        if isinstance(value, int | float | Fraction) and isfinite(value):
+        if isinstance(value := cell.value, int | float | Fraction) and isfinite(value):
             shown = value if decimals is None else round(Fraction(value), decimals)
-            ranks[name] = isinstance(cell, Partial), sign * shown
+            ranks[name] = cell.others > 0, sign * shown
     return {name for name, rank in ranks.items() if rank == min(ranks.values())}
 
 
 def class_rows(results: Results) -> list[Row]:
     rows = []
     for samples in by_class(results):
-        entries = {sample.name: Entry(sample, sample.made, sample.arm.size) for sample in samples}
-        rows.append(Row(samples[0].arm.instances.name, samples[0].arm.instances, entries, None))
+        drawn, decimals = samples[0].arm.instances, max(sample.decimals for sample in samples)
+        rows.append(Row(drawn.name, drawn, {s.name: s for s in samples}, None, decimals))
     return rows
 
 
-def instance_rows(results: Results) -> list[Row]:
+def instance_rows(classes: list[Row]) -> list[Row]:
     rows = []
-    for samples in by_class(results):
-        drawn = samples[0].arm.instances
-        split = [(s, s.name, group_by(s.made, attrgetter("instance"))) for s in samples]
-        for index in range(max(sample.arm.instance_count for sample in samples)):
-            entries = {
-                name: Entry(sample, records.get(index, []), sample.arm.runs)
-                for sample, name, records in split
-                if index < sample.arm.instance_count
-            }
-            rows.append(Row(drawn.instance_name(index), drawn, entries, index))
+    for row in classes:
+        split = {name: sample.split_by_instance() for name, sample in row.samples.items()}
+        for index in range(max(map(len, split.values()))):
+            own = {name: parts[index] for name, parts in split.items() if index < len(parts)}
+            rows.append(
+                row._replace(name=row.instances.instance_name(index), samples=own, instance=index)
+            )
     return rows
 
 
 def lay_out(
-    title: str,
-    heading: str,
-    rows: list[Row],
-    measures: Measures,
-    notes: list[str],
-    marks: Marks | None = None,
+    title: str, heading: str, rows: list[Row], measures: Measures, notes: list[str]
 ) -> Table:
     """Puts a few settings side by side, and more one under another."""
+    columns, leads = _leading_columns(heading, rows, measures.has_sense)
+    names = list(dict.fromkeys(name for row in rows for name in row.samples))
+    adapted = {name: _adapted(name, rows) for name in names}
+    show_runs = heading == "class" and not measures.is_chosen
+    show_runs |= any(row.lacks_runs for row in rows)
+    shared = [Column("runs"), *measures.columns] if show_runs else measures.columns
+    is_stacked = len(names) > measures.most_side_by_side
+    if is_stacked:
+        parameters = list(dict.fromkeys(name for own in adapted.values() for name in own))
+        adapted = dict.fromkeys(adapted, parameters)
+        columns += [Column("algorithm", is_text=True), *map(Column, parameters), *shared]
+    else:
+        for name, parameters in adapted.items():
+            columns += [c._replace(group=name) for c in [*map(Column, parameters), *shared]]
+    differs = len(names) == 2 and not is_stacked
+    if differs:
+        group = " - ".join(names) if len("".join(names)) <= 20 else "difference"
+        columns += [measures.columns[index]._replace(group=group) for index in measures.compared]
+
+    body: list[list[Cell]] = []
+    decimals: list[int] = []
+    for row, lead in zip(rows, leads, strict=True):
+        figures, blocks = figures_of(row, measures), dict[str, list[Cell]]()
+        for name, sample in row.samples.items():
+            values = [as_cell(sample.arm.setting.values.get(key)) for key in adapted[name]]
+            blocks[name] = [*values, *([len(sample.made)] if show_runs else []), *figures[name]]
+        if is_stacked:
+            body += [[*lead, name, *block] for name, block in blocks.items()]
+        else:
+            body.append(lead)
+            for name, parameters in adapted.items():
+                body[-1] += blocks.get(name, [None] * (len(parameters) + len(shared)))
+        if differs:
+            body[-1] += _differences(row, [figures.get(name, []) for name in names], measures)
+        decimals += [measures.decimals_in(row)] * (len(body) - len(decimals))
+    return Table(title, columns, body, notes, decimals=decimals, stays_whole=measures.is_chosen)
+
+
+def _leading_columns(
+    heading: str, rows: list[Row], has_sense: bool
+) -> tuple[list[Column], list[list[Cell]]]:
+    """Those that describe the instances, and each row's cells in them."""
     properties = list(dict.fromkeys(name for row in rows for name in row.instances.properties))
     columns = [Column(heading, is_text=True)]
     leads: list[list[Cell]] = [[row.name] for row in rows]
-    if measures.has_sense:
+    if has_sense:
         columns.append(Column("sense", is_text=True))
         leads = [[row.name, row.sense or "cost"] for row in rows]
     decimals = {"best_known": None if any(row.sense for row in rows) else 0}
@@ -171,82 +205,14 @@ def lay_out(
         if row.sense and row.instances.best_known is not None:
             values["best_known"] = exact(row.instances.best_known)
         lead.extend(map(values.get, properties))
-    every = [entry for row in rows for entry in row.entries.values()]
-    by_name = group_by(every, lambda entry: entry.sample.name)
-    show_runs = heading == "class" and not measures.is_chosen
-    show_runs |= any(len(e.made) < e.planned and not e.sample.skipped for e in every)
-    is_stacked = len(by_name) > measures.most_side_by_side
-    if is_stacked:
-        adapted = list(dict.fromkeys(n for group in by_name.values() for n in _adapted(group)))
-        blocks = dict.fromkeys(by_name, block := _Block(adapted, show_runs, measures))
-        columns += [Column("algorithm", is_text=True), *block.columns()]
-    else:
-        blocks = {name: _Block(_adapted(own), show_runs, measures) for name, own in by_name.items()}
-        columns += [c._replace(group=name) for name in blocks for c in blocks[name].columns()]
-    differs = len(by_name) == 2 and not is_stacked
-    if differs:
-        group = " - ".join(by_name) if len("".join(by_name)) <= 20 else "difference"
-        columns += [measures.columns[index]._replace(group=group) for index in measures.compared]
-
-    body: list[list[Cell]] = []
-    bold, beaten, places = set(), set(), list[int]()
-    of_sample = {id(e.sample): e.sample for e in every}
-    of_objective = {key: sample.decimals for key, sample in of_sample.items()}
-    for index, (row, lead) in enumerate(zip(rows, leads, strict=True)):
-        figures, starts = {}, {}  # By setting: its measures, and the row and column of the first.
-        for place, name in enumerate(row.entries if is_stacked else blocks):
-            if is_stacked or not place:
-                body.append([*lead, name] if is_stacked else lead)
-            body[-1] += blocks[name].cells(row.entries.get(name))
-            starts[name] = len(body) - 1, len(body[-1]) - len(measures.columns)
-            figures[name] = body[-1][starts[name][1] :]
-        least = 1 if measures.is_chosen else 2  # A paper's table has little room.
-        own = max(least, *(of_objective[id(entry.sample)] for entry in row.entries.values()))
-        places += [own] * (len(body) - len(places))
-        if differs:
-            left, right = figures.values()
-            body[-1] += _differences(row, left, right, measures)
-        if marks and len(row.entries) > 1:
-            beaten |= {(starts[n][0], starts[n][1] + measures.marked) for n in marks.beaten[index]}
-            for place, sign in measures.signs.items():
-                cells = {name: figures[name][place] for name in marks.eligible[index]}
-                fixed = measures.columns[place].decimals
-                shown = own if fixed == BY_ROW else fixed
-                best = best_of(cells, sign or (-1 if row.sense == "maximize" else 1), shown)
-                bold |= {(starts[name][0], starts[name][1] + place) for name in best}
-    notes = [*notes, *(marks.notes if marks else ())]
-    table = Table(title, columns, body, notes, bold, beaten=beaten)
-    return replace(table, decimals=places, stays_whole=measures.is_chosen)
+    return columns, leads
 
 
-class _Block(NamedTuple):
-    """The columns of one setting."""
-
-    parameters: list[str]
-    show_runs: bool
-    measures: Measures
-
-    def columns(self) -> list[Column]:
-        names = [*self.parameters, "runs"] if self.show_runs else self.parameters
-        return [*map(Column, names), *self.measures.columns]
-
-    def cells(self, entry: Entry | None) -> list[Cell]:
-        if entry is None:
-            return [None] * len(self.columns())
-        values = entry.sample.arm.setting.values
-        cells: list[Cell] = [as_cell(values.get(name)) for name in self.parameters]
-        if self.show_runs:
-            cells.append(len(entry.made))
-        if not entry.made:
-            return cells + [None] * len(self.measures.columns)
-        return cells + self.measures.cells(entry)
-
-
-def _adapted(entries: list[Entry]) -> list[str]:
+def _adapted(setting: str, rows: list[Row]) -> list[str]:
     """The parameters that `with:` changes from class to class."""
-    settings = {entry.sample.arm.setting.key: entry.sample.arm.setting for entry in entries}
-    names = varying([setting.values for setting in settings.values()])
-    arms = [entry.sample.arm for entry in entries]
+    arms = [row.samples[setting].arm for row in rows if setting in row.samples]
+    settings = {arm.setting.key: arm.setting for arm in arms}
+    names = varying([own.values for own in settings.values()])
     if all(
         a.setting.budget.get("target") == a.instances.properties.get("best_known") for a in arms
     ):
@@ -254,22 +220,14 @@ def _adapted(entries: list[Entry]) -> list[str]:
     return names
 
 
-def _differences(row: Row, left: list[Cell], right: list[Cell], measures: Measures) -> list[Cell]:
+def _differences(row: Row, sides: list[list[Cell]], measures: Measures) -> list[Cell]:
     """Empty unless both figures are of the same runs, since it would otherwise mislead."""
-    runs = [_runs_of(entry) for entry in row.entries.values() if entry.made]
-    if len(runs) < 2 or runs[0] != runs[1]:
+    runs = [{record[:2] for record in own.made} for own in row.samples.values() if own.made]
+    if (
+        len(runs) < 2
+        or runs[0] != runs[1]
+        or any(marks_on(s[measures.marked]).others for s in sides)
+    ):
         return [None] * len(measures.compared)
-    if isinstance(left[measures.marked], Partial) or isinstance(right[measures.marked], Partial):
-        return [None] * len(measures.compared)
-    pairs = [(_number(left[index]), _number(right[index])) for index in measures.compared]
+    pairs: list[Any] = [[marks_on(s[place]).value for s in sides] for place in measures.compared]
     return [None if inf in pair else pair[0] - pair[1] for pair in pairs]
-
-
-def _runs_of(entry: Entry) -> set[tuple[int, int]]:
-    return {(record.instance, record.repetition) for record in entry.made}
-
-
-def _number(cell: Cell) -> float | Fraction:
-    value = cell.value if isinstance(cell, Counted) else cell
-    assert isinstance(value, int | float | Fraction)
-    return value

@@ -9,11 +9,11 @@ from csplab.config.report_options import GAPS, SUMMARIES
 from csplab.model.numeric.problem import PAVING_MEASURES
 from csplab.model.outcome import TIMES as SECONDS
 from csplab.report.draws import independent_draws
-from csplab.report.results import group_by, has_answer, is_cut_off
+from csplab.report.results import Sample, group_by, has_answer, is_cut_off
 from csplab.report.statistics.criteria import HIGHER_IS_BETTER
 from csplab.report.statistics.intervals import deviation, mean, share_interval
-from csplab.report.tables.layout import Entry, Measures
-from csplab.report.tables.table import BY_ROW, Cell, Column, Counted, Partial
+from csplab.report.tables.layout import Measures
+from csplab.report.tables.table import BY_ROW, Cell, Column, Marked
 from csplab.store.records import Record
 
 _MOST_CHOSEN_COLUMNS = 24  # Side by side.
@@ -22,32 +22,31 @@ _MOST_CHOSEN_COLUMNS = 24  # Side by side.
 def _of_some(value: float | Fraction, used: int, made: Sequence[Record]) -> Cell:
     """A figure of so many of the runs. Proofs that there is no cost are not a lack of one."""
     others = len(made) - used if used else sum(not has_answer(record) for record in made)
-    return Partial(value, others) if others else value
+    return Marked(value, others=others) if others else value
 
 
-def _mean_of(entry: Entry, metric: str) -> Cell:
-    values = [value for record in entry.finished if (value := record.measure(metric)) != inf]
-    return _of_some(mean(values) if values else inf, len(values), entry.made)
+def _mean_of(sample: Sample, metric: str) -> Cell:
+    values = [value for record in sample.finished if (value := record.measure(metric)) != inf]
+    return _of_some(mean(values) if values else inf, len(values), sample.made)
 
 
-def _cost_cells(entry: Entry) -> list[Cell]:
+def _cost_cells(sample: Sample) -> list[Cell]:
     """The best, the mean and the worst."""
-    sample = entry.sample
-    costs = sample.values(entry.finished)
+    costs = sample.values(sample.finished)
     if not costs:
-        extreme = Counted(inf, len(entry.made))
-        return [extreme, _of_some(inf, 0, entry.made), extreme]
+        extreme = Marked(inf, len(sample.made))
+        return [extreme, _of_some(inf, 0, sample.made), extreme]
     ends = sorted([min(costs), max(costs)], reverse=sample.sense == "maximize")
-    best, worst = (Counted(cost, costs.count(cost)) for cost in ends)
-    return [best, _of_some(mean(costs), len(costs), entry.made), worst]
+    best, worst = (Marked(cost, costs.count(cost)) for cost in ends)
+    return [best, _of_some(mean(costs), len(costs), sample.made), worst]
 
 
-def mean_gap(entries: Iterable[Entry]) -> Cell:
+def mean_gap(samples: Iterable[Sample]) -> Cell:
     """Each instance weighs the same. One whose best is 0 is in no mean with others."""
     instances = [
-        (entry.sample.reference(instance), records)
-        for entry in entries
-        for instance, records in group_by(entry.made, lambda record: record.instance).items()
+        (sample.reference(instance), records)
+        for sample in samples
+        for instance, records in group_by(sample.made, lambda record: record.instance).items()
     ]
     defined = [(reference, records) for reference, records in instances if not reference.is_zero]
     means, used, made = [], 0, []
@@ -62,10 +61,10 @@ def mean_gap(entries: Iterable[Entry]) -> Cell:
 
 
 def solved_measures(counters: list[str]) -> Measures:
-    def cells(entry: Entry) -> list[Cell]:
-        draws = list(independent_draws([entry.sample], "solved").values())
-        own = entry.sample.arm.setting.counters
-        efforts = (_mean_of(entry, name) if name in own else None for name in counters)
+    def cells(sample: Sample) -> list[Cell]:
+        draws = list(independent_draws([sample], "solved").values())
+        own = sample.arm.setting.counters
+        efforts = (_mean_of(sample, name) if name in own else None for name in counters)
         return [mean(draws), *share_interval(draws), *efforts]
 
     columns = [Column(name, decimals=1) for name in ("% solved", "from", "to", *counters)]
@@ -97,7 +96,7 @@ def chosen_measures(names: Sequence[str], objective: str) -> Measures:
     shown = ["mean" if name in ("cost", objective) else name for name in names]
     return Measures(
         columns,
-        lambda entry: [_chosen_cell(entry, name) for name in shown],
+        lambda sample: [_chosen_cell(sample, name) for name in shown],
         compared=(),
         most_side_by_side=max(3, _MOST_CHOSEN_COLUMNS // len(names)),
         marked=marked,
@@ -106,34 +105,33 @@ def chosen_measures(names: Sequence[str], objective: str) -> Measures:
     )
 
 
-def _chosen_cell(entry: Entry, name: str) -> Cell:
-    sample = entry.sample
+def _chosen_cell(sample: Sample, name: str) -> Cell:
     if name == "gap":
-        return mean_gap([entry])
+        return mean_gap([sample])
     if name in ("solved", "primal_gap"):  # A run that failed has these too.
-        return mean([sample.measure(record, name) for record in entry.made])
+        return mean([sample.measure(record, name) for record in sample.made])
     if name not in SUMMARIES:
-        values = [sample.measure(record, name) for record in entry.finished]
+        values = [sample.measure(record, name) for record in sample.finished]
         known = [value for value in values if isfinite(value)]
-        return _of_some(mean(known), len(known), entry.made) if known else None
-    costs = sorted(sample.values(entry.finished), reverse=sample.sense == "maximize")
+        return _of_some(mean(known), len(known), sample.made) if known else None
+    costs = sorted(sample.values(sample.finished), reverse=sample.sense == "maximize")
     if name == "sd":
         return deviation(costs) if len(costs) > 1 else None  # type: ignore[arg-type]
     if not costs or name in ("best", "worst"):
         return costs[0 if name == "best" else -1] if costs else inf
     center = mean(costs) if name == "mean" else median(map(Fraction, costs))
-    return _of_some(center, len(costs), entry.made)
+    return _of_some(center, len(costs), sample.made)
 
 
-def _time_cells(entry: Entry) -> list[Cell]:
-    metrics = ("seconds", "seconds_to_best", entry.sample.arm.setting.effort)
-    cells = [_mean_of(entry, metric) for metric in metrics]
-    return [cells[0], None, None] if entry.sample.is_quoted else cells
+def _time_cells(sample: Sample) -> list[Cell]:
+    metrics = ("seconds", "seconds_to_best", sample.arm.setting.effort)
+    cells = [_mean_of(sample, metric) for metric in metrics]
+    return [cells[0], None, None] if sample.is_quoted else cells
 
 
-def _paving_cells(entry: Entry) -> list[Cell]:
-    means = (_mean_of(entry, metric) for metric in (*PAVING_MEASURES, "seconds"))
-    return [*means, sum(map(is_cut_off, entry.made)) or None]
+def _paving_cells(sample: Sample) -> list[Cell]:
+    means = (_mean_of(sample, metric) for metric in (*PAVING_MEASURES, "seconds"))
+    return [*means, sum(map(is_cut_off, sample.made)) or None]
 
 
 COSTS = Measures(
@@ -145,7 +143,7 @@ COSTS = Measures(
 )
 COSTS_AND_GAP = COSTS._replace(
     columns=[*COSTS.columns, Column("gap %", decimals=1)],
-    cells=lambda entry: [*_cost_cells(entry), mean_gap([entry])],
+    cells=lambda sample: [*_cost_cells(sample), mean_gap([sample])],
 )
 TIMES = Measures(
     [Column("seconds", decimals=4), Column("to best", decimals=4), Column("effort", decimals=0)],
@@ -153,6 +151,7 @@ TIMES = Measures(
     (0,),
     signs={0: 1},
 )
+GAP = Measures([Column("gap %", decimals=1)], lambda s: [mean_gap([s])], (), signs={0: 1})
 PAVINGS = Measures(
     [
         *(Column(name, digits=4) for name in PAVING_MEASURES[:-1]),

@@ -14,31 +14,30 @@ from csplab.formats.text import spreadsheet_safe
 from csplab.report.tables.latex import as_latex
 from csplab.report.tables.table import (
     DAGGER,
-    Cell,
     Column,
-    Counted,
-    Partial,
+    Marked,
     Table,
+    Value,
     column_groups,
     in_parts,
+    marked_rows,
+    marks_on,
     one_line,
     show,
-    shown_rows,
     worded,
 )
 
 _GAP = "  "
 
 
-def _emphasized(
-    table: Table, escape: Callable[[str], str], bold: Callable[[str], str]
-) -> list[list[str]]:
-    rows = [list(map(escape, row)) for row in shown_rows(table)]
-    for row, column in table.bold:
-        rows[row][column] = rows[row][column] and bold(rows[row][column])
-    for row, column in table.beaten:
-        rows[row][column] = DAGGER + rows[row][column]
-    return rows
+def _emphasized(table: Table, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+    """`bold` is the pattern for such a cell."""
+
+    def written(text: str, marks: Marked) -> str:
+        text = bold.format(escape(text)) if marks.is_bold else escape(text)
+        return DAGGER + text if marks.is_beaten else text
+
+    return [[written(*cell) for cell in row] for row in marked_rows(table)]
 
 
 def _full_name(column: Column) -> str:
@@ -78,7 +77,7 @@ def _filled(text: str, first: str = "", rest: str = "") -> str:
 
 
 def _text_grid(table: Table) -> list[str]:
-    rows = [[column.name for column in table.columns], *_emphasized(table, str, "*{}".format)]
+    rows = [[column.name for column in table.columns], *_emphasized(table, str, "*{}")]
     widths, gaps, headings, rules = _widths(rows), [""], "", ""
     for before, column in pairwise(table.columns):  # The space before each column.
         gaps.append(" " if column.is_mark else _GAP + " " * before.is_mark)
@@ -116,7 +115,7 @@ def _markdown_item(text: str) -> str:
 def _markdown_grid(table: Table) -> str:
     escape = markdown_text
     rows = [[escape(_full_name(column)) for column in table.columns]]
-    rows += _emphasized(table, escape, "**{}**".format)
+    rows += _emphasized(table, escape, "**{}**")
     widths = [max(3, width) for width in _widths(rows)]
     header, *body = _padded(rows, table, widths)
     rule = [
@@ -129,43 +128,30 @@ def _markdown_grid(table: Table) -> str:
 def as_csv(table: Table) -> str:
     """One number to a field, with more decimals than people get. A count has its own column."""
     (table,) = table.grids.get("csv", [table])
-    rows = table.rows + table.footer
-    counts = [_count_name([row[place] for row in rows]) for place in range(len(table.columns))]
-    header = []
-    for column, count in zip(table.columns, counts, strict=True):
-        header.append(_full_name(column))
-        if count:
-            header.append(f"{_full_name(column)} {count}")
+    columns = []
+    for place, column in enumerate(table.columns):
+        name, cells = _full_name(column), [marks_on(r[place]) for r in table.rows + table.footer]
+        fields = [
+            _csv_field(cell.value, table.decimals_at(row, column), column.digits)
+            for row, cell in enumerate(cells)
+        ]
+        columns.append([spreadsheet_safe(name), *fields])
+        if any(counts := [cell.runs or cell.others for cell in cells]):
+            noun = "runs without an answer" if any(cell.others for cell in cells) else "runs"
+            columns.append([spreadsheet_safe(f"{name} {noun}"), *(str(n or "") for n in counts)])
     output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(map(spreadsheet_safe, header))
-    for index, row in enumerate(rows):
-        fields: list[str] = []
-        for cell, count, column in zip(row, counts, table.columns, strict=True):
-            parts: list[Cell] = [cell, None] if count else [cell]
-            if isinstance(cell, Counted | Partial):
-                parts = [*cell]
-            own = column._replace(decimals=table.decimals_at(index, column))
-            fields += (_csv_field(part, own) for part in parts)
-        writer.writerow(fields)
+    csv.writer(output, lineterminator="\n").writerows(zip(*columns, strict=True))
     return output.getvalue()
 
 
-def _count_name(cells: list[Cell]) -> str | None:
-    kinds = set(map(type, cells))
-    if Partial in kinds:
-        return "runs without an answer"
-    return "runs" if Counted in kinds else None
-
-
-def _csv_field(cell: Cell, column: Column) -> str:
+def _csv_field(cell: Value, decimals: int | None, digits: int | None) -> str:
     if isinstance(cell, str):
         return spreadsheet_safe(cell)
     if isinstance(cell, float) and not isfinite(cell):
         return ""
     # A mean is rounded, and a value of an objective is not.
-    if isinstance(cell, Fraction) and (column.decimals is not None or column.digits):
-        return show(cell, max(6, (column.decimals or 0) + 2)).rstrip("0").rstrip(".")
+    if isinstance(cell, Fraction) and (decimals is not None or digits):
+        return show(cell, max(6, (decimals or 0) + 2)).rstrip("0").rstrip(".")
     return f"{cell:.10g}" if isinstance(cell, float) else show(cell, None)
 
 

@@ -6,7 +6,7 @@ from csplab.config.report_options import SUMMARIES
 from csplab.report.results import Results, by_class
 from csplab.report.statistics.intervals import CONFIDENCE
 from csplab.report.tables.gap_table import behind, describe_best, describe_zeros, gap_table
-from csplab.report.tables.layout import Row, class_rows, instance_rows, lay_out, marks_of
+from csplab.report.tables.layout import Row, class_rows, instance_rows, lay_out, with_tests
 from csplab.report.tables.measures import (
     COSTS,
     COSTS_AND_GAP,
@@ -16,7 +16,7 @@ from csplab.report.tables.measures import (
     for_objectives,
     solved_measures,
 )
-from csplab.report.tables.table import Partial, Table, width_of
+from csplab.report.tables.table import Marked, Table, width_of
 
 _MOST_INSTANCE_ROWS = 24
 _WIDEST_ON_THE_PAGE, _ROWS_MEASURED = 130, 100  # So many characters fit into 1,280 pixels.
@@ -47,8 +47,9 @@ def build_tables(results: Results) -> dict[str, Table]:
 
     efforts = (sample.arm.setting.effort for sample in results.samples if not sample.is_quoted)
     units = " or ".join(dict.fromkeys(efforts))
-    title, notes = f"{name}: mean time and effort of a run", [f"{each} Effort is in {units}."]
-    tables["times"] = lay_out(title, "class", classes, TIMES, notes, marks_of("seconds", classes))
+    rows, key = with_tests("seconds", classes)
+    title, notes = f"{name}: mean time and effort of a run", [f"{each} Effort is in {units}.", *key]
+    tables["times"] = lay_out(title, "class", rows, TIMES, notes)
     if numeric := [row for row in classes if row.instances.is_numeric]:
         method = (
             "A row has the means of its runs, and how many of them a budget or a limit cut off."
@@ -82,20 +83,20 @@ def _cost_tables(results: Results, classes: list[Row], each: str) -> dict[str, T
         if (marked := measures.columns[measures.marked].name) not in SUMMARIES:
             metric = marked
     tables = {}
-    for stem, heading, rows, lead in (
-        ("instances", "instance", instance_rows(results), each),
+    for stem, heading, untested, lead in (
+        ("instances", "instance", instance_rows(classes), each),
         ("classes", "class", classes, f"{each} A row pools the instances of its class."),
     ):
         title = f"{results.options.name}: best {noun}, by {heading}"
-        marks = marks_of(metric, rows)
-        notes = [f"{lead} {counts}".strip(), *more]
-        tables[stem] = table = lay_out(title, heading, rows, measures, notes, marks)
+        rows, key = with_tests(metric, untested)
+        notes = [f"{lead} {counts}".strip(), *more, *key]
+        tables[stem] = table = lay_out(title, heading, rows, measures, notes)
         if width_of(replace(table, rows=table.rows[:_ROWS_MEASURED])) > _WIDEST_ON_THE_PAGE:
             stacked = measures._replace(most_side_by_side=0)
-            narrow = lay_out(title, heading, rows, stacked, notes, marks)
+            narrow = lay_out(title, heading, rows, stacked, notes)
             tables[stem] = replace(table, grids={"page": [narrow]})
         if stem == ("instances" if _are_few(results) else "classes"):
-            gaps = gap_table(results, heading, rows, marks, lead)
+            gaps = gap_table(results, heading, rows, key, lead)
     return tables | {"gaps": gaps}
 
 
@@ -107,11 +108,12 @@ def _solved_table(results: Results, classes: list[Row], each: str) -> Table:
         f"is Wilson's, at {CONFIDENCE:.0%}. The means count an unsolved run at its limit."
     )
     title = f"{results.options.name}: share solved, and mean effort"
-    measures, marks = solved_measures(list(dict.fromkeys(counters))), marks_of("solved", classes)
-    return lay_out(title, "class", classes, measures, [f"{each} {method}"], marks)
+    rows, key = with_tests("solved", classes)
+    measures = solved_measures(list(dict.fromkeys(counters)))
+    return lay_out(title, "class", rows, measures, [f"{each} {method}", *key])
 
 
 def _with_brackets_explained(table: Table) -> Table:
-    if any(isinstance(cell, Partial) for row in table.rows for cell in row):
+    if any(isinstance(cell, Marked) and cell.others for row in table.rows for cell in row):
         return replace(table, notes=[table.notes[0], _BRACKETS, *table.notes[1:]])
     return table

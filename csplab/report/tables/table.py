@@ -1,14 +1,14 @@
 """A table, before it has a format."""
 
 import re
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 from math import ceil, isfinite, isnan
 from typing import Any, NamedTuple
 
-from csplab.model.network.objective import in_digits
+from csplab.model.network.objective import in_digits, with_decimals
 from csplab.model.parameters import spell
 
 DAGGER = "†"
@@ -18,21 +18,27 @@ BY_ROW = -1
 _LARGEST_WRITTEN_OUT = 1e15  # A float has no more digits than this to show.
 
 
-class Counted(NamedTuple):
-    """A value and how many runs had it."""
-
-    value: float | Fraction
-    runs: int
+Value = str | float | Fraction | None
 
 
-class Partial(NamedTuple):
-    """A figure of the runs that have an answer, and how many others there are."""
+class Marked(NamedTuple):
+    """A value, with what a table says about it."""
 
-    value: float | Fraction
-    others: int
+    value: Value
+    runs: int = 0
+    """How many runs had it."""
+    others: int = 0
+    """How many runs it leaves out, since they have no answer."""
+    is_bold: bool = False
+    is_beaten: bool = False
+    """It gets a dagger, since another setting is significantly better."""
 
 
-Cell = str | float | Fraction | Counted | Partial | None
+Cell = Value | Marked
+
+
+def marks_on(cell: Cell) -> Marked:
+    return cell if isinstance(cell, Marked) else Marked(cell)
 
 
 class Column(NamedTuple):
@@ -66,8 +72,6 @@ class Table:
     columns: list[Column]
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
-    bold: Set[tuple[int, int]] = frozenset()
-    """The row and column of each best figure."""
     footer: list[list[Cell]] = field(default_factory=list)
     """Rows that sum up the others."""
     passages: list[Passage] = field(default_factory=list)
@@ -76,8 +80,6 @@ class Table:
     """Stand-ins for its grid, by format: one in "csv" or "page", any in "markdown"."""
     text_width: int | None = None
     """In plain text, a wider table comes in parts, which repeat its first column."""
-    beaten: Set[tuple[int, int]] = frozenset()
-    """The cells that get a dagger, since another setting is significantly better."""
     decimals: list[int] = field(default_factory=list)
     stays_whole: bool = False
     """Whether LaTeX shrinks it however wide it is, since the user has chosen its columns."""
@@ -95,10 +97,10 @@ def show(cell: Cell, decimals: int | None, digits: int | None = None) -> str:
     """A cell as people read it. Infinity stands for no answer, and NaN for no meaning."""
     if cell is None or isinstance(cell, str):
         return cell or ""
-    if isinstance(cell, Counted):
-        return f"{show(cell.value, decimals)} ({cell.runs})"
-    if isinstance(cell, Partial):
-        return f"{show(cell.value, decimals, digits)} [{cell.others}]"
+    if isinstance(cell, Marked):
+        runs = f" ({cell.runs})" if cell.runs else ""
+        others = f" [{cell.others}]" if cell.others else ""
+        return show(cell.value, decimals, digits) + runs + others
     if not isfinite(cell):
         return "n/a" if isnan(cell) else "none"
     if digits:
@@ -108,10 +110,7 @@ def show(cell: Cell, decimals: int | None, digits: int | None = None) -> str:
         return in_digits(cell) if isinstance(cell, Fraction) else spell(cell)
     if isinstance(cell, float) and abs(cell) >= _LARGEST_WRITTEN_OUT:
         return f"{cell:.{decimals}e}"
-    scaled = round(Fraction(cell) * 10**decimals)
-    whole, fraction = divmod(abs(scaled), 10**decimals)
-    sign = "-" if scaled < 0 else ""
-    return f"{sign}{whole}" + (f".{fraction:0{decimals}}" if decimals else "")
+    return with_decimals(round(Fraction(cell) * 10**decimals), decimals)
 
 
 def one_line(text: str) -> str:
@@ -132,6 +131,12 @@ def shown_rows(table: Table) -> list[list[str]]:
         ]
         for index, row in enumerate(table.rows + table.footer)
     ]
+
+
+def marked_rows(table: Table) -> Iterator[list[tuple[str, Marked]]]:
+    """Each cell as it is shown, and its marks."""
+    for texts, cells in zip(shown_rows(table), table.rows + table.footer, strict=True):
+        yield list(zip(texts, map(marks_on, cells), strict=True))
 
 
 def width_of(table: Table, cell: int = 1000, heading: int = 1000) -> int:
@@ -162,9 +167,5 @@ def in_parts(table: Table, width: int, width_of: Callable[[Table], int]) -> list
 def _with_columns(table: Table, spans: list[range]) -> Table:
     kept = [column for span in spans for column in span]
     rows, footer = ([[row[c] for c in kept] for row in own] for own in (table.rows, table.footer))
-    bold, beaten = (
-        frozenset((row, kept.index(column)) for row, column in cells if column in kept)
-        for cells in (table.bold, table.beaten)
-    )
     columns = [table.columns[c] for c in kept]
-    return replace(table, columns=columns, rows=rows, footer=footer, bold=bold, beaten=beaten)
+    return replace(table, columns=columns, rows=rows, footer=footer)

@@ -10,6 +10,7 @@ from csplab.report.results import Results
 from csplab.report.tables.table import shown_rows
 from csplab.store.database import read_store
 from tests.report.stores import FAILED, fill
+from tests.report.tables.marks import cells_with, values_of
 from tests.report.tables.test_latex import faults_in, needs_tex
 
 THREE = "algorithms=[tabu, annealing, min-conflicts]", "runs=8"
@@ -41,7 +42,7 @@ def test_the_columns_are_what_the_exported_runs_give_in_the_order_asked_for(lab)
             for own in (("annealing", str(instance)), ("tabu", str(instance)))
             for summary in summaries
         ]
-        assert list(map(float, row[-10:])) == pytest.approx(expected)
+        assert list(map(float, values_of(row)[-10:])) == pytest.approx(expected)
     assert "min-conflicts" not in lab("report", "out").stdout
 
 
@@ -52,8 +53,14 @@ def test_bold_follows_the_figure_and_the_dagger_follows_the_test(lab):
 
     fill(lab, cost_of, *THREE, PAPER, "runs=16", "instances.0.count=1")
     table = main_table(lab)
-    assert headings(table, table.bold) == {(0, "tabu", "best"), (0, "annealing", "mean")}
-    assert {own[1] for own in headings(table, table.beaten)} == {"annealing", "min-conflicts"}
+    assert headings(table, cells_with("is_bold", table)) == {
+        (0, "tabu", "best"),
+        (0, "annealing", "mean"),
+    }
+    assert {own[1] for own in headings(table, cells_with("is_beaten", table))} == {
+        "annealing",
+        "min-conflicts",
+    }
 
 
 def test_a_mean_that_leaves_out_failures_is_not_the_best(lab):
@@ -62,7 +69,7 @@ def test_a_mean_that_leaves_out_failures_is_not_the_best(lab):
 
     fill(lab, cost_of, "report.columns=mean", "instances.0.count=1")
     table = main_table(lab)
-    assert headings(table, table.bold) == {(0, "annealing", "mean")}
+    assert headings(table, cells_with("is_bold", table)) == {(0, "annealing", "mean")}
 
 
 def test_a_file_with_decimals_leaves_the_other_rows_alone_and_the_greatest_is_bold(lab):
@@ -75,7 +82,7 @@ def test_a_file_with_decimals_leaves_the_other_rows_alone_and_the_greatest_is_bo
         ["0.0000002", "0.0000003"],
         ["20.0", "21.0"],
     ]
-    assert {own[1] for own in headings(table, table.bold)} == {"annealing"}
+    assert {own[1] for own in headings(table, cells_with("is_bold", table))} == {"annealing"}
 
 
 @needs_tex

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from csplab.report.tables.latex import as_latex
-from csplab.report.tables.table import Column, Counted, Table
+from csplab.report.tables.table import Column, Marked, Table, marks_on
 from tests.report.stores import FAILED, fill
 
 needs_tex = pytest.mark.skipif(
@@ -64,10 +64,12 @@ def odd_table(draw):
     for _ in range(draw.choice([1, 4, 9])):
         name = words(3)
         for _ in range(draw.choice([1, 4])):
-            figures = [Counted(draw.randint(-most, most), 10) for most in largest]
+            figures = [Marked(draw.randint(-most, most), 10) for most in largest]
             rows.append([name, *(words(6) for _ in range(texts - 1)), *figures])
-    bold = frozenset((row, draw.randrange(len(columns))) for row in range(len(rows)))
-    return Table(words(3), columns, rows, [words(9)], bold)
+    for row in rows:
+        column = draw.randrange(len(columns))
+        row[column] = marks_on(row[column])._replace(is_bold=True)
+    return Table(words(3), columns, rows, [words(9)])
 
 
 @needs_tex
