@@ -10,15 +10,11 @@ from csplab.report.published.verdicts import judge
 from csplab.report.results import Results
 from csplab.report.statistics.comparisons import (
     Judged,
-    Standing,
     compare_settings,
     conclusions,
-    overall_contest,
     pair_table,
     rank_table,
-    standings,
 )
-from csplab.report.statistics.criteria import main_criterion
 from csplab.report.statistics.decisions import decision_sentences, decision_table
 from csplab.report.statistics.targets import Attempts, attempts_of, target_table
 from csplab.report.statistics.warnings import alarms_about, caveats_about
@@ -38,8 +34,6 @@ class Analysis(NamedTuple):
     tables: dict[str, Table]
     """By the stem of their files. The main one is first."""
     judged: list[Judged]
-    standings: dict[str, Standing]
-    """Each setting's mean rank and wins by cost or objective, over all the instances."""
     attempts: list[Attempts]
     published_tables: list[str]
     """The stems of those that have a paper's figures and claims beside ours."""
@@ -59,8 +53,7 @@ class Analysis(NamedTuple):
 def analyze(whole: Results) -> Analysis:
     results = whole.of_settings(whole.options.report.settings)
     name, judged, attempts = results.options.name, compare_settings(results), attempts_of(results)
-    placed = standings(overall_contest(results, main_criterion(results), judged))
-    tables = {"summary": summary_table(results, placed)} | build_tables(results)
+    tables = {"summary": summary_table(results, judged)} | build_tables(results)
     if results.decides:
         tables["decisions"] = decision_table(results)
     compared = {
@@ -91,4 +84,4 @@ def analyze(whole: Results) -> Analysis:
     }
     said = [*(decision_sentences(results) if results.decides else ()), *conclusions(judged)]
     said = list(dict.fromkeys(said))  # "Too few runs" is the same for every criterion.
-    return Analysis(results, warnings, alarms, said, tables, judged, placed, attempts, [*published])
+    return Analysis(results, warnings, alarms, said, tables, judged, attempts, [*published])

@@ -74,6 +74,10 @@ def beaten(table):
     }
 
 
+def standings(analysis):
+    return {name: (rank, wins) for name, wins, rank, *_ in analysis.tables["summary"].rows}
+
+
 def findings(analysis, rename=str):
     """All that is concluded, without the order in which it is listed."""
     pairs = {
@@ -87,7 +91,7 @@ def findings(analysis, rename=str):
         for row, name in beaten(analysis.tables[stem])
     }
     leaders = {(on, rename(n)) for on, held in analysis.judged[0].scopes for n in held.leaders}
-    return pairs, marked, leaders, {rename(n): own for n, own in analysis.standings.items()}
+    return pairs, marked, leaders, {rename(n): own for n, own in standings(analysis).items()}
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -143,7 +147,7 @@ def test_sentences_ranks_daggers_and_the_diagram_agree(lab, seed):
     overall = [row for row in rows if row[0] == "all instances"]
     for name, rank in ranks.items():
         against = [a if b == name else 1 - a for _, _, x, b, _, a, *_ in overall if name in (x, b)]
-        assert rank == analysis.standings[name].mean_rank == pytest.approx(1 + sum(against))
+        assert rank == standings(analysis)[name][0] == pytest.approx(1 + sum(against))
 
 
 def two_settings(lab, first, second, *overrides):
@@ -157,13 +161,13 @@ def test_a_setting_that_never_answers_loses_on_every_criterion(lab, mishap, metr
     analysis = two_settings(lab, lambda run: 5, lambda run: mishap, f"report.compare=[{metric}]")
     assert analysis.conclusions[0].startswith("Over all instances: good beats bad on")
     assert "in 100% of pairs" in analysis.conclusions[0]
-    assert analysis.standings == {"good": (1, 18), "bad": (2, 0)}
+    assert standings(analysis) == {"good": (1, 18), "bad": (2, 0)}
 
 
 def test_nothing_leads_where_no_run_has_an_answer(lab):
     analysis = two_settings(lab, lambda run: None, lambda run: FAILED)
     assert analysis.conclusions[0] == "Over all instances: No run has an answer to compare on cost."
-    assert analysis.standings == {"good": (1.5, 0), "bad": (1.5, 0)}
+    assert standings(analysis) == {"good": (1.5, 0), "bad": (1.5, 0)}
     assert not any(
         cells_with("is_bold", analysis.tables[stem]) for stem in ("instances", "classes", "gaps")
     )
@@ -171,7 +175,7 @@ def test_nothing_leads_where_no_run_has_an_answer(lab):
 
 def test_runs_not_yet_made_are_left_out_on_both_sides(lab):
     analysis = two_settings(lab, lambda run: 9 - run[3], lambda run: MISSING if run[3] else 9)
-    assert analysis.standings == {"good": (1.5, 18), "bad": (1.5, 18)}
+    assert standings(analysis) == {"good": (1.5, 18), "bad": (1.5, 18)}
     assert "tie on cost in every run" in analysis.conclusions[0]
 
 

@@ -1,23 +1,14 @@
 """A row for each setting, over all the instances. Each instance weighs the same."""
 
-from collections.abc import Mapping
 from statistics import fmean
-from typing import NamedTuple
 
 from csplab.config.report_options import PRIMAL_INTEGRAL
 from csplab.model.outcome import Status
-from csplab.report.results import Instance, Results, Sample, coverage, group_by, has_answer
-from csplab.report.statistics.comparisons import RANK_NOTE, Standing
+from csplab.report.results import Results, Sample, coverage, group_by, has_answer
+from csplab.report.statistics.comparisons import RANK_NOTE, Judged, overall_contest, standings
+from csplab.report.statistics.criteria import main_criterion
 from csplab.report.tables.gap_table import describe_best
 from csplab.report.tables.table import Cell, Column, Table
-
-
-class _Means(NamedTuple):
-    """The means of one setting's runs on one instance. The gaps need a cost from some run."""
-
-    primal_gap: float | None
-    primal_integral: float | None
-    solved: float
 
 
 def is_mixed(results: Results) -> bool:
@@ -26,20 +17,18 @@ def is_mixed(results: Results) -> bool:
     return len(classes) > 1 and len({sample.name for sample in results.samples}) > 1
 
 
-def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
-    unit = results.unit
+def summary_table(results: Results, judged: list[Judged]) -> Table:
+    placed = standings(overall_contest(results, main_criterion(results), judged))
     settings = group_by(results.samples, lambda sample: sample.name)
-    means = {name: _by_instance(samples) for name, samples in settings.items()}
     every, shared = coverage(results.samples)
 
     rows: list[list[Cell]] = []
-    for name in dict.fromkeys([*standings, *settings]):
-        standing = standings.get(name)
-        counted = [own for instance, own in means[name].items() if instance in shared or not shared]
-        rows.append([name, *((standing.wins, standing.mean_rank) if standing else (None, None))])
-        rows[-1] += [_mean([getattr(own, field) for own in counted]) for field in _Means._fields]
-        rows[-1].append(sum(len(sample.failed) for sample in settings[name]))
-        rows[-1].append(sum(not has_answer(r) for s in settings[name] for r in s.finished))
+    for name in dict.fromkeys([*placed, *settings]):
+        rank, wins = placed.get(name, (None, None))
+        counted = [s.on_instances(shared) for s in settings[name]] if shared else settings[name]
+        failures = sum(len(sample.failed) for sample in settings[name])
+        unanswered = sum(not has_answer(r) for s in settings[name] for r in s.finished)
+        rows.append([name, wins, rank, *_means(counted), failures, unanswered])
     columns = [Column("algorithm", is_text=True), Column("wins"), Column("mean rank", decimals=2)]
     columns += [Column(name, decimals=1) for name in ("primal gap", "primal integral", "% solved")]
     columns += [Column("failures"), Column("no answer")]
@@ -54,32 +43,26 @@ def summary_table(results: Results, standings: Mapping[str, Standing]) -> Table:
     notes = [
         f"{_describe_scope(len(shared), len(every))} {RANK_NOTE}",
         f"The primal gap is how far {meaning}. "
-        f"{describe_best(results)} The primal integral is the gap's mean over the {unit} "
+        f"{describe_best(results)} The primal integral is the gap's mean over the {results.unit} "
         "of the largest budget on the instance or, if a setting has none, of the longest run. "
         "The gap is 100 before a run's first answer, and throughout a run that failed.",
     ]
     return Table(f"{results.options.name}: summary over all instances", columns, rows, notes)
 
 
-def _by_instance(samples: list[Sample]) -> dict[Instance, _Means]:
-    means = {}
+def _means(samples: list[Sample]) -> list[Cell]:
+    """Of the primal gap, its integral and the share solved. The gaps need a cost from some run."""
+    gaps, integrals, solved = [], [], []
     for sample in samples:
         for instance, own in group_by(sample.made, lambda record: record.instance).items():
             reference = sample.reference(instance)
-            solved = fmean([record.measure("solved") for record in own])
-            gap, integral = None, None
+            solved.append(fmean([record.measure("solved") for record in own]))
             # A proof that nothing costs 0 is no worse an answer than a cost.
             if reference.cost is not None and all(r.status != Status.UNSATISFIABLE for r in own):
-                gap = fmean([reference.primal_gap(record.cost) for record in own])
+                gaps.append(fmean([reference.primal_gap(record.cost) for record in own]))
                 if not sample.is_quoted:
-                    integral = fmean([sample.measure(record, PRIMAL_INTEGRAL) for record in own])
-            means[sample.arm.instances.key, instance] = _Means(gap, integral, solved)
-    return means
-
-
-def _mean(values: list[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
+                    integrals.append(fmean([sample.measure(run, PRIMAL_INTEGRAL) for run in own]))
+    return [fmean(means) if means else None for means in (gaps, integrals, solved)]
 
 
 def _describe_scope(shared: int, made: int) -> str:
