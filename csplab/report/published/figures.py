@@ -1,6 +1,5 @@
 """Asks whether a published figure could come from new instances of its class, or a file's rerun."""
 
-from dataclasses import replace
 from math import inf, isfinite
 from statistics import fmean
 from typing import NamedTuple
@@ -97,7 +96,7 @@ def judge_figure(
     if figure.per:  # A few large ratios would decide a plain mean.
         scale = Scale.logarithmic(values)
         ours, over = scale.value(fmean(map(scale.place, values))), figure.over
-        prediction = MeanPrediction.of(values, len(values) if are_files(used) else over, scale)
+        prediction = MeanPrediction(values, len(values) if are_files(used) else over, scale)
     else:
         prediction = _predict(sample, figure, statistic, values, ours)
     floor, ceiling = (0, inf) if figure.per else _possible_range(sample, metric)
@@ -139,16 +138,16 @@ def _predict(
     draws = len(values) if on_file else figure.over
     if metric == "solved":
         runs = sample.arm.runs if statistic == "mean" and not on_file else 1
-        return SharePrediction.of(values, runs, draws)
-    if _is_objective(sample, metric):
-        return _predict_objective(sample, figure, statistic, values)
+        return SharePrediction(values, runs, draws)
     scale = Scale() if metric in (*_LINEAR, sample.objective_name) else Scale.logarithmic(values)
     is_a_cost = metric in ("cost", sample.objective_name) and statistic != "mean"
     is_whole = is_a_cost or metric in _COUNTS_OF_CONSTRAINTS
-    slack = 0.5 if is_whole and figure.over == 1 else 0
+    side, slack = 1, 0.5 if is_whole and figure.over == 1 else 0
+    if _is_objective(sample, metric):
+        scale, side, slack = Scale(), sample.sign, _slack_of_objective(sample, figure, statistic)
     if on_file and statistic != "mean":
-        return ExtremePrediction.of(values, statistic == "max", scale, slack)
-    return MeanPrediction.of(values, draws, scale, slack)
+        return ExtremePrediction(values, statistic == "max", scale, slack, side)
+    return MeanPrediction(values, draws, scale, slack)
 
 
 def _is_objective(sample: Sample, metric: str) -> bool:
@@ -160,20 +159,12 @@ def _step_of(sample: Sample) -> float:
     return 1 / max((run.objective.scale for run in sample.finished if run.objective), default=1)
 
 
-def _predict_objective(
-    sample: Sample, figure: Figure, statistic: Statistic, values: list[float]
-) -> Prediction:
+def _slack_of_objective(sample: Sample, figure: Figure, statistic: Statistic) -> float:
     """A paper may print fewer decimals than the objective has."""
     step, printed = _step_of(sample), in_digits(exact(figure.statistics[statistic]))
     rounding = 10.0 ** -len(printed.partition(".")[2]) if "." in printed else 0
     is_one_value = statistic != "mean" and figure.over == 1
-    slack = max(step if is_one_value else 0, rounding) / 2
-    if not are_files([sample]):
-        return MeanPrediction.of(values, figure.over, Scale(), slack)
-    if statistic == "mean":
-        return MeanPrediction.of(values, len(values), Scale(), slack)
-    extreme = ExtremePrediction.of(values, statistic == "max", Scale(), slack)
-    return replace(extreme, bounded_side=sample.sign)
+    return max(step if is_one_value else 0, rounding) / 2
 
 
 def _possible_range(sample: Sample, metric: str) -> tuple[float, float]:

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, inf, isfinite, log, prod, sqrt
 from statistics import NormalDist, fmean
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from csplab.report.statistics.intervals import CONFIDENCE, deviation, student_quantile
 
@@ -17,13 +16,6 @@ _TAIL_SPACINGS = 9
 """How many gaps between our most extreme runs tell how far a tail reaches."""
 _LARGEST_EXPONENT = 700
 _MOST_TRIALS = 10_000
-
-
-class Prediction(Protocol):
-    def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]: ...
-
-    def score(self, value: float) -> float:
-        """How far above the expected a value is, as a standard normal deviate."""
 
 
 def _normal_score(chance_below: float) -> float:
@@ -56,19 +48,11 @@ class Scale:
         return exp(min(place, _LARGEST_EXPONENT)) - self.shift if self.is_log else place
 
 
-@dataclass(frozen=True)
 class MeanPrediction:
     """Student's, for the mean of some more draws."""
 
-    center: float
-    spread: float
-    degrees_of_freedom: int
-    scale: Scale
-    slack: float
-    """The correction for continuity, if the figure is a whole number."""
-
-    @classmethod
-    def of(cls, values: Sequence[float], draws: int, scale: Scale, slack: float = 0) -> Self:
+    def __init__(self, values: Sequence[float], draws: int, scale: Scale, slack: float = 0) -> None:
+        """`slack` is the correction for continuity, if the figure is a whole number."""
         places = [scale.place(value) for value in values]
         center, width = fmean(places), deviation(places)
         if scale.is_log and draws > 1:
@@ -76,8 +60,8 @@ class MeanPrediction:
             # the long tail understates that, and then the spread of its logarithms is the larger.
             center = scale.place(fmean(values))
             width = max(width, deviation(values) / exp(center))
-        spread = width * sqrt(1 / draws + 1 / len(values))
-        return cls(center, spread, len(values) - 1, scale, slack)
+        self.center, self.spread = center, width * sqrt(1 / draws + 1 / len(values))
+        self.degrees_of_freedom, self.scale, self.slack = len(values) - 1, scale, slack
 
     def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
         margin = student_quantile(self.degrees_of_freedom, confidence) * self.spread
@@ -93,15 +77,10 @@ class MeanPrediction:
         return _normal_score(float(stdtr(self.degrees_of_freedom, distance / spread)))
 
 
-@dataclass(frozen=True)
 class SharePrediction:
     """The beta-binomial one, from Jeffreys's prior, for a percentage of some more runs."""
 
-    at_most: NDArray[np.float64]
-    """For each number of successes, the chance of no more."""
-
-    @classmethod
-    def of(cls, percentages: Sequence[float], runs: int, draws: int) -> Self:
+    def __init__(self, percentages: Sequence[float], runs: int, draws: int) -> None:
         """Each of our percentages, and each of the draws, is of so many runs on one instance."""
         from scipy.special import betaln
 
@@ -109,15 +88,13 @@ class SharePrediction:
         # Many draws may include a kind of instance that ours are too few to show.
         worth = min(_independent_runs(shares, runs), max(1, len(shares) / draws))
         solved, unsolved = worth * sum(shares) + 0.5, worth * (len(shares) - sum(shares)) + 0.5
-        successes = np.arange(min(int(worth * draws), _MOST_TRIALS) + 1)
+        self.trials = min(int(worth * draws), _MOST_TRIALS)
+        successes = np.arange(self.trials + 1)
         failures = successes[::-1]
         logs = betaln(solved + successes, unsolved + failures) - betaln(1 + successes, 1 + failures)
         cumulative = np.exp(logs - logs.max()).cumsum()
-        return cls(cumulative / cumulative[-1])
-
-    @property
-    def trials(self) -> int:
-        return len(self.at_most) - 1
+        # For each number of successes, the chance of no more.
+        self.at_most = cumulative / cumulative[-1]
 
     def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
         tail = (1 - confidence) / 2
@@ -138,7 +115,6 @@ def _independent_runs(shares: Sequence[float], runs: int) -> float:
     return min(runs, max(1, share * (1 - share) / (doubt * spread))) if spread else runs
 
 
-@dataclass(frozen=True)
 class ExtremePrediction:
     """For the least or the greatest of as many new runs as we made.
 
@@ -146,18 +122,14 @@ class ExtremePrediction:
     tail to fall off exponentially, after Weissman.
     """
 
-    places: list[float]
-    """Ascending, and negated for the greatest, so that the extreme one is always the first."""
-    sign: int
-    scale: Scale
-    slack: float
-    bounded_side: int = 1
-    """1 if the values have a floor, as costs and efforts do, and -1 if they have a ceiling."""
-
-    @classmethod
-    def of(cls, values: Sequence[float], greatest: bool, scale: Scale, slack: float = 0) -> Self:
-        sign = -1 if greatest else 1
-        return cls(sorted(sign * scale.place(value) for value in values), sign, scale, slack)
+    def __init__(
+        self, values: Sequence[float], greatest: bool, scale: Scale, slack: float = 0, side: int = 1
+    ) -> None:
+        """`side` is 1 if the values have a floor, as costs and efforts do, and -1 for a ceiling."""
+        self.sign = -1 if greatest else 1
+        # Negated for the greatest, so that the extreme one is always the first.
+        self.places = sorted(self.sign * scale.place(value) for value in values)
+        self.scale, self.slack, self.bounded_side = scale, slack, side
 
     def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
         tail, count = (1 - confidence) / 2, len(self.places)
@@ -207,3 +179,7 @@ class ExactPrediction:
     def score(self, value: float) -> float:
         low, high = self.interval()
         return _normal_score(0.5 if low <= value <= high else float(value > high))
+
+
+Prediction = MeanPrediction | SharePrediction | ExtremePrediction | ExactPrediction
+"""Each has an `interval`, and a `score`: how far above the expected a value is, as a z-score."""

@@ -45,7 +45,7 @@ def scale_and_slack(kind, values):
 def test_a_figure_of_one_instance(kind, count):
     def trial(random):
         *values, new = DRAWS[kind](random, count + 1).tolist()
-        return MeanPrediction.of(values, 1, *scale_and_slack(kind, values)).interval(), new
+        return MeanPrediction(values, 1, *scale_and_slack(kind, values)).interval(), new
 
     assert misses(trial) <= 2.5
 
@@ -55,7 +55,7 @@ def test_a_figure_of_one_instance(kind, count):
 def test_a_mean_over_several(kind, count, over):
     def trial(random):
         values, new = DRAWS[kind](random, count).tolist(), DRAWS[kind](random, over).mean()
-        return MeanPrediction.of(values, over, scale_and_slack(kind, values)[0]).interval(), new
+        return MeanPrediction(values, over, scale_and_slack(kind, values)[0]).interval(), new
 
     # A sample seldom shows a tail that spans orders of magnitude. The manual gives this limit.
     assert misses(trial, 500) <= (10 if kind == "heavy" else 4)
@@ -67,7 +67,7 @@ def test_a_mean_over_several(kind, count, over):
 def test_the_least_and_the_greatest_on_a_file(kind, runs, greatest):
     def trial(random):
         values, new = DRAWS[kind](random, (2, runs)).tolist()
-        prediction = ExtremePrediction.of(values, greatest, *scale_and_slack(kind, values))
+        prediction = ExtremePrediction(values, greatest, *scale_and_slack(kind, values))
         return prediction.interval(), max(new) if greatest else min(new)
 
     # Runs that all tie show no tail, which five often do.
@@ -94,7 +94,7 @@ def shares(random, kind, count, runs):
 @pytest.mark.parametrize("kind", SHARES)
 def test_a_share_solved(kind, count, runs, over):
     def trial(random):
-        prediction = SharePrediction.of(shares(random, kind, count, runs), runs, over)
+        prediction = SharePrediction(shares(random, kind, count, runs), runs, over)
         return prediction.interval(), np.mean(shares(random, kind, over, runs))
 
     assert misses(trial, 300) <= 3

@@ -30,7 +30,7 @@ def test_intervals_follow_students_table():
     # The mean is 12 and the variance 2.5. With 4 degrees of freedom, t at 99% is 4.604.
     values = [10, 11, 12, 13, 14]
     assert confidence_interval(values) == pytest.approx((8.744, 15.256), abs=1e-3)
-    predicted = MeanPrediction.of(values, 1, Scale()).interval()
+    predicted = MeanPrediction(values, 1, Scale()).interval()
     assert predicted == pytest.approx((4.025, 19.975), abs=1e-3)
 
 
@@ -264,7 +264,7 @@ def test_shares_and_unpaired_differences_agree_with_scipy():
     wilson = stats.binomtest(6, 100).proportion_ci(0.99, "wilson")
     assert share_interval(shares) == pytest.approx((100 * wilson.low, 100 * wilson.high))
     exact = stats.betabinom(50, 6.5, 94.5).cdf(range(51))
-    assert SharePrediction.of(shares, 1, 50).at_most == pytest.approx(exact)
+    assert SharePrediction(shares, 1, 50).at_most == pytest.approx(exact)
     left, right = [1, 5, 2, 8], [9, 30, 12, 4, 7]
     welch = stats.ttest_ind(left, right, equal_var=False).confidence_interval(0.99)
     assert difference_interval(left, right, paired=False) == pytest.approx(tuple(welch))

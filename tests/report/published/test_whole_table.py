@@ -78,7 +78,7 @@ def simulated_verdict(random, shift):
             published, *ours = (hardness + random.normal(0, 1, 13)).tolist()
             published -= shift * (algorithm == "a")
             figure = Figure(algorithm=algorithm, mean=published)
-            prediction = MeanPrediction.of(ours, 1, Scale())
+            prediction = MeanPrediction(ours, 1, Scale())
             low, high = prediction.interval()
             verdict = Verdict.REPRODUCED if low <= published <= high else Verdict.DIFFERS
             finding = Finding(source, figure, "", verdict, 50, statistic="mean")
