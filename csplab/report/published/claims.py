@@ -10,7 +10,6 @@ from csplab.report.draws import independent_draws
 from csplab.report.published.finding import (
     CENSORED,
     Finding,
-    SideValue,
     Verdict,
     are_censored,
     draws_are,
@@ -91,7 +90,7 @@ def _judge(results: Results, source: Source, claim: Claim) -> Finding:
         why = f"The lead is too small to tell from chance on {draws:,} {draws_are(samples)[0]}."
         if claim.alike or claim.factor != 1:
             why = f"On {draws:,} {draws_are(samples)[0]}, the interval spans the claim's limit."
-    values = tuple(map(SideValue, _names(claim), (fmean(left), fmean(right))))
+    values = tuple(zip(_names(claim), (fmean(left), fmean(right)), strict=True))
     return Finding(source, claim, claim.claim, verdict, ours, interval, why, sides=values)
 
 

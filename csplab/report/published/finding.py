@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
 
 from csplab.config.published import Claim, Figure, Selection, Source
 from csplab.config.report_options import Statistic
@@ -20,11 +19,6 @@ class Verdict(StrEnum):
     """Beside ours, but not judged: a time, or a figure that a setting was fitted to."""
 
 
-class SideValue(NamedTuple):
-    name: str
-    value: float
-
-
 @dataclass(frozen=True)
 class Finding:
     source: Source
@@ -39,8 +33,8 @@ class Finding:
     """What the check itself has to say of the verdict."""
     statistic: Statistic | None = None
     """Which of a figure's values this is."""
-    sides: tuple[SideValue, ...] = ()
-    """A claim's two, unless it is untested."""
+    sides: tuple[tuple[str, float], ...] = ()
+    """The name and the mean of a claim's two, unless it is untested."""
     follows_from_known: bool = False
     """Whether a table owes its verdict to figures that are known."""
     parts: tuple["Finding", ...] = ()

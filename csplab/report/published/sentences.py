@@ -24,8 +24,8 @@ def values_of(finding: Finding) -> str:
     claim = finding.entry
     if not isinstance(claim, Claim) or not finding.sides:
         return ""
-    texts = _told_apart([side.value for side in finding.sides])
-    pairs = [(side.name, text) for side, text in zip(finding.sides, texts, strict=True)]
+    names, means = zip(*finding.sides, strict=True)
+    pairs = list(zip(names, _told_apart(means), strict=True))
     if any(re.search(r"[,=]|\d$", name) for name, _ in pairs):  # "tenure=50 30.9" is hard to read.
         values = ", against ".join(f"{text} for {name}" for name, text in pairs)
     else:
@@ -140,7 +140,7 @@ def check_table(name: str, findings: list[Finding]) -> Table:
     rows: list[list[Cell]] = []
     for finding in findings:
         texts = [finding.source.source, *finding.remarks, _advice(finding)]
-        remarks = [values_of(finding) if finding.sides else "", *map(footnote, texts)]
+        remarks = [values_of(finding), *map(footnote, texts)]
         remarks += [ratio_text(finding), _known(finding), "REGRESSION" * finding.is_regression]
         low, high = finding.interval or (None, None)
         figures = [_published(finding), finding.ours, low, high]

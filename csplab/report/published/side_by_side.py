@@ -347,8 +347,8 @@ def _listed(findings: list[Finding], places: list[Place]) -> Table:
         elif isinstance(entry, Claim):
             fields = {"kind": "claim", "measure": measure_name(entry.metric, entry.statistic)}
             fields["part of"] = entry.part_of
-            for which, side in zip(("first", "second"), finding.sides, strict=False):
-                fields |= {f"{which} side": side.name, f"{which} value": side.value}
+            for which, (name, value) in zip(("first", "second"), finding.sides, strict=False):
+                fields |= {f"{which} side": name, f"{which} value": value}
         notes = explanation_of(finding)
         if finding.source not in wholes and finding.source.note not in notes:
             notes = f"{notes} {finding.source.note}".strip()  # It may have no row of its own.
