@@ -1,8 +1,8 @@
 """What `csplab status` and `run --dry-run` show. It counts in SQL, and loads no run."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from enum import Enum, auto
+from collections import Counter
+from collections.abc import Iterator
+from enum import Enum
 from pathlib import Path
 from time import time
 from typing import NamedTuple
@@ -31,59 +31,60 @@ class ArmStatus(NamedTuple):
         return self.arm.size - self.progress.stored
 
 
+_NO_CLUE = "no run of their settings has ended, and they have no budget in seconds"
+
+
 class Basis(Enum):
-    """What the time of a run is taken from, the most reliable first."""
+    """What the time of a run is taken from, the most reliable first, and what is said of it."""
 
-    OWN_RUNS = auto()
-    BUDGET = auto()
-    OTHER_CLASSES = auto()
-    UNKNOWN = auto()
-
-
-class TimeLeft(NamedTuple):
-    seconds: float
-    """Without the runs whose time is unknown."""
-    is_for_one_worker: bool
-    """Whether `seconds` is one worker's time, because the number of workers is unknown."""
-    runs: Counter[Basis]
+    OWN_RUNS = ""
+    BUDGET = "are counted at their full budget, since none like them has ended"
+    OTHER_CLASSES = "are guessed from their setting's time on other classes"
+    UNKNOWN = f"are not counted: {_NO_CLUE}"
 
 
-def time_left(arms: Sequence[ArmStatus], pace: Pace | None, waited: float = 0.0) -> TimeLeft:
-    """`waited` is for how many seconds the workers have gone on since the latest result."""
-    means = _means_by_setting(arms)
+def _time_left(
+    arms: list[ArmStatus], pace: Pace | None, waited: float
+) -> tuple[str, Counter[Basis]]:
+    """In words, without the runs whose time is unknown, and how many runs rest on each basis.
+
+    `waited` is for how many seconds the workers have gone on since the latest result.
+    """
+    settings = group_by(arms, lambda status: status.setting)
+    means = {name: _mean_seconds(own) for name, own in settings.items()}
     runs: Counter[Basis] = Counter()
     work = longest_left = longest = 0.0
     for status in arms:
-        basis, seconds = _seconds_per_run(status, means)
+        basis, seconds = _seconds_per_run(status, means[status.setting])
         longest = max(longest, seconds)
         if status.left:
             runs[basis] += status.left
             work += status.left * seconds
             longest_left = max(longest_left, seconds)
     if pace is None or (speed := _speed(pace, longest)) is None:
-        return TimeLeft(work, True, runs)
+        return f"{duration(work)} on one worker", runs
     work += (runs.total() - runs[Basis.UNKNOWN]) * _overhead(pace, longest)
     seconds = max(work / speed, longest_left)  # No run is shared between workers.
-    return TimeLeft(seconds - min(max(waited, 0), longest_left), False, runs)
+    seconds -= min(max(waited, 0), longest_left)
+    if not pace.workers:
+        return f"{duration(seconds)} at the cluster's pace", runs
+    workers = "one worker" if pace.workers == 1 else f"{pace.workers} workers"
+    return f"{duration(seconds)} on {workers}", runs
 
 
-def _means_by_setting(arms: Sequence[ArmStatus]) -> dict[str, float]:
-    seconds: dict[str, float] = defaultdict(float)
-    stored: Counter[str] = Counter()
-    for _, setting, progress in arms:
-        seconds[setting] += progress.seconds
-        stored[setting] += progress.stored
-    return {setting: seconds[setting] / count for setting, count in stored.items() if count}
+def _mean_seconds(arms: list[ArmStatus]) -> float | None:
+    stored = sum(status.progress.stored for status in arms)
+    return sum(status.progress.seconds for status in arms) / stored if stored else None
 
 
-def _seconds_per_run(status: ArmStatus, means: dict[str, float]) -> tuple[Basis, float]:
-    arm, setting, progress = status
+def _seconds_per_run(status: ArmStatus, mean_of_setting: float | None) -> tuple[Basis, float]:
+    arm, _, progress = status
     if progress.stored:
         return Basis.OWN_RUNS, progress.seconds / progress.stored
     if "seconds" in arm.setting.budget:
         return Basis.BUDGET, arm.setting.budget["seconds"]
-    if setting in means:
-        return Basis.OTHER_CLASSES, means[setting]
+    if mean_of_setting is not None:
+        return Basis.OTHER_CLASSES, mean_of_setting
     return Basis.UNKNOWN, 0.0
 
 
@@ -128,7 +129,10 @@ def status_table(directory: Path) -> Table:
             for arm, name in zip(experiment.arms, setting_names(experiment.arms), strict=True)
         ]
         bests = _best_objectives(store, experiment.arms)
-    rows = [_row(name, own) for name, own in group_by(arms, lambda arm: arm.setting).items()]
+    rows: list[list[Cell]] = [
+        [name, *_counts(own), _mean_seconds(own) or None]
+        for name, own in group_by(arms, lambda arm: arm.setting).items()
+    ]
     # Runs that two labels share are made once.
     made = set(map(id, distinct(experiment.arms)))
     notes = list(_notes([s for s in arms if id(s.arm) in made], pace, is_running))
@@ -158,45 +162,26 @@ def _counts(arms: list[ArmStatus]) -> tuple[int, int, int, int]:
     return planned, done, failed, planned - done - failed
 
 
-def _row(setting: str, arms: list[ArmStatus]) -> list[Cell]:
-    seconds = sum(status.progress.seconds for status in arms)
-    stored = sum(status.progress.stored for status in arms)
-    return [setting, *_counts(arms), seconds / stored if seconds else None]
-
-
 def _notes(arms: list[ArmStatus], pace: Pace | None, is_running: bool | None) -> Iterator[str]:
     planned, done, failed, left = _counts(arms)
     yield f"{planned:,} runs: {done:,} done, {failed:,} failed, {left:,} left."
     yield _ACTIVITY[is_running]
     if left:
-        waited = time() - pace.updated if pace and is_running else 0.0
-        yield from _estimate(time_left(arms, pace, waited), pace, is_running)
+        yield from _estimate(arms, pace, is_running)
     if failed:
         yield "`csplab export` has the error of each failed run."
 
 
-def _estimate(left: TimeLeft, pace: Pace | None, is_running: bool | None) -> Iterator[str]:
-    unknown = left.runs[Basis.UNKNOWN]
-    cause = "no run of their settings has ended, and they have no budget in seconds"
-    if unknown == left.runs.total():
-        yield f"The time for the runs that are left cannot be told yet: {cause}."
+def _estimate(arms: list[ArmStatus], pace: Pace | None, is_running: bool | None) -> Iterator[str]:
+    left, runs = _time_left(arms, pace, time() - pace.updated if pace and is_running else 0.0)
+    if runs[Basis.UNKNOWN] == runs.total():
+        yield f"The time for the runs that are left cannot be told yet: {_NO_CLUE}."
         return
-    if left.is_for_one_worker:
-        workers = " on one worker"
-    elif pace and pace.workers:
-        workers = " on one worker" if pace.workers == 1 else f" on {pace.workers} workers"
-    else:
-        workers = " at the cluster's pace"
     resumed = ", once `csplab run` goes on" if is_running is False else ""
-    bound = "more than" if unknown else "about"
-    yield f"Time left: {bound} {duration(left.seconds)}{workers}{resumed}."
-    for basis, remark in (
-        (Basis.BUDGET, "are counted at their full budget, since none like them has ended"),
-        (Basis.OTHER_CLASSES, "are guessed from their setting's time on other classes"),
-        (Basis.UNKNOWN, f"are not counted: {cause}"),
-    ):
-        if left.runs[basis]:
-            yield f"{left.runs[basis]:,} of the runs left {remark}."
+    yield f"Time left: {'more than' if runs[Basis.UNKNOWN] else 'about'} {left}{resumed}."
+    for basis in Basis:
+        if basis.value and runs[basis]:
+            yield f"{runs[basis]:,} of the runs left {basis.value}."
 
 
 def duration(seconds: float) -> str:
