@@ -76,6 +76,12 @@ def test_the_default_target_is_each_instances_least_cost(lab):
     assert annealing.expected("seconds") == inf
 
 
+def test_a_setting_that_is_left_out_still_sets_the_default_target(lab):
+    fill(lab, tabu_wins, "report.settings=annealing")
+    lab("report", "out")
+    assert [row["% reached"] for row in table(lab, "targets")] == ["0"]
+
+
 @pytest.mark.parametrize(("cut_off", "last"), [(True, 1), (False, 0.75)])
 def test_a_run_that_was_cut_off_is_censored_and_one_that_gave_up_is_not(cut_off, last):
     reached, times = np.array([True, False, True, True]), np.array([1.0, 2, 3, 4])

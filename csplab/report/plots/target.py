@@ -32,7 +32,7 @@ def time_to_target_chart(results: Results, attempts: list[Attempts], unit: str) 
     }
     notes = [*_misses(panels, reached), *notes]
     shown, whole = limited(reached or panels)
-    targets = {} if results.decides else targets_of(results)
+    targets = targets_of(results)
     lines = {_with_target(t, p, targets): _distributions(p, unit) for t, p in shown.items()}
     title = (
         f"Runs that have reached the target\nThe target is {describe_target(results)}. "

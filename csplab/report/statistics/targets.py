@@ -10,7 +10,7 @@ from csplab.model.network.objective import cost_reaching, exact, in_digits
 from csplab.model.outcome import StopReason
 from csplab.model.parameters import spell
 from csplab.report.gaps import Reference, answer_of
-from csplab.report.results import Instance, Results, Sample, is_cut_off
+from csplab.report.results import Instance, Results, Sample, by_class, is_cut_off
 from csplab.report.tables.table import Cell, Column, Table
 from csplab.store.records import Record
 
@@ -53,8 +53,7 @@ class Attempts(NamedTuple):
 
 
 def attempts_of(results: Results) -> list[Attempts]:
-    targets = {} if results.decides else targets_of(results)
-    found = []
+    targets, found = targets_of(results), []
     for sample in (sample for sample in results.samples if sample.made and not sample.is_quoted):
         key, traces = sample.arm.instances.key, sample.traces()
         steps = np.split(traces.steps, np.cumsum(traces.lengths[:-1]))
@@ -79,28 +78,19 @@ def _charged(spent: NDArray[np.float64], sample: Sample, unit: str) -> NDArray[n
 
 def targets_of(results: Results) -> dict[Instance, Target]:
     """One for each instance with an answer, so that every setting aims at the same."""
-    stated: dict[str, set[float]] = {}
-    answered: dict[Instance, Reference] = {}
-    least: dict[Instance, int] = {}
-    for sample in results.samples:
-        drawn = sample.arm.instances
-        known = drawn.properties.get("best_known")
-        given = results.options.report.target, sample.arm.setting.budget.get("target"), known
-        if (amount := next((own for own in given if own is not None), None)) is not None:
-            stated.setdefault(drawn.key, set()).add(amount)
-        for record in sample.finished:
-            if record.cost is not None:
-                instance = drawn.key, record.instance
-                if instance not in least:
-                    answered[instance] = sample.reference(record.instance)
-                least[instance] = min(record.cost, least.get(instance, record.cost))
-    return {
-        instance: max(
-            (_stated(amount, reference) for amount in stated.get(instance[0], ())),
-            default=Target(least[instance], reference.shown(least[instance])),
-        )
-        for instance, reference in answered.items()
-    }
+    targets = {}
+    for samples in [] if results.decides else by_class(results):
+        known = samples[0].arm.instances.properties.get("best_known")
+        amounts = {sample.arm.setting.budget.get("target", known) for sample in samples}
+        if results.options.report.target is not None:
+            amounts = {results.options.report.target}
+        for instance in range(max(sample.arm.instance_count for sample in samples)):
+            reference = samples[0].reference(instance)
+            if (least := reference.least_found) is not None:
+                stated = (_stated(amount, reference) for amount in amounts if amount is not None)
+                found = Target(least, reference.shown(least))
+                targets[samples[0].arm.instances.key, instance] = max(stated, default=found)
+    return targets
 
 
 def _stated(amount: float, reference: Reference) -> Target:
