@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import compress
 from typing import Any, TextIO
 
 import numpy as np
@@ -58,13 +59,12 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
     header += [f"algorithm_{n}" if n in taken else n for n in of_settings]
     header += [*_ORIGIN, *(free_name(name, header) for name in _DERIVED)]
     with_objective = has_objectives(store, arms)
-    with_bound = with_objective and any(has_bound(arm.setting.counters) for arm in arms)
-    if with_bound:
-        header.append(free_name(OBJECTIVE_BOUND, header))
-    if with_objective:
-        header.append(free_name(OBJECTIVE, header))
-    with_inputs = any(arm.instances.inputs or arm.setting.inputs for arm in arms)
-    yield [*header, free_name("inputs_hash", header)] if with_inputs else header
+    optional = {
+        OBJECTIVE_BOUND: with_objective and any(has_bound(arm.setting.counters) for arm in arms),
+        OBJECTIVE: with_objective,
+        "inputs_hash": any(arm.instances.inputs or arm.setting.inputs for arm in arms),
+    }
+    yield [*header, *(free_name(name, header) for name in optional if optional[name])]
     references = _references_by_class(store, arms)
     for arm, setting_name in zip(arms, setting_names(arms), strict=True):
         drawn, setting = arm.instances, arm.setting
@@ -72,6 +72,7 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
         values += map(setting.values.get, of_settings)
         values += [setting.algorithm, setting.revision, drawn.generator]
         values.append(store.files.present_path(drawn))
+        inputs = "-".join(filter(None, (drawn.inputs, setting.inputs))) or None
         for record in store.records(arm):
             run = Run(arm, record.instance, record.repetition)
             row = [run.id, drawn.instance_name(run.instance), arm.label, run.repetition]
@@ -86,12 +87,8 @@ def run_rows(store: Store, arms: list[Arm]) -> Iterator[list[Any]]:
             row += [reference.gap(cost), reference.primal_gap(cost)]
             row += [setting.plugin, drawn.plugin, record.solver_version]
             row += [record.cpu_seconds, record.peak_memory]
-            if with_bound:
-                row.append(bound)
-            if with_objective:
-                row.append(_value(cost, record.objective))
-            inputs = "-".join(filter(None, (drawn.inputs, setting.inputs))) or None
-            yield [*row, inputs] if with_inputs else row
+            objective = _value(cost, record.objective)
+            yield [*row, *compress((bound, objective, inputs), optional.values())]
 
 
 def has_objectives(store: Store, arms: list[Arm]) -> bool:

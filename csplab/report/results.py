@@ -106,9 +106,6 @@ class Sample(NamedTuple):
         """How many runs would have ended by themselves, but met their budget or a limit first."""
         return sum(map(is_cut_off, self.finished)) if self.arm.setting.ends_by_itself else 0
 
-    def predates(self, metric: str) -> bool:
-        return any(record.predates(metric) for record in self.finished)
-
     def understates(self, metric: str) -> bool:
         """Whether censored runs make a measure of effort or time only a lower bound."""
         return self.censored > 0 and metric in ("seconds", *self.arm.setting.counters)
@@ -254,8 +251,6 @@ class Results:
         """Without the runs that were stored before csplab recorded this metric."""
         samples = [
             sample._replace(finished=[r for r in sample.finished if not r.predates(metric)])
-            if sample.predates(metric)
-            else sample
             for sample in self.samples
         ]
         return replace(self, samples=samples)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
-from csplab.report.draws import by_instance
+from csplab.report.draws import draws_of
 from csplab.report.plots.axes import plain_numbers
 from csplab.report.plots.canvas import (
     Chart,
@@ -43,12 +43,8 @@ def box_chart(results: Results, metric: str, scale: str) -> Chart | None:
     panels: dict[str, dict[str, Box]] = {}
     remarks = sense_remarks(metric, results)
     for sample in samples:
-        if sample.arm.instance_count == 1:
-            values = [sample.measure(record, metric) for record in sample.finished]
-        else:
-            values = list(by_instance([sample._replace(failed=[])], metric, "mean").values())
         if sample.made:
-            box = Box(values, share_shown([sample]))
+            box = Box(draws_of(sample, metric), share_shown([sample]))
             title = sample.arm.instances.name + remarks[sample.sense]
             panels.setdefault(title, {})[sample.name] = box
     panels = {title: own for title, own in panels.items() if any(b.values for b in own.values())}

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from csplab.config.report_options import Plot, parameter_values
 from csplab.model.parameters import name_with
@@ -100,6 +101,11 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def position_of(sample: Sample, axis: str) -> Any:
+    """None if it has no such parameter."""
+    return as_cell(parameter_values(sample.arm).get(axis))
+
+
 def panel_of(sample: Sample, *axes: str) -> str:
     """The class's name, without the parameters that are on the axes."""
     drawn = sample.arm.instances
@@ -115,7 +121,7 @@ def is_grid_search(results: Results, x: str, by: str) -> bool:
     """Whether the study is all about these two: each panel crosses three or more values of each."""
     panels = grid_panels(results.samples, (x, by)).values()
     return sum(map(len, panels)) == len(results.samples) and all(
-        len({as_cell(parameter_values(sample.arm)[name]) for sample in samples}) >= _FEWEST_VALUES
+        len({position_of(sample, name) for sample in samples}) >= _FEWEST_VALUES
         for samples in panels
         for name in (x, by)
     )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
-from csplab.config.report_options import Plot, Statistic, parameter_values
+from csplab.config.report_options import Plot, Statistic
 from csplab.model.parameters import spell
 from csplab.report.draws import by_instance, independent_draws
 from csplab.report.plots.axes import (
@@ -33,7 +33,7 @@ from csplab.report.plots.canvas import (
     panel_size,
     width_of,
 )
-from csplab.report.plots.selection import grid_panels, is_number, panel_of
+from csplab.report.plots.selection import grid_panels, is_number, panel_of, position_of
 from csplab.report.plots.wording import (
     averaged,
     axis_label,
@@ -47,7 +47,6 @@ from csplab.report.plots.wording import (
 )
 from csplab.report.results import Results, Sample, group_by
 from csplab.report.statistics.intervals import CONFIDENCE, mean_interval
-from csplab.report.tables.table import as_cell
 
 _MOST_MARKERS = 30
 _MOST_BANDS = 2
@@ -58,7 +57,7 @@ _Spread = Literal["band", "bars", None]
 
 def sweep_chart(results: Results, plot: Plot) -> Chart | None:
     x = str(plot.x)
-    samples = [measurable(s, plot.y) for s in results.samples if _position(s, x) is not None]
+    samples = [measurable(s, plot.y) for s in results.samples if position_of(s, x) is not None]
     panels: dict[str, dict[str, list[Sample]]] = {}
     remarks = sense_remarks(plot.y, results)
     for sample in samples:
@@ -69,13 +68,13 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
         return None
     y_label, x_label = axis_label(plot.y, results), axis_label(x, results)
     notes = left_out_runs(samples, in_prose(y_label))
-    places = {t: {_position(s, x) for own in panels[t].values() for s in own} for t in panels}
+    places = {t: {position_of(s, x) for own in panels[t].values() for s in own} for t in panels}
     lone = [title for title in panels if len(places[title]) == 1]
     if 0 < len(lone) < len(panels):
         panels = {title: panels[title] for title in panels if title not in set(lone)}
         notes.append(f"Only one value of {x}, and so no panel: {some_names(lone)}.")
 
-    positions = in_order({_position(sample, x) for sample in samples})
+    positions = in_order({position_of(sample, x) for sample in samples})
     names = None if all(map(is_number, positions)) else positions
     shown, whole = limited(panels)
     drawn = {
@@ -95,11 +94,6 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
     title = f"{subject} against {in_prose(x_label)}\n{method}"
     draw = partial(_draw, plot, spread, names)
     return Chart(title, x_label, y_label, drawn, draw, whole, notes=tuple(notes))
-
-
-def _position(sample: Sample, x: str) -> Any:
-    value = parameter_values(sample.arm).get(x)
-    return None if value is None else as_cell(value)
 
 
 def _spread_for(panels: Mapping[str, Mapping[str, Curve]], numeric: bool) -> _Spread:
@@ -132,7 +126,7 @@ def in_order(values: Iterable[Any]) -> list[Any]:
 
 def _curve(samples: list[Sample], plot: Plot, names: list[Any] | None) -> Curve:
     """If the axis has `names` and not numbers, a point lies at the place of its name."""
-    at = group_by(samples, lambda sample: _position(sample, str(plot.x)))
+    at = group_by(samples, lambda sample: position_of(sample, str(plot.x)))
     xs = in_order(at)
     least, mean, most = np.array([_point(at[x], plot) for x in xs]).T
     censored = [i for i, x in enumerate(xs) if any(s.understates(plot.y) for s in at[x])]
@@ -142,7 +136,6 @@ def _curve(samples: list[Sample], plot: Plot, names: list[Any] | None) -> Curve:
 
 
 def _point(samples: list[Sample], plot: Plot) -> tuple[float, ...]:
-    samples = [sample._replace(failed=[]) for sample in samples]
     if is_property(plot.y, samples):
         return (fmean(by_instance(samples, plot.y, "mean").values()),) * 3
     if not _shows_interval(plot):
@@ -228,11 +221,11 @@ def heat_map_chart(results: Results, plot: Plot) -> Chart | None:
 
 
 def _grid(samples: list[Sample], names: tuple[str, str], metric: str) -> Grid:
-    cells = group_by(samples, lambda s: tuple(as_cell(parameter_values(s.arm)[n]) for n in names))
+    cells = group_by(samples, lambda s: tuple(position_of(s, name) for name in names))
     columns, rows = (in_order({cell[axis] for cell in cells}) for axis in range(2))
     means = np.full((len(rows), len(columns)), np.nan)
     for (column, row), own in cells.items():
-        if values := by_instance([sample._replace(failed=[]) for sample in own], metric, "mean"):
+        if values := by_instance(own, metric, "mean"):
             means[rows.index(row), columns.index(column)] = fmean(values.values())
     return Grid(columns, rows, means)
 

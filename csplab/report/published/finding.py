@@ -136,7 +136,7 @@ def mixes_senses(samples: list[Sample], metric: str) -> str:
 def obstacle_in(samples: list[Sample], metric: str, draws: int) -> str:
     if not all(sample.complete for sample in samples):
         return "Some runs are missing or failed. Finish them with `csplab run`."
-    if any(sample.predates(metric) for sample in samples):
+    if any(record.predates(metric) for sample in samples for record in sample.finished):
         return f"Some runs were stored before csplab recorded {metric}. Run into a new directory."
     if draws < FEWEST_DRAWS:
         unit, key = draws_are(samples)

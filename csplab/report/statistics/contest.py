@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from enum import Enum, auto
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import combinations, compress, count, product, starmap
+from itertools import combinations, compress, count, product
 from math import comb, inf, lcm
 from typing import NamedTuple
 
@@ -25,7 +25,6 @@ _NOT_MADE = -1
 class Margins(NamedTuple):
     """How some settings fare against some rivals, on the runs that all of them have made."""
 
-    settings: list[int]
     instances: Integers
     runs: Integers
     """How many each setting has on each of those instances."""
@@ -53,8 +52,7 @@ class Scores:
         for row, name in enumerate(self.names):
             for (instance, repetition), score in rivals[name].items():
                 by_instance.setdefault(instance, []).append((row, repetition, score))
-        self.instance_count = len(by_instance)
-        self._answered = np.zeros((len(self.names), self.instance_count), bool)
+        self._answered = np.zeros((len(self.names), len(by_instance)), bool)
         instance_of_column: list[int] = []
         cells, first_place = [], 0
         for index, runs in enumerate(by_instance.values()):
@@ -71,13 +69,10 @@ class Scores:
         rows, columns, values = np.array(cells, np.int64).reshape(-1, 3).T
         self.places[rows, columns] = values
         self._made = self.places != _NOT_MADE
-        self._is_complete = len(cells) == self.places.size
         self.is_shared = self._made.sum(axis=0) > 1  # By column: whether two settings have made it.
 
     def shared_places(self, first: int, second: int) -> tuple[list[int], list[int]]:
         """Those of two settings, for the runs that both have made."""
-        if self._is_complete:
-            return self.places[first].tolist(), self.places[second].tolist()
         shared = self._made[first] & self._made[second]
         return self.places[first, shared].tolist(), self.places[second, shared].tolist()
 
@@ -94,15 +89,16 @@ class Scores:
         first, end = starts * len(rivals), (starts + runs) * len(rivals)  # In `others`.
         losses = np.add.reduceat(others.searchsorted(own, "left"), starts, axis=1) - runs * first
         wins = runs * end - np.add.reduceat(others.searchsorted(own, "right"), starts, axis=1)
-        return Margins(settings, instances, runs, wins - losses)
+        return Margins(instances, runs, wins - losses)
 
     def mean_ranks(self) -> dict[str, Fraction]:
         """1 plus each rival's mean A against the setting, best first. They are exact, for ties."""
         ranks = [Fraction(len(self.names) + 1, 2)] * len(self.names)
-        for margins in filter(None, starmap(self.margins, product(self._alike(), repeat=2))):
-            advantages, denominator = margins.whole_advantages()
-            for row, own in zip(margins.settings, advantages, strict=True):
-                ranks[row] -= Fraction(sum(own), 2 * denominator * len(own))
+        for group, rivals in product(self._alike(), repeat=2):
+            if margins := self.margins(group, rivals):
+                advantages, denominator = margins.whole_advantages()
+                for row, own in zip(group, advantages, strict=True):
+                    ranks[row] -= Fraction(sum(own), 2 * denominator * len(own))
         return dict(sorted(zip(self.names, ranks, strict=True), key=lambda item: item[1]))
 
     def wins(self) -> dict[str, int]:
@@ -112,13 +108,12 @@ class Scores:
         """
         advantages = np.zeros(self._answered.shape)
         has_rival = np.zeros_like(self._answered)
-        for group in (groups := self._alike()):
-            for rivals in groups:
-                is_alone = rivals is group and len(group) == 1
-                if not is_alone and (margins := self.margins(group, rivals)):
-                    cells = np.ix_(np.array(group), margins.instances)
-                    advantages[cells] += margins.net_wins / margins.runs**2
-                    has_rival[cells] = True
+        for group, rivals in product(self._alike(), repeat=2):
+            is_alone = rivals == group and len(group) == 1
+            if not is_alone and (margins := self.margins(group, rivals)):
+                cells = np.ix_(np.array(group), margins.instances)
+                advantages[cells] += margins.net_wins / margins.runs**2
+                has_rival[cells] = True
         advantages = np.where(has_rival & self._answered, advantages.round(12), -inf)
         won = (advantages > -inf) & (advantages == advantages.max(axis=0, initial=-inf))
         return dict(zip(self.names, won.sum(axis=1).tolist(), strict=True))
