@@ -19,8 +19,8 @@ from csplab.report.plots.canvas import (
     width_of,
 )
 
-_MARKERS_PER_CURVE = 5
-_MOST_STEPS = 400
+_MOST_MARKERS = 30
+_MARKERS_OF_MANY = 5
 
 
 class Line(NamedTuple):
@@ -44,46 +44,24 @@ class Curve(NamedTuple):
     best_known: float | None = None
 
 
-def pen(style: Style, joined: bool = True, marked: bool = True) -> dict[str, Any]:
+def pen(style: Style) -> dict[str, Any]:
     """The arguments of a Matplotlib line. They scale with the figure's text."""
-    dashes = (0, style.dashes) if style.dashes else "-"
     return {
         "color": style.color,
-        "linestyle": dashes if joined else "",
+        "linestyle": (0, style.dashes) if style.dashes else "-",
         "linewidth": 0.15 * font_size(),
-        "marker": style.marker if marked else "",
+        "marker": style.marker,
         "markersize": {"*": 0.75, "X": 0.58, "P": 0.58}.get(style.marker, 0.48) * font_size(),
         "markeredgewidth": 0,
     }
 
 
-def draw_line(axes: Axes, line: Line, style: Style, steps: bool = False) -> None:
-    """With a few markers, evenly spaced on the horizontal axis, whose scale has to be set."""
+def draw_line(axes: Axes, line: Line, style: Style, **more: Any) -> None:
+    """Each point gets a marker or, if there are many, only a few do."""
     x, y = (values[np.isfinite(line.y)] for values in line)
-    if not len(x):
-        return
-    scale = axes.xaxis.get_transform()
-    places = scale.transform(x.astype(float))
-    shares = (np.arange(_MARKERS_PER_CURVE) + style.stagger) / _MARKERS_PER_CURVE
-    marked = places[0] + shares * (places[-1] - places[0])
-    if steps:
-        heights = y[np.searchsorted(places, marked, side="right") - 1]
-        kept = _visible_steps(places)
-        x, y = x[kept], y[kept]
-    else:
-        scale_of_y = axes.yaxis.get_transform()
-        between = np.interp(marked, places, scale_of_y.transform(y))
-        heights = scale_of_y.inverted().transform(between)
-    axes.plot(x, y, drawstyle="steps-post" if steps else "default", **pen(style, marked=False))
-    axes.plot(scale.inverted().transform(marked), heights, **pen(style, joined=False))
-
-
-def _visible_steps(places: NDArray[np.float64]) -> NDArray[np.intp]:
-    """The first, and the last in each narrow strip of the axis. A file need hold no more."""
-    if len(places) <= _MOST_STEPS:
-        return np.arange(len(places))
-    strips = np.linspace(places[0], places[-1], _MOST_STEPS)
-    return np.union1d([0], np.searchsorted(places, strips, side="right") - 1)
+    every = 1 if len(x) <= _MOST_MARKERS else len(x) // _MARKERS_OF_MANY
+    markers = {"markevery": (int(style.stagger * every), every)}
+    axes.plot(x, y, **(pen(style) | markers | more))
 
 
 _SUFFIXES = ((1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))

@@ -18,7 +18,6 @@ from csplab.report.plots.axes import (
     Line,
     draw_line,
     named_ticks,
-    pen,
     plain_numbers,
     short_number,
 )
@@ -48,7 +47,6 @@ from csplab.report.plots.wording import (
 from csplab.report.results import Results, Sample, group_by
 from csplab.report.statistics.intervals import CONFIDENCE, mean_interval
 
-_MOST_MARKERS = 30
 _MOST_BANDS = 2
 _MOST_BARS = 120  # In one panel.
 
@@ -182,14 +180,9 @@ def _draw_curve(
     if spread == "band":
         axes.fill_between(x, least, most, color=style.color, alpha=0.15, lw=0)
     elif spread == "bars":
-        ends = np.column_stack([least, most, np.full(len(x), np.nan)]).ravel()
-        axes.plot(
-            np.repeat(x, 3), ends, color=style.color, lw=0.07 * font_size(), transform=shifted
-        )
-    if joined and not shift and len(x) > _MOST_MARKERS:
-        draw_line(axes, Line(x, mean), style)
-    else:
-        axes.plot(x, mean, transform=shifted, **pen(style, joined))
+        axes.vlines(x, least, most, color=style.color, lw=0.07 * font_size(), transform=shifted)
+    unjoined = {} if joined else {"linestyle": "", "markevery": 1}
+    draw_line(axes, Line(x, mean), style, transform=shifted, **unjoined)
     hollow: dict[str, Any] = {"color": style.color, "fillstyle": "none", "transform": shifted}
     for points, marker in ((list(censored), "^"), (list(incomplete), "o")):
         if points:

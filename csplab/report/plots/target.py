@@ -8,14 +8,14 @@ from statistics import median
 import numpy as np
 from matplotlib.axes import Axes
 
-from csplab.report.plots.axes import Line, draw_line, pen, plain_numbers
+from csplab.report.plots.axes import Line, draw_line, plain_numbers
 from csplab.report.plots.canvas import Chart, Styles, limited, names_in
 from csplab.report.plots.wording import axis_label, counted, counting, in_prose, shared, some_names
 from csplab.report.results import Instance, Results
 from csplab.report.statistics.targets import Attempts, Target, describe_target, targets_of
 from csplab.report.traces import least_measurable
 
-_MOST_MARKERS = 30
+_POINTS = 1000
 
 
 def time_to_target_chart(results: Results, attempts: list[Attempts], unit: str) -> Chart | None:
@@ -166,8 +166,10 @@ def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set(xscale="log", ylim=(-3, 103), xmargin=0.02)
     plain_numbers(axes.xaxis)
     plain_numbers(axes.yaxis)
-    for name, line in lines.items():
-        draw_line(axes, line, styles[name], steps=True)
+    for name, (x, y) in lines.items():
+        even = np.geomspace(x[0], x[-1], _POINTS)  # So that the markers are evenly spaced too.
+        heights = y[np.searchsorted(x, even, side="right") - 1]
+        draw_line(axes, Line(even, heights), styles[name], drawstyle="steps-post")
 
 
 def _draw_cactus(instances: int, axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
@@ -175,7 +177,4 @@ def _draw_cactus(instances: int, axes: Axes, lines: Mapping[str, Line], styles: 
     plain_numbers(axes.xaxis, whole=True)
     plain_numbers(axes.yaxis)
     for name, line in lines.items():
-        if len(line.x) <= _MOST_MARKERS:
-            axes.plot(*line, **pen(styles[name]))
-        else:
-            draw_line(axes, line, styles[name])
+        draw_line(axes, line, styles[name])
