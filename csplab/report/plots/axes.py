@@ -60,7 +60,7 @@ def draw_line(axes: Axes, line: Line, style: Style, **more: Any) -> None:
     """Each point gets a marker or, if there are many, only a few do."""
     x, y = (values[np.isfinite(line.y)] for values in line)
     every = 1 if len(x) <= _MOST_MARKERS else len(x) // _MARKERS_OF_MANY
-    markers = {"markevery": (int(style.stagger * every), every)}
+    markers: dict[str, Any] = {"markevery": (int(style.stagger * every), every)}
     axes.plot(x, y, **(pen(style) | markers | more))
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
+from csplab.config.report_options import Plot
 from csplab.report.draws import draws_of
 from csplab.report.plots.axes import plain_numbers
 from csplab.report.plots.canvas import (
@@ -38,7 +39,8 @@ class Box(NamedTuple):
     """After its name: how many of its runs it shows, unless that is all of them."""
 
 
-def box_chart(results: Results, metric: str, scale: str) -> Chart | None:
+def box_chart(results: Results, plot: Plot) -> Chart | None:
+    metric = plot.y
     samples = [measurable(sample, metric) for sample in results.samples]
     panels: dict[str, dict[str, Box]] = {}
     remarks = sense_remarks(metric, results)
@@ -60,7 +62,7 @@ def box_chart(results: Results, metric: str, scale: str) -> Chart | None:
     )
     title = f"Spread of {in_prose(label)}\nMedian, quartiles and range of {', or of '.join(draws)}."
     notes = tuple(left_out_runs(samples, in_prose(label)))
-    return Chart(title, label, "", shown, partial(_draw, scale), whole, size, notes)
+    return Chart(title, label, "", shown, partial(_draw, plot.scale), whole, size, notes)
 
 
 def _draw(scale: str, axes: Axes, boxes: Mapping[str, Box], styles: Styles) -> None:

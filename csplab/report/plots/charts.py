@@ -10,7 +10,7 @@ from csplab.config.report_options import Appearance, Plot
 from csplab.report.analysis import Analysis, analyze
 from csplab.report.plots.box import box_chart
 from csplab.report.plots.canvas import Chart, styles_of
-from csplab.report.plots.convergence import convergence_chart, ecdf_chart, primal_gap_chart
+from csplab.report.plots.convergence import convergence_chart, pooled_chart
 from csplab.report.plots.critical_difference import critical_difference_chart
 from csplab.report.plots.layout import draw_chart
 from csplab.report.plots.paving import paving_figure, stored_thumbnails
@@ -21,6 +21,14 @@ from csplab.report.plots.target import cactus_chart, profile_chart, time_to_targ
 from csplab.report.plots.wording import is_property
 from csplab.report.results import Results
 
+_OF_METRICS = {
+    "convergence": convergence_chart,
+    "ecdf": pooled_chart,
+    "sweep": sweep_chart,
+    "heat-map": heat_map_chart,
+    "scatter": scatter_chart,
+    "box": box_chart,
+}
 _OF_TARGETS = {
     "time-to-target": time_to_target_chart,
     "cactus": cactus_chart,
@@ -62,20 +70,9 @@ def chart_of(analysis: Analysis, plot: Plot) -> Chart | None:
     if is_property(plot.y, results.samples):  # It is the same for every setting.
         unnamed = [s._replace(arm=s.arm._replace(label=""), swept={}) for s in results.samples]
         results = replace(results, samples=unnamed)
-    match plot.kind:
-        case "convergence" if plot.y == "primal_gap":
-            return primal_gap_chart(results, unit, plot.scale)
-        case "convergence":
-            return convergence_chart(results, plot)
-        case "ecdf":
-            return ecdf_chart(results, unit)
-        case "sweep":
-            return sweep_chart(results, plot)
-        case "heat-map":
-            return heat_map_chart(results, plot)
-        case "scatter":
-            return scatter_chart(results, plot)
-    return box_chart(results, plot.y, plot.scale)
+    if plot.kind == "convergence" and plot.y == "primal_gap":
+        return pooled_chart(results, plot)
+    return _OF_METRICS[plot.kind](results, plot)
 
 
 def _on_instances(results: Results, names: tuple[str, ...]) -> Results:

@@ -3,10 +3,9 @@
 Across instances they average a score of the primal gap, so that none outweighs another by scale.
 """
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
 from csplab.report.gaps import NO_ANSWER
-from csplab.report.plots.axes import Curve, Line, draw_line, plain_numbers
+from csplab.report.plots.axes import Curve, Line, draw_line
 from csplab.report.plots.canvas import Chart, Styles, font_size, limited
 from csplab.report.plots.wording import (
     averaged,
@@ -22,13 +21,13 @@ from csplab.report.plots.wording import (
     counted,
     counting,
     in_prose,
+    lacking,
     left_out_runs,
     measurable,
     sense_remarks,
     share_shown,
-    shared,
 )
-from csplab.report.results import Instance, Results, Sample, group_by
+from csplab.report.results import Results, Sample, coverage, group_by
 from csplab.report.traces import Traces, least_measurable, spent_by
 
 _MOST_BANDS = 3
@@ -132,8 +131,6 @@ def _draw(
         axes.set_yscale("log")
     elif is_log:
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-    plain_numbers(axes.xaxis)
-    plain_numbers(axes.yaxis)
     if known is not None:
         axes.axhline(known, color="0.4", linewidth=0.08 * font_size())
     for name, curve in curves.items():
@@ -155,105 +152,71 @@ LADDER = np.array([0, *(10 ** (step / 5) for step in range(-5, 10))])
 
 _SMALL_GAP = 3  # In percent. If a curve ends below it, a linear axis would hide the differences.
 
+
 Score = Callable[[NDArray[np.float64]], NDArray[np.float64]]
-
-
-class _Pool(NamedTuple):
-    lines: dict[str, Line]
-    instances: int
-    notes: tuple[str, ...]
-
-
-def primal_gap_chart(results: Results, unit: str, scale: str) -> Chart | None:
-    if not (pool := _pool(results, unit, scale, lambda gaps: gaps)):
-        return None
-    title = (
-        f"Mean primal gap over {counted(pool.instances, 'instance')}\n"
-        f"To {results.best} known or found. A run that fails or has no answer yet counts 100%."
-    )
-    shown, whole = limited({"": pool.lines})
-    labels = axis_label(unit, results), "primal gap (%)"
-    return Chart(title, *labels, shown, partial(_draw_gaps, scale), whole, notes=pool.notes)
-
-
-def ecdf_chart(results: Results, unit: str) -> Chart | None:
-    if not (pool := _pool(results, unit, "log", _targets_reached)):
-        return None
-    title = (
-        f"Targets reached on {counted(pool.instances, 'instance')}\n"
-        f"Each has {len(LADDER)} targets: primal gaps from {LADDER[-1]:.0f}% down to "
-        f"{LADDER[1]:g}%, and {results.best} known or found. A failed run reaches none."
-    )
-    shown, whole = limited({"": pool.lines})
-    labels = axis_label(unit, results), "targets reached (%)"
-    return Chart(title, *labels, shown, _draw_shares, whole, notes=pool.notes)
 
 
 def _targets_reached(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
     return 100 * (1 - np.searchsorted(LADDER, gaps, side="left") / len(LADDER))
 
 
-def _pool(results: Results, unit: str, scale: str, score: Score) -> _Pool | None:
-    """Each setting's mean score, over the instances that all of them have been run on."""
+def pooled_chart(results: Results, plot: Plot) -> Chart | None:
+    """Each setting's mean primal gap or share of targets, on the instances that all have run on."""
+    unit, is_ecdf = plot.x or results.unit, plot.kind == "ecdf"
+    scale, score = ("log", _targets_reached) if is_ecdf else (plot.scale, np.asarray)
     samples, notes = counting(unit, results.samples)
-    settings = group_by((s for s in samples if s.made), lambda s: s.name)
-    tried = {
-        name: {(s.arm.instances.key, r.instance): None for s in own for r in s.made}
-        for name, own in settings.items()
-    }
-    common, lacking = shared(tried, "instance")
+    every, common = coverage(samples)
     if not common:
         return None
-    grid, included = _grid_for(samples, unit, scale), set(common)
-    at_start = score(np.array([NO_ANSWER]))[0]
+    grid, at_start = _grid_for(samples, unit, scale), score(np.array([NO_ANSWER]))[0]
     lines = {}
-    for name, own in settings.items():
-        changes = sum(_changes(sample, included, score, unit, grid) for sample in own)
+    for name, own in group_by((s for s in samples if s.made), lambda s: s.name).items():
+        changes = sum(_changes(sample.on_instances(common), score, unit, grid) for sample in own)
         # Rounding removes what the sum of many small steps leaves of an exact 0.
         lines[name] = Line(grid, np.round(at_start + np.cumsum(changes) / len(common), 9) + 0)
     of_class = {sample.arm.instances.key: sample for sample in samples}
     if unanswered := sum(of_class[k].reference(i).least_found is None for k, i in common):
         notes.insert(0, f"No run found an allowed assignment on {counted(unanswered, 'instance')}.")
-    return _Pool(lines, len(common), (*lacking, *notes))
+    notes = [*lacking(len(every) - len(common), "instance"), *notes]
+    title, y_label = _wording(is_ecdf, counted(len(common), "instance"), results)
+    shown, whole = limited({"": lines})
+    draw = partial(_draw_scores, scale, not is_ecdf)
+    return Chart(title, axis_label(unit, results), y_label, shown, draw, whole, notes=tuple(notes))
 
 
-def _changes(
-    sample: Sample, included: set[Instance], score: Score, unit: str, grid: NDArray[np.float64]
-) -> NDArray[Any]:
+def _wording(is_ecdf: bool, instances: str, results: Results) -> tuple[str, str]:
+    """The title, and the label of the vertical axis."""
+    best = f"{results.best} known or found"
+    if not is_ecdf:
+        method = f"To {best}. A run that fails or has no answer yet counts 100%."
+        return f"Mean primal gap over {instances}\n{method}", "primal gap (%)"
+    method = (
+        f"Each has {len(LADDER)} targets: primal gaps from {LADDER[-1]:.0f}% down to "
+        f"{LADDER[1]:g}%, and {best}. A failed run reaches none."
+    )
+    return f"Targets reached on {instances}\n{method}", "targets reached (%)"
+
+
+def _changes(sample: Sample, score: Score, unit: str, grid: NDArray[np.float64]) -> NDArray[Any]:
     """By how much its instances' mean scores change, in sum, at each point of the grid."""
-    weights = np.zeros(sample.arm.instance_count)
-    for instance, runs in Counter(record.instance for record in sample.made).items():
-        if (sample.arm.instances.key, instance) in included:
-            weights[instance] = 1 / runs
     traces = sample.traces()
+    runs = np.bincount(np.array([record.instance for record in traces.runs], np.int64))
     before, after = traces.gaps(sample.references)
-    steps = weights[traces.instance] * (score(after) - score(before))
+    steps = (score(after) - score(before)) / runs[traces.instance]
     return np.bincount(_cells_of(traces, unit, grid), steps, len(grid))
 
 
-def _draw_gaps(scale: str, axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
-    axes.set_xscale(scale)
-    lowest = min(line.y[-1] for line in lines.values())
-    if scale == "log" and lowest < _SMALL_GAP:
-        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-        axes.set_ylim(lowest - 0.1 - lowest / 4, 1.2 * NO_ANSWER)
-    else:
-        axes.set_ylim(-3, 103)
-    _draw_lines(axes, lines, styles)
-
-
-def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
-    axes.set(xscale="log", ylim=(-3, 103))
-    _draw_lines(axes, lines, styles)
-
-
-def _draw_lines(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
+def _draw_scores(
+    scale: str, magnify_zero: bool, axes: Axes, lines: Mapping[str, Line], styles: Styles
+) -> None:
     """A logarithmic axis starts shortly before the first curve moves."""
-    start = 0
-    if axes.get_xscale() == "log":
+    axes.set(xscale=scale, ylim=(-3, 103))
+    start, lowest = 0, min(line.y[-1] for line in lines.values())
+    if scale == "log":
         moves = [int(np.argmax(y != y[0])) for _, y in lines.values() if y[-1] != y[0]]
         start = max(0, min(moves, default=0) - 10)
-    plain_numbers(axes.xaxis)
-    plain_numbers(axes.yaxis)
+        if magnify_zero and lowest < _SMALL_GAP:
+            axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+            axes.set_ylim(lowest - 0.1 - lowest / 4, 1.2 * NO_ANSWER)
     for name, (x, y) in lines.items():
         draw_line(axes, Line(x[start:], y[start:]), styles[name])

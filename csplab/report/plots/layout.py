@@ -11,7 +11,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from csplab.config.report_options import Appearance
-from csplab.report.plots.axes import pen
+from csplab.report.plots.axes import pen, plain_numbers
 from csplab.report.plots.canvas import (
     POINTS_PER_INCH,
     UNNAMED,
@@ -195,6 +195,9 @@ def _add_panels(figure: Figure, chart: Chart, frame: _Frame, styles: Styles) -> 
         axes.set_xlabel(chart.x_label if is_lowest else "", labelpad=0.3 * frame.font)
         axes.set_ylabel(chart.y_label if index % frame.columns == 0 else "")
         chart.draw(axes, curves, styles)
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.isDefault_majloc:  # The chart has chosen no ticks of its own.
+                plain_numbers(axis)
         panels.append(axes)
     return panels
 

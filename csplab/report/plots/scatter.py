@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
-from csplab.report.plots.axes import plain_numbers
 from csplab.report.plots.canvas import Chart, Counts, Styles, font_size
 from csplab.report.plots.wording import axis_label, capitalized, counted, in_prose, shared
 from csplab.report.results import Instance, Results, Sample, group_by
@@ -72,5 +71,3 @@ def _draw(scale: str, axes: Axes, curves: Mapping[str, NDArray[np.float64]], _: 
             draw_line(border, color="0.5", linestyle="--", linewidth=0.08 * font_size())
     axes.plot(*points.clip(below, above), "o", markersize=0.5 * font_size(), alpha=0.7, mew=0)
     axes.set(xlim=(start, end), ylim=(start, end), box_aspect=1)
-    plain_numbers(axes.xaxis)
-    plain_numbers(axes.yaxis)

@@ -161,7 +161,6 @@ def _draw(
     else:
         named_ticks(axes.xaxis, list(map(spell, names)))
         axes.set_xlim(-0.5, len(names) - 0.5)
-    plain_numbers(axes.yaxis)
     apart = font_size() * min(0.45, 3.2 / len(curves)) if spread == "bars" else 0
     for index, (name, curve) in enumerate(curves.items()):
         shift = apart * (index - (len(curves) - 1) / 2)

@@ -164,8 +164,6 @@ def _times_to_target(
 
 def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set(xscale="log", ylim=(-3, 103), xmargin=0.02)
-    plain_numbers(axes.xaxis)
-    plain_numbers(axes.yaxis)
     for name, (x, y) in lines.items():
         even = np.geomspace(x[0], x[-1], _POINTS)  # So that the markers are evenly spaced too.
         heights = y[np.searchsorted(x, even, side="right") - 1]
@@ -175,6 +173,5 @@ def _draw_shares(axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
 def _draw_cactus(instances: int, axes: Axes, lines: Mapping[str, Line], styles: Styles) -> None:
     axes.set(yscale="log", xlim=(0, 1.02 * instances))
     plain_numbers(axes.xaxis, whole=True)
-    plain_numbers(axes.yaxis)
     for name, line in lines.items():
         draw_line(axes, line, styles[name])

@@ -200,9 +200,11 @@ def shared(values: Mapping[str, Mapping[T, object]], noun: str) -> tuple[list[T]
     """The instances or runs that every setting has, and a note on the others."""
     every = dict.fromkeys(key for own in values.values() for key in own)
     common = [key for key in every if all(key in own for own in values.values())]
-    if len(common) == len(every):
-        return common, []
-    return common, [f"Left out: {counted(len(every) - len(common), noun)} that some setting lacks."]
+    return common, lacking(len(every) - len(common), noun)
+
+
+def lacking(count: int, noun: str) -> list[str]:
+    return [f"Left out: {counted(count, noun)} that some setting lacks."] if count else []
 
 
 def some_names(names: Iterable[str]) -> str:
