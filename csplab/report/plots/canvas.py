@@ -186,9 +186,11 @@ class Chart(NamedTuple):
     whole: Counts
     """How many there were before `limited` cut them down."""
     panel_size: tuple[float, float] | None = None
-    """In inches, for panels that name their own rows, and so need no legend."""
+    """In inches, for panels that name their own rows, so that the legend does not."""
     notes: tuple[str, ...] = ()
     """What is left out, and what a mark means. They stay when the title is turned off."""
+    keys: Mapping[str, Style] = {}
+    """What the legend explains, if it has a `panel_size`."""
 
 
 def names_in(panels: Mapping[str, Mapping[str, Any]]) -> list[str]:

@@ -74,9 +74,10 @@ def draw_chart(chart: Chart, styles: Styles, appearance: Appearance) -> Figure:
         frame, height = _fitted(chart, appearance, *appearance.size), appearance.size[1]
     else:
         frame, height = _roomy(chart, appearance)
-    styles = {name: styles.get(name, UNNAMED) for name in names_in(frame.panels)}
+    styles = {name: styles.get(name, UNNAMED) for name in names_in(frame.panels)} | {**chart.keys}
     with mpl.rc_context({"font.size": frame.font}):
-        figure = blank_figure((frame.width, height), for_print=bool(appearance.size))
+        dpi = min(_PRINT_DPI, _MOST_PIXELS // max(appearance.size)) if appearance.size else None
+        figure = Figure((frame.width, height), dpi)
         rect = 0, frame.below / height, 1, 1 - (frame.above + frame.below) / height
         figure.set_layout_engine(engine := ConstrainedLayoutEngine(rect=rect))
         panels = _add_panels(figure, chart, frame, styles)
@@ -86,15 +87,6 @@ def draw_chart(chart: Chart, styles: Styles, appearance: Appearance) -> Figure:
         figure.set_layout_engine(None)
         _add_text(figure, frame, styles)
     return figure
-
-
-def blank_figure(size: tuple[float, float], for_print: bool) -> Figure:
-    return Figure(size, dpi=min(_PRINT_DPI, _MOST_PIXELS // max(size)) if for_print else None)
-
-
-def font_for(width: float, height: float) -> float:
-    """For a figure that is printed at the size it was given."""
-    return 7 if width < 5 or height < 3 else 8
 
 
 def _roomy(chart: Chart, appearance: Appearance) -> tuple[_Frame, float]:
@@ -109,7 +101,7 @@ def _roomy(chart: Chart, appearance: Appearance) -> tuple[_Frame, float]:
 
 def _fitted(chart: Chart, appearance: Appearance, width: float, height: float) -> _Frame:
     """Text never shrinks to fit. Panels give way first, then the method, and then curves."""
-    font = font_for(width, height)
+    font = 7 if width < 5 or height < 3 else 8
     least_width = _SMALLEST_PANEL[0] * (2 if chart.panel_size else 1)
     most_columns = max(1, int(width / least_width))
 
@@ -147,7 +139,8 @@ def _frame(chart: Chart, look: Appearance, most: Counts, width: float, font: flo
 
     names = names_in(panels)
     key = (_KEY + _KEY_GAP) * letter
-    legend = {n: shortened(n, room - key, font) for n in names if n and not chart.panel_size}
+    listed = chart.keys if chart.panel_size else names
+    legend = {name: shortened(name, room - key, font) for name in listed if name}
     widths = [key + width_of(label, font) + _COLUMN_GAP * letter for label in legend.values()]
 
     cuts = [f"{len(panels)} of {chart.whole.panels:,} panels"] * (len(panels) < chart.whole.panels)

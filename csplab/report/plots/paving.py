@@ -1,34 +1,36 @@
 """Pictures of pavings, like Figure 3 of Christie, Normand and Truchet."""
 
+from collections.abc import Mapping
 from functools import reduce
-from math import ceil
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Rectangle
 
 from csplab.config.report_options import Appearance
 from csplab.formats.yaml.document import parse
 from csplab.formats.yaml.numeric import NumericReader
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.stated.expressions import Call, Expression, Reference
-from csplab.report.plots.canvas import font_size, wrapped
-from csplab.report.plots.layout import blank_figure, font_for
+from csplab.report.plots.canvas import Chart, Counts, Style, Styles, font_size
+from csplab.report.plots.layout import draw_chart
 from csplab.report.results import Results, group_by
 from csplab.report.tables.table import one_line
 from csplab.store.paving_thumbnail import THUMBNAIL, PavingThumbnail
 
 _COLORS = ("#00000000", "#0072B2", "#F0A878", "#D55E00")  # As the thumbnail numbers its pixels.
+_KEYS = {
+    "inner boxes": Style(_COLORS[2], marker="s"),
+    "boundary boxes": Style(_COLORS[1], marker="s"),
+    "a constraint's border": Style("gray", marker=""),
+}
 _GRID = 160
 _VOLUME = "boundary_volume"
 _MOST_OUTLINES = 300
 _MOST_PANELS = 6
-_SMALLEST_PAIR = 3.2, 2.0  # In inches.
 _UFUNCS: dict[str, Any] = {
     **{"add": np.add, "sub": np.subtract, "mul": np.multiply, "/": np.divide, "pow": np.power},
     **{"min": np.minimum, "max": np.maximum, "neg": np.negative},
@@ -54,54 +56,24 @@ def stored_thumbnails(results: Results) -> dict[str, PavingThumbnail]:
 def paving_figure(
     thumbnails: dict[str, PavingThumbnail], appearance: Appearance | None = None
 ) -> Figure:
-    """For each, the whole domain beside a close view of the boxes."""
-    size, title = (appearance.size, appearance.title) if appearance else (None, None)
-    columns = min(2, len(thumbnails))
-    rows = ceil(len(thumbnails) / columns)
-    if size:
-        columns = min(columns, max(1, int(size[0] / _SMALLEST_PAIR[0])))
-        rows = min(ceil(len(thumbnails) / columns), max(1, int(size[1] / _SMALLEST_PAIR[1])))
-    heading = title if isinstance(title, str) else ""
-    if rows * columns < len(thumbnails):
-        heading += f"\nThere is room for only {rows * columns} of {len(thumbnails)} pavings."
-    with mpl.rc_context({"font.size": font_for(*size) if size else font_size()}):
-        figure = blank_figure(size or (7.6 * columns, 3.9 * rows + 0.4), for_print=bool(size))
-        figure.set_layout_engine("constrained")
-        if lines := wrapped(heading, figure.get_figwidth() - 0.1, font_size()):
-            figure.suptitle("\n".join(lines), fontsize="medium")
-        _add_pavings(figure, thumbnails, rows, columns)
-    return figure
+    panels = {title: {"": thumbnail} for title, thumbnail in thumbnails.items()}
+    chart = Chart("", "", "", panels, _draw_pair, Counts(len(panels), 1), (7.6, 3.9), keys=_KEYS)
+    return draw_chart(chart, {}, appearance or Appearance())
 
 
-def _add_pavings(
-    figure: Figure, thumbnails: dict[str, PavingThumbnail], rows: int, columns: int
-) -> None:
-    room = figure.get_figwidth() / columns - 0.1
-    panels = figure.subfigures(rows, columns, squeeze=False).flat
-    for (title, thumbnail), panel in zip(thumbnails.items(), panels, strict=False):
-        problem = NumericReader(parse(thumbnail.problem, THUMBNAIL)).read()
-        note = ", projected" if len(problem.variables) > 2 else ""
-        panel.suptitle("\n".join(wrapped(one_line(title) + note, room, font_size())), size="medium")
-        domain = [[low, high] for _, low, high in problem.variables[:2]]
-        whole, close = panel.subplots(1, 2)
-        _draw(whole, thumbnail, problem, domain + thumbnail.frame[len(domain) :])
-        _draw(close, thumbnail, problem, thumbnail.frame)
-        (left, right), (bottom, top) = thumbnail.frame
-        whole.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, lw=0.8))
-    keys = [
-        Patch(facecolor=_COLORS[2], edgecolor=_COLORS[3], label="inner boxes"),
-        Patch(facecolor=_COLORS[1], label="boundary boxes"),
-        Line2D([], [], color="gray", linewidth=0.6, label="a constraint's border"),
-    ]
-    figure.legend(
-        handles=keys,
-        loc="outside lower center",
-        ncols=3 if figure.get_figwidth() >= _SMALLEST_PAIR[0] else 1,
-        frameon=False,
-        handlelength=1,
-        handletextpad=0.4,
-        columnspacing=1,
-    )
+def _draw_pair(axes: Axes, thumbnails: Mapping[str, PavingThumbnail], _: Styles) -> None:
+    """The whole domain beside a close view of the boxes."""
+    thumbnail = thumbnails[""]
+    problem = NumericReader(parse(thumbnail.problem, THUMBNAIL)).read()
+    if len(problem.variables) > 2:
+        axes.title.set_text(f"{axes.get_title()}, projected")
+    axes.set_axis_off()
+    whole, close = (axes.inset_axes((left, 0, 0.4, 1)) for left in (0, 0.6))
+    domain = [[low, high] for _, low, high in problem.variables[:2]]
+    _draw(whole, thumbnail, problem, domain + thumbnail.frame[len(domain) :])
+    _draw(close, thumbnail, problem, thumbnail.frame)
+    (left, right), (bottom, top) = thumbnail.frame
+    whole.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, lw=0.8))
 
 
 def _draw(
