@@ -43,7 +43,7 @@ def critical_difference_chart(analysis: Analysis, metric: str, chosen: Set[str])
     """The ranks and tests are those among all the settings, whichever are chosen to be shown."""
     criterion = Criterion(metric)
     held = overall_contest(analysis.results, criterion, analysis.judged)
-    placed = {name: own.mean_rank for name, own in standings(held).items() if name in chosen}
+    placed = {name: rank for name, (rank, _) in standings(held).items() if name in chosen}
     if not has_ranking(held) or not placed:
         return None
     shown, whole = limited({"": placed})

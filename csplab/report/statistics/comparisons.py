@@ -134,13 +134,6 @@ class Judged(NamedTuple):
         return [(_ALL, self.overall), *self.contests] if is_own else self.contests
 
 
-class Standing(NamedTuple):
-    """A setting over all the instances. RANK_NOTE explains the figures."""
-
-    mean_rank: float
-    wins: int
-
-
 def overall_contest(results: Results, criterion: Criterion, judged: list[Judged]) -> Contest:
     """The contest on all the instances. One that `judged` has is not worked out again."""
     for own in judged:
@@ -165,10 +158,10 @@ def compare_settings(results: Results) -> list[Judged]:
     return judged
 
 
-def standings(held: Contest) -> dict[str, Standing]:
-    """By name, best first. A setting that shares no run with another has none."""
+def standings(held: Contest) -> dict[str, tuple[float, int]]:
+    """Mean ranks and wins, best first. A setting that shares no run with another has none."""
     wins, rivaled = held.scores.wins(), held.scores.rivaled()
-    return {n: Standing(float(rank), wins[n]) for n, rank in held.ranks.items() if n in rivaled}
+    return {n: (float(rank), wins[n]) for n, rank in held.ranks.items() if n in rivaled}
 
 
 def conclusions(judged: list[Judged]) -> Iterator[str]:

@@ -64,23 +64,20 @@ class Criterion(NamedTuple):
         """Whether it says what a run has found, and not what that took."""
         return self.metric in ("cost", "solved", sample.objective_name, *GAPS)
 
-    def runs(self, sample: Sample, records: Iterable[Record]) -> Runs:
-        """A quoted number may be anything, such as the best of ten, so it takes several to count.
+    def rivals(self, samples: Iterable[Sample]) -> dict[str, Runs]:
+        """By name, the scores of all the runs that each setting has made.
 
+        A quoted number may be anything, such as the best of ten, so it takes several to count.
         A quoted time is from another machine, and never does.
         """
-        if sample.is_quoted and (sample.arm.runs == 1 or not self.is_result(sample)):
-            return {}
-        if self.among is not None and sample.name not in self.among:
-            return {}
-        key = sample.arm.instances.key
-        return {((key, r.instance), r.repetition): self.score(sample, r) for r in records}
-
-    def rivals(self, samples: Iterable[Sample]) -> dict[str, Runs]:
-        """By name, the scores of all the runs that each setting has made."""
         rivals: dict[str, dict[tuple[Hashable, int], Score]] = {}
         for sample in samples:
-            rivals.setdefault(sample.name, {}).update(self.runs(sample, sample.made))
+            key, runs = sample.arm.instances.key, rivals.setdefault(sample.name, {})
+            if sample.is_quoted and (sample.arm.runs == 1 or not self.is_result(sample)):
+                continue
+            if self.among is None or sample.name in self.among:
+                for record in sample.made:
+                    runs[(key, record.instance), record.repetition] = self.score(sample, record)
         return dict(rivals)
 
 

@@ -71,10 +71,16 @@ def solved_measures(counters: list[str]) -> Measures:
     return Measures(columns, cells, (0,), most_side_by_side=2, signs={0: -1})
 
 
-def for_objectives(measures: Measures) -> Measures:
-    """Those of costs, under headings that suit either sense."""
-    columns = [Column("best"), Column("mean", decimals=BY_ROW), Column("worst")]
-    return measures._replace(columns=columns + measures.columns[3:], has_sense=True)
+def cost_measures(has_objective: bool, with_gap: bool) -> Measures:
+    def cells(sample: Sample) -> list[Cell]:
+        return [*_cost_cells(sample), mean_gap([sample])] if with_gap else _cost_cells(sample)
+
+    columns = [Column("min"), Column("mean", decimals=2), Column("max")]
+    if has_objective:  # These headings suit either sense.
+        columns = [Column("best"), Column("mean", decimals=BY_ROW), Column("worst")]
+    if with_gap:
+        columns += GAP.columns
+    return Measures(columns, cells, (0, 1), marked=1, signs={1: None}, has_sense=has_objective)
 
 
 def chosen_measures(names: Sequence[str], objective: str) -> Measures:
@@ -134,17 +140,6 @@ def _paving_cells(sample: Sample) -> list[Cell]:
     return [*means, sum(map(is_cut_off, sample.made)) or None]
 
 
-COSTS = Measures(
-    [Column("min"), Column("mean", decimals=2), Column("max")],
-    _cost_cells,
-    (0, 1),
-    marked=1,
-    signs={1: None},
-)
-COSTS_AND_GAP = COSTS._replace(
-    columns=[*COSTS.columns, Column("gap %", decimals=1)],
-    cells=lambda sample: [*_cost_cells(sample), mean_gap([sample])],
-)
 TIMES = Measures(
     [Column("seconds", decimals=4), Column("to best", decimals=4), Column("effort", decimals=0)],
     _time_cells,

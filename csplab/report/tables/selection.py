@@ -8,12 +8,10 @@ from csplab.report.statistics.intervals import CONFIDENCE
 from csplab.report.tables.gap_table import behind, describe_best, describe_zeros, gap_table
 from csplab.report.tables.layout import Row, class_rows, instance_rows, lay_out, with_tests
 from csplab.report.tables.measures import (
-    COSTS,
-    COSTS_AND_GAP,
     PAVINGS,
     TIMES,
     chosen_measures,
-    for_objectives,
+    cost_measures,
     solved_measures,
 )
 from csplab.report.tables.table import Marked, Table, width_of
@@ -64,15 +62,14 @@ def build_tables(results: Results) -> dict[str, Table]:
 
 def _cost_tables(results: Results, classes: list[Row], each: str) -> dict[str, Table]:
     noun, more = results.noun, []
-    measures, counts = COSTS, f"In parentheses: how many runs ended at that {noun}."
-    if any(row.instances.best_known is not None for row in classes):
-        measures = COSTS_AND_GAP
+    with_gap = any(row.instances.best_known is not None for row in classes)
+    measures = cost_measures(results.has_objective, with_gap)
+    counts = f"In parentheses: how many runs ended at that {noun}."
+    if with_gap:
         more = [f"The gap is how far the mean {behind(results)} the best. {describe_best(results)}"]
         more += describe_zeros(results)
-    if results.has_objective:
-        measures = for_objectives(measures)
-        if not all(row.sense for row in classes):
-            counts += " A row whose sense is cost has no objective, and shows its minimized cost."
+    if results.has_objective and not all(row.sense for row in classes):
+        counts += " A row whose sense is cost has no objective, and shows its minimized cost."
     metric = "solved" if results.decides else results.main_metric
     if names := results.options.report.columns:
         has_senses = len({row.sense for row in classes}) > 1
