@@ -249,6 +249,8 @@ class Results:
 
     def having(self, metric: str) -> "Results":
         """Without the runs that were stored before csplab recorded this metric."""
+        if metric == "cost":  # By far the most common, and every run has it.
+            return self
         samples = [
             sample._replace(finished=[r for r in sample.finished if not r.predates(metric)])
             for sample in self.samples

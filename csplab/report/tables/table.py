@@ -114,7 +114,7 @@ def show(cell: Cell, decimals: int | None, digits: int | None = None) -> str:
 
 
 def one_line(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    return text if text.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def worded(statement: Statement, escape: Callable[[str], str], bold: str = "{}") -> str:
