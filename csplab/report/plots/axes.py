@@ -20,7 +20,7 @@ from csplab.report.plots.canvas import (
 )
 
 _MOST_MARKERS = 30
-_MARKERS_OF_MANY = 5
+_MARKERS_PER_CURVE = 5
 
 
 class Line(NamedTuple):
@@ -56,10 +56,10 @@ def pen(style: Style) -> dict[str, Any]:
     }
 
 
-def draw_line(axes: Axes, line: Line, style: Style, **more: Any) -> None:
-    """Each point gets a marker or, if there are many, only a few do."""
+def draw_line(axes: Axes, line: Line, style: Style, mark_all: bool = False, **more: Any) -> None:
+    """A few of its points get a marker. With `mark_all` each does, unless there are too many."""
     x, y = (values[np.isfinite(line.y)] for values in line)
-    every = 1 if len(x) <= _MOST_MARKERS else len(x) // _MARKERS_OF_MANY
+    every = 1 if mark_all and len(x) <= _MOST_MARKERS else max(1, len(x) // _MARKERS_PER_CURVE)
     markers: dict[str, Any] = {"markevery": (int(style.stagger * every), every)}
     axes.plot(x, y, **(pen(style) | markers | more))
 

@@ -180,8 +180,8 @@ def _draw_curve(
         axes.fill_between(x, least, most, color=style.color, alpha=0.15, lw=0)
     elif spread == "bars":
         axes.vlines(x, least, most, color=style.color, lw=0.07 * font_size(), transform=shifted)
-    unjoined = {} if joined else {"linestyle": "", "markevery": 1}
-    draw_line(axes, Line(x, mean), style, transform=shifted, **unjoined)
+    unjoined: dict[str, Any] = {} if joined else {"linestyle": "", "markevery": 1}
+    draw_line(axes, Line(x, mean), style, mark_all=True, transform=shifted, **unjoined)
     hollow: dict[str, Any] = {"color": style.color, "fillstyle": "none", "transform": shifted}
     for points, marker in ((list(censored), "^"), (list(incomplete), "o")):
         if points:

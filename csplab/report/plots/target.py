@@ -174,4 +174,4 @@ def _draw_cactus(instances: int, axes: Axes, lines: Mapping[str, Line], styles: 
     axes.set(yscale="log", xlim=(0, 1.02 * instances))
     plain_numbers(axes.xaxis, whole=True)
     for name, line in lines.items():
-        draw_line(axes, line, styles[name])
+        draw_line(axes, line, styles[name], mark_all=True)
