@@ -18,6 +18,7 @@ from csplab.store.database import Store, count_finished, read_store
 from csplab.store.progress import ArmProgress, Pace
 
 _STEADY_ROUNDS = 3  # Before so many of the longest runs could end, the pace is mostly chance.
+_WHY_UNKNOWN = "no run of their settings has ended, and they have no budget in seconds"
 
 
 class ArmStatus(NamedTuple):
@@ -31,16 +32,13 @@ class ArmStatus(NamedTuple):
         return self.arm.size - self.progress.stored
 
 
-_NO_CLUE = "no run of their settings has ended, and they have no budget in seconds"
-
-
 class Basis(Enum):
     """What the time of a run is taken from, the most reliable first, and what is said of it."""
 
     OWN_RUNS = ""
     BUDGET = "are counted at their full budget, since none like them has ended"
     OTHER_CLASSES = "are guessed from their setting's time on other classes"
-    UNKNOWN = f"are not counted: {_NO_CLUE}"
+    UNKNOWN = f"are not counted: {_WHY_UNKNOWN}"
 
 
 def _time_left(
@@ -175,7 +173,7 @@ def _notes(arms: list[ArmStatus], pace: Pace | None, is_running: bool | None) ->
 def _estimate(arms: list[ArmStatus], pace: Pace | None, is_running: bool | None) -> Iterator[str]:
     left, runs = _time_left(arms, pace, time() - pace.updated if pace and is_running else 0.0)
     if runs[Basis.UNKNOWN] == runs.total():
-        yield f"The time for the runs that are left cannot be told yet: {_NO_CLUE}."
+        yield f"The time for the runs that are left cannot be told yet: {_WHY_UNKNOWN}."
         return
     resumed = ", once `csplab run` goes on" if is_running is False else ""
     yield f"Time left: {'more than' if runs[Basis.UNKNOWN] else 'about'} {left}{resumed}."

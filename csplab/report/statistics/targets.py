@@ -78,8 +78,10 @@ def _charged(spent: NDArray[np.float64], sample: Sample, unit: str) -> NDArray[n
 
 def targets_of(results: Results) -> dict[Instance, Target]:
     """One for each instance with an answer, so that every setting aims at the same."""
+    if results.decides:
+        return {}
     targets = {}
-    for samples in [] if results.decides else by_class(results):
+    for samples in by_class(results):
         known = samples[0].arm.instances.properties.get("best_known")
         amounts = {sample.arm.setting.budget.get("target", known) for sample in samples}
         if results.options.report.target is not None:

@@ -101,7 +101,9 @@ def figures_of(row: Row, measures: Measures) -> dict[str, list[Cell]]:
         name: measures.cells(sample) if sample.made else [None] * len(measures.columns)
         for name, sample in row.samples.items()
     }
-    for place, sign in measures.signs.items() if len(figures) > 1 else ():
+    if len(figures) < 2:
+        return figures
+    for place, sign in measures.signs.items():
         fixed = measures.columns[place].decimals
         decimals = measures.decimals_in(row) if fixed == BY_ROW else fixed
         cells = {name: marks_on(own[place]) for name, own in figures.items()}
@@ -140,9 +142,8 @@ def instance_rows(classes: list[Row]) -> list[Row]:
         split = {name: sample.split_by_instance() for name, sample in row.samples.items()}
         for index in range(max(map(len, split.values()))):
             own = {name: parts[index] for name, parts in split.items() if index < len(parts)}
-            rows.append(
-                row._replace(name=row.instances.instance_name(index), samples=own, instance=index)
-            )
+            name = row.instances.instance_name(index)
+            rows.append(row._replace(name=name, samples=own, instance=index))
     return rows
 
 
@@ -223,11 +224,8 @@ def _adapted(setting: str, rows: list[Row]) -> list[str]:
 def _differences(row: Row, sides: list[list[Cell]], measures: Measures) -> list[Cell]:
     """Empty unless both figures are of the same runs, since it would otherwise mislead."""
     runs = [{record[:2] for record in own.made} for own in row.samples.values() if own.made]
-    if (
-        len(runs) < 2
-        or runs[0] != runs[1]
-        or any(marks_on(s[measures.marked]).others for s in sides)
-    ):
+    leaves_out = any(marks_on(side[measures.marked]).others for side in sides if side)
+    if len(runs) < 2 or runs[0] != runs[1] or leaves_out:
         return [None] * len(measures.compared)
     pairs: list[Any] = [[marks_on(s[place]).value for s in sides] for place in measures.compared]
     return [None if inf in pair else pair[0] - pair[1] for pair in pairs]
