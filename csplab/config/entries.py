@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
-
-from pydantic import Field
+from typing import Any, Self, TypeVar
 
 from csplab.algorithms.base import Algorithm, Quotation, is_prepared_first
 from csplab.config.best_known import BestKnownFile, find_cost_file, require_cost
@@ -158,10 +156,6 @@ def read_budget(values: Any, location: Location, diagnostics: Diagnostics) -> Sw
     return replace(unlimited, axes={"": Axis([], location)})
 
 
-class _AlgorithmKeys(Parameters):
-    label: Annotated[str, Field(min_length=1)]
-
-
 class _InstanceKeys(Parameters):
     count: Count = 1
     best_known: Amount | None = None
@@ -177,9 +171,10 @@ def read_algorithms(
         algorithm = look_up_entry(values, "name", catalog.algorithms, location, diagnostics)
         if not algorithm:
             continue
-        given = {"label": values.get("label", algorithm.name)}
-        named = diagnostics.validate(_AlgorithmKeys, given, location)
-        label = named.label if named else algorithm.name
+        label = values.get("label", algorithm.name)
+        if not (isinstance(label, str) and label):
+            diagnostics.wrong((*location, "label"), "a word or a few", label)
+            label = algorithm.name
         if any(other.label == label and other.algorithm is not algorithm for other in read):
             diagnostics.add(
                 location, f"two different algorithms have the label '{label}'. Change one."
