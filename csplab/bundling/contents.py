@@ -2,17 +2,13 @@
 
 import os
 import re
-from copy import deepcopy
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from csplab.config.best_known import find_cost_file
-from csplab.config.entries import names_a_file
+from csplab.config.paths import with_new_paths
 from csplab.formats.celar import files_in
 from csplab.formats.uai import evidence_beside
-from csplab.model.parameters import listed
 from csplab.plan.inputs import own_files, path_in
-from csplab.plan.instance_files import find_files
 from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.store.database import Store
@@ -41,15 +37,13 @@ class Contents:
         self.parts = list({p.key: p for a in experiment.arms for p in a[:2]}.values())
         self._named: dict[Path, str] = {}
 
-        config = {"name": experiment.options.name} | deepcopy(experiment.config)
+        classes = [part for part in self.parts if isinstance(part, InstanceClass) and part.file]
+        found = {own.key: store.files.instance(own)[0].resolve() for own in classes}
+        config = {"name": experiment.options.name} | experiment.config
         for section in ("cluster", "tune"):  # These are about other machines, and other runs.
             config.pop(section, None)
-        if config.get("plugins"):
-            config["plugins"] = list(map(self._add_plugin, listed(config["plugins"])))
-        self._add_instances(config)
-        for entry in config["algorithms"]:
-            if isinstance(entry, dict) and entry.get("name") == "recorded":
-                entry["results"] = self._add_tables(entry["results"])
+        config = with_new_paths(config, self._config_path, set(found.values()), self._add_named)
+        self.paths |= {key: self._name_given_to(path) for key, path in found.items()}
         for part in self.parts:
             self._add_inputs(part)
         self.config = self.without_folders(config)
@@ -94,45 +88,25 @@ class Contents:
                 return "/".join(part for part in path.relative_to(folder).parts if part != "..")
         return path.name if path.parent == Path.home() else "/".join(path.parts[1:][-2:])
 
-    def _add_plugin(self, written: str) -> str:
-        path = self._config_path.parent / Path(written).expanduser()
-        self.plugins.append(plugin := Plugin.at(str(path.resolve())))
-        name = self._named[path.resolve()] = self._add(self._name_of(path), path)
-        for file, _ in plugin.imported:
-            self._add(str(PurePosixPath(name).parent / file), path.resolve().parent / file)
-        return name
-
-    def _add_tables(self, written: str | list[str]) -> str | list[str]:
-        if isinstance(written, list):
-            return [str(self._add_tables(own)) for own in written]
-        path = find_cost_file(written, self._config_path.parent, "the config needs")
-        return self._add(self._name_of(path), path)
-
-    def _add_instances(self, config: dict[str, Any]) -> None:
-        classes = [part for part in self.parts if isinstance(part, InstanceClass) and part.file]
-        found = {own.key: self._store.files.instance(own)[0].resolve() for own in classes}
-        for entry in (entry for entry in config["instances"] if "file" in entry):
-            entry["file"] = [
-                self._add_instance(path)
-                for pattern in listed(entry["file"])
-                for path in find_files(pattern, self._config_path.parent, self._config_path)
-                if path.resolve() in found.values()
-            ]
-            if names_a_file(entry.get("best_known")):
-                entry["best_known"] = self._add_tables(entry["best_known"])
-        config["instances"] = [entry for entry in config["instances"] if entry.get("file") != []]
-        for key, path in found.items():
-            self.paths[key] = self._name_given_to(path)
-
-    def _add_instance(self, path: Path) -> str:
+    def _add_named(self, path: Path, key: str) -> str:
+        """A file that the config names under this key, with those that belong to it."""
         name = self._named.setdefault(path.resolve(), self._name_of(path))
+        if key == "file":
+            self._add_instance(name, path)
+            return name
+        if key == "plugins":
+            self.plugins.append(plugin := Plugin.at(str(path.resolve())))
+            for file, _ in plugin.imported:
+                self._add(str(PurePosixPath(name).parent / file), path.resolve().parent / file)
+        return self._add(name, path)
+
+    def _add_instance(self, name: str, path: Path) -> None:
         if path.is_dir():
             members = {f"{name}/{own.name}": own for own in files_in(path).values()}
         else:
             beside = filter(None, (path, evidence_beside(path)))
             members = {str(PurePosixPath(name).with_name(own.name)): own for own in beside}
         self.instances[name] = [self._add(*member) for member in members.items()]
-        return name
 
     def _name_given_to(self, path: Path) -> str:
         if path not in self._named:

@@ -82,11 +82,11 @@ def tune(
     from csplab.tuning import tuner
     from csplab.tuning.tuned_config import FILE_NAME, tuned_config
 
-    tuning = tuner.plan_tuning(path := find_config(config), overrides)
+    tuning = tuner.plan_tuning(find_config(config), overrides)
     directory = output or RESULTS / folder_name(f"{tuning.validation.options.name}-tuning")
     remember_latest(directory)
     winners, summary = tuner.tune(tuning, directory, ExecutorChoice(jobs, scheduler))
-    text = tuned_config(tuning.validation.config, winners, path, directory, tuning.training_files)
+    text = tuned_config(tuning.validation, winners, directory)
     (directory / FILE_NAME).write_text(text, encoding="utf-8")
     click.echo(f"{summary}\n", err=True)
     click.echo("\n".join(tuning.uses()))

@@ -35,12 +35,6 @@ class Tuning(NamedTuple):
     training: Experiment
     validation: Experiment
 
-    @property
-    def training_files(self) -> set[str]:
-        """Without the only file, which has to serve for the validation too."""
-        seen, kept = ({str(a.instances.file) for a in own.arms} for own in self[2:])
-        return seen - kept
-
     def uses(self) -> list[str]:
         """Which instances serve for what, in words."""
         uses = {"Tuned": self.training.arms, "Tested": self.validation.arms}

@@ -199,3 +199,15 @@ def test_values_that_do_not_go_together_are_skipped(lab):
     """
     lab("tune", lab.config(text), "-o", "out", "-j", 1)
     assert all(float(row["alpha"]) <= float(row["beta"]) for row in lab.rows("out/trials"))
+
+
+def test_the_tuned_config_has_no_copy_of_a_training_file_and_finds_the_others(lab, monkeypatch):
+    monkeypatch.setenv("CSPLAB_DATA", str(data := lab.folder / "data"))
+    data.mkdir()
+    for name in ("a.wcnf", "b.wcnf"):
+        shutil.copy(ROOT / "instances/cover.wcnf", name)
+    shutil.copy(ROOT / "instances/depots.wcsp", data)
+    more = "tune: {runs: 1, ranges: {tabu: {tenure: [2]}}}"
+    text = config_with_files("{file: ['*.wcnf', depots.wcsp]}", more=more)
+    lab("tune", lab.config(text), "-o", "out", "-j", 1)
+    assert "{file: [depots.wcsp]}" in (lab.folder / "out/tuned.yaml").read_text()
