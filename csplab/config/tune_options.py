@@ -1,7 +1,7 @@
 """The `tune:` section of a config."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, ValidationError, model_validator
 
@@ -16,6 +16,9 @@ from csplab.model.outcome import TIMES
 from csplab.model.parameters import Count, Parameters
 from csplab.plan.plugins.catalog import Catalog
 from csplab.plan.runs import Arm
+
+Space = Mapping[str, Any]
+"""For each parameter, a list or a range, as it is written."""
 
 _MOST_VALUES = 100_000
 
@@ -49,31 +52,14 @@ class TuneOptions(Parameters):
     racing: StrictBool = False
 
 
-class Dimension(NamedTuple):
-    """The values of one parameter."""
-
-    choices: list[Any] | Span
-    is_whole: bool
-
-    def values(self) -> list[Any]:
-        return self.choices if isinstance(self.choices, list) else list(self.choices.values())
-
-
-def written_ranges(
-    options: TuneOptions, label: str, algorithm: Algorithm[Any]
-) -> Mapping[str, Any]:
+def written_ranges(options: TuneOptions, label: str, algorithm: Algorithm[Any]) -> Space:
     """Once a config gives ranges, only the labels that it names are tuned."""
     return options.ranges.get(label, {}) if options.ranges else algorithm.tuning_ranges
 
 
-def dimensions(ranges: Mapping[str, Any]) -> dict[str, Dimension]:
+def is_whole(written: Mapping[str, Any]) -> bool:
     """A range counts in whole numbers if it is written in them."""
-    return {
-        name: Dimension(written, False)
-        if isinstance(written, list)
-        else Dimension(Span(**written), all(isinstance(v, int) for v in written.values()))
-        for name, written in ranges.items()
-    }
+    return all(isinstance(value, int) for value in written.values())
 
 
 def verify_tune(
@@ -125,10 +111,9 @@ def _ends(
     if not isinstance(written, dict):
         diagnostics.wrong(location, "a list, or a range as in {from: 5, to: 50, step: 5}", written)
     elif span := diagnostics.validate(Span, written, location):
-        is_whole = all(isinstance(value, int) for value in written.values())
         if options.method == "optuna":
             return [written["from"], written["to"]]
-        if span.log or not (span.has_step or is_whole):
+        if span.log or not (span.has_step or is_whole(written)):
             diagnostics.add(
                 location, "hao-pannier walks in steps. Give one, or use method: optuna."
             )

@@ -1,11 +1,11 @@
 """Two ways to search ranges of parameters. Both are repeatable, and so resume from the store."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from math import inf
 from typing import Any, NamedTuple
 
-from csplab.config.tune_options import Dimension
+from csplab.config.tune_options import Space, Span, is_whole
 
 Values = dict[str, Any]
 
@@ -28,14 +28,14 @@ _INVALID = Score(inf, inf, inf)
 _MOST_DRAWS_PER_TRIAL = 20
 
 
-def hao_pannier(space: Mapping[str, Dimension], score_of: Scorer) -> Values:
+def hao_pannier(space: Space, score_of: Scorer) -> Values:
     """Hao and Pannier, "An Experimental Study of Local Search for Constraint Solving", 5.3.
 
     A single parameter has all its values tried. Of values that tie, the middle one wins, since it
     lies farthest from those that did worse. Several parameters start at their medians, and each in
     turn walks to either side for as long as the mean falls and the least cost does not rise.
     """
-    axes = {name: dimension.values() for name, dimension in space.items()}
+    axes = {name: _values_in(written) for name, written in space.items()}
     if len(axes) == 1:
         ((name, values),) = axes.items()
         scores = [score_of({name: value}) or _INVALID for value in values]
@@ -48,6 +48,10 @@ def hao_pannier(space: Mapping[str, Dimension], score_of: Scorer) -> Values:
         sides = values[:middle][::-1], values[middle + 1 :]
         best = _best_of([_walk(best, name, side, score_of) for side in sides], score_of)
     return best
+
+
+def _values_in(written: Any) -> list[Any]:
+    return written if isinstance(written, list) else list(Span(**written).values())
 
 
 def _best_of(candidates: list[Values], score_of: Scorer) -> Values:
@@ -67,7 +71,7 @@ def _walk(start: Values, name: str, values: list[Any], score_of: Scorer) -> Valu
     return start
 
 
-def with_optuna(space: Mapping[str, Dimension], score_of: Scorer, trials: int, seed: int) -> Values:
+def with_optuna(space: Space, score_of: Scorer, trials: int, seed: int) -> Values:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -76,20 +80,20 @@ def with_optuna(space: Mapping[str, Dimension], score_of: Scorer, trials: int, s
     left = trials
     while left and len(tried) < _MOST_DRAWS_PER_TRIAL * trials:
         trial = study.ask()
-        tried.append({name: _suggest(trial, name, dimension) for name, dimension in space.items()})
+        tried.append({name: _suggest(trial, name, written) for name, written in space.items()})
         score = score_of(tried[-1])
         study.tell(trial, (score or _INVALID).mean)
         left -= score is not None
     return _best_of(tried, score_of)
 
 
-def _suggest(trial: Any, name: str, dimension: Dimension) -> Any:
-    span = dimension.choices
-    if isinstance(span, list):  # Optuna takes no lists as choices.
-        return json.loads(trial.suggest_categorical(name, list(map(json.dumps, span))))
+def _suggest(trial: Any, name: str, written: Any) -> Any:
+    if isinstance(written, list):  # Optuna takes no lists as choices.
+        return json.loads(trial.suggest_categorical(name, list(map(json.dumps, written))))
+    span = Span(**written)
     if span.has_step:
         return span.value_at(trial.suggest_int(name, 0, span.size() - 1))
-    if dimension.is_whole:
+    if is_whole(written):
         return trial.suggest_int(name, int(span.start), int(span.to), log=span.log)
     drawn = trial.suggest_float(name, span.start, span.to, log=span.log)
     return min(span.to, max(span.start, float(f"{drawn:.4g}")))  # A config is for people to read.

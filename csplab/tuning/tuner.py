@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from csplab.config.reader import Experiment, load_config
 from csplab.config.report_options import ReportOptions, objective_name
-from csplab.config.tune_options import Dimension, TuneOptions, dimensions, written_ranges
+from csplab.config.tune_options import Space, TuneOptions, written_ranges
 from csplab.plan.identity import seed_of
 from csplab.plan.runs import Arm, distinct
 from csplab.runner.executor_choice import ExecutorChoice
@@ -30,8 +30,8 @@ class Tuning(NamedTuple):
     """What to search, the experiment to search it on, and the one to try the winners on."""
 
     options: TuneOptions
-    spaces: dict[str, dict[str, Dimension]]
-    """For each label, the values of each parameter."""
+    spaces: dict[str, Space]
+    """By label."""
     training: Experiment
     validation: Experiment
 
@@ -53,7 +53,7 @@ def plan_tuning(path: Path, overrides: Sequence[str]) -> Tuning:
     for arm in written.arms:
         algorithm = written.catalog.algorithms[arm.setting.algorithm]
         if ranges := written_ranges(options, arm.label, algorithm):
-            spaces[arm.label] = dimensions(ranges)
+            spaces[arm.label] = ranges
     if not spaces:
         raise InputError(
             f"{path}: there is nothing to tune. Add ranges, as in "

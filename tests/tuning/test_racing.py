@@ -5,7 +5,6 @@ import shutil
 
 import pytest
 
-from csplab.config.tune_options import dimensions
 from csplab.tuning.methods import Score, hao_pannier
 from tests.conftest import ROOT, SMALL, config_with_files
 
@@ -59,4 +58,4 @@ def test_a_walk_never_leaves_a_full_trial_for_a_dropped_one():
     def judge(values):
         return Score(0.5, 0.5, is_dropped=True) if values["a"] == 1 else Score(1, 1)
 
-    assert hao_pannier(dimensions({"a": [1, 2, 3], "b": [0]}), judge) == {"a": 2, "b": 0}
+    assert hao_pannier({"a": [1, 2, 3], "b": [0]}, judge) == {"a": 2, "b": 0}

@@ -3,7 +3,6 @@ import shutil
 import pytest
 
 from csplab.config.reader import load_config
-from csplab.config.tune_options import dimensions
 from csplab.tuning.methods import Score, hao_pannier
 from csplab.tuning.tuner import plan_tuning
 from tests.conftest import ROOT, SMALL, config_with_files
@@ -34,7 +33,7 @@ def test_the_papers_walk_starts_at_the_medians_and_stops_at_a_rise():
         return Score(mean, least=int(values["l0"] < 1800))
 
     space = {"t0": {"from": 1, "to": 3, "step": 0.1}, "l0": {"from": 1600, "to": 2500, "step": 100}}
-    assert hao_pannier(dimensions(space), judge) == {"t0": 2.3, "l0": 1800}
+    assert hao_pannier(space, judge) == {"t0": 2.3, "l0": 1800}
     assert list(dict.fromkeys(asked)) == [
         *((t0, 2000) for t0 in (2, 1.9, 2.1, 2.2, 2.3, 2.4)),
         *((2.3, l0) for l0 in (1900, 1800, 1700, 2100)),
