@@ -140,30 +140,21 @@ def _item_type(arm: Arm) -> np.dtype[Any]:
 
 
 def encode(run: Run, outcome: Outcome) -> tuple[Any, ...]:
-    """The columns of `Record`, in order."""
-    assignment, objective = outcome.assignment, outcome.attachments.get(OF_OBJECTIVE, b"").decode()
+    """The columns of `Record`, in order. Those that are not named here are the outcome's own."""
+    values, objective = outcome.assignment, outcome.attachments.get(OF_OBJECTIVE, b"").decode()
     if run.arm.instances.objective:
         objective = json.dumps(run.arm.instances.objective)
-    return (
-        run.instance,
-        run.repetition,
-        run.seed,
-        outcome.status.value,
-        outcome.stop_reason.value,
-        outcome.cost,
-        outcome.seconds,
-        outcome.seconds_to_best,
-        outcome.setup_seconds,
-        outcome.error,
-        json.dumps(outcome.counters),
-        None if assignment is None else np.array(assignment, _item_type(run.arm)).tobytes(),
-        np.array(list(outcome.trace), IMPROVEMENT).tobytes(),
-        objective or None,
-        outcome.solver_version,
-        outcome.waited_seconds,
-        outcome.cpu_seconds,
-        outcome.peak_memory,
-    )
+    columns = vars(outcome) | {
+        "instance": run.instance,
+        "repetition": run.repetition,
+        "seed": run.seed,
+        "seconds_to_best": outcome.seconds_to_best,
+        "counters": json.dumps(outcome.counters),
+        "assignment": None if values is None else np.array(values, _item_type(run.arm)).tobytes(),
+        "trace": np.array(list(outcome.trace), IMPROVEMENT).tobytes(),
+        "objective": objective or None,
+    }
+    return tuple(columns[name] for name in Record._fields)
 
 
 VARIABLES = "csplab.variables"
