@@ -33,9 +33,11 @@ from csplab.system.errors import InputError
 
 
 class Importer(MetaPathFinder, Loader):
-    """`imported` has the texts of the files that the plug-in imports, by paths from its folder."""
+    """Loads a plug-in file and the files that it imports, from their texts."""
 
-    def __init__(self, origin: Path, text: str, imported: Mapping[str, str]) -> None:
+    def __init__(self, plugin: "Plugin") -> None:
+        self._plugin = plugin
+        origin, text, imported = Path(plugin.origin), plugin.text or "", dict(plugin.imported)
         identity = hashlib.sha256(ascii((origin, text, imported)).encode()).hexdigest()[:20]
         self.package = user_functions.PACKAGE_PREFIX + identity
         self._paths = {_module_name(file): origin.parent / file for file in imported}
@@ -46,13 +48,11 @@ class Importer(MetaPathFinder, Loader):
         self._paths[self._main], self._texts[origin] = origin, text
         self._builtins = vars(builtins) | {"__import__": self._import}
         self._homes: dict[int, tuple[object, str]] = {}
-        self.outsiders: set[str] = set()
-        """The user's modules that its files have imported from elsewhere on `sys.path`."""
-        self._looked_at: set[str] = set()
-        self._arguments = origin, text, imported
+        self.is_outsider: dict[str, bool] = {}
+        """By the other modules that its files have imported, whether each is the user's."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _installed, self._arguments
+        return _installed, (self._plugin,)
 
     def install(self) -> None:
         """Also in any process that the plug-in starts, which could else unpickle nothing of it."""
@@ -116,10 +116,8 @@ class Importer(MetaPathFinder, Loader):
             module = builtins.__import__(f"{self.package}.{name}", fromlist=fromlist or ())
             return module if fromlist else sys.modules[f"{self.package}.{first}"]
         module = builtins.__import__(name, globals, locals, fromlist or (), level)
-        if level == 0 and first not in self._looked_at:
-            self._looked_at.add(first)
-            if not is_library(first):
-                self.outsiders.add(first)
+        if level == 0 and first not in self.is_outsider:
+            self.is_outsider[first] = not is_library(first)
         user_functions.watch()
         return module
 
@@ -130,8 +128,11 @@ class Importer(MetaPathFinder, Loader):
                 self._homes.setdefault(id(value), (value, scope["__file__"]))
 
 
-def _installed(origin: Path, text: str, imported: Mapping[str, str]) -> Importer:
-    importer = Importer(origin, text, imported)
+_importer_of = cache(Importer)
+
+
+def _installed(plugin: "Plugin") -> Importer:
+    importer = Importer(plugin)
     sys.meta_path.append(importer)  # Last, so that one which this process loads comes before it.
     return importer
 
@@ -180,12 +181,12 @@ class Plugin(NamedTuple):
 
     def home_of(self, entry: Algorithm[Any] | Generator[Any]) -> str:
         """The file that one of its contents comes from: its own, or one that it imports."""
-        home = None if self.text is None else _importer_of(self).home_of(entry)
+        home = _importer_of(self).home_of(entry)
         return str(Path(home).resolve()) if home else self.origin
 
     def uncounted_imports(self) -> list[str]:
         """The modules that it has imported so far, and that are neither beside it nor installed."""
-        return [] if self.text is None else sorted(_importer_of(self).outsiders)
+        return sorted(name for name, is_so in _importer_of(self).is_outsider.items() if is_so)
 
     def hashes_of_imported(self) -> dict[str, str]:
         return {name: hash_of_code(text) for name, text in self.imported}
@@ -193,11 +194,6 @@ class Plugin(NamedTuple):
 
 def hash_of_code(*texts: str) -> str:
     return hashlib.sha256("\0".join(text.rstrip() for text in texts).encode()).hexdigest()[:20]
-
-
-@cache
-def _importer_of(plugin: Plugin) -> Importer:
-    return Importer(Path(plugin.origin), plugin.text or "", dict(plugin.imported))
 
 
 def _module_of(plugin: Plugin) -> ModuleType:
