@@ -28,7 +28,7 @@ from csplab.model.problem import Problem, objective_of
 from csplab.plan.instance_files import find_problem
 from csplab.plan.plugins.catalog import Catalog, find_algorithm
 from csplab.report.results import some_of
-from csplab.runner.assignments import AssignmentReader
+from csplab.runner.assignments import read_assignments
 from csplab.runner.executor_choice import ExecutorChoice
 from csplab.runner.experiment import run_experiment
 from csplab.runner.single import default_algorithm, solve_once
@@ -343,12 +343,11 @@ def assignments(directory: AnyPath) -> "pandas.DataFrame":
     from csplab.report.frames import assignments_frame
 
     with read_store(Path(directory)) as store:
-        reader = AssignmentReader(store)
-        found = list(reader.read(store.experiment().arms))
-    if reader.left_out:
+        found, left_out = read_assignments(store, store.experiment().arms)
+    if left_out:
         warnings.warn(
-            f"{reader.left_out:,} runs are left out. The store lacks their variables, and their "
-            f"instances cannot be built again. {some_of(reader.causes, separator=' ')}",
+            f"{left_out.total():,} runs are left out. The store lacks their variables, and their "
+            f"instances cannot be built again. {some_of(list(left_out), separator=' ')}",
             stacklevel=2,
         )
     return assignments_frame(found)

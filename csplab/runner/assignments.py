@@ -1,6 +1,7 @@
 """The stored assignments by name and value, where the store has positions."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -47,51 +48,43 @@ def _as_array(values: Sequence[Value]) -> NDArray[Any]:
     return np.fromiter(values, object, len(values))
 
 
-class AssignmentReader:
+def read_assignments(store: Store, arms: list[Arm]) -> tuple[list[NamedAssignment], Counter[str]]:
+    """Also counts the runs whose variables cannot be told, by cause."""
+    found: list[NamedAssignment] = []
+    left_out = Counter[str]()
+    lookups: dict[object, _Lookup | str] = {}
+    for arm in distinct(arms):
+        # The records first: a run that is stored between the two would seem to lack variables.
+        records, ids = list(store.records(arm, details=True)), store.variable_ids(arm)
+        for record in records:
+            if (values := record.assignment) is None:
+                continue
+            stored = ids[record[:2]]
+            if (key := stored or (arm.instances.key, record.instance)) not in lookups:
+                lookups[key] = _lookup_or_cause(store, arm.instances, record, stored)
+            if isinstance(lookup := lookups[key], str):
+                left_out[f"{arm.instances.name}: {lookup}"] += 1
+            else:
+                values = values if arm.instances.is_numeric else lookup.values_at(values)
+                found.append((Run(arm, *record[:2]).id, lookup.names, values))
+    return found, left_out
+
+
+def _lookup_or_cause(
+    store: Store, drawn: InstanceClass, record: Record, stored: int | None
+) -> _Lookup | str:
     """Takes the variables from the store or, for a run of format 1, from its rebuilt instance."""
-
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._lookups: dict[int | tuple[str, int], _Lookup | None] = {}
-        """By the id of the stored variables, or else by the class and the instance."""
-        self.left_out = 0
-        """How many runs have an assignment whose variables cannot be told."""
-        self.causes: list[str] = []
-
-    def read(self, arms: list[Arm]) -> Iterator[NamedAssignment]:
-        for arm in distinct(arms):
-            # The records first: a run that is stored between the two would seem to lack variables.
-            records = [r for r in self._store.records(arm, details=True) if not r.failed]
-            ids = self._store.variable_ids(arm)
-            for record in records:
-                if (values := record.assignment) is None:
-                    continue
-                run = Run(arm, record.instance, record.repetition)
-                if not (lookup := self._lookup(arm.instances, record, ids[record[:2]])):
-                    self.left_out += 1
-                elif arm.instances.is_numeric:
-                    yield run.id, lookup.names, values
-                else:
-                    yield run.id, lookup.names, lookup.values_at(values)
-
-    def _lookup(self, drawn: InstanceClass, record: Record, stored: int | None) -> _Lookup | None:
-        if (key := stored or (drawn.key, record.instance)) not in self._lookups:
-            try:
-                variables = self._store.variables(stored) or self._rebuilt(drawn, record)
-                self._lookups[key] = _Lookup(variables)
-            except InputError as error:
-                self._lookups[key] = None
-                if (cause := f"{drawn.name}: {error}") not in self.causes:
-                    self.causes.append(cause)
-        return self._lookups[key]
-
-    def _rebuilt(self, drawn: InstanceClass, record: Record) -> Variables:
-        if drawn.plugin_origin:
-            raise InputError(
-                "only its plug-in can tell them, and reading runs no code. "
-                "`csplab run` of its config adds them to the store."
-            )
-        return Variables.of(rebuild(drawn, record, self._store))
+    if variables := store.variables(stored):
+        return _Lookup(variables)
+    if drawn.plugin_origin:
+        return (
+            "only its plug-in can tell them, and reading runs no code. "
+            "`csplab run` of its config adds them to the store."
+        )
+    try:
+        return _Lookup(Variables.of(rebuild(drawn, record, store)))
+    except InputError as error:
+        return str(error)
 
 
 def add_missing_variables(store: StoreWriter, arms: list[Arm]) -> None:
