@@ -172,15 +172,13 @@ def _replay_all(directory: Path, jobs: int | None) -> int:
     with read_store(directory) as store:
         if not (total := sum(map(store.count_stored, distinct(store.experiment().arms)))):
             raise InputError(f"{directory}: no run is stored yet.")
-        with tqdm(total=total, unit="run", disable=None) as bar:
-            for found in confirm_all(store, directory, min(total, jobs or usable_cores())):
-                for run, verdict, cause in found:
-                    counts[verdict] += 1
-                    if verdict == Verdict.DIFFERS:
-                        bar.write(f"{run} differs: {cause}")
-                    elif cause:
-                        causes[cause] += 1
-                bar.update(len(found))
+        findings = confirm_all(store, directory, min(total, jobs or usable_cores()))
+        for run, verdict, cause in tqdm(findings, total=total, unit="run", disable=None):
+            counts[verdict] += 1
+            if verdict == Verdict.DIFFERS:
+                tqdm.write(f"{run} differs: {cause}")
+            elif cause:
+                causes[cause] += 1
     for cause, count in causes.items():
         click.echo(f"Not confirmed ({count:,}): {cause}")
     click.echo(f"Of {total:,} runs:")

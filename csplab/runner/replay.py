@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from enum import Enum
 from functools import cache, partial
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,6 @@ from csplab.model.network.objective import in_own_units
 from csplab.model.numeric.problem import NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
 from csplab.plan.inputs import declared_inputs
-from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import Run, distinct
 from csplab.runner import worker
 from csplab.runner.executors.base import Death, WorkerSettings
@@ -131,9 +130,6 @@ def _changes(run: Run, store: Store) -> Iterator[str]:
     for name, stored, present in revisions:
         if stored != present:
             yield f"{name} was at revision {stored}, and is at {present}."
-    for origin, digest in {part.plugin_origin: part.plugin for part in (drawn, setting)}.items():
-        if origin and Plugin.at(origin).digest != digest:
-            yield f"Perhaps the files that {origin} imports: the store has no hash of them."
     for name, present_value in describe_environment().items():
         if then.get(name, present_value) != present_value:
             yield f"{name} was {then[name]}, and is {present_value}."
@@ -219,18 +215,16 @@ _Task = tuple[Path, Run, Record]
 _held_open = ExitStack()  # For as long as the worker lives.
 
 
-def confirm_all(store: Store, directory: Path, jobs: int) -> Iterator[list[Finding]]:
-    """Yields some at every heartbeat. Each has the cause of a difference, or of a lack."""
+def confirm_all(store: Store, directory: Path, jobs: int) -> Iterator[Finding]:
+    """Each finding has the cause of a difference, or of a lack."""
     groups = (
         [(directory, Run(arm, *record[:2]), record) for record in store.records(arm, details=True)]
         for arm in distinct(store.experiment().arms)
     )
     with Pool(jobs, WorkerSettings()) as pool:
-        for ended in pool.map(_confirm, groups):
-            yield [
-                (task[1], *((Verdict.DIFFERS, own.cause) if isinstance(own, Death) else own))
-                for task, own, _ in ended
-            ]
+        for (_, run, _), found, _ in chain.from_iterable(pool.map(_confirm, groups)):
+            verdict, cause = (Verdict.DIFFERS, found.cause) if isinstance(found, Death) else found
+            yield run, verdict, cause
 
 
 @cache
