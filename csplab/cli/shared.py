@@ -5,23 +5,19 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from csplab.system.errors import InputError
-from csplab.system.folders import RESULTS
+from csplab.system.errors import InputError, failing_as
+from csplab.system.folders import RESULTS, cache_folder
 
 if TYPE_CHECKING:
     from csplab.report.analysis import Analysis
 
-from functools import partial
-
-from csplab.system.errors import failing_as
-
 directory_type = click.Path(path_type=Path)
-
 
 jobs_option = partial(
     click.option,
@@ -99,6 +95,4 @@ def latest_experiment() -> Path:
 
 
 def _latest_note() -> Path:
-    from csplab.system.folders import cache_folder
-
     return cache_folder() / "latest" / hashlib.sha256(os.fsencode(Path.cwd())).hexdigest()[:16]
