@@ -126,15 +126,12 @@ def solve(run: Run) -> Outcome:
     if outcome.solver_version:
         declared[VERSION] = outcome.solver_version
     inputs = [_data_files(drawn), _data_files(setting) | declared]
-    return _attached(outcome, INPUTS, json.dumps(inputs).encode()) if any(inputs) else outcome
+    noted = {INPUTS: json.dumps(inputs).encode()} if any(inputs) else {}
+    return replace(outcome, attachments={**outcome.attachments, **noted})
 
 
 def _data_files(part: InstanceClass | Setting) -> dict[str, str]:
     return files_opened(part, plugin_at(part.plugin_origin)) if part.plugin_origin else {}
-
-
-def _attached(outcome: Outcome, name: str, content: bytes) -> Outcome:
-    return replace(outcome, attachments={**outcome.attachments, name: content})
 
 
 def execute(run: Run) -> Outcome:
@@ -159,16 +156,15 @@ def _as_quoted(run: Run) -> Outcome:
 def _attempt(run: Run) -> Outcome:
     try:
         outcome = solve(run)
+        problem, attachments = problem_of(run).original, dict(outcome.attachments)
         if outcome.paving is not None:
-            problem = problem_of(run).original
             assert isinstance(problem, NumericProblem)
-            thumbnail = PavingThumbnail.of(problem, outcome.paving).encode()
-            outcome = _attached(replace(outcome, paving=None), THUMBNAIL, thumbnail)
+            attachments[THUMBNAIL] = PavingThumbnail.of(problem, outcome.paving).encode()
         if outcome.assignment is not None:
-            outcome = _attached(outcome, VARIABLES, _instance_of(run).variables)
-        if objective := objective_of(problem_of(run).original):
-            outcome = _attached(outcome, OF_OBJECTIVE, json.dumps(objective).encode())
-        return outcome
+            attachments[VARIABLES] = _instance_of(run).variables
+        if objective := objective_of(problem):
+            attachments[OF_OBJECTIVE] = json.dumps(objective).encode()
+        return replace(outcome, paving=None, attachments=attachments)
     except Unsupported as error:
         return Outcome.unsupported(str(error))
     except InputError as error:
