@@ -135,3 +135,13 @@ def test_a_numeric_problem_gives_its_point(lab):
     assert 2.25 < values["x"] < 2.75
     forget_variables()
     assert by_run() == stored
+
+
+def test_a_plug_in_that_this_process_has_rebuilt_with_can_still_be_edited(lab, expected):
+    forget_variables()
+    csplab.run(CONFIG, "out", jobs=1)
+    lab.config(GENERATOR.replace('f"v{seed}', 'f"w{seed}'), "own.py")
+    for _ in range(2):  # The second has to rebuild the edited plug-in's instances.
+        csplab.run(CONFIG, "out", jobs=1)
+        assert {name[0] for own in by_run().values() for name in own} & {"v", "w"} == {"w"}
+        forget_variables()
