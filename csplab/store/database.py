@@ -154,17 +154,14 @@ class Store:
 
     def find(self, run_id: str) -> tuple[Run, Record]:
         """The run whose id starts like this, of whichever config."""
-        rows = self._connection.execute(
-            f"SELECT class, setting, label, {_WHOLE} FROM runs "
-            "WHERE substr(run_id, 1, ?) = ? LIMIT 2",
-            (len(run_id), run_id),
-        ).fetchall()
-        if len(rows) != 1:
-            cause = "several runs have an id that starts with" if rows else "no run has the id"
+        ending_with_it = "class, setting, label, instance + 1, repetition + 1"
+        query = f"SELECT {ending_with_it} FROM runs WHERE instr(run_id, ?) = 1 LIMIT 2"
+        if len(arms := self._arms(query, run_id)) != 1:
+            cause = "several runs have an id that starts with" if arms else "no run has the id"
             raise InputError(f"{cause} {quoted(run_id)}. `csplab export` lists them.")
-        (row,) = rows
-        (arm,) = self._as_arms([(*row[:3], row[3] + 1, row[4] + 1)])
-        return Run(arm, *row[3:5]), Record.from_row(row[3:], arm)
+        run = Run(arms[0], arms[0].instance_count - 1, arms[0].runs - 1)
+        (row,) = self._select(_WHOLE, run.arm, "AND instance = ? AND repetition = ?", *run[1:])
+        return run, Record.from_row(row, run.arm)
 
     def environments(self, run: Run | None = None) -> list[dict[str, str]]:
         """The versions and CPU of one run, or else of all the runs of the present plan."""
@@ -241,10 +238,8 @@ class Store:
         rows = self._connection.execute(f"SELECT key, json FROM {table}").fetchall()
         return {key: from_json(text) for key, text in rows}
 
-    def _arms(self, query: str) -> list[Arm]:
-        return self._as_arms(self._connection.execute(query).fetchall())
-
-    def _as_arms(self, rows: list[tuple[Any, ...]]) -> list[Arm]:
+    def _arms(self, query: str, *values: object) -> list[Arm]:
+        rows = self._connection.execute(query, values).fetchall()
         self._forget()  # A running experiment may have defined more by now.
         defined = self._definitions
         return [Arm(defined[row[0]], defined[row[1]], *row[2:]) for row in rows]
