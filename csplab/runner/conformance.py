@@ -167,10 +167,7 @@ class Subject:
 
     def __init__(self, algorithm: Algorithm[Any], params: Any) -> None:
         self.algorithm, self._params = algorithm, params
-
-    @property
-    def overconstrained(self) -> Network:
-        return overconstrained(tuple(self.algorithm.takes))
+        self.overconstrained = overconstrained(tuple(algorithm.takes))
 
     def solve(self, network: Network, effort: int | None, seed: int = 1, **limits: Any) -> Outcome:
         if self.algorithm.limits_effort:
