@@ -6,9 +6,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from csplab.config.paths import with_new_paths
-from csplab.formats.celar import files_in
-from csplab.formats.uai import evidence_beside
 from csplab.plan.inputs import own_files, path_in
+from csplab.plan.instance_files import files_of
 from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass, Setting
 from csplab.store.database import Store
@@ -92,21 +91,15 @@ class Contents:
         """A file that the config names under this key, with those that belong to it."""
         name = self._named.setdefault(path.resolve(), self._name_of(path))
         if key == "file":
-            self._add_instance(name, path)
+            folder = PurePosixPath(name) if path.is_dir() else PurePosixPath(name).parent
+            members = files_of(path)
+            self.instances[name] = [self._add(str(folder / own.name), own) for own in members]
             return name
         if key == "plugins":
             self.plugins.append(plugin := Plugin.at(str(path.resolve())))
             for file, _ in plugin.imported:
                 self._add(str(PurePosixPath(name).parent / file), path.resolve().parent / file)
         return self._add(name, path)
-
-    def _add_instance(self, name: str, path: Path) -> None:
-        if path.is_dir():
-            members = {f"{name}/{own.name}": own for own in files_in(path).values()}
-        else:
-            beside = filter(None, (path, evidence_beside(path)))
-            members = {str(PurePosixPath(name).with_name(own.name)): own for own in beside}
-        self.instances[name] = [self._add(*member) for member in members.items()]
 
     def _name_given_to(self, path: Path) -> str:
         if path not in self._named:

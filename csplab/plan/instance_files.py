@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from csplab.formats.celar import files_in
 from csplab.formats.options import ReadOptions
 from csplab.formats.registry import is_instance, read_instance
 from csplab.formats.text import plain_name
-from csplab.formats.uai import is_uai
+from csplab.formats.uai import evidence_beside, is_uai
 from csplab.model.digest import digest
 from csplab.model.lowering.constraints import AS_STORED_BEFORE_0_3
 from csplab.model.network import ragged
@@ -60,6 +61,13 @@ def find_problem(name: str) -> Path:
     if others:
         raise InputError(f"{name}: matches {1 + len(others)} instances. Name one, as in {first}.")
     return first
+
+
+def files_of(instance: Path) -> list[Path]:
+    """Those in a CELAR folder, or else the file itself and then its evidence, if it has any."""
+    if instance.is_dir():
+        return list(files_in(instance).values())
+    return [path for path in (instance, evidence_beside(instance)) if path]
 
 
 def _remedy(missing: Path, beside: Path) -> str:

@@ -7,8 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from csplab.formats.celar import files_in
-from csplab.formats.uai import evidence_beside
+from csplab.plan.instance_files import files_of
 from csplab.plan.plugins.plugin import Plugin
 from csplab.plan.runs import InstanceClass
 from csplab.runner.input_watch import watching
@@ -35,11 +34,8 @@ def packed_instances(classes: Iterable[InstanceClass]) -> dict[str, Files]:
 
 
 def _compressed(path: Path) -> Files:
-    if path.is_dir():
-        members = {"instance/" + member.name: member for member in files_in(path).values()}
-    else:
-        members = {member.name: member for member in (path, evidence_beside(path)) if member}
-    return {name: zlib.compress(member.read_bytes(), 1) for name, member in members.items()}
+    folder = "instance/" if path.is_dir() else ""
+    return {folder + own.name: zlib.compress(own.read_bytes(), 1) for own in files_of(path)}
 
 
 def local_path(file: str) -> Path:
