@@ -40,6 +40,12 @@ def test_constraints(constraint, cost, tmp_path):
     assert costs == {values: cost(*values) for values in costs}
 
 
+@pytest.mark.parametrize("symbol", ["red", "1"])
+def test_a_number_in_a_tuple_matches_no_symbol(symbol, tmp_path):
+    text = f"variables: {{x: ['{symbol}', 2, 1]}}\nconstraints: [{{scope: [x], allowed: [1]}}]"
+    assert costs_by_value(load_text(tmp_path, "a.yaml", text)) == {(symbol,): 1, (2,): 1, (1,): 0}
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

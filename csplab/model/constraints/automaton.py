@@ -8,7 +8,6 @@ from csplab.model import limits
 from csplab.model.constraints.base import Encoder, Global, ValueOf
 from csplab.model.lowering.constraints import add_constraint
 from csplab.model.network.builder import HARD, Builder
-from csplab.model.network.tables import Table
 from csplab.model.stated.expressions import Expression, Reference, apply, joined
 
 Transition = tuple[str, int, str]
@@ -89,12 +88,7 @@ class Regular(Global):
             )
             ends = sorted({end for _, _, end in steps})
             scope = state, x, (state := builder.add_auxiliary(joined("add", cases), ends))
-            builder.add_shared(scope, id(self.automaton), partial(_table, builder, scope, steps))
+            make = partial(builder.table_of_rows, scope, steps, 0, HARD)
+            builder.add_shared(scope, id(self.automaton), make)
         accepts: Expression = apply("in", Reference(state), *finals)
         add_constraint(builder, accepts, weight, subject)
-
-
-def _table(builder: Builder, scope: tuple[int, ...], steps: list[tuple[int, int, int]]) -> Table:
-    places = [{value: p for p, value in enumerate(domain)} for domain in builder.domains(scope)]
-    allowed = (tuple(map(dict.__getitem__, places, step)) for step in steps)
-    return builder.table(list(map(len, places)), HARD, dict.fromkeys(allowed, 0))

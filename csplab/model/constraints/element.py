@@ -95,18 +95,15 @@ class Element(Global):
 
         def make() -> Table:
             *by_index, values = domains
-            shape, allowed = list(map(len, domains)), {}
-            limits.TABLE.check(prod(shape[:-1] if name == "eq" else shape), subject)
-            position_of: dict[Any, int] = {value: position for position, value in enumerate(values)}
-            items: dict[Any, Expression] = dict(self.placed_items())
-            rows = product(*map(range, shape[:-1]))
-            for row, place in zip(rows, product(*by_index), strict=True):
-                if (item := items.get(place)) is None:
-                    continue
-                for value in [item] if name == "eq" else values:
-                    if value in position_of and _RELATIONS[name](item, value):
-                        allowed[*row, position_of[value]] = 0
-            return builder.table(shape, weight, allowed)
+            limits.TABLE.check(prod(map(len, by_index if name == "eq" else domains)), subject)
+            items: dict[Any, Any] = dict(self.placed_items())
+            allowed = (
+                (*place, value)
+                for place in filter(items.__contains__, product(*by_index))
+                for value in ([items[place]] if name == "eq" else values)
+                if _RELATIONS[name](items[place], value)
+            )
+            return builder.table_of_rows(scope, allowed, 0, weight)
 
         builder.add_shared(scope, (name, self.items, self.spans, weight), make)
         return True

@@ -7,8 +7,6 @@ from hashlib import sha256
 from itertools import product
 from math import prod
 
-import numpy as np
-
 from csplab.model.constraints.base import Encoder, Global, ValueOf
 from csplab.model.network.builder import Builder
 from csplab.model.network.network import Domain
@@ -93,21 +91,12 @@ class Extension(Global):
         self, builder: Builder, scope: list[int], rows: list[list[list[int]]], weight: int
     ) -> Table:
         default, listed = (weight, 0) if self.are_allowed else (0, weight)
-        if dense := builder.dense_table(scope, self.tuples.plain, listed, default):
-            return dense
-        domains, cells = builder.domains(scope), [cell for row in rows for cell in product(*row)]
         if len(plain := self.tuples.plain):
-            found = np.column_stack(list(map(_positions_of_numbers, domains, plain.T)))
-            cells = list(map(tuple, found[(found >= 0).all(axis=1)].tolist()))
-        return builder.table(list(map(len, domains)), default, dict.fromkeys(cells, listed))
+            dense = builder.dense_table(scope, plain, listed, default)
+            return dense or builder.table_of_rows(scope, plain.tolist(), listed, default)
+        costs = {cell: listed for row in rows for cell in product(*row)}
+        return builder.table(list(map(len, builder.domains(scope))), default, costs)
 
 
 def _positions(domain: Domain, cell: Cell) -> list[int]:
     return [position for position, value in enumerate(domain) if _matches(cell, value)]
-
-
-def _positions_of_numbers(domain: Domain, numbers: Numbers) -> Numbers:
-    """-1 for one that the domain lacks."""
-    order = (values := np.array(domain, np.int64)).argsort()
-    found = order[values.searchsorted(numbers, sorter=order) % len(values)]
-    return np.where(values[found] == numbers, found, -1)

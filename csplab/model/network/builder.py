@@ -255,6 +255,15 @@ class Builder(Declarations):
             dense[row] = cost
         return DenseTable(dense)
 
+    def table_of_rows(
+        self, scope: Sequence[int], rows: Iterable[Sequence[Value]], cost: int, default: int
+    ) -> Table:
+        """These rows of values have the cost. One with a value outside its domain is left out."""
+        places = [{value: p for p, value in enumerate(domain)} for domain in self.domains(scope)]
+        cells: Iterable[Any] = (tuple(map(dict.get, places, row)) for row in rows)
+        costs = {cell: cost for cell in cells if None not in cell}
+        return self.table(list(map(len, places)), default, costs)
+
     def dense_table(
         self, scope: Sequence[int], rows: Numbers, costs: Numbers | int, default: int
     ) -> Table | None:
