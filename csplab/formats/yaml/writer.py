@@ -8,7 +8,7 @@ from pathlib import Path
 from csplab.formats.infix.writer import condition, decimal, linear
 from csplab.formats.text import write_text
 from csplab.formats.yaml.document import flow
-from csplab.model.network.builder import HARD
+from csplab.model.network.builder import HARD, counts_up
 from csplab.model.network.network import IN_OBJECTIVE, Domain, Network, arrays_of, labels_of
 from csplab.model.network.objective import Objective
 from csplab.model.network.sums import Sum, Term
@@ -105,9 +105,8 @@ class _Writer:
 
 
 def _domain(domain: Domain) -> str:
-    first = domain[0]
-    is_range = isinstance(first, int) and domain == tuple(range(first, first + len(domain)))
-    return f"{{from: {first}, to: {domain[-1]}}}" if is_range and len(domain) > 3 else flow(domain)
+    is_range = len(domain) > 3 and counts_up(domain)
+    return f"{{from: {domain[0]}, to: {domain[-1]}}}" if is_range else flow(domain)
 
 
 def _listing(

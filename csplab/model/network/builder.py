@@ -89,6 +89,12 @@ def _too_large(cause: str) -> str:
     return f"{cause}, which 64 bits cannot hold. Use smaller numbers, or fewer decimals."
 
 
+def counts_up(domain: Domain) -> bool:
+    """Whether it is a range of whole numbers, in order."""
+    first = domain[0]
+    return isinstance(first, int) and domain == tuple(range(first, first + len(domain)))
+
+
 @dataclass
 class FormulationCache:
     terms: dict[Hashable, tuple[DenseTable, Unit, Unit]] = field(default_factory=dict)
@@ -126,7 +132,6 @@ class Builder(Declarations):
         self._constraint_names: list[str] = []
         self._definitions: list[Expression] = []
         self._tables: dict[Hashable, Table] = {}
-        self._firsts: dict[int, int | None] = {}  # by a domain's id
         self._values = self._tuples = self._terms = 0
         self.cache = FormulationCache()
 
@@ -272,27 +277,18 @@ class Builder(Declarations):
         None for any other, and if a row is outside the domains or has two costs.
         """
         domains = self.domains(scope)
-        shape, firsts = tuple(map(len, domains)), list(map(self._first_of_range, domains))
-        if not rows.size or None in firsts or prod(shape) > limits.TABLE.most:
+        shape, firsts = tuple(map(len, domains)), [domain[0] for domain in domains]
+        if not (scope and is_dense(shape, len(rows)) and all(map(counts_up, domains))):
             return None
         try:
             cells = np.ravel_multi_index(tuple((rows - np.array(firsts)).T), shape)
         except ValueError:
-            return None
-        if not is_dense(shape, len(cells)):
             return None
         (table := np.full(prod(shape), default, np.int64))[cells] = costs
         if not isinstance(costs, int) and (table[cells] != costs).any():
             return None
         self.expect_tuples(table.size)
         return DenseTable(table.reshape(shape))
-
-    def _first_of_range(self, domain: Domain) -> int | None:
-        if id(domain) not in self._firsts:
-            first = domain[0] if isinstance(domain[0], int) else 0
-            is_range = domain == tuple(range(first, first + len(domain)))
-            self._firsts[id(domain)] = first if is_range else None
-        return self._firsts[id(domain)]
 
     def network(self, top: int = HARD) -> Network:
         if not self.variables and not self._scopes:
