@@ -57,10 +57,11 @@ def add_constraint(builder: Builder, expression: Expression, weight: Weight, sub
     try:
         with builder.attempt(), about(subject):
             post(builder, Logic(builder).taken_apart(expression), weight)
-    except Refusal:
-        # A table needs no common unit for its numbers, so it can hold what a sum cannot.
-        if not _add_if_it_fits(builder, expression, weight, subject):
-            raise
+    except Refusal as refusal:
+        try:  # A table needs no common unit for its numbers, so it can hold what a sum cannot.
+            add_table(builder, expression, weight, subject)
+        except Refusal:
+            raise refusal from None
 
 
 def add_all_different(builder: Builder, terms: Sequence[Expression], weight: Weight) -> None:
@@ -75,16 +76,6 @@ def add_all_different(builder: Builder, terms: Sequence[Expression], weight: Wei
                 builder.add(scope, table, unit)
                 continue
         add_constraint(builder, Call("ne", (left, right)), weight, "a pair of allDifferent")
-
-
-def _add_if_it_fits(builder: Builder, expression: Expression, weight: Weight, subject: str) -> bool:
-    """Adds it as one table. If that is refused too, it adds nothing and returns False."""
-    try:
-        with builder.attempt():
-            add_table(builder, expression, weight, subject)
-    except Refusal:
-        return False
-    return True
 
 
 def add_objective(builder: Builder, expression: Expression, subject: str) -> None:

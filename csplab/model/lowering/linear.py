@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csplab.model import limits
-from csplab.model.lowering.shapes import tuples_of
 from csplab.model.lowering.tabulation import renumbered, tabulated
 from csplab.model.network.builder import Builder, TooManyDigits, Unit
 from csplab.model.network.sums import LARGEST_TOTAL, Term, reach_of
@@ -118,8 +116,8 @@ def tabulated_term(
     scope, known = tuple(places), builder.cache.terms
     key = pattern, is_condition, *[id(builder.variables[x].domain) for x in scope]
     if key not in known:
-        _require_fit(builder, atom, scope)
-        values = tabulated(builder, pattern, scope, "a term", is_condition)
+        subject = f"'{atom.operator}' is not linear here, so it" if isinstance(atom, Call) else "it"
+        values = tabulated(builder, pattern, scope, subject, is_condition)
         unit: Unit = 1
         if values.dtype == object:
             listed = values.ravel().tolist()
@@ -137,11 +135,3 @@ def tabulated_term(
             table = table // unit
         known[key] = DenseTable(table), unit, least
     return scope, known[key]
-
-
-def _require_fit(builder: Builder, atom: Expression, scope: Sequence[int]) -> None:
-    if (tuples := tuples_of(builder, scope)) > limits.TABLE.most and isinstance(atom, Call):
-        raise Refusal(
-            f"'{atom.operator}' is not linear here, and has {tuples:,} tuples to tabulate, where "
-            f"the limit is {limits.TABLE.most:,}. Narrow the ranges of its operands."
-        )

@@ -22,11 +22,7 @@ def in_whole_numbers(expression: Expression) -> tuple[Expression, int]:
     if not isinstance(expression, Call):
         return expression, 1
     operator, operands = expression
-    if (
-        Call not in (kinds := set(map(type, operands)))
-        and Fraction not in kinds
-        and operator != "/"
-    ):
+    if operator != "/" and {Call, Fraction}.isdisjoint(map(type, operands)):
         return expression, 1
     parts, scales = zip(*map(in_whole_numbers, operands), strict=True)
     if operator == "/":
