@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd
-from typing import NamedTuple
 
 import numpy as np
 
 from csplab.formats.infix.tokens import is_name, tokens_of
+from csplab.model.network.builder import Unit
 from csplab.model.network.network import Domain, Variable
-from csplab.model.network.objective import decimal_places, exact_decimal, with_decimals
-from csplab.model.network.sums import Sum, Term
+from csplab.model.network.objective import decimal_places, with_decimals
+from csplab.model.network.sums import Sum, Term, reach_of
 from csplab.model.network.tables import DenseTable, line_through
 from csplab.model.numeric.problem import Constraint
 from csplab.model.stated.expressions import Call, Expression, Reference
@@ -58,82 +58,66 @@ def _with_binding(expression: Expression, names: Sequence[str]) -> tuple[str, in
         case Call(function, operands):
             listed = ", ".join(_text(operand, names) for operand in operands)
             return f"{function}({listed})" if operands else function, _ATOM
-    return _number(Fraction(expression))
+    text = decimal(Fraction(expression))
+    return text, _PRODUCT if "/" in text else _SIGNED if text[0] == "-" else _ATOM
 
 
-def _number(number: Fraction) -> tuple[str, int]:
-    """As a decimal if a short one is exact, and otherwise as a quotient."""
+def decimal(number: Unit) -> str:
+    """Exactly: as a decimal if there is a short one, and otherwise as a quotient."""
     places = decimal_places(number)
     if places is None or places > _MOST_DECIMALS:
-        return f"{number.numerator} / {number.denominator}", _PRODUCT
-    return with_decimals(int(number * 10**places), places), _SIGNED if number < 0 else _ATOM
+        return str(number)
+    return with_decimals(int(number * 10**places), places)
 
 
-class Linear(NamedTuple):
-    """A total is the sum of each coefficient times its text, and the constant."""
+def linear(
+    terms: Sequence[Term], variables: Sequence[Variable], unit: Unit = 1
+) -> tuple[str, Unit] | None:
+    """`unit` times their total, as an expression and the constant that it leaves out.
 
-    terms: list[tuple[Fraction | int, str]]
-    constant: Fraction | int
-
-    def text(self, factor: Fraction | int = 1, constant: Fraction | int = 0) -> str:
-        """The terms, each times `factor`, and then `constant`, which replaces its own."""
-        parts = [_product(coefficient * factor, text) for coefficient, text in self.terms]
-        parts += [decimal(constant)] if constant or not parts else []
-        return " ".join([parts[0], *(f"- {p[1:]}" if p[0] == "-" else f"+ {p}" for p in parts[1:])])
-
-
-def decimal(number: Fraction | int) -> str:
-    """Exactly: as a decimal if there is one, and otherwise as a quotient."""
-    return exact_decimal(number) or str(number)
-
-
-def linear(terms: Sequence[Term], variables: Sequence[Variable]) -> Linear | None:
-    """If each term has a variable of its own, and is a multiple of it or of one `x == value`."""
-    if any(len(scope) != 1 for scope, _, _ in terms):
+    None unless each term has a variable of its own, and is a multiple of it or of one `x == value`.
+    """
+    if len({scope for scope, _, _ in terms if len(scope) == 1}) < len(terms):
         return None
-    if len({scope for scope, _, _ in terms}) < len(terms):
-        return None
-    parts: list[tuple[Fraction | int, str]] = []
-    constant: Fraction | int = 0
+    parts: list[str] = []
+    constant: Unit = 0
     for (x,), table, factor in terms:
         name, domain = variables[x]
         form = _form(table, domain)
         if not (form and factor and is_name(name) and tokens_of(name) == [name]):
             return None
         slope, test, intercept = form
-        parts.append((factor * slope, f"({name} == {test})" if test else name))
+        item, times = f"({name} == {test})" if test else name, unit * factor * slope
+        parts.append("+" if times > 0 else "-")
+        parts.append(item if abs(times) == 1 else f"{decimal(abs(times))}*{item}")
         constant += factor * intercept
-    return Linear(parts, constant)
+    return " ".join(parts).removeprefix("+ "), unit * constant
 
 
 def condition(total: Sum, variables: Sequence[Variable]) -> str | None:
     """None unless it would read back as one sum. `variables` are those of its scope."""
     if len(total.terms) < 3 or not (form := linear(total.terms, variables)):
         return None
-    ends = [sorted((f * int(t.costs.min()), f * t.largest)) for _, t, f in total.terms]
-    least, most = sum(low for low, _ in ends), sum(high for _, high in ends)
-    has_low, has_high = total.low > least, total.high < most
-    if not (has_low or has_high) or not least <= total.low <= total.high <= most:
-        return None
-    low, high = decimal(total.low - form.constant), decimal(total.high - form.constant)
-    text = f"sum([{', '.join(_product(*term) for term in form.terms)}])"
-    if not (has_low and has_high):
-        if has_low:
-            return f"{text} {'<' if total.is_inverted else '>='} {low}"
+    (text, constant), (least, most) = form, reach_of(total.terms)
+    if not 0 <= total.high - total.low < most - least:
+        return None  # It always holds, or never.
+    low, high = decimal(total.low - constant), decimal(total.high - constant)
+    if total.high >= most:
+        return f"{text} {'<' if total.is_inverted else '>='} {low}"
+    if total.low <= least:
         return f"{text} {'>' if total.is_inverted else '<='} {high}"
-    steps = (f * gcd(*(t.costs - t.costs.min()).tolist()) for _, t, f in total.terms)
-    if gcd(*steps) != 1:  # The bounds might hold no total between them.
-        return None
+    if gcd(*(factor * gcd(*table.costs.tolist()) for _, table, factor in total.terms)) != 1:
+        return None  # The bounds might hold no total between them.
     if low == high:
         return f"{text} {'!=' if total.is_inverted else '=='} {low}"
     return None if total.is_inverted else f"{low} <= {text} <= {high}"
 
 
 @lru_cache(maxsize=1024)
-def _form(table: DenseTable, domain: Domain) -> tuple[Fraction | int, str, Fraction | int] | None:
+def _form(table: DenseTable, domain: Domain) -> tuple[Unit, str, Unit] | None:
     """A slope, the value that the variable is tested for if any, and an intercept."""
     costs = table.costs.tolist()
-    if len(set(costs)) == 1:
+    if min(costs) > 0 or max(costs) == 0:  # A term reads back with a least entry of 0.
         return None
     is_numeric = all(isinstance(value, int) for value in domain)
     if is_numeric and (line := line_through(np.array(domain, object), table.costs)):
@@ -143,9 +127,3 @@ def _form(table: DenseTable, domain: Domain) -> tuple[Fraction | int, str, Fract
         if len(others) == 1:
             return costs[others[0]] - usual, repr(domain[others[0]]), usual
     return None
-
-
-def _product(coefficient: Fraction | int, text: str) -> str:
-    if abs(coefficient) == 1:
-        return text if coefficient > 0 else f"-{text}"
-    return f"{decimal(coefficient)}*{text}"

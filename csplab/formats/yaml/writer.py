@@ -59,12 +59,11 @@ class _Writer:
             for scope, table in tables
             if len(scope) == 1 and table.largest < self._network.top
         ]
-        is_plain = len(unary) == len(tables) and not any(t.table.costs.min() for t in unary)
-        if is_plain and (form := linear(unary, self._network.variables)):
-            unit = Fraction(objective.sign, objective.scale)
-            constant = objective.exact(0) + unit * form.constant
-            text = form.text(unit, constant)
-            yield f"{objective.sense}: {flow(text) if unary else text}"
+        unit = Fraction(objective.sign, objective.scale)
+        if len(unary) == len(tables) and (form := linear(unary, self._network.variables, unit)):
+            text, constant = form[0], decimal(objective.exact(0) + form[1])
+            text += "" if constant == "0" else f" + {constant}"
+            yield f"{objective.sense}: {flow(text) if unary else constant}"
             return
         yield f"{objective.sense}:\n  terms:\n    - {decimal(objective.exact(0))}"
         contribution = partial(self._cost, sign=objective.sign)
