@@ -4,6 +4,7 @@ In a table's formula, {0} and {1} stand for its variables.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.model.network.network import Domain, Value
+from csplab.model.network.objective import Objective
 from csplab.model.network.ragged import Flags
 from csplab.model.network.sums import Sum, reach_of
 from csplab.model.network.tables import SparseTable, Table, line_through
@@ -164,6 +166,7 @@ def _one_of(rows: Sequence[Sequence[int | str]]) -> str:
 
 
 _LARGEST = 2**31 - 1
+_OPPOSITE = {"eq": "ne", "ge": "lt", "le": "gt", "in": "notin"}
 
 
 @dataclass
@@ -191,98 +194,83 @@ class Total:
     def __init__(self, variables: WrittenVariables) -> None:
         self._variables = variables
         self.constant = 0
-        self.coefficients: dict[str, int] = {}  # by item
-
-    def add_item(self, item: str, coefficient: int) -> None:
-        self.coefficients[item] = self.coefficients.get(item, 0) + coefficient
-        if not self.coefficients[item]:
-            del self.coefficients[item]
+        self._coefficients = defaultdict[str, int](int)  # by item
 
     def add_table(self, scope: Sequence[int], table: Table, factor: int = 1) -> None:
         formula = self._variables.formula(scope, table)
         self.constant += factor * formula.constant
         ids = [self._variables.ids[x] for x in scope]
         for item, coefficient in formula.coefficients.items():
-            self.add_item(item.format(*ids), factor * coefficient)
+            self._coefficients[item.format(*ids)] += factor * coefficient
 
     def add_sum(self, scope: Sequence[int], total: Sum) -> None:
         """What it costs: its weight, where it is violated."""
-        inner, low, high = _total_and_bounds(scope, total, self._variables)
-        expression = inner.expression()
-        tests = [f"lt({expression},{_in_32_bits(low)})"] if low is not None else []
-        tests += [f"gt({expression},{_in_32_bits(high)})"] if high is not None else []
-        if low is not None and low == high:
-            tests = [f"ne({expression},{low})"]
+        inner, bounds = _total_and_bounds(scope, total, self._variables)
+        products = [item if c == "1" else f"mul({item},{c})" for item, c in inner._items().items()]
         if total.is_inverted:
             self.constant += total.weight
-        for test in tests:  # They exclude one another.
-            self.add_item(test, -total.weight if total.is_inverted else total.weight)
+        for operator, bound in bounds.items():  # No two fail at once.
+            fails = f"{_OPPOSITE[operator]}({joined('add', products)},{bound})"
+            self._coefficients[fails] += -total.weight if total.is_inverted else total.weight
 
-    def scale(self, factor: int, divisor: int) -> None:
-        if any(number % divisor for number in (self.constant, *self.coefficients.values())):
-            raise Refusal(
-                "XCSP3 has only whole numbers, and the objective has decimals. "
-                f"Multiply it, and any weights, by {divisor:,}."
-            )
-        self.constant = factor * self.constant // divisor
-        self.coefficients = {item: factor * c // divisor for item, c in self.coefficients.items()}
-
-    def absorb_constant(self) -> None:
-        """A list holds no constants, so it gets a condition that is always true."""
-        if self.constant:
-            self.add_item(self._variables.tautology(), self.constant)
-            self.constant = 0
-
-    def lists(self) -> str:
-        """Its <list> and <coeffs>, which leave out the constant."""
-        coefficients = self.coefficients or {self._variables.tautology(): 0}
-        items = f"<list> {' '.join(coefficients)} </list>"
-        if set(coefficients.values()) == {1}:
-            return items
-        return f"{items} <coeffs> {' '.join(map(_in_32_bits, coefficients.values()))} </coeffs>"
-
-    def expression(self) -> str:
-        """It leaves out the constant."""
-        coefficients = (self.coefficients or {self._variables.tautology(): 0}).items()
-        return joined(
-            "add", [f"mul({i},{_in_32_bits(c)})" if c != 1 else i for i, c in coefficients]
-        )
+    def objective(self, objective: Objective) -> str:
+        """For a total of costs, which it brings to the objective's units."""
+        # A list holds no constants, so that becomes a condition that is always true.
+        self._coefficients[self._variables.tautology()] += self.constant + objective.offset
+        for item, cost in self._coefficients.items():
+            self._coefficients[item], rest = divmod(objective.sign * cost, objective.scale)
+            if rest:
+                raise Refusal(
+                    "XCSP3 has only whole numbers, and the objective has decimals. "
+                    f"Multiply it, and any weights, by {objective.scale:,}."
+                )
+        return f'<{objective.sense} type="sum"> {self._lists()} </{objective.sense}>'
 
     def constraint(self, condition: str, head: str = "") -> str:
-        return f"<sum{head}> {self.lists()} <condition> ({condition}) </condition> </sum>"
+        return f"<sum{head}> {self._lists()} <condition> ({condition}) </condition> </sum>"
 
     def at_most(self, limit: int) -> str:
         return self.constraint(f"le,{_in_32_bits(limit - self.constant)}")
 
+    def _items(self) -> dict[str, str]:
+        """At least one, each with its coefficient. They leave out the constant."""
+        items = {item: _in_32_bits(c) for item, c in self._coefficients.items() if c}
+        return items or {self._variables.tautology(): "0"}
+
+    def _lists(self) -> str:
+        items = self._items()
+        listed = f"<list> {' '.join(items)} </list>"
+        if set(items.values()) == {"1"}:
+            return listed
+        return f"{listed} <coeffs> {' '.join(items.values())} </coeffs>"
+
 
 def sum_constraint(scope: Sequence[int], total: Sum, variables: WrittenVariables, head: str) -> str:
-    inner, low, high = _total_and_bounds(scope, total, variables)
-    if low is not None and low == high:
-        operators, operand = ("eq", "ne"), _in_32_bits(low)
-    elif low is not None and high is not None:
-        operators, operand = ("in", "notin"), f"{_in_32_bits(low)}..{_in_32_bits(high)}"
-    elif low is not None:
-        operators, operand = ("ge", "lt"), _in_32_bits(low)
-    elif high is not None:
-        operators, operand = ("le", "gt"), _in_32_bits(high)
-    else:
-        operators, operand = ("ge", "lt"), _in_32_bits(reach_of(total.terms)[0] - inner.constant)
-    return inner.constraint(f"{operators[total.is_inverted]},{operand}", head)
+    inner, bounds = _total_and_bounds(scope, total, variables)
+    operator = "in" if len(bounds) > 1 else next(iter(bounds))
+    operator = _OPPOSITE[operator] if total.is_inverted else operator
+    return inner.constraint(f"{operator},{'..'.join(bounds.values())}", head)
 
 
 def _total_and_bounds(
     scope: Sequence[int], total: Sum, variables: WrittenVariables
-) -> tuple[Total, int | None, int | None]:
-    """A sum's terms, and the bounds on their items. A bound that no total can pass is None."""
+) -> tuple[Total, dict[str, str]]:
+    """A sum's terms, and by operator the one or two bounds on their items."""
     inner = Total(variables)
     for places, table, factor in total.terms:
         inner.add_table([scope[place] for place in places], table, factor)
     least, most = reach_of(total.terms)
     if total.low > total.high:  # No total is within, and XCSP3 has no empty range.
-        return inner, most + 1 - inner.constant, None
-    low = total.low - inner.constant if total.low > least else None
-    high = total.high - inner.constant if total.high < most else None
-    return inner, low, high
+        bounds = {"ge": most + 1}
+    elif total.high >= most:
+        bounds = {"ge": total.low}
+    elif total.low <= least:
+        bounds = {"le": total.high}
+    elif total.low == total.high:
+        bounds = {"eq": total.low}
+    else:
+        bounds = {"ge": total.low, "le": total.high}
+    return inner, {name: _in_32_bits(bound - inner.constant) for name, bound in bounds.items()}
 
 
 def _in_32_bits(number: int) -> str:

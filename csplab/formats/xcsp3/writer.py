@@ -104,12 +104,8 @@ class _Writer:
         total, most = self._soft_total()
         if most >= self._top:
             yield f"    {total.at_most(self._top - 1)}"
-        total.constant += self.objective.offset
-        total.scale(self.objective.sign, self.objective.scale)
-        total.absorb_constant()
-        sense = self.objective.sense
         yield "  </constraints>\n  <objectives>"
-        yield f'    <{sense} type="sum"> {total.lists()} </{sense}>'
+        yield f"    {total.objective(self.objective)}"
         yield "  </objectives>\n</instance>"
 
     def _soft_total(self) -> tuple[Total, int]:
@@ -157,7 +153,6 @@ class _Writer:
                 continue
             if not scope:  # XCSP3 has no constraint without variables.
                 scope, table = (0,), DenseTable([table.cost(())] * len(self._domains[0]))
-                table = self._sparse.get(table, table)
             groups.setdefault((table, tuple(id(self._domains[x]) for x in scope)), []).append(scope)
         for (table, _), scopes in groups.items():
             if self._has_totals and 0 not in _entries(table.sparse()):
