@@ -1,9 +1,7 @@
 """What the words of an expression mean: variables, and the symbols of their domains."""
 
-import ast
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from string import digits
@@ -104,16 +102,10 @@ class Vocabulary:
 
 
 def _plain_spelling(word: str) -> str:
-    """As Python writes it: the micro sign as the letter mu, and x[1,2] as x[1, 2]."""
-    if word.isidentifier():
-        return unicodedata.normalize("NFKC", word)
-    if "[" not in word or not is_name(word):
-        return word
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return ast.unparse(ast.parse(word.replace("\n", " "), mode="eval"))
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return word
+    """With the micro sign as the letter mu, and with x[1, "a"] as x[1,'a']."""
+    stem, bracket, index = re.sub(r"\s*([\[\],])\s*", r"\1", word).partition("[")
+    stem = unicodedata.normalize("NFKC", stem) if stem.isidentifier() else stem
+    return stem + bracket + index.replace('"', "'")
 
 
 def _hint(word: str, valid: Collection[str]) -> str:
