@@ -11,7 +11,8 @@ from csplab.formats.infix.parser import Parser
 from csplab.formats.infix.vocabulary import Vocabulary
 from csplab.generators.base import Generator
 from csplab.generators.edges import pair_count
-from csplab.model.lowering.constraints import add_all_different, add_constraint
+from csplab.model.constraints.all_different import AllDifferent
+from csplab.model.lowering.constraints import add_constraint
 from csplab.model.network.builder import Builder
 from csplab.model.network.network import Network
 from csplab.model.network.tables import DenseTable
@@ -75,7 +76,8 @@ def _zebra(_params: Parameters, _seed: int) -> Network:
     builder = Builder()
     for group in _GROUPS:
         builder.add_variables(group, len(group), range(1, 6))
-        add_all_different(builder, [Reference(builder.index_of(name)) for name in group], 1)
+        items = tuple(Reference(builder.index_of(name)) for name in group)
+        AllDifferent(items).lower(builder, 1, "alldifferent")
     names, domains = zip(*builder.variables, strict=True)
     parser = Parser(Vocabulary(names, domains))
     for clue in _CLUES:

@@ -7,9 +7,11 @@ from itertools import combinations
 from math import comb
 
 from csplab.model.constraints.base import Encoder, Global, Terms, ValueOf, are_defined
-from csplab.model.lowering.constraints import add_all_different
+from csplab.model.lowering.constraints import add_constraint
 from csplab.model.network.builder import Builder
-from csplab.model.stated.expressions import Expression, among, apply
+from csplab.model.stated.expressions import Expression, Reference, among, apply
+
+_DIFFERENT = apply("ne", Reference(0), Reference(1))
 
 
 @dataclass(frozen=True)
@@ -49,5 +51,12 @@ class AllDifferent(Global):
         builder.expect_functions(comb(len(self.items), 2))
         if self.exempt:
             super().lower(builder, weight, subject)
-        else:
-            add_all_different(builder, self.items, weight)
+            return
+        for left, right in combinations(self.items, 2):
+            # Most pairs are two variables, whose table an earlier pair has made.
+            if isinstance(left, Reference) and isinstance(right, Reference) and left != right:
+                scope = left.variable, right.variable
+                if (table := builder.find_shared(scope, (_DIFFERENT, weight))) is not None:
+                    builder.add(scope, table)
+                    continue
+            add_constraint(builder, apply("ne", left, right), weight, "a pair of allDifferent")

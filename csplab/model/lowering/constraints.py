@@ -1,11 +1,9 @@
 """The ways in: a constraint becomes one table or is taken apart, and an objective becomes costs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from itertools import combinations
-from math import comb
 
 from csplab.model.lowering import shapes
 from csplab.model.lowering.arithmetic import Rewards
@@ -14,10 +12,10 @@ from csplab.model.lowering.linear import total_of
 from csplab.model.lowering.logic import Logic
 from csplab.model.lowering.tabulation import add_table
 from csplab.model.lowering.undefined import always_defined
-from csplab.model.network.builder import HARD, Builder, Weight, cost_and_unit, require_total
+from csplab.model.network.builder import HARD, Builder, Weight, require_total
 from csplab.model.network.network import IN_OBJECTIVE
 from csplab.model.network.tables import DenseTable
-from csplab.model.stated.expressions import Call, Expression, Reference, scope_of
+from csplab.model.stated.expressions import Expression, scope_of
 from csplab.system.errors import Refusal
 
 
@@ -32,8 +30,6 @@ def about(subject: str) -> Iterator[None]:
             f"{subject} nests too deeply to take apart. Give its inner parts their own variables."
         ) from None
 
-
-_DIFFERENT = Call("ne", (Reference(0), Reference(1)))
 
 AS_STORED_BEFORE_0_3 = ContextVar("one table for each expression", default=False)
 """Only for confirming a file against a store that has the hash of such tables."""
@@ -62,20 +58,6 @@ def add_constraint(builder: Builder, expression: Expression, weight: Weight, sub
             add_table(builder, expression, weight, subject)
         except Refusal:
             raise refusal from None
-
-
-def add_all_different(builder: Builder, terms: Sequence[Expression], weight: Weight) -> None:
-    """One constraint for each pair."""
-    builder.expect_functions(comb(len(terms), 2))
-    cost, unit = cost_and_unit(weight)
-    for left, right in combinations(terms, 2):
-        # Most pairs are two variables, whose table an earlier pair has made.
-        if isinstance(left, Reference) and isinstance(right, Reference) and left != right:
-            scope = left.variable, right.variable
-            if (table := builder.find_shared(scope, (_DIFFERENT, cost))) is not None:
-                builder.add(scope, table, unit)
-                continue
-        add_constraint(builder, Call("ne", (left, right)), weight, "a pair of allDifferent")
 
 
 def add_objective(builder: Builder, expression: Expression, subject: str) -> None:
