@@ -17,6 +17,7 @@ from csplab.formats.xcsp3.elements import Element, RefusalAt, parse_xml
 from csplab.formats.xcsp3.statement import Statement, parse_intension
 from csplab.formats.xcsp3.variables import Variables
 from csplab.model.constraints.n_values import distinct_count
+from csplab.model.network.builder import HARD
 from csplab.model.stated.expressions import joined
 from csplab.model.stated_model import Draft, Model
 from csplab.system.errors import Refusal, placed, quoted
@@ -110,8 +111,13 @@ class _Reader:
                 self._block(section)
         if objective:
             self.line = objective.line
-            self._objective(Statement(objective, self._variables))
+            self._objective(self._statement(objective))
         return self._draft.model()
+
+    def _statement(self, element: Element, fill: Callable[[str], str] = str) -> Statement:
+        weight = HARD if self._draft.sense else 1
+        require = partial(self._draft.state, weight=weight, subject=f"<{element.tag}>")
+        return Statement(element, self._variables, require, fill)
 
     def _objective(self, stated: Statement) -> None:
         element = stated.element
@@ -149,7 +155,7 @@ class _Reader:
             elif element.tag == "slide":
                 self._slide(element)
             else:
-                _reader_of(element)(Statement(element, self._variables))
+                _reader_of(element)(self._statement(element))
 
     def _template_in(self, element: Element, companion: str) -> Callable[[list[str]], None]:
         """The one constraint of a group or a slide, as a function of its arguments."""
@@ -168,7 +174,7 @@ class _Reader:
                     f"the constraint takes {numbered} arguments, and has {len(arguments)}."
                 )
             fill = partial(_PARAMETER.sub, partial(_argument, arguments, numbered))
-            add(Statement(template, self._variables, fill))
+            add(self._statement(template, fill))
 
         return instantiate
 

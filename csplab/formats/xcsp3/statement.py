@@ -11,7 +11,6 @@ from csplab.formats.xcsp3.elements import Element
 from csplab.formats.xcsp3.variables import Variables, is_span, span_of
 from csplab.model import limits
 from csplab.model.constraints.base import Global, Terms, are_defined
-from csplab.model.network.builder import HARD
 from csplab.model.stated.expressions import (
     OPERAND_COUNTS,
     ORDERS,
@@ -21,7 +20,7 @@ from csplab.model.stated.expressions import (
     Reference,
     call,
 )
-from csplab.model.stated.ranges import Range, bounds_of, numbers_of
+from csplab.model.stated.ranges import Range, bounds_of, numbers_of, stays_in
 from csplab.model.stated_model import Draft
 from csplab.system.errors import Refusal, quoted
 
@@ -85,9 +84,6 @@ def _operands(
     return operands
 
 
-FillArguments = Callable[[str], str]
-"""Puts a group's arguments in the place of %0, %1 and %..., in a text."""
-
 _CONDITION = re.compile(r"\((\w+),(.+)\)")
 _SET = re.compile(r"\{(.*)\}|set\((.*)\)")
 
@@ -96,7 +92,8 @@ _SET = re.compile(r"\{(.*)\}|set\((.*)\)")
 class Statement:
     element: Element
     variables: Variables
-    fill: FillArguments = str  # Outside a group, texts stay as they are.
+    require: Callable[[Expression | Global], None]
+    fill: Callable[[str], str] = str  # Puts a group's arguments in the place of %0, %1 and %...
 
     @property
     def draft(self) -> Draft:
@@ -105,9 +102,6 @@ class Statement:
     @property
     def subject(self) -> str:
         return f"<{self.element.tag}>"
-
-    def require(self, constraint: Expression | Global) -> None:
-        self.draft.state(constraint, HARD if self.draft.sense else 1, self.subject)
 
     def text(self, part: Element, *attributes: str) -> str:
         return self.fill(part.plain_text(*attributes))
@@ -142,13 +136,11 @@ class Statement:
 
     def scope(self, part: Element, *attributes: str) -> tuple[Reference, ...]:
         """A list of variables that hold numbers."""
-        scope = [term for term in self.terms(part, *attributes) if isinstance(term, Reference)]
-        if len(scope) < len(self.words(part, *attributes)):
+        terms = self.numbers(part, *attributes)
+        scope = tuple(term for term in terms if isinstance(term, Reference))
+        if len(scope) < len(terms):
             raise Refusal(f"<{part.tag}> in {self.subject} takes only variables.")
-        for name, domain in (self.draft.variables[x.variable] for x in scope):
-            if isinstance(domain[0], str):
-                raise Refusal(f"{self.subject} needs numbers, and {quoted(name)} is symbolic.")
-        return tuple(scope)
+        return scope
 
     def weighted_terms(self) -> list[Expression]:
         """The list's items, each times its coefficient if there are <coeffs>."""
@@ -203,8 +195,7 @@ class Statement:
 
     def require_within(self, terms: Iterable[Expression], span: range) -> None:
         for term in terms:
-            reach = bounds_of(term, self.draft.ranges) if isinstance(term, Reference) else None
-            if not (reach and reach[0] in span and reach[1] in span):
+            if not stays_in(term, span, self.draft.ranges):
                 self.require(Condition("in", span=span).on(term))
 
     def rows(self, part: Element, *attributes: str) -> list[Terms]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 from csplab.formats.xcsp3.elements import Element
@@ -26,14 +25,6 @@ _COMPARISON = re.compile(rf"\s*({'|'.join(_SIGNS)})\s*(.*)", re.DOTALL)
 _OF_AUTOMATON = ("transitions", "start", "final")
 
 
-@dataclass
-class _Collected(Statement):
-    found: list[Expression | Global] = field(default_factory=list)
-
-    def require(self, constraint: Expression | Global) -> None:
-        self.found.append(constraint)
-
-
 class GlobalReader:
     def __init__(self, draft: Draft, parse: Callable[[Any], Expression]) -> None:
         self._variables, self._parse = Variables(draft), parse
@@ -45,12 +36,14 @@ class GlobalReader:
             for tag, written in parts.items()
             for own in (written if _is_repeated(tag, written) else [written])
         ]
-        stated = _Collected(Element(kind, 0, {}, children), self._variables)
+        found: list[Expression | Global] = []
         try:
-            _FORMS[kind].read(stated)
+            _FORMS[kind].read(
+                Statement(Element(kind, 0, {}, children), self._variables, found.append)
+            )
         except Refusal as refusal:
             raise Refusal(re.sub(r"<(\w+)>", r"'\1'", str(refusal))) from None
-        return stated.found
+        return found
 
     def _text(self, tag: str, written: Any) -> str:
         """As XCSP3 has it, with a word of our own for each expression."""

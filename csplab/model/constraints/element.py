@@ -14,6 +14,7 @@ from csplab.model.lowering.shapes import can_be_symbol
 from csplab.model.network.builder import Builder
 from csplab.model.network.tables import Table
 from csplab.model.stated.expressions import Call, Condition, Expression, Reference, apply, joined
+from csplab.model.stated.ranges import stays_in
 
 _MOST_TABULATED = 2_000_000
 """An element whose tables would have more tuples in all becomes a sum, which propagates less."""
@@ -129,7 +130,9 @@ class Element(Global):
             for place, item in self.placed_items():
                 if all(_can_be(builder, *pair) for pair in zip(self.indices, place, strict=True)):
                     yield apply("imp", self.is_at(place), condition.on(item))
-        if not all(_stays_in(builder, *p) for p in zip(self.indices, self.spans, strict=True)):
+        if not all(
+            stays_in(*p, builder.ranges) for p in zip(self.indices, self.spans, strict=True)
+        ):
             yield self.is_inside()
 
 
@@ -142,9 +145,3 @@ def _size(builder: Builder, term: Expression) -> int:
 
 def _can_be(builder: Builder, term: Expression, value: int) -> bool:
     return not isinstance(term, Reference) or value in builder.variables[term.variable].domain
-
-
-def _stays_in(builder: Builder, term: Expression, span: range) -> bool:
-    if not isinstance(term, Reference):
-        return False
-    return all(value in span for value in builder.variables[term.variable].domain)

@@ -107,6 +107,12 @@ def numbers_of(expression: Expression, ranges: Ranges, user: str) -> Range:
     return found
 
 
+def stays_in(term: Expression, span: range, ranges: Ranges) -> bool:
+    """Whether it is a variable that has all its values in the span."""
+    reach = ranges[term.variable] if isinstance(term, Reference) else None
+    return reach is not None and reach[0] in span and reach[1] in span
+
+
 def require_condition(expression: Expression, ranges: Ranges, user: str) -> None:
     """Arithmetic on conditions passes, since bounds cannot tell that two exclude each other."""
     found = bounds_of(expression, ranges)
