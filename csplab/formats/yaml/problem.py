@@ -62,7 +62,7 @@ def read_document(document: Document) -> Problem:
         except TooManyDigits:
             for decimals in _FEWER_DECIMALS:
                 with suppress(Refusal):
-                    return _DiscreteReader(document, decimals).read_rounded()
+                    return _DiscreteReader(document, decimals).read()
             raise
 
 
@@ -97,7 +97,13 @@ class _DiscreteReader(TableReader):
         if sense := self._draft.sense:
             self._location = (sense,)
             self._add_objective(sense, self._document.data[sense])
-        return self._network()
+        network = self._network()
+        if self._decimals is not None:
+            self._warn(
+                f"the objective's numbers are rounded to {self._decimals} decimals, since 64 bits "
+                "cannot hold their total. No run will claim an optimum."
+            )
+        return network
 
     def _is_a_model(self, entries: Sequence[_Entry]) -> bool:
         """A file of tables, or with tables of costs, is a network as it stands."""
@@ -140,14 +146,6 @@ class _DiscreteReader(TableReader):
         if max(total, scale) >= _LARGEST_STATED_COST:
             raise Refusal("its numbers are too large.")
         return draft.model()
-
-    def read_rounded(self) -> Network:
-        network = self.read()
-        self._warn(
-            f"the objective's numbers are rounded to {self._decimals} decimals, since 64 bits "
-            "cannot hold their total. No run will claim an optimum."
-        )
-        return network
 
     @cached_property
     def _parser(self) -> Parser:
