@@ -37,11 +37,8 @@ class Cumulative(Global):
                 )
                 loads += [apply("mul", h, runs)] if h != 0 else []
             fits = apply("le", joined("add", loads), self.limit)
-            yield (
-                fits
-                if isinstance(length, int) and length
-                else apply("or", apply("le", length, 0), fits)
-            )
+            always_runs = isinstance(length, int) and length > 0
+            yield fits if always_runs else apply("or", apply("le", length, 0), fits)
 
     def post(self, encoder: Encoder) -> None:
         tasks = [task for task in self._tasks() if task[2] != 0]
