@@ -53,11 +53,18 @@ def add_constraint(builder: Builder, expression: Expression, weight: Weight, sub
     try:
         with builder.attempt(), about(subject):
             post(builder, Logic(builder).taken_apart(expression), weight)
-    except Refusal as refusal:
-        try:  # A table needs no common unit for its numbers, so it can hold what a sum cannot.
-            add_table(builder, expression, weight, subject)
-        except Refusal:
-            raise refusal from None
+    except Refusal:
+        # A table needs no common unit for its numbers, so it can hold what a sum cannot.
+        if not _add_if_it_fits(builder, expression, weight, subject):
+            raise
+
+
+def _add_if_it_fits(builder: Builder, expression: Expression, weight: Weight, subject: str) -> bool:
+    try:
+        add_table(builder, expression, weight, subject)
+    except Refusal:
+        return False
+    return True
 
 
 def add_objective(builder: Builder, expression: Expression, subject: str) -> None:
