@@ -88,7 +88,7 @@ class Regular(Global):
             )
             ends = sorted({end for _, _, end in steps})
             scope = state, x, (state := builder.add_auxiliary(joined("add", cases), ends))
-            make = partial(builder.table_of_rows, scope, steps, 0, HARD)
+            make = partial(builder.table_of_values, scope, zip(*steps, strict=True), 0, HARD)
             builder.add_shared(scope, id(self.automaton), make)
         accepts: Expression = apply("in", Reference(state), *finals)
         add_constraint(builder, accepts, weight, subject)

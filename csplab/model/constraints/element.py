@@ -104,7 +104,7 @@ class Element(Global):
                 for value in ([items[place]] if name == "eq" else values)
                 if _RELATIONS[name](items[place], value)
             )
-            return builder.table_of_rows(scope, allowed, 0, weight)
+            return builder.table_of_values(scope, zip(*allowed, strict=True), 0, weight)
 
         builder.add_shared(scope, (name, self.items, self.spans, weight), make)
         return True

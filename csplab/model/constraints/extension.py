@@ -93,7 +93,7 @@ class Extension(Global):
         default, listed = (weight, 0) if self.are_allowed else (0, weight)
         if len(plain := self.tuples.plain):
             dense = builder.dense_table(scope, plain, listed, default)
-            return dense or builder.table_of_rows(scope, plain.tolist(), listed, default)
+            return dense or builder.table_of_values(scope, plain.T.tolist(), listed, default)
         costs = {cell: listed for row in rows for cell in product(*row)}
         return builder.table(list(map(len, builder.domains(scope))), default, costs)
 

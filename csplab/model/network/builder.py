@@ -260,13 +260,13 @@ class Builder(Declarations):
             dense[row] = cost
         return DenseTable(dense)
 
-    def table_of_rows(
-        self, scope: Sequence[int], rows: Iterable[Sequence[Value]], cost: int, default: int
+    def table_of_values(
+        self, scope: Sequence[int], columns: Iterable[Sequence[Value]], cost: int, default: int
     ) -> Table:
-        """These rows of values have the cost. One with a value outside its domain is left out."""
+        """Each row of the columns has the cost, unless it has a value outside its domain."""
         places = [{value: p for p, value in enumerate(domain)} for domain in self.domains(scope)]
-        cells: Iterable[Any] = (tuple(map(dict.get, places, row)) for row in rows)
-        costs = {cell: cost for cell in cells if None not in cell}
+        found = [map(place.get, column) for place, column in zip(places, columns, strict=False)]
+        costs = {cell: cost for cell in zip(*found, strict=True) if None not in cell}
         return self.table(list(map(len, places)), default, costs)
 
     def dense_table(
