@@ -135,13 +135,14 @@ class Builder(Declarations):
         self._values = self._tuples = self._terms = 0
         self.cache = FormulationCache()
 
-    def _as_domain(self, values: Sequence[Value], count: int) -> Domain:
+    def add_variables(self, names: Iterable[object], count: int, values: Sequence[Value]) -> None:
         """Nothing is expanded before it is known to fit."""
         size = max(0, values.stop - values.start) if isinstance(values, range) else len(values)
+        limits.VARIABLES.check(count)
         limits.DOMAIN.check(size, "a domain")
         self._values += count * size
         limits.VALUES.check(self._values)
-        return tuple(values)
+        super().add_variables(names, count, tuple(values))
 
     def domains(self, scope: Iterable[int]) -> tuple[Domain, ...]:
         return tuple([self.variables[x].domain for x in scope])

@@ -19,23 +19,19 @@ class Declarations:
         self._domains: dict[Sequence[Value], tuple[Any, Range | None]] = {}
 
     def add_variables(self, names: Iterable[object], count: int, values: Sequence[Value]) -> None:
-        """`count` variables with one domain. Equal tuples become one object."""
+        """`count` variables with one domain: a tuple, or `Spans`. Equal tuples become one object."""
         limits.VARIABLES.check(len(self.variables) + count)
-        if (given := self._as_domain(values, count)) not in self._domains:
-            if not given or (isinstance(given, tuple) and len(set(given)) < len(given)):
-                raise Refusal("a domain repeats a value." if given else "a domain is empty.")
-            self._domains[given] = given, range_of(values)
-        domain, reach = self._domains[given]
+        if values not in self._domains:
+            if not values or (isinstance(values, tuple) and len(set(values)) < len(values)):
+                raise Refusal("a domain repeats a value." if values else "a domain is empty.")
+            self._domains[values] = values, range_of(values)
+        domain, reach = self._domains[values]
         for name in map(str, names):
             if name in self._index_of:
                 raise Refusal(f"variable {quoted(name)} is declared twice.")
             self._index_of[name] = len(self.variables)
             self.variables.append(Variable(name, domain))
             self.ranges.append(reach)
-
-    def _as_domain(self, values: Sequence[Value], count: int) -> Sequence[Value]:
-        """A tuple, or `Spans`."""
-        return values
 
     def __contains__(self, name: str) -> bool:
         return name in self._index_of

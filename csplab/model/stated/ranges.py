@@ -64,8 +64,6 @@ def range_of(domain: Sequence[Any]) -> tuple[int, int] | None:
     """Its least and its greatest value, or None if it has a symbol."""
     if isinstance(domain, Spans):
         return min(span.start for span in domain.spans), max(span[-1] for span in domain.spans)
-    if isinstance(domain, range):
-        return domain[0], domain[-1]
     return None if str in map(type, domain) else (min(domain), max(domain))
 
 
