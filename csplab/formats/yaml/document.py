@@ -201,11 +201,10 @@ def from_python(data: object, source: str) -> Document:
             return dict(value)
         if getattr(getattr(value, "dtype", None), "char", None) in ("e", "f", "g"):
             # By its shortest decimals, or a float32's 0.1 would be 0.10000000149.
-            return plain(value.to_numpy()) if hasattr(value, "to_numpy") else _floats(value)
+            numbers = value.to_numpy() if hasattr(value, "to_numpy") else value
+            return numbers.astype(str).astype(float).tolist()
         if hasattr(value, "tolist"):
             return value.tolist()
-        if isinstance(value, range):
-            return list(value)
         if isinstance(value, Decimal | Fraction):
             return int(value) if value % 1 == 0 else str(value)
         if isinstance(value, Set) and not isinstance(value, KeysView | ItemsView):
@@ -222,10 +221,6 @@ def from_python(data: object, source: str) -> Document:
         return Document(json.loads(json.dumps(data, default=plain)), source, has_lines=False)
     except (TypeError, ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{source}: {error}.") from None
-
-
-def _floats(numbers: Any) -> Any:
-    return numbers.astype(str).astype(float).tolist()
 
 
 def flow(value: object) -> str:

@@ -1,7 +1,7 @@
 """Reads and writes the numeric problems of our own `.yaml`."""
 
-import sys
 from collections.abc import Iterator
+from sys import float_info
 from typing import Any
 
 from csplab.formats.infix.parser import Parser
@@ -44,14 +44,14 @@ class NumericReader(SectionReader):
             )
         self._expect_keys(domain, "a real domain", ["interval"])
         ends = domain["interval"]
-        if not isinstance(ends, list) or len(ends) != 2:
-            raise Refusal(f"an interval should have two ends, as in [0, 1], but is {quoted(ends)}.")
-        for end in ends:
-            if type(end) not in (int, float) or not abs(end) <= sys.float_info.max:
-                raise Refusal(
-                    f"the interval of {quoted(name)} should be bounded by two finite numbers, "
-                    f"but has {'an empty end' if end is None else quoted(end)}."
-                )
+        is_pair = isinstance(ends, list) and len(ends) == 2
+        if not (
+            is_pair and all(type(e) in (int, float) and abs(e) <= float_info.max for e in ends)
+        ):
+            raise Refusal(
+                f"the interval of {quoted(name)} should be bounded by two finite numbers, "
+                f"as in [0, 1], but is {quoted(ends)}."
+            )
         if ends[0] > ends[1]:
             raise Refusal(f"the interval of {quoted(name)} goes from high to low. Swap its ends.")
         return ends[0] + 0.0, ends[1] + 0.0  # As floats, and never -0.0.
