@@ -1,7 +1,7 @@
 """Reads and writes the numeric problems of our own `.yaml`."""
 
+import sys
 from collections.abc import Iterator
-from sys import float_info
 from typing import Any
 
 from csplab.formats.infix.parser import Parser
@@ -20,6 +20,10 @@ def is_numeric(data: Any) -> bool:
 
 def _is_interval(domain: Any) -> bool:
     return isinstance(domain, dict) and "interval" in domain
+
+
+def _is_finite(end: Any) -> bool:
+    return type(end) in (int, float) and abs(end) <= sys.float_info.max
 
 
 class NumericReader(SectionReader):
@@ -44,10 +48,7 @@ class NumericReader(SectionReader):
             )
         self._expect_keys(domain, "a real domain", ["interval"])
         ends = domain["interval"]
-        is_pair = isinstance(ends, list) and len(ends) == 2
-        if not (
-            is_pair and all(type(e) in (int, float) and abs(e) <= float_info.max for e in ends)
-        ):
+        if not (isinstance(ends, list) and len(ends) == 2 and all(map(_is_finite, ends))):
             raise Refusal(
                 f"the interval of {quoted(name)} should be bounded by two finite numbers, "
                 f"as in [0, 1], but is {quoted(ends)}."

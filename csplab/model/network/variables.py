@@ -19,7 +19,7 @@ class Declarations:
         self._domains: dict[Sequence[Value], tuple[Any, Range | None]] = {}
 
     def add_variables(self, names: Iterable[object], count: int, values: Sequence[Value]) -> None:
-        """`count` variables with one domain: a tuple, or `Spans`. Equal tuples become one object."""
+        """`count` variables with one domain, a tuple or `Spans`. Equal tuples become one object."""
         limits.VARIABLES.check(len(self.variables) + count)
         if values not in self._domains:
             if not values or (isinstance(values, tuple) and len(set(values)) < len(values)):
