@@ -69,12 +69,11 @@ class _Values(NamedTuple):
     def can_equal(self, other: "_Values") -> bool:
         return (self.has_numbers and other.has_numbers) or (self.has_text and other.has_text)
 
-    def looks_like(self, other: "_Values") -> bool:
-        """Whether one has a number in quotes, and the other has it only without."""
-        return any(
-            a.numerals and not b.has_text and (not a.has_numbers or a.numerals & b.numbers)
-            for a, b in ((self, other), (other, self))
-        )
+    def numerals_for(self, other: "_Values") -> frozenset[int]:
+        """The numbers that it has in quotes, where the other has them only without."""
+        if other.has_text:
+            return frozenset()
+        return self.numerals & other.numbers if self.has_numbers else self.numerals
 
 
 class EqualityCheck:
@@ -86,34 +85,35 @@ class EqualityCheck:
         self._of_value = cache(lambda value: _values_in([value]))
 
     def check(self, left: Expression, others: Sequence[Expression], differs: bool = False) -> None:
-        """`left` is compared with each of the others, for equality or to say that it `differs`."""
-        if not self._vocabulary.symbols or not others:
+        """`left` is compared with each of the others, for equality or to say that it `differs`.
+
+        `red != 1` always holds, and gets a warning. `'1' != 1` is a slip, and so is any ==.
+        """
+        if not (symbols := self._vocabulary.symbols):
             return
         own = self._values(left)
         theirs = {self._values(other): other for other in reversed(others)}
         can_equal_any = any(map(own.can_equal, theirs))
         for values, other in theirs.items():
-            if own.looks_like(values) or not can_equal_any:
-                self._refuse_or_warn(left, other, differs)
+            numerals = own.numerals_for(values) or values.numerals_for(own)
+            if can_equal_any and not numerals:
+                continue
+            pair = (left, other) if own.has_text else (other, left)
+            text, number = map(self._name, pair)
+            message = f"{text} is text and {number} is a number, and text never equals a number."
+            if numerals:
+                raise Refusal(f"{message} Write {min(numerals)} without quotes.")
+            names = [self._vocabulary.names[e.variable] for e in pair if isinstance(e, Reference)]
+            if not differs or any(name in symbols for name in names):  # The symbol was meant.
+                raise Refusal(message)
+            self._vocabulary.warn(message)
 
     def check_all(self, terms: Sequence[Expression]) -> None:
         """Each is compared with all the others."""
-        if not self._vocabulary.symbols:
-            return
-        examples = {self._values(term): term for term in reversed(terms)}
-        for first, second in combinations(examples, 2):
-            if first.can_equal(second) and not first.looks_like(second):
-                continue
-            self._refuse_or_warn(examples[first], examples[second], differs=True)
-
-    def _refuse_or_warn(self, first: Expression, second: Expression, differs: bool) -> None:
-        """`red != 1` always holds, and gets a warning. `'1' != 1` is a slip, and so is any ==."""
-        message, vocabulary = self._never_equal(first, second), self._vocabulary
-        names = [vocabulary.names[e.variable] for e in (first, second) if isinstance(e, Reference)]
-        hides_symbol = any(name in vocabulary.symbols for name in names)
-        if not differs or hides_symbol or self._values(first).looks_like(self._values(second)):
-            raise Refusal(message)
-        vocabulary.warn(message)
+        if self._vocabulary.symbols:
+            examples = {self._values(term): term for term in reversed(terms)}
+            for first, second in combinations(examples.values(), 2):
+                self.check(first, [second], differs=True)
 
     def _values(self, expression: Expression) -> _Values:
         if isinstance(expression, Reference):
@@ -128,24 +128,12 @@ class EqualityCheck:
             return self._of_value(expression)
         return _Values(has_numbers=True, has_text=False)
 
-    def _never_equal(self, first: Expression, second: Expression) -> str:
-        text, number = (second, first) if not self._values(first).has_text else (first, second)
-        message = f"{self._describe(text, 'text')} and {self._describe(number, 'a number')}"
-        message += ", and text never equals a number."
-        if numerals := self._values(text).numerals:
-            message += f" Write {min(numerals)} without quotes."
-        elif isinstance(number, Reference):
-            name = self._vocabulary.names[number.variable]
-            if name in self._vocabulary.symbols:
-                message += f" For the symbol {name}, put it in quotes."
-        return message
-
-    def _describe(self, expression: Expression, kind: str) -> str:
+    def _name(self, expression: Expression) -> str:
         if isinstance(expression, Reference):
-            return f"the variable {quoted(self._vocabulary.names[expression.variable])} is {kind}"
+            return f"the variable {quoted(self._vocabulary.names[expression.variable])}"
         if isinstance(expression, Call):
-            return f"one side is {kind}"
-        return f"{quoted(expression) if isinstance(expression, str) else expression} is {kind}"
+            return "one side"
+        return quoted(expression) if isinstance(expression, str) else str(expression)
 
 
 def _values_in(domain: Sequence[int | str]) -> _Values:

@@ -1,7 +1,7 @@
 """Reads the finite domains of a `.yaml` problem, and the costs and tables over them."""
 
 import re
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from math import prod
@@ -61,8 +61,10 @@ class DomainReader(SectionReader):
             self._draft.add_variables([str(name)], 1, self._domain(domain))
 
     @cached_property
-    def _symbols(self) -> "_SymbolCheck":
-        return _SymbolCheck(self._document.data["variables"].values(), self._warn)
+    def _labels(self) -> set[str]:
+        """The symbols of the domains that have several, and no number."""
+        lists = [d for d in self._document.data["variables"].values() if isinstance(d, list)]
+        return {v for d in lists if len(d) > 1 and set(map(type, d)) == {str} for v in d}
 
     def _domain(self, written: Any) -> Sequence[Value]:
         if isinstance(written, dict) and any(end is not None for end in written.values()):
@@ -86,22 +88,12 @@ class DomainReader(SectionReader):
             if typed and typed.in_thousands:
                 raise Refusal(typed.misread_thousands())
             if isinstance(value, str) and not value.isalnum() and not (typed and typed.is_quoted):
-                self._symbols.check(value, domain, self._document.has_lines)
+                self._check_symbol(value, is_alone=len(domain) == 1)
         return tuple(domain)
 
-
-class _SymbolCheck:
-    """Finds the symbols of a domain that were meant as several values, such as 1..3."""
-
-    def __init__(self, domains: Iterable[Any], warn: Callable[[str], None]) -> None:
-        self._warn = warn
-        lists = [d for d in domains if isinstance(d, list) and len(d) > 1]
-        self._labels = {v for d in lists if set(map(type, d)) == {str} for v in d}
-
-    def check(self, symbol: str, domain: Sequence[Value], can_be_quoted: bool) -> None:
-        """For a symbol without quotes. Python's texts have none to add, so they only warn."""
-        is_label = symbol in self._labels
-        message = f"{quoted(symbol)} would be one symbol, not several values. {HOW_TO_WRITE}"
+    def _check_symbol(self, symbol: str, is_alone: bool) -> None:
+        """One without quotes may be meant as several values, such as 1..3."""
+        can_be_quoted = self._document.has_lines  # Python's texts cannot, so they only warn.
         if re.fullmatch("[\u2212\u2013][0-9]+", symbol) and can_be_quoted:
             raise Refusal(f"{quoted(symbol)} would be a symbol. Type its sign as '-'.")
         if symbol.startswith("(") and ")" not in symbol and can_be_quoted:
@@ -109,22 +101,16 @@ class _SymbolCheck:
                 f"the comma after {quoted(symbol)} ended the value. A value is a whole number or "
                 "a symbol, and a symbol with a comma needs quotes."
             )
-        if _SURELY_SEVERAL.fullmatch(symbol):
-            is_wrong = True
-        elif _PERHAPS_SEVERAL.fullmatch(symbol) and not _NO_RANGE.fullmatch(symbol):
-            is_wrong = not is_label
-            if is_label and _TIME_OR_DATE.fullmatch(symbol):
-                return
-        elif len(domain) == 1 and not is_label and _HAS_PARTS.search(symbol):
-            is_wrong = False
-        else:
-            return
+        is_label = symbol in self._labels
+        is_range = _PERHAPS_SEVERAL.fullmatch(symbol) and not _NO_RANGE.fullmatch(symbol)
+        is_wrong = _SURELY_SEVERAL.fullmatch(symbol) or (is_range and not is_label)
+        has_parts = is_alone and not is_label and _HAS_PARTS.search(symbol)
+        is_doubtful = has_parts or (is_range and not _TIME_OR_DATE.fullmatch(symbol))
+        message = f"{quoted(symbol)} is one symbol, not several values. {HOW_TO_WRITE}"
+        message += " If it is a symbol, put it in quotes." if can_be_quoted else ""
         if is_wrong and can_be_quoted:
-            raise Refusal(f"{message} If it is a symbol, put it in quotes.")
-        message = message.replace("would be", "is read as")
-        if can_be_quoted:
-            self._warn(f"{message} If it is a symbol, put it in quotes.")
-        elif is_wrong:
+            raise Refusal(message)
+        if is_wrong or (is_doubtful and can_be_quoted):
             self._warn(message)
 
 
