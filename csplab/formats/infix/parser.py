@@ -21,7 +21,7 @@ from csplab.formats.infix.tokens import (
 from csplab.formats.infix.vocabulary import Vocabulary
 from csplab.model import limits
 from csplab.model.numeric import problem as numeric
-from csplab.model.stated.expressions import Call, Expression, Reference, call
+from csplab.model.stated.expressions import Call, Expression, call
 from csplab.system.errors import Refusal, quoted
 
 # How tightly each sign binds, from the loosest to the tightest.
@@ -46,7 +46,6 @@ class Parser:
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.equalities = vocabulary, checks.EqualityCheck(vocabulary)
-        self.variables_used: set[int] = set()  # In the last expression.
         self._functions = _FUNCTIONS + (numeric.FUNCTIONS if vocabulary.is_real else ("count",))
         self._text = ""
         self._tokens: list[str] = []
@@ -55,7 +54,6 @@ class Parser:
 
     def parse(self, text: str) -> Expression:
         self._text, self._tokens, self._at = text, [*tokens_of(text), END], 0
-        self.variables_used = set()
         try:
             expression = self._expression(_CHOICE)
         except RecursionError:
@@ -125,8 +123,6 @@ class Parser:
 
     def _word(self, word: str) -> Expression:
         if (found := self.vocabulary.find(word)) is not None:
-            if isinstance(found, Reference):
-                self.variables_used.add(found.variable)
             return found
         if word == "pi" and self.vocabulary.is_real:
             return numeric.PI

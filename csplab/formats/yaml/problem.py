@@ -27,7 +27,14 @@ from csplab.model.network.network import IN_OBJECTIVE, Network, arrays_of
 from csplab.model.network.objective import Sense
 from csplab.model.network.tables import MAX_COST, SparseTable
 from csplab.model.problem import Problem
-from csplab.model.stated.expressions import CONDITIONS, Call, Expression, Reference, is_condition
+from csplab.model.stated.expressions import (
+    CONDITIONS,
+    Call,
+    Expression,
+    Reference,
+    is_condition,
+    scope_of,
+)
 from csplab.model.stated.fractions import in_whole_numbers, times
 from csplab.model.stated.ranges import Spans, numbers_of
 from csplab.model.stated_model import Model, add_statement
@@ -228,8 +235,7 @@ class _DiscreteReader(TableReader):
             shown = "empty" if written is None else quoted(written)
             raise Refusal(f"an expression should be text, as in x != y, but is {shown}.")
         expression = self._parser.parse(text := self._expression_text(written, *inner))
-        used = self._parser.variables_used
-        for token in () if used else tokens_of(text):
+        for token in () if scope_of(expression, 0) else tokens_of(text):
             if is_number(token) and token in self._vocabulary.variables:
                 raise Refusal(
                     f"in an expression, {token} is a number, and not the variable of that name. "
