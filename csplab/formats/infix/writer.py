@@ -87,9 +87,10 @@ def linear(
         if not (form and factor and is_name(name) and tokens_of(name) == [name]):
             return None
         slope, test, intercept = form
-        item, times = f"({name} == {test})" if test else name, unit * factor * slope
-        parts.append("+" if times > 0 else "-")
-        parts.append(item if abs(times) == 1 else f"{decimal(abs(times))}*{item}")
+        item = f"({name} == {test})" if test else name
+        times = unit * factor * slope
+        sign, size = ("+", times) if times > 0 else ("-", -times)
+        parts += [sign, item if size == 1 else f"{decimal(size)}*{item}"]
         constant += factor * intercept
     return " ".join(parts).removeprefix("+ "), unit * constant
 
