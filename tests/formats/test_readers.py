@@ -115,6 +115,13 @@ def test_a_fault_is_named_with_its_line(name, text, message, tmp_path):
         load_text(tmp_path, name, text)
 
 
+def test_a_graph_with_too_many_values_is_told_how_many_it_has(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "VALUES", limits.VALUES._replace(most=4))
+    (path := tmp_path / "a.col").write_text("p edge 4 0\nf 1 1 2\nf 3 2")
+    with pytest.raises(InputError, match=r"a\.col:3: the problem has 9 values in all"):
+        read_instance(path, ReadOptions(colors=3))
+
+
 @pytest.mark.parametrize("name", ["cover.wcnf", "depots.wcsp", "pigeons.cnf", "steps.xml"])
 def test_a_cut_off_file_is_refused_wherever_it_ends(name, tmp_path):
     text = (INSTANCES / name).read_text().rstrip()

@@ -1,6 +1,5 @@
 """Reads `.col` line by line, as a plain reference for the real reader."""
 
-from itertools import groupby
 from pathlib import Path
 
 from csplab.formats.options import ReadOptions
@@ -88,11 +87,16 @@ class _Graph:
             raise Refusal(f"{counts}." + " Is it cut off?" * (self._listed < self._promised))
 
     def network(self, colors: int) -> Network:
-        builder = Builder()
-        for listed, group in groupby(range(1, self._vertices + 1), self._allowed.get):
-            vertices = list(group)
-            domain = self._within(*listed, colors) if listed else range(1, colors + 1)
-            builder.add_variables(vertices, len(vertices), domain)
+        builder, domains = Builder(), []
+        if len(self._allowed) < self._vertices:
+            limits.DOMAIN.check(colors, "a domain")
+        for vertex in range(1, self._vertices + 1):
+            listed = self._allowed.get(vertex)
+            domains.append(self._within(*listed, colors) if listed else range(1, colors + 1))
+            limits.DOMAIN.check(len(domains[-1]), "a domain")
+        limits.VALUES.check(sum(map(len, domains)))  # The builder would stop counting at the limit.
+        for vertex, domain in enumerate(domains, 1):
+            builder.add_variables([vertex], 1, domain)
         for edge in self._edges:
             add_edge(builder, *edge)
         return builder.network()
