@@ -46,14 +46,14 @@ def read(path: Path) -> Network:
         check_limit(limits.FUNCTIONS, np.arange(1, count + 1), np.arange(count))
         check_not_empty(variables, count)
     progress.report("building the problem")
-    tables = TableSet.from_listings(
+    tables = TableSet(
         first_axis=ragged.starts(arities),
         axis_size=np.full(2 * count, size),
         default=np.zeros(count, np.int64),
-        first_row=first_pair,
-        positions=np.column_stack([keys // size % size, keys % size]).ravel(),
+        first_cost=first_pair,
         costs=np.ones(len(keys), np.int64),
-    )
+        positions=np.column_stack([keys // size % size, keys % size]).astype(np.int32).ravel(),
+    ).in_best_forms()
     names, domains = list(map(str, range(variables))), [tuple(range(size))]
     functions = TableFunctions(ragged.starts(arities), members, np.arange(count), tables)
     return network_from_arrays(names, domains, np.zeros(variables, np.int64), functions, HARD)

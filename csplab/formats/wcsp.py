@@ -100,8 +100,8 @@ def _read_tables(words: Words, heads: TableHeads, top: int) -> Callable[[], Tabl
     # a table with a cost past 64 bits.
     dense = np.where(has_huge_cost, are_dense(arities, cells, rows), dense_as_written)
     check_tables(arities, cells, dense, last_words)
-    listed = ragged.starts(rows), np.concatenate(positions), np.concatenate(costs)
-    return lambda: TableSet.from_listings(first_axis, axis_size, default, *listed).made_dense(dense)
+    listed = ragged.starts(rows), np.concatenate(costs), np.concatenate(positions)
+    return lambda: TableSet(first_axis, axis_size, default, *listed).made_dense(dense).tidied()
 
 
 def _read_tuples(words: Words, heads: TableHeads, batch: slice, top: int) -> tuple[Array, ...]:

@@ -20,7 +20,7 @@ from csplab.model.network.network import (
 from csplab.model.network.objective import Objective, Sense
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.table_set import DENSE, TableFunctions, TableSet
-from csplab.model.network.tables import MAX_COST, are_dense, is_dense
+from csplab.model.network.tables import MAX_COST, is_dense
 from csplab.system.errors import Refusal
 
 FORBIDDEN = MAX_COST
@@ -135,19 +135,15 @@ class SignedCosts:
         return first_cost, costs, least
 
     def _table_set(self, first_cost: Numbers, costs: Numbers) -> TableSet:
-        has_default = np.array(self._has_default, np.bool_)
-        arity = np.array(list(map(len, self.shapes)), np.int64)
-        counts, last = np.asarray(self._cost_counts, np.int64), first_cost[1:] - 1
-        tables = TableSet(
-            first_axis=ragged.starts(arity),
+        has_default, last = np.array(self._has_default, np.bool_), first_cost[1:] - 1
+        return TableSet(
+            first_axis=ragged.starts(list(map(len, self.shapes))),
             axis_size=np.array([size for shape in self.shapes for size in shape], np.int64),
             default=np.where(has_default, costs[last], DENSE),
-            first_cost=ragged.starts(counts),
+            first_cost=ragged.starts(self._cost_counts),
             costs=np.delete(costs, last[has_default]),
-            first_position=ragged.starts(np.where(has_default, arity * counts, 0)),
             positions=np.array(self._positions, np.int32),
-        )
-        return tables.made_dense(are_dense(arity, tables.cells, tables.rows)).tidied()
+        ).in_best_forms()
 
     def _labels(self, hard_costs: Numbers) -> Labels:
         names: list[str] = []

@@ -181,14 +181,14 @@ def _as_functions(
     cells = 2 ** np.minimum(arities, _LONGEST_SHARED)
     check_tables(arities, cells, are_dense(arities, cells, np.ones_like(cells)), zeros[first_user])
     check_limit(limits.FUNCTIONS, np.arange(1, len(zeros) + 1), zeros)
-    tables = TableSet.from_listings(
+    tables = TableSet(
         first_axis=first_axis,
         axis_size=np.full(len(is_negated), 2),
         default=np.zeros_like(arities),
-        first_row=np.arange(len(arities) + 1),
-        positions=is_negated,
+        first_cost=np.arange(len(arities) + 1),
         costs=weights[first_user],
-    )
+        positions=is_negated.astype(np.int32),
+    ).in_best_forms()
     return TableFunctions(first_literal, np.abs(literals) - 1, table_of, tables)
 
 

@@ -167,13 +167,11 @@ def _restate_sparse(functions: TableFunctions, substitution: Substitution) -> Ta
     is_lost = values < 0
     is_lost[follows] |= values[follows] != tuples[place_in_tuples[follows]]
     is_kept = ragged.sums(is_lost, first_entry) == 0
-    rows = ragged.sums(is_kept, first_row)
     return TableSet(
         first_axis=first_axis,
         axis_size=axis_size,
         default=old.default[functions.table_of],
-        first_cost=ragged.starts(rows),
+        first_cost=ragged.starts(ragged.sums(is_kept, first_row)),
         costs=costs[is_kept],
-        first_position=ragged.starts(rows * np.diff(first_axis)),
         positions=tuples[is_kept.repeat(new_arity)],
     ).tidied()

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.model.network import ragged
-from csplab.model.network.ragged import Array, Flags, Numbers
+from csplab.model.network.ragged import Flags, Numbers
 from csplab.model.network.tables import DenseTable, SparseTable, Table, are_dense
 
 DENSE = -1
@@ -25,6 +25,7 @@ class TableSet:
     """A *dense* table has a cost for every tuple, in row-major order.
 
     A *sparse* one has a default cost, and lists in ascending order the tuples that cost otherwise.
+    A reader may list different tuples in any order, and then ask for the set `tidied`.
     """
 
     first_axis: Numbers  # by table
@@ -32,18 +33,15 @@ class TableSet:
     default: Numbers  # by table, or DENSE
     first_cost: Numbers  # by table
     costs: Numbers  # of every tuple, or of each listed one
-    first_position: Numbers  # by table
     positions: NDArray[np.int32]  # the listed tuples, end to end
 
     @classmethod
     def of(cls, tables: Sequence[Table]) -> "TableSet":
-        defaults, costs, positions = [], [], []
-        no_tuples = np.zeros(0, np.int32)
+        defaults, costs, positions = [], [], [np.zeros(0, np.int32)]
         for table in tables:
             if isinstance(table, DenseTable):
                 defaults.append(DENSE)
                 costs.append(table.costs.ravel())
-                positions.append(no_tuples)
             else:
                 default, rows = table.listing()
                 defaults.append(default)
@@ -54,9 +52,8 @@ class TableSet:
             axis_size=np.array([size for table in tables for size in table.shape], np.int64),
             default=np.array(defaults, np.int64),
             first_cost=ragged.starts(list(map(len, costs))),
-            costs=np.concatenate([no_tuples, *costs], dtype=np.int64),
-            first_position=ragged.starts(list(map(len, positions))),
-            positions=np.concatenate([no_tuples, *positions], dtype=np.int32),
+            costs=np.concatenate([np.zeros(0, np.int64), *costs]),
+            positions=np.concatenate(positions),
         )
 
     @classmethod
@@ -69,29 +66,8 @@ class TableSet:
             default=np.full(len(first_axis) - 1, DENSE),
             first_cost=first_cost,
             costs=np.zeros(first_cost[-1], np.int64),
-            first_position=np.zeros_like(first_cost),
             positions=np.zeros(0, np.int32),
         )
-
-    @classmethod
-    def from_listings(
-        cls,
-        first_axis: Array,
-        axis_size: Array,
-        default: Array,
-        first_row: Array,
-        positions: Array,
-        costs: Array,
-    ) -> "TableSet":
-        """From tables that each list different tuples, in any order. `density` picks the forms."""
-        first_axis, axis_size, default, first_row, costs = (
-            np.asarray(numbers, np.int64)
-            for numbers in (first_axis, axis_size, default, first_row, costs)
-        )
-        first_position = ragged.starts(np.diff(first_axis) * np.diff(first_row))
-        tuples = np.asarray(positions, np.int32)
-        listed = cls(first_axis, axis_size, default, first_row, costs, first_position, tuples)
-        return listed.made_dense(are_dense(listed.arity, listed.cells, listed.rows)).tidied()
 
     def __len__(self) -> int:
         return len(self.default)
@@ -121,6 +97,10 @@ class TableSet:
     def rows(self) -> Numbers:
         """How many tuples each table lists. A dense one lists none."""
         return np.where(self.is_dense, 0, np.diff(self.first_cost))
+
+    @cached_property
+    def first_position(self) -> Numbers:
+        return ragged.starts(self.rows * self.arity)
 
     @cached_property
     def cells(self) -> NDArray[np.float64]:
@@ -163,21 +143,18 @@ class TableSet:
             *ragged.take(self.first_axis, self.axis_size, which),
             self.default[which],
             *ragged.take(self.first_cost, self.costs, which),
-            *ragged.take(self.first_position, self.positions, which),
+            ragged.take(self.first_position, self.positions, which)[1],
         )
 
-    def followed_by(self, other: "TableSet") -> "TableSet":
-        def joined(ours: Numbers, theirs: Numbers) -> Numbers:
-            return np.concatenate([ours[:-1], ours[-1] + theirs])
-
+    def followed_by(self, *others: "TableSet") -> "TableSet":
+        parts = self, *others
         return TableSet(
-            joined(self.first_axis, other.first_axis),
-            np.concatenate([self.axis_size, other.axis_size]),
-            np.concatenate([self.default, other.default]),
-            joined(self.first_cost, other.first_cost),
-            np.concatenate([self.costs, other.costs]),
-            joined(self.first_position, other.first_position),
-            np.concatenate([self.positions, other.positions]),
+            ragged.starts(np.concatenate([part.arity for part in parts])),
+            np.concatenate([part.axis_size for part in parts]),
+            np.concatenate([part.default for part in parts]),
+            ragged.starts(np.concatenate([np.diff(part.first_cost) for part in parts])),
+            np.concatenate([part.costs for part in parts]),
+            np.concatenate([part.positions for part in parts]),
         )
 
     def distinct(self) -> ragged.Distinct:
@@ -226,41 +203,28 @@ class TableSet:
             offsets = ragged.sums(steps, ragged.starts(self.arity[row_table]))
             cell[wanted[tables].repeat(held[tables])] = first_cost[row_table] + offsets
             costs[cell] = self.costs[self.first_cost[batch.start] : self.first_cost[batch.stop]]
-        listed = np.diff(self.first_position)
-        return replace(
-            self,
-            default=np.where(wanted, DENSE, self.default),
-            first_cost=first_cost,
-            costs=costs,
-            first_position=ragged.starts(np.where(wanted, 0, listed)),
-            positions=self.positions[(~wanted).repeat(listed)],
-        )
+        positions = self.positions[(~wanted).repeat(np.diff(self.first_position))]
+        default = np.where(wanted, DENSE, self.default)
+        return TableSet(self.first_axis, self.axis_size, default, first_cost, costs, positions)
 
     def made_sparse(self) -> "TableSet":
         """The same tables. A dense one's default is the least of its most common costs."""
-        dense = np.flatnonzero(self.is_dense)
-        default, rows, found = self.default.copy(), self.rows.copy(), []
+        dense, sparse = np.flatnonzero(self.is_dense), np.flatnonzero(~self.is_dense)
+        listings, order = [], [sparse]
         for places, block in self.blocks(dense):
-            tables = dense[places]
             by_table = block.reshape(len(block), -1)
-            default[tables] = _most_common(by_table)
-            is_listed = by_table != default[tables, None]
-            rows[tables] = is_listed.sum(axis=1)
+            default = _most_common(by_table)
+            is_listed = by_table != default[:, None]
+            first_cost, costs = ragged.starts(is_listed.sum(axis=1)), by_table[is_listed]
             tuples = np.argwhere(is_listed.reshape(block.shape))[:, 1:].astype(np.int32)
-            found.append((tables, by_table[is_listed], tuples.ravel()))
-        sparse = np.flatnonzero(~self.is_dense)
-        found.append((sparse, ragged.take(self.first_cost, self.costs, sparse)[1], self.positions))
+            axes = ragged.take(self.first_axis, self.axis_size, dense[places])
+            listings.append(TableSet(*axes, default, first_cost, costs, tuples.ravel()))
+            order.append(dense[places])
+        return self.take(sparse).followed_by(*listings).take(np.concatenate(order).argsort())
 
-        first_cost, first_position = ragged.starts(rows), ragged.starts(rows * self.arity)
-        costs = np.empty(first_cost[-1], np.int64)
-        positions = np.empty(first_position[-1], np.int32)
-        for tables, own_costs, own_tuples in found:
-            costs[ragged.ranges(first_cost[tables], rows[tables])] = own_costs
-            lengths = rows[tables] * self.arity[tables]
-            positions[ragged.ranges(first_position[tables], lengths)] = own_tuples
-        return TableSet(
-            self.first_axis, self.axis_size, default, first_cost, costs, first_position, positions
-        )
+    def in_best_forms(self) -> "TableSet":
+        """Tidied, and dense wherever `are_dense` says so."""
+        return self.made_dense(are_dense(self.arity, self.cells, self.rows)).tidied()
 
     def tidied(self) -> "TableSet":
         """Sorts the listed tuples, and drops those at the default cost."""
@@ -281,16 +245,10 @@ class TableSet:
             costs[at_cost], positions[at_position] = costs[at_cost][order], tuples[order].ravel()
 
         is_kept = costs != default.repeat(np.diff(self.first_cost))
-        held = ragged.sums(is_kept, self.first_cost)
+        first_cost, costs = ragged.starts(ragged.sums(is_kept, self.first_cost)), costs[is_kept]
         is_listed = (~self.is_dense).repeat(np.diff(self.first_cost))
-        return replace(
-            self,
-            default=default,
-            first_cost=ragged.starts(held),
-            costs=costs[is_kept],
-            first_position=ragged.starts(np.where(self.is_dense, 0, held * self.arity)),
-            positions=positions[is_kept[is_listed].repeat(self.arity.repeat(self.rows))],
-        )
+        positions = positions[is_kept[is_listed].repeat(self.arity.repeat(self.rows))]
+        return TableSet(self.first_axis, self.axis_size, default, first_cost, costs, positions)
 
 
 def _most_common(costs: Numbers) -> Numbers:

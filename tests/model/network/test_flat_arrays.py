@@ -102,14 +102,15 @@ def test_listed_tuples_make_the_tables_that_the_builder_makes():
     for seed in SEEDS:
         listed = [table.sparse() for _, table in varied_network(seed).functions]
         rows = [random.Random(seed).sample(list(t.exceptions), len(t.exceptions)) for t in listed]
-        tables = TableSet.from_listings(
+        costs = [t.cost(row) for t, own in zip(listed, rows, strict=True) for row in own]
+        tables = TableSet(
             ragged.starts([len(table.shape) for table in listed]),
-            np.array([size for table in listed for size in table.shape]),
-            np.array([table.default for table in listed]),
+            np.array([size for table in listed for size in table.shape], np.int64),
+            np.array([table.default for table in listed], np.int64),
             ragged.starts(list(map(len, rows))),
-            np.array([value for own in rows for row in own for value in row]),
-            np.array([t.cost(row) for t, own in zip(listed, rows, strict=True) for row in own]),
-        )
+            np.array(costs, np.int64),
+            np.array([value for own in rows for row in own for value in row], np.int32),
+        ).in_best_forms()
         for number, table in enumerate(listed):
             assert tables[number] == Builder().table(table.shape, table.default, table.exceptions)
 
