@@ -145,18 +145,18 @@ class Lines:
         """A mistake in the file as a whole is given the last line that is not blank."""
         self.number = self.text.count("\n", 0, len(self.text.rstrip())) + 1
 
-    def __str__(self) -> str:
+    def where(self) -> str:
         return f"{self.path}:{self.number}"
 
     def warn(self, message: str) -> None:
-        _log.warning(f"{self}: {message}")
+        _log.warning(f"{self.where()}: {message}")
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Lines]:
     """A refusal within it is given the file and the line."""
     lines = Lines(path)
-    with placed(lambda: lines):
+    with placed(lines.where):
         yield lines
 
 

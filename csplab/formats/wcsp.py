@@ -9,34 +9,27 @@ with that one's default.
 
 import logging
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from csplab.formats import progress
-from csplab.formats.bulk.words import (
-    Mistake,
-    Words,
-    check_limit,
-    check_not_empty,
-    check_tables,
-    first,
-    found_at,
-)
+from csplab.formats.bulk.words import Words, check_not_empty
 from csplab.formats.capacity import as_tables
-from csplab.formats.text import LARGEST, integer, reading, write_text
+from csplab.formats.text import LARGEST, write_text
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of, least_top, network_from_arrays
 from csplab.model.network.objective import Objective
-from csplab.model.network.ragged import Array, Numbers
+from csplab.model.network.ragged import Array, Flags, Numbers
 from csplab.model.network.table_set import TableFunctions, TableSet
 from csplab.model.network.tables import MAX_COST, Table, are_dense
-from csplab.system.errors import Refusal, quoted
+from csplab.system.errors import Refusal, placed, quoted
 
 
 def _function_borders(values: Numbers, start: int, count: int) -> Numbers:
@@ -75,70 +68,54 @@ class TableHeads(NamedTuple):
     start: Numbers  # The place of its first tuple.
 
 
-def _read_tables(words: Words, heads: TableHeads, top: int) -> Callable[[], TableSet]:
-    """They are built later, when the words no longer take memory."""
+def _read_tables(words: Words, heads: TableHeads, top: int) -> tuple[TableSet, Flags]:
+    """The tables as they are listed, and which of them are to be dense."""
     first_axis, axis_size, default, counts, start = heads
-    with np.errstate(over="ignore"):
-        cells = ragged.reduce(np.multiply, axis_size, first_axis, np.float64(1))
-    arities, cells = np.diff(first_axis), np.minimum(cells, 2**60).astype(np.int64)
-    check_limit(limits.TABLE, counts, start - 1, "a function")
-    lengths = counts * (arities + 1)
-    words.expect(last_words := start + lengths - 1, "a tuple")
-    dense_as_written = are_dense(arities, cells, counts)
-    tabulated = np.where(dense_as_written, cells, 0).cumsum()
-    check_limit(limits.TABLES, tabulated[arities > 0], last_words[arities > 0])
+    words.check_limit(limits.TABLE, counts, start - 1, "a function")
+    lengths = counts * (np.diff(first_axis) + 1)
+    ends = start + lengths
+    if (ends > len(words)).any():
+        words.take(len(words), "a tuple")
 
-    rows, has_huge_cost = np.zeros_like(arities), np.zeros(len(arities), bool)
+    rows = np.zeros_like(counts)
     positions, costs = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
     for batch in ragged.batches(ragged.starts(lengths)):
-        progress.report("reading the tuples", batch.start, len(arities))
-        values, own, rows[batch], has_huge_cost[batch] = _read_tuples(words, heads, batch, top)
+        progress.report("reading the tuples", batch.start, len(counts))
+        values, own, rows[batch] = _read_tuples(words, heads, batch, top)
         positions.append(values)
         costs.append(own)
+    listed = ragged.starts(rows), np.concatenate(costs), np.concatenate(positions)
+    tables = TableSet(first_axis, axis_size, default, *listed)
 
     # Seeded runs depend on which tables are dense. A repeated tuple counts toward that, except in
     # a table with a cost past 64 bits.
-    dense = np.where(has_huge_cost, are_dense(arities, cells, rows), dense_as_written)
-    check_tables(arities, cells, dense, last_words)
-    listed = ragged.starts(rows), np.concatenate(costs), np.concatenate(positions)
-    return lambda: TableSet(first_axis, axis_size, default, *listed).made_dense(dense).tidied()
+    huge = np.fromiter(words.huge, np.int64)
+    has_huge_cost = huge.searchsorted(start) < huge.searchsorted(ends)
+    dense = are_dense(tables.arity, tables.cells, np.where(has_huge_cost, rows, counts))
+    # A table of up to two variables has to fit even if it is sparse: algorithms tabulate it.
+    narrow_cells = np.where(tables.arity <= 2, tables.cells, 0)
+    words.check_limit(limits.TABLE, narrow_cells, ends - 1, "a constraint")
+    words.check_limit(limits.TABLES, np.where(dense, tables.cells, 0).cumsum(), ends - 1)
+    return tables, dense
 
 
 def _read_tuples(words: Words, heads: TableHeads, batch: slice, top: int) -> tuple[Array, ...]:
-    """The positions and costs of the different tuples of a few consecutive tables.
-
-    Then, by table, how many those are, and whether it has a cost past 64 bits.
-    """
+    """Of a few tables' different tuples: the positions, the costs, and each table's count."""
     first_tuple = ragged.starts(heads.tuples[batch])
     table = batch.start + ragged.owners(first_tuple)
     arities = heads.first_axis[table + 1] - heads.first_axis[table]
     starts = heads.start[table] + ragged.places(first_tuple) * (arities + 1)
-    first_position, at_cost = ragged.starts(arities), starts + arities
-    positions = words.values[ragged.ranges(starts, arities)]
     sizes = heads.axis_size[ragged.ranges(heads.first_axis[table], arities)]
-    costs = np.minimum(words.values[at_cost], top)
-    example, number = ragged.distinct(first_position, positions, ragged.singles(table))
+    positions = words.integers(ragged.ranges(starts, arities), "a value", 0, sizes - 1)
+    costs = np.minimum(words.integers(starts + arities, "a cost", 0, ANY_COST), top)
 
-    is_wrong = (costs < 0) | words.reach(at_cost, ANY_COST + 1) | (costs != costs[example[number]])
-    outside = np.flatnonzero((positions < 0) | (positions >= sizes))
-    is_wrong[np.searchsorted(first_position, outside, "right") - 1] = True
-    if (wrong := first(is_wrong)) is not None:
-        axes = slice(first_position[wrong], first_position[wrong + 1])
-        with found_at(starts[wrong]):
-            _refuse_tuple(words, starts[wrong], positions[axes], sizes[axes])
-
+    example, number = ragged.distinct(ragged.starts(arities), positions, ragged.singles(table))
+    if (wrong := words.find(costs != costs[example[number]], starts)) is not None:
+        repeated = tuple(words.values[starts[wrong] : starts[wrong] + arities[wrong]].tolist())
+        raise Refusal(f"the tuple {repeated} is listed twice, with different costs.")
     is_new = example[number] == np.arange(len(table))
-    is_huge = words.reach(at_cost, MAX_COST + 1)
-    by_table = ragged.sums(is_new, first_tuple), ragged.sums(is_huge, first_tuple) > 0
-    return positions[is_new.repeat(arities)].astype(np.int32), costs[is_new], *by_table
-
-
-def _refuse_tuple(words: Words, start: int, positions: Numbers, shape: Numbers) -> None:
-    """Names the first thing that is wrong with it."""
-    if (axis := first((positions < 0) | (positions >= shape))) is not None:
-        integer(words.written(start + axis), "a value", 0, int(shape[axis]) - 1)
-    integer(words.written(start + len(shape)), "a cost", 0, ANY_COST)
-    raise Refusal(f"the tuple {tuple(positions.tolist())} is listed twice, with different costs.")
+    kept_positions = positions[is_new.repeat(arities)].astype(np.int32)
+    return kept_positions, costs[is_new], ragged.sums(is_new, first_tuple)
 
 
 _COMMENT = r"[ \t]*+#"
@@ -146,49 +123,57 @@ _HEADER_WORDS = 5
 
 
 def read(path: Path) -> Network:
-    domain_sizes, functions, top = _read_parts(path)
-    progress.report("building the problem")
-    example, domain_of = ragged.distinct_keys(domain_sizes)
-    names = list(map(str, range(len(domain_sizes))))
-    domains = [tuple(range(size)) for size in domain_sizes[example]]
-    return network_from_arrays(names, domains, domain_of, functions(), top)
-
-
-def _read_parts(path: Path) -> tuple[Numbers, Callable[[], TableFunctions], int]:
-    with reading(path) as lines:
-        words = Words(lines, _COMMENT)
+    words = Words(path, _COMMENT)
+    with placed(words.where):
         words.take(0, "the problem's name")
         limits.VARIABLES.check(variables := words.integer(1, "the number of variables"))
         words.integer(2, "the largest domain size")
         limits.FUNCTIONS.check(count := words.integer(3, "the number of functions"))
         top = words.integer(4, "top", 1, MAX_COST)
-        domain_sizes = words.checked(partial(_domain_sizes_before, words, variables))
-
+        domain_sizes = _read_domain_sizes(words, variables)
         borders = _function_borders(words.values, _HEADER_WORDS + variables, count)
-        functions = words.checked(partial(_functions_before, words, borders, domain_sizes, top))
+        functions, dense = _read_sound_functions(words, borders, domain_sizes, top)
         if (end := int(borders[-1])) < len(words):
             word = quoted(words.take(end, "a word"))
             raise Refusal(f"{word} comes after the last function that the header counts.")
         check_not_empty(variables, count)
-        return domain_sizes, functions, top
+    del words  # They would stay in memory.
+    progress.report("building the problem")
+    functions = replace(functions, tables=functions.tables.made_dense(dense).tidied())
+    example, domain_of = ragged.distinct_keys(domain_sizes)
+    domains = [tuple(range(size)) for size in domain_sizes[example]]
+    return network_from_arrays(list(map(str, range(variables))), domains, domain_of, functions, top)
 
 
-def _domain_sizes_before(words: Words, variables: int, end: int) -> Numbers:
-    places = np.arange(_HEADER_WORDS, min(_HEADER_WORDS + variables, end))
+def _read_domain_sizes(words: Words, variables: int) -> Numbers:
+    places = _HEADER_WORDS + np.arange(variables)
     domain_sizes = words.integers(places, "a domain size", -LARGEST)
-    if (x := first(domain_sizes < 0)) is not None:
-        raise Mistake(places[x], "interval variables (negative domain sizes) are not supported.")
-    check_limit(limits.DOMAIN, domain_sizes, places, "a domain")
-    check_limit(limits.VALUES, domain_sizes.cumsum(), places)
-    if (x := first(domain_sizes == 0)) is not None:
-        raise Mistake(places[x], "a domain is empty.")
+    if (x := words.find(domain_sizes <= 0, places)) is not None:
+        interval = "interval variables (negative domain sizes) are not supported."
+        raise Refusal(interval if domain_sizes[x] else "a domain is empty.")
+    words.check_limit(limits.DOMAIN, domain_sizes, places, "a domain")
+    words.check_limit(limits.VALUES, domain_sizes.cumsum(), places)
     return domain_sizes
 
 
-def _functions_before(
-    words: Words, borders: Numbers, domain_sizes: Numbers, top: int, end: int
-) -> Callable[[], TableFunctions]:
-    starts, most = borders[:-1][borders[1:] <= end], limits.VARIABLES.most
+def _read_sound_functions(
+    words: Words, borders: Numbers, domain_sizes: Numbers, top: int
+) -> tuple[TableFunctions, Flags]:
+    """A slip shifts all that follows, so a refusal stands only if earlier functions are sound."""
+    try:
+        return _read_functions(words, borders[:-1], domain_sizes, top)
+    except Refusal:
+        place = words.place
+        _read_sound_functions(words, borders[borders <= place], domain_sizes, top)
+        words.go_to(place)
+        raise
+
+
+def _read_functions(
+    words: Words, starts: Numbers, domain_sizes: Numbers, top: int
+) -> tuple[TableFunctions, Flags]:
+    """With their tables as they are listed, and which of those are to be dense."""
+    most = limits.VARIABLES.most
     signed_arities = words.integers(starts, "a function's arity", -most, most)
     arities, is_shared = np.abs(signed_arities), signed_arities < 0
     scopes = ragged.ranges(starts + 1, arities)
@@ -197,22 +182,19 @@ def _functions_before(
 
     at_count = starts + arities + 2
     defaults = words.integers(at_count - 1, "a default cost", -1, ANY_COST)
-    if (f := first(defaults == -1)) is not None:
-        words.expect(at_count[f : f + 1], "a keyword")
-        keyword = quoted(words.written(int(at_count[f])))
-        message = f"the keyword function {keyword} (default cost -1) is not supported."
-        raise Mistake(at_count[f], message)
+    if (f := words.find(defaults == -1, at_count)) is not None:
+        keyword = quoted(words.take(at_count[f], "a keyword"))
+        raise Refusal(f"the keyword function {keyword} (default cost -1) is not supported.")
     shared_before = ragged.starts(is_shared)[:-1]
     counts = words.integers(at_count, "a number of tuples", -shared_before)
     lenders = np.arange(len(counts))  # The function whose shared table each names, or itself.
     if (counts < 0).any():
         lenders[counts < 0] = np.flatnonzero(is_shared)[-counts[counts < 0] - 1]
         shapes = ragged.distinct(first_member, member_sizes).number
-        if (f := first(shapes != shapes[lenders])) is not None:
+        if (f := words.find(shapes != shapes[lenders], at_count)) is not None:
             sizes = (member_sizes[first_member[g] : first_member[g + 1]] for g in (lenders[f], f))
             theirs, ours = (tuple(own.tolist()) for own in sizes)
-            message = f"shared table {-counts[f]} has the sizes {theirs}, not {ours}."
-            raise Mistake(at_count[f], message)
+            raise Refusal(f"shared table {-counts[f]} has the sizes {theirs}, not {ours}.")
 
     listing = np.flatnonzero(counts >= 0)  # The functions that list a table of their own.
     heads = TableHeads(
@@ -223,9 +205,8 @@ def _functions_before(
     )
     while (counts[lenders] < 0).any():  # A borrowed table can be shared again.
         lenders = lenders[lenders]
-    table_of = np.searchsorted(listing, lenders)
-    tables = _read_tables(words, heads, top)
-    return lambda: TableFunctions(first_member, members, table_of, tables())
+    tables, dense = _read_tables(words, heads, top)
+    return TableFunctions(first_member, members, listing.searchsorted(lenders), tables), dense
 
 
 _log = logging.getLogger(__name__)

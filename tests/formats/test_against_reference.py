@@ -1,7 +1,12 @@
-"""The readers that work on arrays give the same network as plain ones, or the same message."""
+"""The readers that work on arrays give the same network as plain ones, or refuse it as they do.
+
+A plain reader stops at the first mistake, and counts no further than a limit. One that works on
+arrays may name a later mistake, and it quotes the whole count.
+"""
 
 import os
 import random
+import re
 
 import pytest
 
@@ -42,13 +47,21 @@ def outcome(read, path, options, caplog):
     try:
         network = read(path, options)
     except InputError as error:
-        return str(error), caplog.messages
-    return (network.variables, network.functions, network.top), caplog.messages
+        return str(error)
+    return network.variables, network.functions, network.top, caplog.messages
+
+
+def line_and_cause(message):
+    """Of a limit, the cause leaves out by how much it is passed."""
+    line, cause = re.fullmatch(r"[^:]*:(\d*):? (.*)", message).groups()
+    return int(line or 0), re.sub(r"has [\d,]+(?= .* the limit is)", "has", cause)
 
 
 @pytest.mark.parametrize("suffix", REFERENCES)
 def test_a_reader_agrees_with_its_reference(suffix, tmp_path, caplog):
-    refused = 0
+    refused = alike = 0
+    # Clauses that are within these two limits are far within the others.
+    reachable = ["VARIABLES", "FUNCTIONS"] if "cnf" in suffix else list(LOW_LIMITS)
     for seed in range(SEEDS):
         rng, path = random.Random(f"{suffix} {seed}"), tmp_path / f"{seed}{suffix}"
         content = random_files.MAKERS[suffix](rng)
@@ -60,7 +73,7 @@ def test_a_reader_agrees_with_its_reference(suffix, tmp_path, caplog):
         with pytest.MonkeyPatch.context() as patch:
             # A damaged number must not make a large problem, which the references read slowly.
             patch.setattr(limits, "VARIABLES", limits.VARIABLES._replace(most=100))
-            for name in rng.sample(list(LOW_LIMITS), rng.choice([0, 0, 0, 1, 1, 3])):
+            for name in rng.sample(reachable, rng.choice([0, 0, 0, 1, 1, 2])):
                 lowered = getattr(limits, name)._replace(most=rng.randint(*LOW_LIMITS[name]))
                 patch.setattr(limits, name, lowered)
             expected = outcome(REFERENCES[suffix], path, options, caplog)
@@ -69,7 +82,14 @@ def test_a_reader_agrees_with_its_reference(suffix, tmp_path, caplog):
                     module, name, rng.choice([1, 5, 16, 50] if path.stat().st_size < 300 else [200])
                 )
             given = options if suffix == ".col" else None
-            assert outcome(read_instance, path, given, caplog) == expected, f"seed {seed}"
-        if isinstance(expected[0], str):
+            found = outcome(read_instance, path, given, caplog)
+        if isinstance(expected, str) and isinstance(found, str):
+            (line, cause), (first_line, first_cause) = map(line_and_cause, (found, expected))
+            is_limit = "the limit is" in cause
+            assert line >= first_line or "the limit is" in first_cause, f"seed {seed}"
             refused += 1
+            alike += cause == first_cause and (line == first_line or is_limit)
+        else:
+            assert found == expected, f"seed {seed}"
     assert 0.2 < refused / SEEDS < 0.85
+    assert alike / refused > 0.9

@@ -103,6 +103,8 @@ def test_the_meaning_of_a_celar_folder():
         ("a.csp", "0 1: (0 999999999)", "1: a domain has 1,000,000,000 values"),
         ("a.wcsp", "a 1 2 1 9\n2\n1 0 0 2\n0 1", "4: the file ends where a tuple"),
         ("a.wcsp", "a 1 2 1 9\n2\n1 0 0 2\n0 1\n2 1", "5: a value is '2', out of the range"),
+        ("a.wcsp", "a 1 2 2 9\n2\n1 0 0 2\n0\n1 5\n1 0 0 1\n1 7", "5: a value is '5'"),
+        ("a.wcsp", "a 1 2 1 9\n2\n1 0 0 2\n0 1\n0 2", r"5: the tuple \(0,\) is listed twice"),
         ("a.wcsp", "a 1 2 1 9\n2\n1 1 0 0", "3: a variable is '1', out of the range"),
         ("a.wcsp", "a 1 2 0 9\n2\n1 0 0 0", "3: '1' comes after the last function"),
         ("a.wcsp", "a 1 2 1 9\n2\n1 0 -1 salldiff", "3: the keyword function 'salldiff'"),

@@ -1,7 +1,7 @@
 """DIMACS `.col`: a graph, whose edges each cost 1 when their ends have the same color."""
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -10,17 +10,9 @@ import numpy as np
 
 from csplab.formats import progress
 from csplab.formats.bulk.tokenizer import letter
-from csplab.formats.bulk.words import (
-    DIMACS_COMMENT,
-    Mistake,
-    Words,
-    check_not_empty,
-    check_tables,
-    first,
-    found_at,
-)
+from csplab.formats.bulk.words import DIMACS_COMMENT, Words, check_not_empty
 from csplab.formats.capacity import as_tables_without_objective
-from csplab.formats.text import Lines, expect_words, integer, reading, write_text
+from csplab.formats.text import Lines, expect_words, integer, write_text
 from csplab.model import limits
 from csplab.model.network import ragged
 from csplab.model.network.builder import HARD
@@ -28,7 +20,7 @@ from csplab.model.network.coloring import clash_table
 from csplab.model.network.network import Network, Value, network_from_arrays
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.table_set import TableFunctions, TableSet
-from csplab.system.errors import InputError, Refusal, quoted
+from csplab.system.errors import InputError, Refusal, placed, quoted
 
 
 class _Graph(NamedTuple):
@@ -44,17 +36,12 @@ def _network_of(graph: _Graph, vertices: int, colors: int, words: Words) -> Netw
     progress.report("building the problem")
     domains, domain_of = _domains(graph, vertices, colors, words)
     check_not_empty(vertices, len(graph.edges))
-    first_color = ragged.starts(list(map(len, domains)))
+    limits.FUNCTIONS.check(len(graph.edges))
 
     # Edges between the same two domains share a table.
     ends = domain_of[graph.edges]
     first_user, table_of = ragged.distinct_keys(ends[:, 0] * len(domains) + ends[:, 1])
-    axes = ends[first_user]
-    cells = np.diff(first_color)[axes].prod(axis=1)
-    check_tables(np.full(len(cells), 2), cells, np.ones(len(cells), bool), first_user)
-    limits.FUNCTIONS.check(min(len(ends), limits.FUNCTIONS.most + 1))
-
-    tables = _clash_tables(first_color, np.fromiter(chain(*domains), np.int64), axes)
+    tables = _clash_tables(domains, ends[first_user])
     edges = TableFunctions(np.arange(len(ends) + 1) * 2, graph.edges.ravel(), table_of, tables)
     names = list(map(str, range(1, vertices + 1)))
     return network_from_arrays(names, domains, domain_of, edges, HARD)
@@ -79,35 +66,29 @@ def _domains(
     return list(number_of), domain_of
 
 
-def _clash_tables(first_color: Numbers, colors: Numbers, axes: Numbers) -> TableSet:
+def _clash_tables(domains: list[tuple[int, ...]], axes: Numbers) -> TableSet:
     """For each row of two domains, a dense table that costs 1 where their colors are equal."""
-    example, color_numbers = ragged.distinct_keys(colors)  # Unlike colors, these are surely small.
-    (first_left, left), (first_right, right) = (
-        ragged.take(first_color, color_numbers, domains) for domains in axes.T
-    )
-    _, in_left, in_right = np.intersect1d(
-        ragged.owners(first_left) * len(example) + left,
-        ragged.owners(first_right) * len(example) + right,
-        assume_unique=True,
-        return_indices=True,
-    )
-    table, shapes = ragged.owners(first_left)[in_left], np.diff(first_color)[axes]
-    rows, columns = in_left - first_left[table], in_right - first_right[table]
+    first_color = ragged.starts(list(map(len, domains)))
+    colors, shapes = np.fromiter(chain(*domains), np.int64), np.diff(first_color)[axes]
+    limits.TABLE.check(int(shapes.prod(axis=1).max(initial=0)), "a constraint")
+    limits.TABLES.check(int(shapes.prod(axis=1).sum()))
     tables = TableSet.of_shapes(np.arange(len(axes) + 1) * 2, shapes.ravel())
-    tables.costs[tables.first_cost[table] + rows * shapes[table, 1] + columns] = 1
+    for alike, (rows, columns) in tables.by_shape(np.arange(len(tables))):
+        left = ragged.windows(colors, rows)[first_color[axes[alike, 0]]]
+        right = ragged.windows(colors, columns)[first_color[axes[alike, 1]]]
+        clashes = (left[:, :, None] == right[:, None, :]).reshape(len(alike), -1)
+        ragged.windows(tables.costs, rows * columns)[tables.first_cost[alike]] = clashes
     return tables
 
 
 def read(path: Path, colors: int | None = None) -> Network:
-    with reading(path) as lines:
-        if not len(words := Words(lines, DIMACS_COMMENT)):
-            lines.go_to_last()
-            raise Refusal("the header `p edge VERTICES EDGES` is missing.")
-        words.go_to(0)
+    words = Words(path, DIMACS_COMMENT)
+    with placed(words.where):
+        words.take(0, "the header `p edge VERTICES EDGES`")
         vertices, promised = _read_header(words.written_line(0).split())
-        graph = words.checked(partial(_graph_before, words, vertices))
-        lines.go_to_last()
-        _check_count(graph, promised, lines)
+        graph = _read_graph(words, vertices)
+        words.go_to_last()
+        _check_count(graph, promised, words)
         if colors is None:
             advice = "Add --colors K, or colors: K in a config."
             raise InputError(f"{path}: a graph needs a number of colors. {advice}")
@@ -144,32 +125,31 @@ def _why_no_line_starts(word: str) -> str:
     return f"{quoted(word)} cannot start a line here. Expected c, e, f or one p."
 
 
-def _graph_before(words: Words, vertices: int, end: int) -> _Graph:
-    starts, lengths = (by_row[1:] for by_row in words.lines_before(end))
+def _read_graph(words: Words, vertices: int) -> _Graph:
+    starts, lengths = (by_row[1:] for by_row in words.lines())
     is_edge, is_list = (words.values[starts] == letter(kind) for kind in "ef")
-    if (row := first(~is_edge & ~is_list)) is not None:
-        raise Mistake(starts[row], _why_no_line_starts(words.written(starts[row])))
-    if (row := first(np.where(is_edge, lengths != 3, lengths < 3))) is not None:
+    if (row := words.find(~is_edge & ~is_list, starts)) is not None:
+        raise Refusal(_why_no_line_starts(words.written(starts[row])))
+    if (row := words.find(np.where(is_edge, lengths != 3, lengths < 3), starts)) is not None:
         layout = "e VERTEX VERTEX" if is_edge[row] else "f VERTEX COLOR..."
-        with found_at(starts[row]):
-            expect_words(words.written_line(starts[row]).split(), (3,), layout)
+        expect_words(words.written_line(starts[row]).split(), (3,), layout)
 
     at_edge = starts[is_edge]
     ends = words.integers((at_edge[:, None] + [1, 2]).ravel(), "a vertex", 1, vertices) - 1
     listed, color_lists = words.integers(starts[is_list] + 1, "a vertex", 1, vertices) - 1, {}
     for vertex, row in zip(listed.tolist(), np.flatnonzero(is_list).tolist(), strict=True):
         if vertex in color_lists:
-            raise Mistake(starts[row], f"vertex {vertex + 1} has a second f line.")
+            words.go_to(starts[row])
+            raise Refusal(f"vertex {vertex + 1} has a second f line.")
         own = words.integers(starts[row] + np.arange(2, lengths[row]), "a color", 1)
         color_lists[vertex] = tuple(sorted(set(own.tolist()))), starts[row]
 
-    # All is sound up to `end`, which `checked` finds only once, so no warning is given twice.
     smaller, larger = np.minimum(ends[::2], ends[1::2]), np.maximum(ends[::2], ends[1::2])
     new = ragged.distinct_keys(smaller * vertices + larger).example
     edges, loops = new[smaller[new] < larger[new]], new[smaller[new] == larger[new]]
     for loop in loops:
         words.go_to(at_edge[loop])
-        words.lines.warn(f"the self-loop on vertex {smaller[loop] + 1} is dropped.")
+        words.warn(f"the self-loop on vertex {smaller[loop] + 1} is dropped.")
     pairs = np.column_stack([smaller[edges], larger[edges]])
     return _Graph(len(at_edge), pairs, len(loops), color_lists)
 

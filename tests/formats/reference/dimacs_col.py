@@ -77,7 +77,9 @@ class _Graph:
     def _check_complete(self) -> None:
         """Headers count either the lines, or the edges, or both directions of each."""
         if self._vertices < 0:
-            raise Refusal("the header `p edge VERTICES EDGES` is missing.")
+            self._lines.number = 1
+            header = "the header `p edge VERTICES EDGES`"
+            raise Refusal(f"the file ends where {header} should be. Is it cut off?")
         if self._promised in (self._listed, len(self._edges) + len(self._loops)):
             return
         counts = f"the header counts {self._promised:,} edges, and the file lists {self._listed:,}"

@@ -100,11 +100,14 @@ def _read_table(
         builder.expect_tuples(-prod(shape))  # Below, it is counted again if it stays dense.
 
     costs: dict[tuple[int, ...], int] = {}
+    fields = [*(("a value", size - 1) for size in shape), ("a cost", _ANY_COST)]
     for offset in range(0, len(listed), width):
+        numbers = []
+        for index, (meaning, most) in enumerate(fields, offset):
+            words.taken = start + index + 1
+            numbers.append(integer(listed[index], meaning, 0, most))
+        row, cost = tuple(numbers[:-1]), min(numbers[-1], top)
         words.taken = start + offset + 1
-        *values, written = listed[offset : offset + width]
-        row = tuple(integer(v, "a value", 0, d - 1) for v, d in zip(values, shape, strict=True))
-        cost = min(integer(written, "a cost", 0, _ANY_COST), top)
         if costs.setdefault(row, cost) != cost:
             raise Refusal(f"the tuple {row} is listed twice, with different costs.")
     words.taken = start + len(listed)
