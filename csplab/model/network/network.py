@@ -1,6 +1,6 @@
 """The cost function network, which is the form of every discrete problem."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence, Sized
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, starmap
@@ -96,47 +96,6 @@ def _read_only(array: Any) -> Array:
     return view
 
 
-def check_variables(
-    names: Sequence[str], domains: Sequence[Collection[Hashable]], domain_of: Numbers
-) -> None:
-    if len(set(names)) < len(names):
-        raise ValueError("two variables have the same name")
-    for number, domain in enumerate(domains):
-        if not domain or len(set(domain)) < len(domain):
-            name = names[(domain_of == number).argmax()]
-            raise ValueError(f"the domain of {name} is empty or repeats a value")
-
-
-def check_functions(functions: TableFunctions, sizes: Numbers) -> None:
-    first, member, tables = functions.first_member, functions.member, functions.tables
-
-    def scope(function: np.intp) -> tuple[int, ...]:
-        return tuple(member[first[function] : first[function + 1]].tolist())
-
-    is_wrong = ragged.sums((member < 0) | (member >= len(sizes)), first) > 0
-    if is_wrong.any() or (is_wrong := repeat_a_variable(first, member)).any():
-        wrong = scope(is_wrong.argmax())
-        raise ValueError(f"the scope {wrong} repeats a variable or names an unknown one")
-    misfits = tables.arity[functions.table_of] != functions.arity
-    if not misfits.any():
-        misfits = ragged.sums(tables.axis_size[functions.axes()] != sizes[member], first) > 0
-    if misfits.any():
-        shape = tables.shape(functions.table_of[misfits.argmax()])
-        raise ValueError(f"a table of {shape} does not fit the scope {scope(misfits.argmax())}")
-
-
-def stated_sum(
-    total: Sum, scope: Sequence[int], variables: Sequence[tuple[str, Sized]]
-) -> StatedSum:
-    """The sum with its terms on variables, and not on places in its scope."""
-    if len(set(scope)) < len(scope) or not all(0 <= x < len(variables) for x in scope):
-        raise ValueError(f"the scope {tuple(scope)} repeats a variable or names an unknown one")
-    if total.shape != tuple(len(variables[x][1]) for x in scope):
-        raise ValueError(f"a sum over {total.shape} does not fit the scope {tuple(scope)}")
-    terms = [term._replace(scope=tuple(scope[p] for p in term.scope)) for term in total.terms]
-    return StatedSum(terms, total.low, total.high, total.weight, total.is_inverted)
-
-
 Value = int | str
 Domain = tuple[Value, ...]
 
@@ -228,26 +187,25 @@ class Network:
         self, variables: Iterable[Variable], functions: Iterable[CostFunction], top: int = MAX_COST
     ) -> None:
         variables = tuple(variables)
-        scopes, tables = [], []
-        sums: list[StatedSum] = []
-        for scope, table in functions:
-            if isinstance(table, Sum):
-                sums.append(stated_sum(table, scope, variables))
-            else:
-                scopes.append(tuple(scope))
-                tables.append(table)
-        arrays = NetworkArrays(
-            [name for name, _ in variables],
-            *_distinct_domains([domain for _, domain in variables], np.arange(len(variables))),
-            TableFunctions.of(scopes, tables),
-            top,
-            SumFunctions.of(sums),
-        )
+        names, domains = [name for name, _ in variables], [domain for _, domain in variables]
+        distinct, domain_of = _distinct_domains(domains, np.arange(len(domains)))
         if not 1 <= top <= MAX_COST:
             raise ValueError(f"top must lie between 1 and {MAX_COST}")
-        check_variables(arrays.names, arrays.domains, arrays.domain_of)
-        check_functions(arrays.table_functions, arrays.sizes)
-        object.__setattr__(self, "_arrays", arrays)
+        _check_variables(names, distinct, domain_of)
+        size_of = dict(enumerate(map(len, domains)))
+        scopes, tables, sums = [], [], []
+        for given, table in functions:
+            _check_scope(scope := tuple(given), table.shape, size_of)
+            if isinstance(table, Sum):
+                terms = [t._replace(scope=tuple(scope[p] for p in t.scope)) for t in table.terms]
+                sums.append(
+                    StatedSum(terms, table.low, table.high, table.weight, table.is_inverted)
+                )
+            else:
+                scopes.append(scope)
+                tables.append(table)
+        parts = names, distinct, domain_of, TableFunctions.of(scopes, tables), top
+        object.__setattr__(self, "_arrays", NetworkArrays(*parts, SumFunctions.of(sums)))
 
     @property
     def top(self) -> int:
@@ -286,6 +244,23 @@ class Network:
         """Its numbers of variables and constraints, in words."""
         constraints = np.count_nonzero(labels_of(self).name_of != IN_OBJECTIVE)
         return f"{self._arrays.declared:,} variables, {constraints:,} constraints"
+
+
+def _check_variables(names: Sequence[str], domains: Sequence[Domain], domain_of: Numbers) -> None:
+    if len(set(names)) < len(names):
+        raise ValueError("two variables have the same name")
+    for number, domain in enumerate(domains):
+        if not domain or len(set(domain)) < len(domain):
+            name = names[(domain_of == number).argmax()]
+            raise ValueError(f"the domain of {name} is empty or repeats a value")
+
+
+def _check_scope(scope: tuple[int, ...], shape: tuple[int, ...], size_of: dict[int, int]) -> None:
+    sizes = tuple(map(size_of.get, scope))
+    if None in sizes or len(set(scope)) < len(scope):
+        raise ValueError(f"the scope {scope} repeats a variable or names an unknown one")
+    if sizes != shape:
+        raise ValueError(f"a table of {shape} does not fit the scope {scope}")
 
 
 def network_from_arrays(
