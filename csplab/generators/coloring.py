@@ -123,8 +123,9 @@ def _defeats_brelaz(params: Coloring, edges: list[tuple[int, int]]) -> bool:
 def _network(params: Coloring, edges: list[tuple[int, int]]) -> Network:
     builder = Builder()
     builder.add_variables(range(1, params.n + 1), params.n, range(1, params.colors + 1))
+    clash = coloring.clash_table(*builder.domains([0, 0]))
     for edge in edges:
-        coloring.add_edge(builder, *edge)
+        builder.add(edge, clash)
     return builder.network()
 
 

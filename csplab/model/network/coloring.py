@@ -6,11 +6,10 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from csplab.model.network.builder import Builder
 from csplab.model.network.network import Domain, Network, arrays_of
 from csplab.model.network.ragged import Numbers
 from csplab.model.network.table_set import TableSet
-from csplab.model.network.tables import DenseTable, Table
+from csplab.model.network.tables import DenseTable
 from csplab.system.errors import InputError
 
 COLORING = "coloring"
@@ -51,15 +50,6 @@ def require_coloring(traits: Collection[str], subject: str) -> None:
             f"{subject} works only on graph coloring, where all variables have the same values, "
             "and each constraint is a soft one that two of them differ."
         )
-
-
-def add_edge(builder: Builder, x: int, y: int) -> None:
-    def make() -> Table:
-        left, right = builder.domains((x, y))
-        builder.expect_tuples(len(left) * len(right))
-        return clash_table(left, right)
-
-    builder.add_shared((x, y), "edge", make)
 
 
 def brelaz(vertices: int, edges: Iterable[Sequence[int]], colors: int) -> list[int]:

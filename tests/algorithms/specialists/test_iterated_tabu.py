@@ -14,7 +14,7 @@ from csplab.engines.moves.rows import positions
 from csplab.jit.random import new_stream
 from csplab.model.budget import Budget
 from csplab.model.network.builder import Builder
-from csplab.model.network.coloring import add_edge
+from csplab.model.network.coloring import clash_table
 from csplab.model.network.evaluate import evaluate
 from csplab.model.network.tables import DenseTable
 from tests.metered import assert_slices_do_not_matter, least_cost
@@ -25,7 +25,7 @@ def graph(seed, vertices, colors):
     builder.add_variables(range(vertices), vertices, range(colors))
     for x, y in combinations(range(vertices), 2):
         if draw.random() < 0.8:
-            add_edge(builder, x, y)
+            builder.add((x, y), clash_table(*builder.domains((x, y))))
     return builder.network()
 
 

@@ -1,13 +1,15 @@
 """Reads `.col` line by line, as a plain reference for the real reader."""
 
+from functools import partial
 from pathlib import Path
 
 from csplab.formats.options import ReadOptions
 from csplab.formats.text import Lines, expect_words, integer, reading
 from csplab.model import limits
 from csplab.model.network.builder import Builder
-from csplab.model.network.coloring import add_edge
+from csplab.model.network.coloring import clash_table
 from csplab.model.network.network import Network
+from csplab.model.network.tables import DenseTable
 from csplab.system.errors import InputError, Refusal, quoted
 
 
@@ -100,7 +102,7 @@ class _Graph:
         for vertex, domain in enumerate(domains, 1):
             builder.add_variables([vertex], 1, domain)
         for edge in self._edges:
-            add_edge(builder, *edge)
+            builder.add_shared(edge, "edge", partial(_edge_table, builder, edge))
         return builder.network()
 
     def _within(self, line: int, allowed: list[int], colors: int) -> list[int]:
@@ -108,3 +110,9 @@ class _Graph:
             self._lines.number = line
             raise Refusal(f"color {allowed[-1]} is out of range, with {colors} colors.")
         return allowed
+
+
+def _edge_table(builder: Builder, edge: tuple[int, int]) -> DenseTable:
+    left, right = builder.domains(edge)
+    builder.expect_tuples(len(left) * len(right))
+    return clash_table(left, right)
