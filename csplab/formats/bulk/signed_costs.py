@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from csplab.formats import progress
 from csplab.formats.bulk.words import check_not_empty
 from csplab.model import limits
 from csplab.model.network import ragged
+from csplab.model.network.builder import require_total
 from csplab.model.network.network import (
     IN_OBJECTIVE,
     UNNAMED,
@@ -40,7 +42,7 @@ class SignedCosts:
         self.shapes: list[tuple[int, ...]] = []  # by table
         self._has_default: list[bool] = []  # If so, it follows the table's other costs.
         self._cost_counts, self._costs, self._positions = array("q"), array("q"), array("i")
-        self._ranges: dict[int, Domain] = {}
+        self._range_of = cache(lambda size: tuple(range(size)))
         self._values = self._tuples = 0
 
     def add_variable(self, name: str, values: Domain | int) -> None:
@@ -52,10 +54,8 @@ class SignedCosts:
         limits.VALUES.check(self._values)
         if not size:
             raise Refusal("a domain is empty.")
-        if isinstance(values, int):
-            values = self._ranges.get(size) or self._ranges.setdefault(size, tuple(range(size)))
         self.names.append(name)
-        self.domains.append(values)
+        self.domains.append(self._range_of(size) if isinstance(values, int) else values)
 
     def shape_of(self, scope: Sequence[int]) -> tuple[int, ...]:
         return tuple([len(self.domains[x]) for x in scope])
@@ -109,10 +109,7 @@ class SignedCosts:
         if (total := sum(soft[table_of].tolist())) < top:
             top = MAX_COST  # The bound forbids only single tuples, as hard constraints do.
         elif top == MAX_COST:
-            raise Refusal(
-                f"the costs can add up to {total:,} steps of the objective, which 64 bits cannot "
-                "hold. Use smaller numbers, or fewer decimals."
-            )
+            require_total(total, [])
         costs[is_hard] = top
         first, members = ragged.starts(self._arities), np.array(self._members, np.int64)
         return network_from_arrays(
