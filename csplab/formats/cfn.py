@@ -6,7 +6,6 @@ The fields come in a fixed order. A file either tags them all, as JSON does, or 
 import json
 import logging
 import re
-from array import array
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -181,6 +180,11 @@ class _Reader:
         for function in self.loans:
             self._borrow(function)
         scanner.start = end
+        if cut := precision.first_cut:
+            _log.warning(
+                f"{scanner.path}: {quoted(cut)} has more decimals than mustbe, so costs are cut to "
+                f"{precision.decimals}, as in toulbar2. To keep them, give mustbe more decimals."
+            )
         sense: Sense = "minimize" if precision.sign > 0 else "maximize"
         return self.problem.network(sense, 10**precision.decimals, precision.bound)
 
@@ -263,18 +267,7 @@ class _Reader:
         scanner = self.scanner
         if not (scanner.skip("defaultcost") if self.is_tagged else _is_cost(scanner.peek())):
             return None
-        return self._costs([scanner.word("a default cost")])[0]
-
-    def _costs(self, run: list[str], first: int = 0, step: int = 1) -> "array[int]":
-        scanner, precision, earlier_cut = self.scanner, self.precision, self.precision.first_cut
-        costs = scanner.numbers(run, precision.costs, first, step)
-        if not earlier_cut and (cut := precision.first_cut):
-            scanner.point_at(run.index(cut))
-            _log.warning(
-                f"{scanner}: {quoted(cut)} has more decimals than mustbe, so costs are cut to "
-                f"{precision.decimals}, as in toulbar2. To keep them, give mustbe more decimals."
-            )
-        return costs
+        return self.precision.costs[scanner.word("a default cost")]
 
     def _table(self, scope: Sequence[int], default: int | None) -> int:
         scanner, shape, width = self.scanner, self.problem.shape_of(scope), len(scope) + 1
@@ -285,7 +278,7 @@ class _Reader:
                     f"this table has {len(run):,} costs, and its scope has {cells_of(shape):,} "
                     "tuples. To list only some tuples, give a defaultcost before the costs."
                 )
-            return self.problem.add_table(shape, self._costs(run))
+            return self.problem.add_table(shape, scanner.numbers(run, self.precision.costs))
         if len(run) % width:
             raise Refusal(
                 f"after a default cost, a table has rows of {len(scope)} values and a cost, "
@@ -297,7 +290,7 @@ class _Reader:
         ]
         rows = list[tuple[int, ...]](zip(*columns, strict=True)) if scope else [()] * len(run)
         self._refuse_repeats(rows, run)
-        costs = self._costs(run, len(scope), width)
+        costs = scanner.numbers(run, self.precision.costs, len(scope), width)
         return self.problem.add_table(shape, costs, default, list(chain.from_iterable(rows)))
 
     def _refuse_repeats(self, rows: Sequence[tuple[int, ...]], run: list[str]) -> None:

@@ -123,7 +123,7 @@ def test_spare_decimals_are_cut_with_one_warning(tmp_path, caplog):
     found = objectives(load_text(tmp_path, "p.cfn", text))
     assert list(found.values()) == list(map(Fraction, ["1.5", "0.2", "-1.2", "1.9"]))
     assert len(caplog.records) == 1
-    assert "p.cfn:2: '-1.26' has more decimals" in caplog.text
+    assert "p.cfn: '-1.26' has more decimals" in caplog.text
 
 
 def test_names_comments_and_quotes(tmp_path):
