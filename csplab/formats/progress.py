@@ -45,25 +45,16 @@ class _Display(Thread):
             pause *= 4
 
     def _draw_bar(self) -> None:
-        from tqdm import tqdm  # Slow to import, and most files never need it.
+        # Slow to import, and most files never need it. It keeps warnings off the bar's line.
+        from tqdm.contrib.logging import tqdm_logging_redirect as new_bar
 
-        with tqdm(total=1, bar_format="{desc}", leave=False, dynamic_ncols=True) as bar:
-
-            def make_room(_: logging.LogRecord) -> bool:
-                bar.clear()
-                return True
-
-            handlers = list(logging.getLogger().handlers)
-            for handler in handlers:  # Otherwise a warning would start at the end of the bar.
-                handler.addFilter(make_room)
+        with new_bar(total=1, bar_format="{desc}", leave=False, dynamic_ncols=True) as bar:
             while not self.finished.is_set():
                 step, share = self.stage
                 bar.bar_format = "{desc}" if share is None else _BAR
                 bar.n = share or 0
                 bar.set_description_str(f"{self._title}: {step}")
                 self.finished.wait(_SECONDS_BETWEEN_REDRAWS)
-            for handler in handlers:
-                handler.removeFilter(make_room)
 
 
 _display: ContextVar[_Display | None] = ContextVar("display", default=None)

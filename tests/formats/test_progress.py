@@ -62,6 +62,23 @@ def test_a_terminal_gets_a_bar_that_is_wiped(monkeypatch, capsys):
     assert capsys.readouterr().out == ""
 
 
+def test_a_warning_does_not_start_at_the_end_of_the_bar(monkeypatch, capsys):
+    written = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(sys.stderr, "write", written.append)
+    monkeypatch.setattr(logging.root, "handlers", handlers := [logging.StreamHandler()])
+
+    def has_warned():
+        if has_bar := "40%" in "".join(written):
+            logging.getLogger("csplab").warning("Odd.")
+        return has_bar
+
+    slow_down(monkeypatch, until=has_warned)
+    load(PIGEONS)
+    assert " \rOdd.\n" in "".join(written)
+    assert logging.root.handlers == handlers
+
+
 def test_a_worker_that_reads_again_shows_nothing(monkeypatch, caplog):
     instances = class_of_file(PIGEONS, ReadOptions(), 0, preprocess=True)
     caplog.clear()
