@@ -63,6 +63,11 @@ def test_latin_1_in_a_comment(tmp_path):
         ("a.csp", "0 1: (0 1)\n1 0: (1 0) (1 1)", lambda x, y: y * (2 - x)),
         ("a.wcsp", "a 1 2 2 10\n2\n0 4 0\n1 0 0 1 1 6", lambda x: None if x else 4),
         ("a.wcsp", f"a 1 2 1 {2**62}\n2\n1 0 0 1 1 {2**60 + 1}", lambda x: x * (2**60 + 1)),
+        (
+            "a.wcsp",
+            f"a 1 2 2 {2**63 - 1}\n2\n-1 0 0 1 1 {2**62}\n1 0 0 -1",
+            lambda x: None if x else 0,
+        ),
         ("a.wcsp", "a 2 2 2 99\n2 2\n-1 0 1 1 0 5\n1 1 1 -1", lambda x, y: 10 - 4 * (x + y)),
     ],
 )

@@ -65,7 +65,9 @@ def read(path: Path, _: ReadOptions) -> Network:
         for _function in range(functions):
             _read_function(words, builder, top, shared)
         words.expect_end()
-        return builder.network(top)
+        # A builder takes the largest top for none, and then refuses costs that add up to it.
+        built = builder.network(top=1)
+        return Network(built.variables, built.functions, top)
 
 
 def _read_function(words: _Words, builder: Builder, top: int, shared: list[Table]) -> None:
