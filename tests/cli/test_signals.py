@@ -14,7 +14,8 @@ import psutil
 import pytest
 
 from csplab.config.reader import load_config
-from csplab.runner.executors.supervisor import _interrupts_put_off
+from csplab.runner.executors.base import WorkerSettings
+from csplab.runner.executors.supervisor import Supervisor
 from csplab.store.database import count_finished
 from csplab.system.watching import is_searching
 from tests.conftest import ROOT, SMALL, has_ended, wait_until
@@ -90,17 +91,17 @@ def test_no_worker_is_left_behind(lab, how, moment):
         stop(process, how)
 
 
-def test_ctrl_c_that_another_thread_takes_waits_until_a_worker_has_started():
+def test_ctrl_c_waits_until_a_worker_has_started(monkeypatch, tmp_path):
     finished = []
 
-    def start_a_worker():
-        with _interrupts_put_off():
-            (other := threading.Thread(target=signal.raise_signal, args=[signal.SIGINT])).start()
-            other.join()
-            finished.append(time.sleep(0.05))
+    def start(_):
+        time.sleep(0.05)
+        os.kill(os.getpid(), signal.SIGINT)
+        finished.append(time.sleep(0.05))
 
+    monkeypatch.setattr("multiprocessing.process.BaseProcess.start", start)
     with pytest.raises(KeyboardInterrupt):
-        start_a_worker()
+        Supervisor(WorkerSettings(), tmp_path)
     assert finished
 
 

@@ -15,9 +15,12 @@ import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from math import inf
 from multiprocessing import connection, resource_tracker
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from time import monotonic
 from types import ModuleType
@@ -95,8 +98,26 @@ def _exit(scratch: str) -> None:
     os._exit(1)
 
 
-_WATCH_SECONDS = 0.05
 _starting = threading.Lock()
+
+
+def _start_undisturbed(process: BaseProcess) -> None:
+    """Call it in a thread of its own, where Ctrl-C cannot cut it short."""
+    if hasattr(signal, "pthread_sigmask"):
+        resource_tracker.ensure_running()  # Starting it later would lift the block.
+        # The child inherits the block, so Ctrl-C cannot reach it while it is still importing.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    # The child must not run the user's script again, and Dask's workers are daemons.
+    parent = multiprocessing.current_process()
+    main, was_daemon = sys.modules["__main__"], parent.daemon
+    sys.modules["__main__"], parent.daemon = ModuleType("__main__"), False
+    try:
+        process.start()
+    finally:
+        sys.modules["__main__"], parent.daemon = main, was_daemon
+
+
+_WATCH_SECONDS = 0.05
 
 
 class Supervisor:
@@ -112,8 +133,6 @@ class Supervisor:
         self.undone: deque[Any] = deque()
         self.seconds = 0.0
         """What the latest batch took."""
-        self._clock_seconds = 0.0
-        self._clock_started: float | None = None
         self._start()
 
     def _start(self) -> None:
@@ -121,10 +140,10 @@ class Supervisor:
         self._scratch = tempfile.mkdtemp(prefix="csplab-", dir=self._folder)
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(target=serve, args=(far_end, self._scratch), daemon=True)
-        with _starting, _main_hidden(), _interrupts_put_off(), _interrupts_blocked():
-            self._process.start()
+        with _starting, ThreadPoolExecutor(1) as threads:
+            threads.submit(_start_undisturbed, self._process).result()
         far_end.close()
-        self._is_new, self._has_settings, self._memory_checked = True, False, monotonic()
+        self._is_new, self._memory_checked = True, monotonic()
 
     def stop(self) -> None:
         self._kill()
@@ -147,10 +166,12 @@ class Supervisor:
         self.undone, self.busy, self._began = deque(tasks), True, monotonic()
         self._reset_clock()
         with suppress(OSError):  # `collect` will find it dead.
-            if not self._has_settings:
+            if self._is_new:
                 self.pipe.send(self._settings)
-                self._has_settings = True
             self.pipe.send((function, tasks, seconds))
+
+    def _reset_clock(self) -> None:
+        self._time_left, self._deadline = self._settings.limits.seconds or inf, inf
 
     def collect(self) -> Iterator[TaskResult]:
         """Yields the tasks that have ended, and does not wait for any."""
@@ -159,8 +180,8 @@ class Supervisor:
             while self.busy and self.pipe.poll():
                 match message := self.pipe.recv():
                     case ClockChange(running):
-                        self._clock_seconds = self._clock()
-                        self._clock_started = monotonic() if running else None
+                        self._time_left = min(self._time_left, self._deadline - monotonic())
+                        self._deadline = monotonic() + self._time_left if running else inf
                     case BatchEnd(seconds):
                         self.busy, self.seconds = False, seconds
                     case _:
@@ -184,58 +205,15 @@ class Supervisor:
             yield TaskResult(self.undone.popleft(), death._replace(log=next(logs, None)))
         self.busy, self.seconds = False, monotonic() - self._began
 
-    def _reset_clock(self) -> None:
-        self._clock_seconds, self._clock_started = 0.0, None
-
-    def _clock(self) -> float:
-        since = self._clock_started
-        return self._clock_seconds + (0 if since is None else monotonic() - since)
-
     def _limit_passed(self) -> str | None:
         limits = self._settings.limits
-        if limits.seconds and self._clock() > limits.seconds and not self.pipe.poll():
+        if monotonic() > self._deadline and not self.pipe.poll():
             return "seconds"
         if limits.memory and monotonic() - self._memory_checked >= _WATCH_SECONDS:
             self._memory_checked = monotonic()
             if (pid := self._process.pid) and resident_bytes(pid) > limits.memory:
                 return "memory"
         return None
-
-
-@contextmanager
-def _main_hidden() -> Iterator[None]:
-    """Keeps a child from running the user's script again, and lets a Dask daemon start one."""
-    process = multiprocessing.current_process()
-    main, was_daemon = sys.modules["__main__"], process.daemon
-    sys.modules["__main__"], process.daemon = ModuleType("__main__"), False
-    try:
-        yield
-    finally:
-        sys.modules["__main__"], process.daemon = main, was_daemon
-
-
-@contextmanager
-def _interrupts_blocked() -> Iterator[None]:
-    """A child inherits the block, so Ctrl-C cannot reach it while it is still importing."""
-    with ExitStack() as stack:
-        if hasattr(signal, "pthread_sigmask"):
-            resource_tracker.ensure_running()  # Starting it later would lift the block.
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        yield
-
-
-@contextmanager
-def _interrupts_put_off() -> Iterator[None]:
-    """Any other thread can take a signal that this one blocks, and Python then raises it here."""
-    heard: list[int] = []
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
-            stack.callback(signal.signal, signal.SIGINT, handler)
-        yield
-    if heard:
-        signal.raise_signal(signal.SIGINT)
 
 
 _BATCH_SECONDS = 0.1
