@@ -11,11 +11,12 @@ from csplab.algorithms.base import Algorithm
 from csplab.formats.yaml.document import from_python
 from csplab.formats.yaml.problem import read_document
 from csplab.jit.compiling import cache
-from csplab.jit.compiling.batch import Batch, gathering
+from csplab.jit.compiling.batch import Batch
 from csplab.jit.sampling import compile_sampling
 from csplab.model.budget import Budget
 from csplab.model.network.tables import MAX_COST
 from csplab.model.problem import Problem, traits_of
+from csplab.runner.compilers import gathering_for
 from csplab.runner.conformance import network_of
 from csplab.system.errors import InputError
 from csplab.toolkit.plain.evaluator import request_kernels
@@ -48,7 +49,7 @@ def compile_common_kernels(processes: int) -> int:
 
 
 def gather_common_kernels(processes: int) -> Batch:
-    with gathering(processes) as batch:
+    with gathering_for(processes) as batch:
         compile_sampling()
         request_kernels(network_of([2, 2], [((0, 1), np.eye(2, dtype=int))]))
         for problem, algorithm in product(_samples(), ALGORITHMS.values()):

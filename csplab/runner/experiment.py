@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from csplab.model.problem import STATED
 from csplab.plan.runs import Arm, Run, distinct
 from csplab.runner import worker
 from csplab.runner.assignments import add_missing_variables
+from csplab.runner.compilers import compile_in_processes
 from csplab.runner.executor_choice import ExecutorChoice, open_executor
 from csplab.runner.executors.base import Death, Executor
 from csplab.runner.executors.supervisor import Pool
@@ -177,7 +179,7 @@ def _compile_ahead(pool: Pool, arms: list[Arm], processes: int) -> None:
     jobs = _missing_kernels(pool, _spread(classes, _CLASSES_ASKED_FIRST))
     if jobs and len(classes) > _CLASSES_ASKED_FIRST:
         jobs |= _missing_kernels(pool, _spread(classes, _MOST_CLASSES_ASKED))
-    compile_for_others(jobs.values(), processes)
+    compile_for_others(jobs.values(), partial(compile_in_processes, processes))
 
 
 def _spread(classes: list[list[Arm]], most: int) -> list[list[Arm]]:

@@ -7,12 +7,12 @@ from typing import Any
 from csplab.algorithms import ALGORITHMS, default_for
 from csplab.algorithms.base import Algorithm
 from csplab.jit.compiling import cache
-from csplab.jit.compiling.batch import gathering
 from csplab.model.budget import Budget
 from csplab.model.network.objective import in_digits
 from csplab.model.outcome import Outcome
 from csplab.model.problem import Problem, objective_of
 from csplab.model.stated_model import Model
+from csplab.runner.compilers import gathering_for
 from csplab.runner.verification import solve_and_verify, timed_preprocess
 from csplab.system.errors import InputError
 from csplab.system.machine import usable_cores
@@ -71,7 +71,7 @@ def solve_once(
         cost_listeners.append(lambda cost: on_cost(cost - reduced.shift))
     given_start.set(None if start is None else reduced.reduce(start))
     try:
-        with gathering(usable_cores()):
+        with gathering_for(usable_cores()):
             outcome = solve_and_verify(algorithm, reduced, params, budget, seed, preprocessing)
     finally:
         cost_listeners.clear()

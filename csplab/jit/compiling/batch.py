@@ -1,27 +1,15 @@
 """Gathers the kernels that the cache lacks, to compile them side by side behind one bar."""
 
-import importlib
 import logging
-import pickle
-import subprocess
 import sys
-from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from queue import SimpleQueue
-from threading import Thread
 from typing import NamedTuple, Protocol
 
 from csplab.jit.compiling import cache
 from csplab.system.clock import counted_as_compiling
-from csplab.system.machine import total_memory
-from csplab.system.processes import dying_with_parent
-
-_PROCESS_BYTES = 600_000_000
-# Not `multiprocessing`, which would run the user's script again unless that guards against it.
-_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class Job(NamedTuple):
@@ -37,56 +25,8 @@ class Job(NamedTuple):
     """Of the bytecode, with which the time to compile grows."""
 
 
-def compile_in_processes(jobs: Collection[Job], most: int, on_done: Callable[[], object]) -> None:
-    """If a job fails here, the process that needs its kernel compiles it, and meets the error."""
-    waiting = deque(sorted(jobs, key=lambda job: job.size, reverse=True))
-    done: SimpleQueue[Job] = SimpleQueue()
-    count = min(most, len(jobs), max(1, total_memory() // _PROCESS_BYTES))
-    with ExitStack() as stack:
-        processes = []
-        with suppress(OSError):
-            for _ in range(count):
-                processes.append(stack.enter_context(_start()))
-                stack.callback(processes[-1].kill)  # Before its exit, which waits for it.
-        for process in processes:
-            Thread(target=_feed, args=(process, waiting, done), daemon=True).start()
-        for _ in jobs if processes else ():
-            done.get()
-            on_done()
-
-
-def _start() -> "subprocess.Popen[bytes]":
-    return subprocess.Popen(
-        [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
-        bufsize=0,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        preexec_fn=dying_with_parent(),
-    )
-
-
-def _feed(process: "subprocess.Popen[bytes]", waiting: deque[Job], done: SimpleQueue[Job]) -> None:
-    assert process.stdin
-    assert process.stdout
-    with suppress(IndexError):
-        while job := waiting.popleft():
-            with suppress(OSError, ValueError):  # The process has died, or has been stopped.
-                pickle.dump(job, process.stdin)
-                process.stdout.read(1)
-            done.put(job)
-
-
-def serve() -> None:
-    """Takes jobs from standard input, and answers each with one byte."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    with suppress(EOFError):
-        while job := pickle.load(sys.stdin.buffer):
-            with suppress(Exception):
-                getattr(importlib.import_module(job.module), job.kernel).compile_job(job)
-            answers.write(b".")
-            answers.flush()
-
+Compilers = Callable[[Collection[Job], Callable[[], object]], None]
+"""Other processes, which fill the cache with these jobs, and call that function after each."""
 
 _log = logging.getLogger(__name__)
 
@@ -108,9 +48,9 @@ class Missing(Protocol):
 
 @dataclass
 class Batch:
-    """Kernels that wait to be compiled, by at most so many processes at once."""
+    """Kernels that wait to be compiled, here or else by the `compilers`."""
 
-    processes: int = 1
+    compilers: Compilers | None = None
     missing: list[Missing] = field(default_factory=list)
 
     def add(self, kernel: Missing) -> None:
@@ -126,9 +66,8 @@ class Batch:
             return
         count = len(self.missing)
         with counted_as_compiling(), _progress(count) as advance:
-            is_parallel = min(count, self.processes) > 1 and cache.is_writable()
-            if is_parallel and not _is_worker():
-                compile_in_processes(self.jobs(), self.processes, advance)
+            if self.compilers and count > 1 and cache.is_writable() and not _is_worker():
+                self.compilers(self.jobs(), advance)
             while self.missing:
                 self.missing.pop().compile()  # It only loads what another process has compiled.
                 advance()
@@ -138,9 +77,9 @@ _open_batch: ContextVar[Batch | None] = ContextVar("open_batch", default=None)
 
 
 @contextmanager
-def gathering(processes: int = 1) -> Iterator[Batch]:
+def gathering(compilers: Compilers | None = None) -> Iterator[Batch]:
     """Within it, missing kernels wait until a search starts its clock, or one of them is called."""
-    batch = Batch(processes)
+    batch = Batch(compilers)
     token = _open_batch.set(batch)
     try:
         yield batch
@@ -162,13 +101,13 @@ def compile_gathered() -> None:
         batch.compile()
 
 
-def compile_for_others(jobs: Collection[Job], processes: int) -> None:
+def compile_for_others(jobs: Collection[Job], compilers: Compilers) -> None:
     """Fills the cache, and loads nothing into this process."""
     if jobs and not cache.is_writable():
         _log.warning("Each worker compiles for itself (no writable cache: set CSPLAB_CACHE).")
     elif jobs:
         with counted_as_compiling(), _progress(len(jobs)) as advance:
-            compile_in_processes(jobs, processes, advance)
+            compilers(jobs, advance)
     cache.remove_unused()
 
 

@@ -43,17 +43,16 @@ import logging, os, sys
 import psutil
 logging.basicConfig(level=logging.INFO, format="%(message)s")
 import toy
-from csplab.jit.compiling.batch import gathering
+from csplab.runner.compilers import gathering_for
 from csplab.engines.driver.slices import Slices
 from csplab.system.clock import compile_seconds
 
-with gathering(2):
+with gathering_for(2):
     kernels = [toy.first.compiled_for(0), toy.second.compiled_for(0)]
     Slices(None)
     before = compile_seconds()
     assert [kernel(10) for kernel in kernels] == [11, 12]
 assert compile_seconds() == before
-# From Python 3.14 on, the lock of a progress bar starts a resource tracker.
 assert all("resource_tracker" in child.cmdline()[-1] for child in psutil.Process().children())
 print(os.getpid(), "scipy.linalg" in sys.modules)
 """
@@ -120,12 +119,10 @@ def test_steps_work_without_numbas_internals_and_without_a_cache(start):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_no_process_outlives_an_interruption(start, number):
-    if number == signal.SIGKILL and sys.platform != "linux":
-        pytest.skip("Elsewhere a process ends only after its kernel.")
+def test_no_process_outlives_an_interruption(start, tmp_path, number):
     prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
     with start(prelude, DELAY="600") as process:
-        wait_until(lambda: len(psutil.Process(process.pid).children()) == 2)
+        wait_until(lambda: len(compilers(tmp_path)) == 2)
         children = psutil.Process(process.pid).children()
         process.send_signal(number)
     wait_until(lambda: all(has_ended(child.pid) for child in children))
