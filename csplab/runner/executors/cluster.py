@@ -183,25 +183,22 @@ _WAVE_SECONDS = 60
 
 
 class Losses:
-    """How many workers each unfinished task has lost.
+    """How many workers each task has lost.
 
     Jobs that started together reach their walltime together, and a task may then be handed from
     one ending job to the next. Such a wave counts as one loss.
     """
 
     def __init__(self) -> None:
-        self._records: dict[int, tuple[int, float]] = {}
-        """By task, how many there were, and when the latest was."""
+        self._records: dict[int, tuple[int, float, Any]] = {}
+        """By a task's id: how many, when the latest was, and the task, which so keeps that id."""
 
     def add(self, task: Any, worker_admitted: float, now: float) -> int:
         """Returns the task's losses so far."""
-        losses, latest = self._records.get(id(task), (0, -inf))
+        losses, latest, _ = self._records.get(id(task), (0, -inf, task))
         if worker_admitted > latest or now - latest > _WAVE_SECONDS:
-            self._records[id(task)] = losses + 1, now
+            self._records[id(task)] = losses + 1, now, task
         return self._records[id(task)][0]
-
-    def forget(self, task: Any) -> None:
-        self._records.pop(id(task), None)
 
 
 _BATCH_SECONDS = 1.0
@@ -357,7 +354,6 @@ class Cluster:
             thread.most_in_flight = 2 if seconds < 2 * _BATCH_SECONDS else 1
             backlog.give_back(tasks[len(results) :])
             for task, result in zip(tasks, results, strict=False):
-                self._losses.forget(task)
                 ended.append(TaskResult(task, result, thread.environment))
         return ended
 
@@ -379,7 +375,6 @@ class Cluster:
         if self._losses.add(tasks[0], thread.admitted, monotonic()) < MOST_LOSSES:
             backlog.give_back(tasks)
             return []
-        self._losses.forget(tasks[0])
         backlog.give_back(tasks[1:])
         death = Death(f"Its Dask worker was lost {MOST_LOSSES} times.")
         return [TaskResult(tasks[0], death, thread.environment)]

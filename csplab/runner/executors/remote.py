@@ -44,12 +44,11 @@ class _Session:
     def __init__(self, settings: WorkerSettings) -> None:
         self.settings = settings
         self.idle: list[Supervisor] = []
-        self.working = 0
         self.used = monotonic()
 
 
 _sessions: dict[str, _Session] = {}
-_lock = threading.RLock()
+_lock = threading.Lock()
 
 
 def open_session(name: str, settings: bytes) -> None:
@@ -66,11 +65,9 @@ def close_session(name: str) -> None:
 
 
 def _close_when_idle(name: str, session: _Session) -> None:
-    while _sessions.get(name) is session:
-        with _lock:
-            if not session.working and monotonic() - session.used > _IDLE_SECONDS:
-                close_session(name)
-        sleep(_IDLE_SECONDS / 5)
+    while (left := session.used + _IDLE_SECONDS - monotonic()) > 0:
+        sleep(left)
+    close_session(name)
 
 
 @contextmanager
@@ -78,12 +75,10 @@ def _borrowed(name: str, session: _Session) -> Iterator[Supervisor]:
     folder = get_worker().local_directory  # Dask clears it, even after a job that was killed.
     with _lock:
         supervisor = session.idle.pop() if session.idle else Supervisor(session.settings, folder)
-        session.working += 1
     try:
         yield supervisor
     finally:
         with _lock:
-            session.working, session.used = session.working - 1, monotonic()
             if name in _sessions and not supervisor.busy:
                 session.idle.append(supervisor)
             else:
@@ -98,6 +93,7 @@ def run_batch(name: str, batch: bytes) -> bytes | None:
     with _borrowed(name, session) as supervisor:
         supervisor.send(*pickle.loads(batch))
         while supervisor.busy and name in _sessions and _is_wanted():
+            session.used = monotonic()
             supervisor.pipe.poll(supervisor.poll_seconds)
             results += [ended.result for ended in supervisor.collect()]
         if any(map(_was_terminated, results)):

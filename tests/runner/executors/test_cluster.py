@@ -97,8 +97,7 @@ def test_workers_that_end_together_count_as_one_loss():
     assert wave == [1] * 10
     assert losses.add(task, worker_admitted=3610, now=3620) == 2
     assert losses.add(task, worker_admitted=0, now=7200) == 3
-    losses.forget(task)
-    assert losses.add(task, worker_admitted=8000, now=9000) == 1
+    assert losses.add(object(), worker_admitted=8000, now=9000) == 1
 
 
 def test_nothing_is_lost_or_doubled_whatever_is_killed(lab, cluster):
