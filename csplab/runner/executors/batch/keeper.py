@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from time import monotonic
 
@@ -29,7 +30,7 @@ class GrowingPause:
         self.reset()
 
     def reset(self) -> None:
-        self._seconds, self._until = self._first, float("-inf")
+        self._seconds, self._until = self._first, -inf
 
     def begin(self, now: float) -> float:
         """Returns the length of this pause."""
@@ -71,8 +72,9 @@ class _Job:
     id: str
     worker_name: str
     submitted: float
+    state: JobState = UNLISTED  # at the last listing
     is_working: bool = False
-    worker_left: float | None = None
+    worker_left: float = inf
     reasons_said: set[str] = field(default_factory=set)
     """Why it is queued, as far as the user has been told."""
 
@@ -117,7 +119,7 @@ class JobKeeper:
             is_working = job.worker_name in present
             if is_working != job.is_working:
                 job.is_working = is_working
-                job.worker_left = None if is_working else self._clock()
+                job.worker_left = inf if is_working else self._clock()
                 self._note_health()
                 self._between_listings.reset()
 
@@ -153,55 +155,47 @@ class JobKeeper:
             warn(f"The jobs could not be listed: {error}. Trying again.")
             listed = {job.id: JobState(Phase.RUNNING) for job in absent}
         self._between_listings.begin(self._clock())
-        states = {job.id: listed.get(job.id, UNLISTED) for job in absent}
-        self._announce_queued([j for j in absent if states[j.id].phase == Phase.QUEUED], states)
+        for job in absent:
+            job.state = listed.get(job.id, UNLISTED)
+        self._announce_queued([job for job in absent if job.state.phase == Phase.QUEUED])
 
         dead = []
         for job in absent:
-            phase = states[job.id].phase
-            if phase == Phase.QUEUED:
-                job.worker_left = None  # A job that is preempted may be queued again.
-            elif phase == Phase.RUNNING:
-                left = job.worker_left
-                if left is not None and self._clock() - left > _RETURN_SECONDS:
+            if job.state.phase == Phase.QUEUED:
+                job.worker_left = inf  # A job that is preempted may be queued again.
+            elif job.state.phase == Phase.RUNNING:
+                if self._clock() - job.worker_left > _RETURN_SECONDS:
                     warn(f"Job {job.id} has lost its worker, and is replaced. {self._log(job)}")
                     self._drop(job)
             elif job.worker_name in self._roster.ever_joined:
                 self._note_health()  # It may have come and gone between two steps.
-                self._replace(job, states[job.id])
-            elif phase == Phase.INTERRUPTED:
-                self._replace(job, states[job.id])
+                self._replace(job)
+            elif job.state.phase == Phase.INTERRUPTED:
+                self._replace(job)
             else:
                 dead.append(job)
         if dead:
-            is_starting = any(state.phase == Phase.RUNNING for state in states.values())
-            self._count_death(dead, states[dead[-1].id], is_starting)
+            self._count_death(dead, any(job.state.phase == Phase.RUNNING for job in absent))
 
-    def _announce_queued(self, queued: list[_Job], states: dict[str, JobState]) -> None:
+    def _announce_queued(self, queued: list[_Job]) -> None:
         waited = [job for job in queued if self._clock() - job.submitted >= _QUIET_SECONDS]
-        if new := [job for job in waited if states[job.id].detail not in job.reasons_said]:
-            reasons = ", ".join(sorted({states[job.id].detail for job in new} - {""}))
-            say(
-                f"{_named(new)} {'is' if len(new) == 1 else 'are'} queued{_aside(reasons)}. "
-                f"Jobs at work: {len(self._roster.present())} of {self._wanted}."
-            )
+        if new := [job for job in waited if job.state.detail not in job.reasons_said]:
+            verb, working = "is" if len(new) == 1 else "are", len(self._roster.present())
+            say(f"{_told(new, f'{verb} queued')}. Jobs at work: {working} of {self._wanted}.")
             for job in new:
-                job.reasons_said.add(states[job.id].detail)
+                job.reasons_said.add(job.state.detail)
 
-    def _replace(self, job: _Job, state: JobState) -> None:
-        message = f"Job {job.id} has ended{_aside(state.detail)}, and is replaced."
-        if state.detail in ("FAILED", "OUT_OF_MEMORY"):
+    def _replace(self, job: _Job) -> None:
+        message = f"{_told([job], 'has ended')}, and is replaced."
+        if job.state.detail in ("FAILED", "OUT_OF_MEMORY"):
             warn(f"{message} {self._log(job)}")
         else:
             say(message)
         self._drop(job)
 
-    def _count_death(self, dead: list[_Job], state: JobState, is_another_starting: bool) -> None:
+    def _count_death(self, dead: list[_Job], is_another_starting: bool) -> None:
         """Jobs that die together count once, since one bad node can take many."""
-        report = f"{_named(dead[-1:])} died at its start{_aside(state.detail)}"
-        if len(dead) > 1:
-            report += f", as did {len(dead) - 1} more"
-        report += f". {self._log(dead[-1])}"
+        report = f"{_told(dead, 'died at the start')}. {self._log(dead[0])}"
         self._drop(*dead)
         if not self._roster.present():
             self._deaths += 1
@@ -231,11 +225,8 @@ class JobKeeper:
         self._track(list(self._jobs))
 
 
-def _named(jobs: list[_Job]) -> str:
-    if len(jobs) == 1:
-        return f"Job {jobs[0].id}"
-    return f"Job {jobs[0].id} and {len(jobs) - 1} more"
-
-
-def _aside(detail: str) -> str:
-    return f" ({detail})" if detail else ""
+def _told(jobs: list[_Job], event: str) -> str:
+    """As in "Job 7 and 2 more are queued (Priority)"."""
+    others = f" and {len(jobs) - 1} more" if jobs[1:] else ""
+    details = ", ".join(sorted({job.state.detail for job in jobs} - {""}))
+    return f"Job {jobs[0].id}{others} {event}" + (f" ({details})" if details else "")

@@ -126,7 +126,7 @@ def assert_it_ends_as_the_pool_does(lab, sweep, runs):
     Path("go").touch()
     sweep.ends_with(0)
     assert f"{runs} computed, 0 already done, 0 failed" in sweep.log
-    assert "died at its start" not in sweep.log
+    assert "died at the start" not in sweep.log
     lab("run", sweep.config, "-o", "local", "-j", 1)
     assert lab.results() == lab.results("local")
     assert stored_runs() == runs
