@@ -2,7 +2,6 @@
 
 import re
 import tempfile
-from collections import deque
 from collections.abc import Collection, Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
@@ -15,7 +14,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from csplab.algorithms.base import PROGRAM, Algorithm, CommandLine
-from csplab.algorithms.external.process import Process, find_program
+from csplab.algorithms.external.process import Log, Process, find_program
 from csplab.algorithms.external.transcript import AsClauses, Handover, OwnFile, Transcript
 from csplab.formats.registry import FORMATS
 from csplab.formats.solutions.solver_output import (
@@ -36,41 +35,6 @@ from csplab.model.problem import DECIMALS, objective_of
 from csplab.system.clock import end_setup
 from csplab.system.errors import InputError, Refusal, suggest
 from csplab.system.fingerprints import fingerprint_of
-
-_HEAD_BYTES = 500_000
-_TAIL_LINES = 200
-_TAIL_WIDTH = 2500
-
-
-class Log:
-    """A file that gets the start at once, so that this survives if the worker is killed."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._file = path.open("wb", buffering=0)
-        self._room, self._unwritten = _HEAD_BYTES, 0
-        self._tail: deque[str] = deque(maxlen=_TAIL_LINES)
-
-    def add(self, line: str) -> None:
-        self._tail.append(line[:_TAIL_WIDTH])
-        if self._room > 0:
-            self._room -= self._file.write(f"{line[:_HEAD_BYTES]}\n".encode())
-        else:
-            self._unwritten += 1
-
-    def last_words(self) -> str:
-        return repr(" ".join(list(self._tail)[-3:])[-300:]) if self._tail else "no output"
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with self._file:
-            kept = list(self._tail)[-self._unwritten :] if self._unwritten else []
-            if dropped := self._unwritten - len(kept):
-                kept.insert(0, f"[{dropped:,} lines are left out]")
-            self._file.write("".join(f"{line}\n" for line in kept).encode())
-
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([A-Za-z_][\w-]*)\}")
 _GIVEN = ("instance", "seed", "seconds")
@@ -273,16 +237,19 @@ def solve(network: Network, params: Command, budget: Budget, seed: int) -> Outco
         told, path = budget.seconds and _as_told(seconds, budget.seconds), handover.path
         given = params.filled(instance=path, file=path, seed=seed % 2**31, seconds=told)
         is_piped = not (params.reads_own_file or "instance" in params.placeholders)
-        with Log(Path(folder) / LOG) as log, path.open() if is_piped else nullcontext() as stdin:
+        with (
+            path.open() if is_piped else nullcontext() as stdin,
+            Path(folder, LOG).open("w+b", buffering=0) as file,  # It outlasts a killed worker.
+        ):
+            log = Log(file)
             try:
                 with Process([program_of(params), *given[1:]], stdin, None) as process:
                     outcome = _Run(process, params, handover, budget, log).follow(seconds)
                 outcome = process.measured(outcome)
             except (Refusal, OSError) as error:
                 outcome = Outcome.failure(f"{given[0]}: {error}")
-        printed = log.path.read_bytes()
-    version = _version_in(printed.decode(errors="replace"), params.solver_version)
-    return replace(outcome, attachments={LOG: printed}, solver_version=version)
+            version = params.solver_version and log.first_match(params.solver_version)
+            return replace(outcome, attachments={LOG: log.content()}, solver_version=version)
 
 
 def _hand_over(network: Network, params: Command, folder: Path) -> Handover:
@@ -302,11 +269,6 @@ def _as_told(left: float, limit: float) -> float:
     if left <= 0:
         return limit
     return float(max(1, floor(left + leeway(limit) / 2))) if limit % 1 == 0 else left
-
-
-def _version_in(printed: str, pattern: str | None) -> str | None:
-    matches = (re.search(pattern, line) for line in printed.splitlines()) if pattern else ()
-    return next((found[1] for found in matches if found), None)
 
 
 class _Run:

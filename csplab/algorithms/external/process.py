@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -155,3 +156,38 @@ def find_program(name: str) -> str | None:
     """The absolute path of a program that is named by a path, or is on PATH."""
     found = shutil.which(Path(name).expanduser() if name.startswith("~/") else name)
     return found and str(Path(found).absolute())
+
+
+_HEAD_BYTES = 500_000
+_TAIL_LINES = 200
+_TAIL_WIDTH = 2500
+
+
+class Log:
+    """The start and the end of a solver's output. The start goes to the file at once."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._room, self._unwritten = file, _HEAD_BYTES, 0
+        self._tail: deque[str] = deque(maxlen=_TAIL_LINES)
+
+    def add(self, line: str) -> None:
+        self._tail.append(line[:_TAIL_WIDTH])
+        if self._room > 0:
+            self._room -= self._file.write(f"{line[:_HEAD_BYTES]}\n".encode())
+        else:
+            self._unwritten += 1
+
+    def last_words(self) -> str:
+        return repr(" ".join(list(self._tail)[-3:])[-300:]) if self._tail else "no output"
+
+    def content(self) -> bytes:
+        kept = list(self._tail)[-self._unwritten :] if self._unwritten else []
+        if dropped := self._unwritten - len(kept):
+            kept.insert(0, f"[{dropped:,} lines are left out]")
+        self._file.seek(0)
+        return self._file.read() + "".join(f"{line}\n" for line in kept).encode()
+
+    def first_match(self, pattern: str) -> str | None:
+        """Its group, in the first line that it is found in."""
+        matches = map(re.compile(pattern).search, self.content().decode().splitlines())
+        return next((found[1] for found in matches if found), None)

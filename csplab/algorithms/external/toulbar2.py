@@ -2,10 +2,10 @@
 
 import re
 import tempfile
-from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
+from io import BytesIO
 from math import ceil, inf
 from pathlib import Path
 from time import perf_counter
@@ -15,7 +15,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from csplab.algorithms.base import PROGRAM, Algorithm
 from csplab.algorithms.external.findings import Findings
-from csplab.algorithms.external.process import Process, find_program
+from csplab.algorithms.external.process import Log, Process, find_program
 from csplab.formats import wcsp
 from csplab.formats.solutions.solver_output import Toulbar2Reader
 from csplab.model.budget import Budget
@@ -26,7 +26,7 @@ from csplab.model.network.sums import SUMS
 from csplab.model.outcome import Outcome
 from csplab.model.parameters import Parameters, listed
 from csplab.system.clock import end_setup
-from csplab.system.errors import InputError, quoted
+from csplab.system.errors import InputError, failing_as
 from csplab.system.fingerprints import fingerprint_of
 
 _REFUSED = {
@@ -40,6 +40,7 @@ _REFUSED = {
 }
 _SMALL_PROBLEM = "trial 2 2 1 9\n2 2\n2 0 1 1 1\n0 1 0\n"
 _PATIENCE_SECONDS = 5
+_VERSION = r"\bversion : ([^\s,]+)"
 
 
 def _leaves_answers_true(option: str) -> str:
@@ -54,39 +55,22 @@ def _leaves_answers_true(option: str) -> str:
 Option = Annotated[str, AfterValidator(_leaves_answers_true)]
 
 
-def version_in(lines: Iterable[str]) -> str | None:
-    matches = (re.search(r"\bversion : ([^\s,]+)", line) for line in lines)
-    return next((found[1] for found in matches if found), None)
-
-
-def require_accepted(program: str, options: tuple[str, ...]) -> None:
-    code, lines = _tried(program, options)
-    if not code:
-        return
-    name, said = f"toulbar2 {version_in(lines) or program}", " ".join(lines)
-    if unknown := re.search(r"Unrecognized option: '(.+?)'", said):
-        remedy = "`toulbar2 --help` lists those that it has."
-        if unknown[1].startswith("-pils"):
-            remedy = "Use local_search: incop, or give the path of a later version."
-        raise InputError(f"{name} has no option {quoted(unknown[1])}. {remedy}")
-    last = " ".join(line for line in lines[-3:] if not version_in([line]))
-    raise InputError(f"{name} fails with {' '.join(options)}: {last[-300:] or f'code {code}'}")
-
-
 @cache
-def _tried(program: str, options: tuple[str, ...]) -> tuple[int | None, list[str]]:
-    """Its exit code and output on a small problem. No code means that it went on searching."""
+def _require_working(program: str, options: tuple[str, ...]) -> str | None:
+    """Tries it on a small problem, where it may go on searching. Returns its version."""
     with tempfile.TemporaryFile("w+") as problem, tempfile.TemporaryDirectory() as folder:
         problem.write(_SMALL_PROBLEM)
         problem.seek(0)
-        lines, deadline = [], perf_counter() + _PATIENCE_SECONDS
-        try:
-            with Process([program, "--stdin=wcsp", *options], problem, folder) as process:
-                while (line := process.next_line(deadline)[1]) is not None:
-                    lines.append(line)
-                return process.exit_code(max(0.0, deadline - perf_counter())), lines
-        except OSError as error:
-            raise InputError(f"{program} cannot be run: {error.strerror}.") from None
+        log, deadline = Log(BytesIO()), perf_counter() + _PATIENCE_SECONDS
+        with (
+            failing_as(program, "cannot be run"),
+            Process([program, "--stdin=wcsp", *options], problem, folder) as process,
+        ):
+            while (line := process.next_line(deadline)[1]) is not None:
+                log.add(line)
+            if process.exit_code(max(0.0, deadline - perf_counter())):
+                raise InputError(f"{' '.join([program, *options])} fails: {log.last_words()}")
+    return log.first_match(_VERSION)
 
 
 _MODES = {"vns": ["-vns", "-O=-3", "-E"], "exact": []}
@@ -95,7 +79,6 @@ _INCOP_MOVES = 100_000  # Its default, for each of three tries.
 _INCOP_MOVES_PER_VALUE = 200
 _INCOP_MOVES_PER_SECOND, _INCOP_VALUES = 50_000, 2000  # It is slower with more values.
 _INCOP_TUPLES_PER_SECOND = 4 * 10**6  # As it builds its own tables.
-_HEADING_LINES = 5
 _READING_SECONDS = 30  # How long it may take to read even a small file.
 _READING_BYTES_PER_SECOND = 10**6
 
@@ -131,7 +114,7 @@ def find_toulbar2(params: Toulbar2) -> str:
 def require_toulbar2(params: Toulbar2) -> None:
     program = find_toulbar2(params)
     if params.further_options:
-        require_accepted(program, (*_MODES[params.mode], *params.further_options))
+        _require_working(program, (*_MODES[params.mode], *params.further_options))
 
 
 def _automatic_options(network: Network, params: Toulbar2, seconds: float) -> list[str]:
@@ -159,12 +142,12 @@ def check_suits(_: Toulbar2, traits: Collection[str]) -> None:
 
 def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outcome:
     seconds = (budget.seconds or inf) - end_setup()  # Its file is on neither clock.
-    findings = Findings(budget)
+    findings, log = Findings(budget), Log(BytesIO())
     if not network.variables:  # toulbar2 takes no such file.
         if (cost := evaluate(network, [])) is not None:
             findings.add(0, 0.0, cost, [])
         outcome = findings.outcome(0, 0.0, proved=True, out_of_time=False)
-        return replace(outcome, solver_version=version_in(_tried(find_toulbar2(params), ())[1]))
+        return replace(outcome, solver_version=_require_working(find_toulbar2(params), ()))
 
     arguments = [find_toulbar2(params), "--stdin=wcsp", "-s", f"-seed={seed % 2**31}"]
     arguments += [*_MODES[params.mode], *params.further_options]
@@ -179,30 +162,26 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
             arguments.append(f"-timer={min(10**9, ceil(to_read + budget.seconds) + 1)}")
         problem.seek(0)
         with Process(arguments, problem, tempfile.gettempdir()) as process:
-            heading: list[str] = []
-            outcome = _follow(process, findings, to_read, max(0.0, seconds), heading)
-    return replace(process.measured(outcome), solver_version=version_in(heading))
+            outcome = _follow(process, findings, to_read, max(0.0, seconds), log)
+    return replace(process.measured(outcome), solver_version=log.first_match(_VERSION))
 
 
 def _follow(
-    process: Process, findings: Findings, to_read: float, seconds: float, heading: list[str]
+    process: Process, findings: Findings, to_read: float, seconds: float, log: Log
 ) -> Outcome:
-    """Reads toulbar2's output into an outcome, and its first lines into `heading`.
+    """Reads toulbar2's output into an outcome.
 
     The clock starts when the problem has been read, as it does for our own algorithms. If that
     takes over `to_read` seconds, the run is out of time.
     """
     began, nodes, proved = perf_counter(), 0, False
     deadline = began + to_read
-    reader, announced = Toulbar2Reader(), 0
-    last_lines: deque[str] = deque(maxlen=5)
+    reader, announced, has_said_end = Toulbar2Reader(), 0, False
     while not (findings.reach_target or proved):
         now, line = process.next_line(deadline)
         if line is None:
             break
-        last_lines.append(line)
-        if len(heading) < _HEADING_LINES:
-            heading.append(line)
+        log.add(line)
         if found := re.search(r"(\d+) nodes", line):
             nodes = max(nodes, int(found[1]))
         if re.match(r"Read \d+ variables", line):
@@ -212,19 +191,18 @@ def _follow(
                 announced = int(text)
             elif kind == "assignment":
                 findings.add(nodes, now - began, announced, list(map(int, text.split())))
-            elif kind != "unknown":
-                if findings.cost != (int(text) if text else None):
-                    cause = f"toulbar2 printed '{line}' after the cost {findings.cost}."
-                    return Outcome.failure(cause)
+            elif kind == "unknown":
+                has_said_end = True
+            elif findings.cost == (int(text) if text else None):
                 proved = True
+            else:
+                return Outcome.failure(f"toulbar2 printed '{line}' after the cost {findings.cost}.")
 
     out_of_time = now >= deadline
     if not (findings.reach_target or proved or out_of_time):
         code = process.exit_code()
-        if code or "end." not in last_lines:
-            return Outcome.failure(
-                f"toulbar2 ended with code {code}: {' '.join(last_lines)[-500:]}"
-            )
+        if code or not has_said_end:
+            return Outcome.failure(f"toulbar2 ended with code {code}: {log.last_words()}")
     spent = min(seconds, perf_counter() - began) if out_of_time else now - began
     return findings.outcome(nodes, spent, proved, out_of_time)
 

@@ -50,13 +50,13 @@ def test_pils_is_refused_where_the_version_has_none(lab):
     installed("toulbar2")
     has_it = "-pils" in subprocess.run(["toulbar2"], capture_output=True, text=True).stdout
     ran = lab.run(text=config("{name: toulbar2, local_search: pils}"), code=0 if has_it else 2)
-    assert has_it or "has no option '-pils'. Use local_search: incop" in ran.stderr
+    assert has_it or "Unrecognized option: '-pils'" in ran.stderr
 
 
 @pytest.mark.parametrize(
     ("name", "keys", "message"),
     [
-        ("toulbar2", "options: [-nonsense]", "has no option '-nonsense'"),
+        ("toulbar2", "options: [-nonsense]", "Unrecognized option: '-nonsense'"),
         ("toulbar2", "options: [-ub=3]", "could then claim an optimum"),
         ("toulbar2", "options: ['-A -V']", "an entry of its own"),
         ("cp-sat", "use_ls_olny: true", "Did you mean 'use_ls_only'?"),

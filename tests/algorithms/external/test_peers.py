@@ -88,7 +88,7 @@ def solved_by(path, **limits):
     [
         (["echo 'New solution: 2'", "echo 1", "echo end."], "but its assignment costs 5"),
         (["echo 'New solution: 5'", "echo 1", "echo Optimum: 2"], "printed 'Optimum: 2' after"),
-        (["echo Out of memory", "exit 3"], "code 3: Read 1 variables Out of memory"),
+        (["echo Out of memory", "exit 3"], "code 3: 'Read 1 variables Out of memory'"),
         (["echo Something else"], "code 0"),
     ],
 )
