@@ -26,8 +26,8 @@ class Findings:
             self._assignment = assignment
             announce(cost)
 
-    def outcome(self, nodes: int, seconds: float, proved: bool, out_of_time: bool) -> Outcome:
+    def outcome(self, seconds: float, proved: bool, out_of_time: bool, **counters: int) -> Outcome:
         reason = StopReason.BUDGET if out_of_time else StopReason.STALLED
         if proved or self.reach_target:
             reason = StopReason.PROOF if proved or self.cost == 0 else StopReason.TARGET
-        return outcome_of(reason, self._trace, self._assignment, seconds, {"nodes": nodes})
+        return outcome_of(reason, self._trace, self._assignment, seconds, counters)

@@ -146,7 +146,7 @@ def solve(network: Network, params: Toulbar2, budget: Budget, seed: int) -> Outc
     if not network.variables:  # toulbar2 takes no such file.
         if (cost := evaluate(network, [])) is not None:
             findings.add(0, 0.0, cost, [])
-        outcome = findings.outcome(0, 0.0, proved=True, out_of_time=False)
+        outcome = findings.outcome(0.0, proved=True, out_of_time=False, nodes=0)
         return replace(outcome, solver_version=_require_working(find_toulbar2(params), ()))
 
     arguments = [find_toulbar2(params), "--stdin=wcsp", "-s", f"-seed={seed % 2**31}"]
@@ -204,7 +204,7 @@ def _follow(
         if code or not has_said_end:
             return Outcome.failure(f"toulbar2 ended with code {code}: {log.last_words()}")
     spent = min(seconds, perf_counter() - began) if out_of_time else now - began
-    return findings.outcome(nodes, spent, proved, out_of_time)
+    return findings.outcome(spent, proved, out_of_time, nodes=nodes)
 
 
 TOULBAR2 = Algorithm(

@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import cached_property
@@ -212,20 +211,15 @@ class Transcript:
         if self._best is None or cost < self._best[0]:
             self._best = cost, values
 
-    def _disagreement(self, actual: int) -> str:
-        if not (objective := self._handover.objective):
-            return f"it reported cost {self._reported}, but its best assignment costs {actual}."
-        reported, true = (in_own_units(cost, objective) for cost in (self._reported, actual))
-        return f"it reported the objective {reported}, but its best assignment has {true}."
-
     def outcome(self, seconds: float, limit: float, out_of_time: bool) -> Outcome:
-        costs, values = self._announced, None
+        costs, values, objective = self._announced, None, self._handover.objective
         if self._best:
             least, values = self._best
             is_borne_out = self._reported is None or self._reported in self._priced
             # Cut off, it may have given a cost and not yet its values, or the other way around.
             if not (is_borne_out or (out_of_time and least in costs)):
-                raise Refusal(self._disagreement(least))
+                reported, true = (in_own_units(own, objective) for own in (self._reported, least))
+                raise Refusal(f"it reported {reported}, but its best assignment has {true}.")
             costs = {cost: time for cost, time in costs.items() if cost >= least}
         if "unsatisfiable" in self.said and costs:
             raise Refusal("it reported both a solution and that there is none.")
@@ -239,4 +233,4 @@ class Transcript:
         proved = not self.said.isdisjoint(("optimal", "unsatisfiable"))
         proved = proved and not (self._best and self.lacks_values)
         counters = {"solutions": len(costs), UNVERIFIED: int(bool(costs) and values is None)}
-        return replace(findings.outcome(0, seconds, proved, out_of_time), counters=counters)
+        return findings.outcome(seconds, proved, out_of_time, **counters)

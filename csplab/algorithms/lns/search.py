@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain, count
 from random import Random
@@ -134,10 +134,8 @@ class Search:
                 way.idle = 0.8 * way.idle + _AGING * (run.seconds - began)
             else:
                 way.idle, way.seconds = way.idle + way.seconds, 1.5 * way.seconds
-        outcome = run.findings.outcome(
-            run.nodes, run.seconds, self._is_proved, not run.is_satisfied
-        )
-        return replace(outcome, counters={**outcome.counters, "neighborhoods": self._rebuilt})
+        counters = {"nodes": run.nodes, "neighborhoods": self._rebuilt}
+        return run.findings.outcome(run.seconds, self._is_proved, not run.is_satisfied, **counters)
 
     @property
     def _is_over(self) -> bool:

@@ -47,7 +47,7 @@ def test_costs_make_the_trace_and_positions_the_assignment():
     ("lines", "then", "cause"),
     [
         (["hello"], "", "no line matches a pattern. It ended with: 'hello'"),
-        (["o 0", "v 0 1"], "", "reported cost 0, but its best assignment costs 1"),
+        (["o 0", "v 0 1"], "", "reported 0, but its best assignment has 1"),
         (["o 1", "v 0"], "", "has 1 values for 2 variables"),
         (["o 1", "v 0 7"], "", "'7' is no value of 'y'"),
         (["o nan"], "", "the cost 'nan' is not a whole number"),

@@ -208,7 +208,7 @@ def test_a_peer_optimizes_an_objective_through_its_cost(tmp_path, name):
     [
         ("wcsp", "275", None),
         ("yaml", "6.0", None),
-        ("yaml", "4.5", "it reported the objective 4.5, but its best assignment has 6."),
+        ("yaml", "4.5", "it reported 4.5, but its best assignment has 6."),
         ("yaml", "275", "no value that the objective can have"),
     ],
 )

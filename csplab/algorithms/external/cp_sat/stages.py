@@ -272,4 +272,4 @@ def search(run: Run, structured: bool | None) -> Outcome:
         return Outcome.failure(f"CP-SAT proved {optimum}, but its best costs {run.findings.cost}.")
     has_own_limit = any(name.startswith(("stop_after_", "max_")) for name in run.given)
     ended_early = run.is_satisfied or (has_own_limit and run.seconds < _NEARLY_ALL * run.limit)
-    return run.findings.outcome(run.nodes, run.seconds, proved, out_of_time=not ended_early)
+    return run.findings.outcome(run.seconds, proved, not ended_early, nodes=run.nodes)
