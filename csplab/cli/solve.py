@@ -1,6 +1,6 @@
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from csplab.cli import problems
-from csplab.system.errors import InputError
+from csplab.system.errors import InputError, failing_as
 from csplab.system.watching import is_searching, signals_end_searches
 
 if TYPE_CHECKING:
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from csplab.model.budget import Budget
     from csplab.model.outcome import Outcome
     from csplab.model.problem import Problem
-from csplab.system.errors import failing_as
 
 
 @click.command()
@@ -199,21 +198,16 @@ def _as_competitor(competition: "Competition | None") -> Iterator[None]:
 
 
 def _compete(competition: "Competition", problem: "Problem", run: Callable[..., Any]) -> None:
-    from csplab.formats.solutions.writer import EXIT_CODES, Competitor
+    from csplab.formats.solutions.writer import Competitor
 
-    competitor, results = Competitor(competition, problem), sys.stdout
-
-    def show(lines: Iterable[str]) -> None:
-        for line in lines:
-            click.echo(line, results)
-
+    competitor = Competitor(competition, problem, sys.stdout)
     with redirect_stdout(sys.stderr):
-        outcome, _ = run(lambda cost: show(competitor.cost_lines(cost)))
+        outcome, _ = run(competitor.show_cost)
     is_searching.set()  # So that no signal cuts the answer off.
-    show(competitor.last_lines(outcome))
+    code = competitor.show_answer(outcome)
     if outcome.error:
         click.echo(outcome.error, err=True)
-    raise SystemExit(1 if outcome.error else EXIT_CODES[competitor.verdict(outcome)])
+    raise SystemExit(1 if outcome.error else code)
 
 
 def _check_paving_file(path: Path, problem: "Problem") -> None:

@@ -4,7 +4,9 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, Literal
+from functools import partial
+from math import inf
+from typing import Any, Literal, TextIO
 
 from csplab.formats.solutions.assignment import declared_variables, is_boolean
 from csplab.formats.yaml.document import flow
@@ -97,13 +99,13 @@ def _scalar(value: Any) -> str:
 
 Competition = Literal["sat", "maxsat", "opb", "xcsp3"]
 
-EXIT_CODES = {"UNKNOWN": 0, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "OPTIMUM FOUND": 30}
+_EXIT_CODES = {"UNKNOWN": 0, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "OPTIMUM FOUND": 30}
 
 
 class Competitor:
     """Without an objective, only MaxSAT minimizes a cost. The others ask whether it can be 0."""
 
-    def __init__(self, competition: Competition, problem: Problem) -> None:
+    def __init__(self, competition: Competition, problem: Problem, file: TextIO) -> None:
         if not isinstance(problem, Network) or not (competition == "xcsp3" or is_boolean(problem)):
             needs = "finite domains" if competition == "xcsp3" else "variables that are 0 or 1"
             raise InputError(f"--output {competition} needs a problem of {needs}.")
@@ -112,16 +114,14 @@ class Competitor:
         if competition == "sat" and self._objective:
             raise InputError("--output sat cannot state this problem's objective. Use opb.")
         self._optimizes = competition == "maxsat" or self._objective is not None
-        self.best: int | None = None
+        self._best, self._say = inf, partial(print, file=file, flush=True)
 
-    def cost_lines(self, cost: int) -> Iterator[str]:
-        """None for a cost that is no gain."""
-        if self.best is None or cost < self.best:
-            self.best = cost
-            if self._optimizes:
-                yield f"o {in_own_units(cost, self._objective)}"
+    def show_cost(self, cost: int) -> None:
+        if self._optimizes and cost < self._best:
+            self._best = cost
+            self._say(f"o {in_own_units(cost, self._objective)}")
 
-    def verdict(self, outcome: Outcome) -> str:
+    def _verdict(self, outcome: Outcome) -> str:
         if outcome.status == Status.OPTIMAL and self._optimizes:
             return "OPTIMUM FOUND"
         if outcome.cost == 0 or (outcome.cost is not None and self._optimizes):
@@ -129,12 +129,14 @@ class Competitor:
         is_proved = outcome.status in (Status.OPTIMAL, Status.UNSATISFIABLE)
         return "UNSATISFIABLE" if is_proved else "UNKNOWN"
 
-    def last_lines(self, outcome: Outcome) -> Iterator[str]:
+    def show_answer(self, outcome: Outcome) -> int:
+        """Returns the exit code."""
         if outcome.cost is not None:
-            yield from self.cost_lines(outcome.cost)
-        yield f"s {(verdict := self.verdict(outcome))}"
+            self.show_cost(outcome.cost)
+        self._say(f"s {(verdict := self._verdict(outcome))}")
         if outcome.assignment is not None and verdict in ("SATISFIABLE", "OPTIMUM FOUND"):
-            yield f"v {self._spelled(values_of(self._problem, outcome.assignment))}"
+            self._say(f"v {self._spelled(values_of(self._problem, outcome.assignment))}")
+        return _EXIT_CODES[verdict]
 
     def _spelled(self, values: dict[str, object]) -> str:
         if self._competition == "xcsp3":
