@@ -97,16 +97,17 @@ _NUMBER = re.compile(r"[0-9]{1,18}")
 
 
 def read_words(words: list[str], source: str, problem: Problem, by_position: bool) -> list[float]:
-    count = len(declared_variables(problem))
+    count = len(variables := declared_variables(problem))
     if words and all("=" in word for word in words):
         return from_names((word.split("=", 1) for word in words), problem)
     if is_boolean(problem) and not by_position and (bits := read_bits(words, count)) is not None:
-        variables = declared_variables(problem)
         found = {x: require_value(bit, variables[x]) for x, bit in bits.items()}
         return with_free_variables(found, problem)
     if len(words) != count:
         raise Refusal(f"it has {len(words):,} values for {count:,} variables.")
-    return _from_values(words, source, problem, by_position)
+    if by_position:
+        return list(map(_require_position, words, variables))
+    return _from_values(words, source, problem)
 
 
 def read_bits(words: list[str], count: int) -> dict[int, int] | None:
@@ -139,37 +140,31 @@ def _counts_up(words: list[str]) -> bool:
     return len(set(words)) == len(words) and words[:1] == ["1"] and words != ["1"]
 
 
-def _from_values(words: list[str], source: str, problem: Problem, by_position: bool) -> list[float]:
-    pairs = list(zip(words, declared_variables(problem), strict=True))
-    positions = [_as_position(word, variable) for word, variable in pairs]
-    valid: list[float] = [position for position in positions if position is not None]
-    if by_position and None in positions:
-        word, variable = pairs[positions.index(None)]
-        raise Refusal(f"{quoted(variable.name)} has no value at position {quoted(word)}.")
-    if by_position:
-        return valid
-    if len(valid) < len(pairs):
-        return [require_value(word, variable) for word, variable in pairs]
-    values = [find_value(word, variable) for word, variable in pairs]
-    if None in values:
-        word, variable = pairs[values.index(None)]
-        _log.warning(
-            f"{source}: read as positions in the domains, from 0, since {quoted(word)} is no "
-            f"value of {quoted(variable.name)}."
-        )
-        return valid
-    if values != positions:
+def _from_values(words: list[str], source: str, problem: Problem) -> list[float]:
+    """Or from positions, if they can be only that."""
+    variables, positions = declared_variables(problem), None
+    with suppress(Refusal):
+        positions = list(map(_require_position, words, variables))
+    try:
+        values = list(map(require_value, words, variables))
+    except Refusal as refusal:
+        if positions is None:
+            raise
+        _log.warning(f"{source}: read as positions in the domains, from 0, since {refusal}")
+        return positions
+    if positions not in (None, values):
         _log.warning(
             f"{source}: read as values. If they are positions in the domains, as toulbar2 writes "
             "them, add --positions."
         )
-    return [value for value in values if value is not None]
+    return values
 
 
-def _as_position(word: str, variable: object) -> int | None:
-    if isinstance(variable, Variable) and _NUMBER.fullmatch(word):
-        return int(word) if int(word) < len(variable.domain) else None
-    return None
+def _require_position(word: str, variable: Variable | RealVariable) -> float:
+    size = len(variable.domain) if isinstance(variable, Variable) else 0
+    if _NUMBER.fullmatch(word) and int(word) < size:
+        return int(word)
+    raise Refusal(f"{quoted(variable.name)} has no value at position {quoted(word)}.")
 
 
 def from_names(pairs: Iterable[Sequence[str]], problem: Problem) -> list[float]:

@@ -35,18 +35,9 @@ _WHOLE = re.compile(
 )
 _CELLS = re.compile(r"(\w+)((?:\[(?:[0-9]{1,9}(?:\.\.[0-9]{1,9})?)?\])+)")
 _INDEX = re.compile(r"\[([^\]]*)\]")
-_REPEATED = re.compile(r"(\*|[-+]?[0-9]+)x([0-9]{1,9})")
-_SYMBOL_REPEATED = re.compile(r"(\w+)x([0-9]{1,9})")
+_REPEATED = re.compile(r"(\*|[-+]?[0-9]+|(\w+))x([0-9]{1,9})")
 
 _Shapes = Mapping[str, Sequence[int]]
-
-
-def read_instantiation(text: str, problem: Problem, instance: Path) -> Solution:
-    """`text` starts with the element, and `instance` is the problem's file."""
-    names = {variable.name for variable in declared_variables(problem)}
-    given = (pair for pair in named_values(text, problem, names, instance) if pair[1] != "*")
-    cost = re.match(r"""[^>]*\bcost\s*=\s*["']([^"']*)["']""", text)
-    return Solution(from_names(given, problem)).stating(cost and cost[1], problem)
 
 
 def named_values(
@@ -66,11 +57,9 @@ def _values(words: list[str], problem: Problem) -> list[str]:
     values: list[str] = []
     for word in words:
         found = _REPEATED.fullmatch(word)
-        if not found and (found := _SYMBOL_REPEATED.fullmatch(word)) and found[1] not in symbols:
-            found = None
-        if found and word not in symbols:
-            limits.VARIABLES.check(len(values) + int(found[2]), "the list of values")
-            values += [found[1]] * int(found[2])
+        if found and word not in symbols and (not found[2] or found[2] in symbols):
+            limits.VARIABLES.check(len(values) + int(found[3]), "the list of values")
+            values += [found[1]] * int(found[3])
         else:
             values.append(word)
     return values
@@ -171,9 +160,12 @@ def read_values(
     text: str, source: str, problem: Problem, instance: Path, by_position: bool
 ) -> Solution:
     """The text of a solver's assignment."""
-    if text.startswith("<"):
-        return read_instantiation(text, problem, instance)
-    return Solution(read_words(_words_in(text), source, problem, by_position))
+    if not text.startswith("<"):
+        return Solution(read_words(_words_in(text), source, problem, by_position))
+    names = {variable.name for variable in declared_variables(problem)}
+    given = (pair for pair in named_values(text, problem, names, instance) if pair[1] != "*")
+    cost = re.match(r"""[^>]*\bcost\s*=\s*["']([^"']*)["']""", text)
+    return Solution(from_names(given, problem)).stating(cost and cost[1], problem)
 
 
 def _words_in(text: str) -> list[str]:
