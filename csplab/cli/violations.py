@@ -19,23 +19,22 @@ from csplab.model.network.objective import in_digits, number_in
 from csplab.model.numeric.evaluate import violated_at
 from csplab.model.numeric.problem import NumericProblem
 from csplab.model.problem import Problem, cost_of, objective_of, whole_assignment
-from csplab.model.stated.expressions import Call, Expression, Reference, apply, scope_of, value_of
+from csplab.model.stated.expressions import apply, scope_of, value_of
 from csplab.model.stated_model import Model, values_at, violated
 
-_MOST_SHOWN = 12
-"""Of the variables of a sum."""
+_MOST_SHOWN = 12  # Of a constraint's variables.
 
 
 def show_verdict(problem: Problem, path: Path, found: Solution) -> None:
     assignment, stated, stated_objective = found
     if isinstance(problem, NumericProblem):
-        click.echo("\n".join(violated_inequalities(problem, assignment)))
+        click.echo("\n".join(_violated_inequalities(problem, assignment)))
         cost: int | None = len(violated_at(problem, assignment))
         # A witness may do better than its certified cost.
         is_right = stated is None or (stated.denominator == 1 and stated >= (cost or 0))
     else:
         assignment = whole_assignment(problem, assignment)
-        click.echo("\n".join(violated_functions(problem, assignment)))
+        click.echo("\n".join(_violated_functions(problem, assignment)))
         cost = cost_of(problem, assignment)
         is_right = stated in (None, cost)
     click.echo(f"cost: {'forbidden' if cost is None else cost}")
@@ -52,7 +51,7 @@ def show_verdict(problem: Problem, path: Path, found: Solution) -> None:
         raise SystemExit(1)
 
 
-def violated_functions(network: Network, assignment: Sequence[int]) -> Iterator[str]:
+def _violated_functions(network: Network, assignment: Sequence[int]) -> Iterator[str]:
     """The terms of an objective are no constraints, and show only if they forbid the solution."""
     if isinstance(network, Model):
         yield from _violated_statements(network, assignment)
@@ -61,85 +60,65 @@ def violated_functions(network: Network, assignment: Sequence[int]) -> Iterator[
     count = len(arrays.table_functions) + len(arrays.sum_functions)
     name_of = arrays.labels.name_of if arrays.labels else np.full(count, UNNAMED)
     is_constraint = name_of != IN_OBJECTIVE
-    numbers, violated = np.cumsum(is_constraint), 0
-    scale = arrays.objective.scale if arrays.objective else 1
-    costs = violations(network, assignment)
+    numbers, costs = np.cumsum(is_constraint), violations(network, assignment)
     for index, paid in costs.items():
-        if not is_constraint[index]:
-            if paid >= arrays.top:
-                yield f"the objective forbids: {_values(arrays, index, assignment)}"
-            continue
-        violated += 1
-        is_named = name_of[index] != UNNAMED
-        name = arrays.labels.names[name_of[index]] if arrays.labels and is_named else None
-        subject = _subject(numbers[index], name)
-        verdict = "is hard" if paid >= arrays.top else f"costs {in_digits(Fraction(paid, scale))}"
-        yield f"{subject} {verdict}: {_values(arrays, index, assignment)}"
+        if is_constraint[index]:
+            is_named = name_of[index] != UNNAMED
+            name = arrays.labels.names[name_of[index]] if arrays.labels and is_named else None
+            verdict = _verdict(network, numbers[index], name, paid)
+            yield f"{verdict}: {_values(network, _scope_of(arrays, index), assignment)}"
+        elif paid >= arrays.top:
+            yield f"the objective forbids: {_values(network, _scope_of(arrays, index), assignment)}"
     if arrays.objective and max(costs.values(), default=0) < arrays.top <= sum(costs.values()):
         value, bound = (arrays.objective.exact(c) for c in (sum(costs.values()), arrays.top))
         yield f"the objective is {in_digits(value)}, and has to be better than {in_digits(bound)}"
-    yield f"violated: {violated} of {int(is_constraint.sum())}"
+    yield f"violated: {is_constraint[list(costs)].sum()} of {is_constraint.sum()}"
 
 
-def _subject(number: int, name: str | None) -> str:
-    called = "" if name is None else f" ({name if name.isprintable() else flow(name)})"
-    return f"constraint {number}{called}"
+def _scope_of(arrays: NetworkArrays, function: int) -> list[int]:
+    """With the variables of its definition in the place of each auxiliary one."""
+    tables = arrays.table_functions
+    first, member = tables.first_member, tables.member
+    if function >= len(tables):
+        (first, member), function = arrays.sum_functions.scopes, function - len(tables)
+    scope = member[first[function] : first[function + 1]].tolist()
+    seen = set(scope)
+    for x in scope:  # It grows meanwhile.
+        if x >= arrays.declared:
+            scope += sorted(new := scope_of(arrays.definitions[x - arrays.declared]) - seen)
+            seen |= new
+    return [x for x in scope if x < arrays.declared]
 
 
 def _violated_statements(model: Model, assignment: Sequence[int]) -> Iterator[str]:
     costs = dict(violated(model, values := values_at(model, assignment)))
-    scale = model.goal.objective.scale if model.goal else 1
     for index, paid in costs.items():
         statement = model.statements[index]
         own, terms = statement.constraint, statement.terms()
         if isinstance(own, AllDifferent):
             counts = Counter(value_of(item, values) for item in own.items)
             terms = [item for item in own.items if counts[value_of(item, values)] > 1] or terms
-        scope = sorted(scope_of(apply("and", *terms)))
-        shown = [f"{model.declared[x].name}={values[x]}" for x in scope[:_MOST_SHOWN]]
-        verdict = "is hard" if paid == HARD else f"costs {in_digits(Fraction(paid, scale))}"
-        subject = _subject(index + 1, statement.origin.name)
-        yield f"{subject} {verdict}: {_listed(shown, len(scope))}"
+        shown = _values(model, sorted(scope_of(apply("and", *terms))), assignment)
+        yield f"{_verdict(model, index + 1, statement.origin.name, paid)}: {shown}"
     yield f"violated: {len(costs)} of {len(model.statements)}"
 
 
-def _listed(shown: list[str], count: int) -> str:
-    rest = [f"and {count - len(shown):,} more"] if len(shown) < count else []
+def _verdict(problem: Network, number: int, name: str | None, paid: int) -> str:
+    called = "" if name is None else f" ({name if name.isprintable() else flow(name)})"
+    if paid >= (HARD if isinstance(problem, Model) else problem.top):
+        return f"constraint {number}{called} is hard"
+    scale = objective.scale if (objective := objective_of(problem)) else 1
+    return f"constraint {number}{called} costs {in_digits(Fraction(paid, scale))}"
+
+
+def _values(problem: Network, scope: list[int], assignment: Sequence[int]) -> str:
+    own = problem.declared if isinstance(problem, Model) else problem.variables
+    shown = [f"{own[x].name}={own[x].domain[assignment[x]]}" for x in scope[:_MOST_SHOWN]]
+    rest = [f"and {len(scope) - len(shown):,} more"] if len(shown) < len(scope) else []
     return ", ".join(shown + rest) or "always"
 
 
-def _values(arrays: NetworkArrays, function: int, assignment: Sequence[int]) -> str:
-    tables = arrays.table_functions
-    is_table = function < len(tables)
-    first, member = (
-        (tables.first_member, tables.member) if is_table else arrays.sum_functions.scopes
-    )
-    index = function if is_table else function - len(tables)
-    own = member[first[index] : first[index + 1]].tolist()
-    scope = _declared_behind(own, arrays) if arrays.definitions else own
-    shown = scope if is_table and scope == own else scope[:_MOST_SHOWN]
-    values = [
-        f"{arrays.names[x]}={arrays.domains[arrays.domain_of[x]][assignment[x]]}" for x in shown
-    ]
-    return _listed(values, len(scope))
-
-
-def _declared_behind(scope: list[int], arrays: NetworkArrays) -> list[int]:
-    """With the variables of its definition in the place of each auxiliary one."""
-    waiting: list[Expression] = [Reference(x) for x in reversed(scope)]
-    seen: dict[int, None] = {}
-    while waiting:
-        part = waiting.pop()
-        if isinstance(part, Call):
-            waiting += reversed(part.operands)
-        elif isinstance(part, Reference) and part.variable not in seen:
-            seen[part.variable] = None
-            if part.variable >= arrays.declared:
-                waiting.append(arrays.definitions[part.variable - arrays.declared])
-    return [x for x in seen if x < arrays.declared]
-
-
-def violated_inequalities(problem: NumericProblem, point: Sequence[float]) -> Iterator[str]:
+def _violated_inequalities(problem: NumericProblem, point: Sequence[float]) -> Iterator[str]:
     violated, names = violated_at(problem, point), [variable.name for variable in problem.variables]
     for index in violated:
         text = write_constraint(problem.constraints[index], names)
