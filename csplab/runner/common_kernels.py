@@ -1,13 +1,12 @@
 """Compiles ahead what the built-in algorithms and generators need, by trying sample problems."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import combinations, product
-from typing import Any
 
 import numpy as np
 
 from csplab.algorithms import ALGORITHMS
-from csplab.algorithms.base import Algorithm
 from csplab.formats.yaml.document import from_python
 from csplab.formats.yaml.problem import read_document
 from csplab.jit.compiling import cache
@@ -53,18 +52,12 @@ def gather_common_kernels(processes: int) -> Batch:
         compile_sampling()
         request_kernels(network_of([2, 2], [((0, 1), np.eye(2, dtype=int))]))
         for problem, algorithm in product(_samples(), ALGORITHMS.values()):
-            if algorithm.prepare and _suits(algorithm, problem):
-                algorithm.prepare(problem, algorithm.parameters(), Budget(), 1)
+            if algorithm.prepare:
+                with suppress(InputError):  # It does not take this sample.
+                    algorithm.require_suits(params := algorithm.parameters(), traits_of(problem))
+                    algorithm.require_takes(problem)
+                    algorithm.prepare(problem, params, Budget(), 1)
     return batch
-
-
-def _suits(algorithm: Algorithm[Any], problem: Problem) -> bool:
-    try:
-        algorithm.require_suits(algorithm.parameters(), traits_of(problem))
-        algorithm.require_takes(problem)
-    except InputError:
-        return False
-    return True
 
 
 def _samples() -> Iterator[Problem]:

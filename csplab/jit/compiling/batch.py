@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from csplab.jit.compiling import cache
@@ -29,11 +30,9 @@ Compilers = Callable[[Collection[Job], Callable[[], object]], None]
 """Other processes, which fill the cache with these jobs, and call that function after each."""
 
 _log = logging.getLogger(__name__)
+_say_once = lru_cache(_log.info)
 
 _BAR = "Compiling {n}/{total} kernels |{bar}| {elapsed} ({desc})"
-_MOST_LINES = 2
-
-_announced: list[str] = []
 
 
 class Missing(Protocol):
@@ -52,10 +51,6 @@ class Batch:
 
     compilers: Compilers | None = None
     missing: list[Missing] = field(default_factory=list)
-
-    def add(self, kernel: Missing) -> None:
-        if kernel not in self.missing:
-            self.missing.append(kernel)
 
     def jobs(self) -> list[Job]:
         return [kernel.job() for kernel in self.missing]
@@ -91,7 +86,8 @@ def request(kernel: Missing, at_once: bool) -> None:
     """With no batch open, it is compiled at once in any case."""
     gathered = _open_batch.get()
     batch = gathered or Batch()
-    batch.add(kernel)
+    if kernel not in batch.missing:
+        batch.missing.append(kernel)
     if at_once or not gathered:
         batch.compile()
 
@@ -118,19 +114,13 @@ def _progress(count: int) -> Iterator[Callable[[], object]]:
     if _is_worker():  # Even a hidden bar takes a semaphore, which a stopped worker would leak.
         yield lambda: None
     elif sys.stderr is None or not sys.stderr.isatty():
-        _announce(f"Compiling {count} kernel{'' if count == 1 else 's'} ({note}).")
+        _say_once(f"Compiling {count} kernel{'' if count == 1 else 's'} ({note}).")
         yield lambda: None
     else:
         from tqdm import tqdm
 
         with tqdm(total=count, desc=note, bar_format=_BAR, mininterval=0, leave=False) as bar:
             yield lambda: bar.update(min(1, count - bar.n))
-
-
-def _announce(message: str) -> None:
-    if len(_announced) < _MOST_LINES:
-        _announced.append(message)
-        _log.info(message)
 
 
 def _is_worker() -> bool:

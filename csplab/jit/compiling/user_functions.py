@@ -32,23 +32,19 @@ def watch() -> None:
 def _time_the_compiler() -> None:
     from numba.core import event
 
+    pauses: list[ExitStack] = []
+
     class Stopwatch(event.Listener):
         """Numba holds its lock while it compiles or loads a function, and takes it again within."""
 
-        def __init__(self) -> None:
-            self._depth, self._pause = 0, ExitStack()
-
         def on_start(self, _: object) -> None:
             if threading.current_thread() is threading.main_thread():
-                self._depth += 1
-                if self._depth == 1:
-                    self._pause.enter_context(counted_as_compiling())
+                pauses.append(ExitStack())
+                pauses[-1].enter_context(counted_as_compiling())
 
         def on_end(self, _: object) -> None:
-            if threading.current_thread() is threading.main_thread() and self._depth:
-                self._depth -= 1
-                if self._depth == 0:
-                    self._pause.close()
+            if threading.current_thread() is threading.main_thread() and pauses:
+                pauses.pop().close()
 
     event.register("numba:compiler_lock", Stopwatch())
 
