@@ -9,16 +9,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csplab.algorithms.interval.arithmetic import Interval
-from csplab.algorithms.interval.interpreter import CERTAIN, POSSIBLE, Program, classify
+from csplab.algorithms.interval.interpreter import (
+    CERTAIN,
+    POSSIBLE,
+    Program,
+    classify,
+    compile_problem,
+)
+from csplab.algorithms.interval.max_ncsp import MaxNcsp
 from csplab.jit.compiler import Tally, step, subroutine
 from csplab.jit.vectors import lowest_bit
+from csplab.model.numeric.problem import NumericProblem
+from csplab.system.machine import require_memory
 
 NONE = -1
+_AUTO_BYTES = 10**9
 
 
 class BoxesTally(Tally):
-    used: int = 0  # how many slots have ever held a box
-    live: int = 0  # how many hold one
+    used: int = 1  # how many slots have ever held a box
+    live: int = 1  # how many hold one
     free: int = NONE  # the first in the list of released slots
 
 
@@ -35,29 +45,29 @@ class Boxes(NamedTuple):
     settled: NDArray[np.int32]  # by ceiling, the first of those that are decided or small
 
 
-def bytes_per_box(variables: int, constraints: int) -> int:
-    return 16 * variables + 8 * _words(constraints) + 12
-
-
-def _words(constraints: int) -> int:
-    return constraints // 64 + 1
-
-
-def new_boxes(program: Program, slots: int) -> Boxes:
-    """The system gives these arrays memory only as their slots come into use."""
-    words = _words(program.constraints)
-    return Boxes(
-        variables=program.variables,
+def new_boxes(problem: NumericProblem, max_boxes: int | str) -> Boxes:
+    """With the whole space in slot 0. The system gives the others memory as they come into use."""
+    n, m = len(problem.variables), len(problem.constraints)
+    words = m // 64 + 1
+    size = 16 * n + 8 * words + 12
+    slots = max_boxes if isinstance(max_boxes, int) else _AUTO_BYTES // size + 1
+    require_memory(slots * size, f"A paving of {slots:,} boxes (max_boxes)")
+    boxes = Boxes(
+        variables=n,
         words=words,
         tally=BoxesTally(),
-        bounds=np.empty(2 * program.variables * slots),
+        bounds=np.empty(2 * n * slots),
         undecided=np.empty(words * slots, np.uint64),
         certain=np.empty(slots, np.int32),
         ceiling=np.empty(slots, np.int32),
         link=np.empty(slots, np.int32),
-        waiting=np.full(program.constraints + 1, NONE, np.int32),
-        settled=np.full(program.constraints + 1, NONE, np.int32),
+        waiting=np.full(m + 1, NONE, np.int32),
+        settled=np.full(m + 1, NONE, np.int32),
     )
+    boxes.bounds[: 2 * n] = [end for variable in problem.variables for end in variable[1:]]
+    boxes.undecided[:words] = np.frombuffer((2**m - 1).to_bytes(8 * words, "little"), "<u8")
+    boxes.certain[0], boxes.ceiling[0] = 0, m
+    return boxes
 
 
 @step
@@ -114,9 +124,8 @@ def list_undecided(boxes: Boxes, box: int, constraints: NDArray[np.int64]) -> in
 
 @step
 def mark_decided(boxes: Boxes, box: int, constraint: int) -> None:
-    boxes.undecided[box * boxes.words + (constraint >> 6)] ^= np.uint64(1) << np.uint64(
-        constraint & 63
-    )
+    word = box * boxes.words + (constraint >> 6)
+    boxes.undecided[word] ^= np.uint64(1) << np.uint64(constraint & 63)
 
 
 @step
@@ -167,8 +176,10 @@ class PaverTally(Tally):
 
 
 class Paver(NamedTuple):
-    """The parameters of a paving, its best point, and scratch space."""
+    """A paving: its problem, its boxes, its parameters, its best point, and scratch space."""
 
+    program: Program
+    boxes: Boxes
     epsilon: float
     prunes: bool  # else it is the paper's SplitEval, which only bisects
     extends_first: bool  # else it contracts a box before it looks into it
@@ -183,14 +194,35 @@ class Paver(NamedTuple):
     part: NDArray[np.float64]  # the bounds to which the visited box is to be cut down
 
 
+def new_paver(problem: NumericProblem, params: MaxNcsp) -> Paver:
+    n, m = len(problem.variables), len(problem.constraints)
+    boxes, prunes = new_boxes(problem, params.max_boxes), params.method != "split-eval"
+    return Paver(
+        program=compile_problem(problem),
+        boxes=boxes,
+        epsilon=params.epsilon,
+        prunes=prunes,
+        extends_first=params.sequence == "extend-first",
+        takes_shortcuts=params.shortcuts,
+        order=ORDERS[params.order] if prunes else DEPTH_FIRST,
+        most_live=len(boxes.link) - (4 * n + 1),  # Two cuts may each take a slab off every face.
+        tally=PaverTally(),
+        witness=np.zeros(n),
+        inherited=np.zeros(m, np.int64),
+        undecided=np.zeros(m, np.int64),
+        chosen=np.zeros(2 * n),
+        part=np.zeros(2 * n),
+    )
+
+
 @step
-def classify_undecided(program: Program, boxes: Boxes, paver: Paver, box: int) -> int:
+def classify_undecided(paver: Paver, box: int) -> int:
     """Classifies the constraints that a larger box left undecided: the paper's CS, PS and NS.
 
     Returns how many are still undecided.
     """
+    program, boxes, possible = paver.program, paver.boxes, 0
     load(program, boxes, box)
-    possible = 0
     for i in range(list_undecided(boxes, box, paver.inherited)):
         verdict = classify(program, paver.inherited[i])
         if verdict == POSSIBLE:
@@ -208,23 +240,24 @@ def classify_undecided(program: Program, boxes: Boxes, paver: Paver, box: int) -
 
 
 @subroutine
-def classify_and_queue(program: Program, boxes: Boxes, paver: Paver, box: int) -> None:
+def classify_and_queue(paver: Paver, box: int) -> None:
     """Classifies a new box, and settles it or makes it wait for a visit."""
-    possible, ceiling = classify_undecided(program, boxes, paver, box), boxes.ceiling[box]
-    if not possible or (paver.prunes and not boxes.certain[box] < ceiling >= paver.tally.satisfied):
-        settle(boxes, paver, box)
+    possible = classify_undecided(paver, box)
+    certain, ceiling = paver.boxes.certain[box], paver.boxes.ceiling[box]
+    if not possible or (paver.prunes and not certain < ceiling >= paver.tally.satisfied):
+        settle(paver, box)
     else:
-        _queue(program, boxes, paver, box)
+        _queue(paver, box)
 
 
 @step
-def _queue(program: Program, boxes: Boxes, paver: Paver, box: int) -> None:
+def _queue(paver: Paver, box: int) -> None:
     """Best-first has a list for each ceiling, so it never paves a lesser region.
 
     The other orders have one list, in the place of the highest ceiling, which nothing can beat.
     """
-    tally = paver.tally
-    index = boxes.ceiling[box] if paver.order == BEST_FIRST else program.constraints
+    boxes, tally = paver.boxes, paver.tally
+    index = boxes.ceiling[box] if paver.order == BEST_FIRST else paver.program.constraints
     if paver.order != BREADTH_FIRST:
         push(boxes, boxes.waiting, index, box)
     elif boxes.waiting[index] == NONE:
@@ -236,18 +269,18 @@ def _queue(program: Program, boxes: Boxes, paver: Paver, box: int) -> None:
 
 
 @step
-def is_beaten(boxes: Boxes, paver: Paver, box: int) -> bool:
+def is_beaten(paver: Paver, box: int) -> bool:
     """Whether no point of the box can tie the best."""
-    return bool(boxes.ceiling[box] < paver.tally.satisfied)
+    return bool(paver.boxes.ceiling[box] < paver.tally.satisfied)
 
 
 @step
-def settle(boxes: Boxes, paver: Paver, box: int) -> None:
+def settle(paver: Paver, box: int) -> None:
     """Keeps a box that needs no more visits, unless it cannot reach the best."""
-    if is_beaten(boxes, paver, box):
-        release(boxes, box)
+    if is_beaten(paver, box):
+        release(paver.boxes, box)
     else:
-        push(boxes, boxes.settled, boxes.ceiling[box], box)
+        push(paver.boxes, paver.boxes.settled, paver.boxes.ceiling[box], box)
 
 
 @step

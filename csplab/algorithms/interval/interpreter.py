@@ -235,9 +235,8 @@ def _project(
         return arithmetic.reverse_minimum(b, c, a), arithmetic.reverse_minimum(a, c, b)
     if operation == MAX:
         a, b, c = negate(a), negate(b), negate(c)
-        return negate(arithmetic.reverse_minimum(b, c, a)), negate(
-            arithmetic.reverse_minimum(a, c, b)
-        )
+        a, b = arithmetic.reverse_minimum(b, c, a), arithmetic.reverse_minimum(a, c, b)
+        return negate(a), negate(b)
     if operation == NEGATE:
         return negate(c), b
     if operation == POWER:

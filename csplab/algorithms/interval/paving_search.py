@@ -2,18 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from csplab.algorithms.interval.arithmetic import meet
 from csplab.algorithms.interval.boxes import (
-    DEPTH_FIRST,
     NONE,
-    ORDERS,
     Boxes,
     Paver,
-    PaverTally,
     between,
-    bytes_per_box,
     classify_and_queue,
     classify_undecided,
     copy_bounds,
@@ -23,7 +17,7 @@ from csplab.algorithms.interval.boxes import (
     list_undecided,
     load,
     middle,
-    new_boxes,
+    new_paver,
     pop,
     release,
     set_side,
@@ -31,15 +25,7 @@ from csplab.algorithms.interval.boxes import (
     side,
 )
 from csplab.algorithms.interval.choosers import Chooser, choose_configuration, new_chooser
-from csplab.algorithms.interval.interpreter import (
-    CERTAIN,
-    Program,
-    classify,
-    compile_problem,
-    read,
-    revise,
-    write,
-)
+from csplab.algorithms.interval.interpreter import CERTAIN, Program, classify, read, revise, write
 from csplab.algorithms.interval.max_ncsp import MaxNcsp
 from csplab.algorithms.interval.rounding import compile_volumes, volumes
 from csplab.engines.driver.anytime import AnytimeSearch, Progress, may_continue, record_best
@@ -48,7 +34,6 @@ from csplab.jit.compiler import Kernel, step, subroutine
 from csplab.model.budget import Budget
 from csplab.model.numeric.problem import NODES_TO_BEST, PAVING_MEASURES, NumericProblem, Paving
 from csplab.model.outcome import Outcome, Status, StopReason
-from csplab.system.machine import require_memory
 
 _MOST_HALVINGS = 50
 _SMALLEST_SCALE = 0.25  # A smaller box would cost more in slabs than it saves in bisections.
@@ -56,12 +41,12 @@ _WORTH_ANOTHER_PASS = 0.9  # Contraction goes on while a pass leaves less than t
 
 
 @subroutine
-def extend_all(program: Program, boxes: Boxes, paver: Paver, box: int, count: int) -> bool:
+def extend_all(paver: Paver, box: int, count: int) -> bool:
     """Algorithm 2: makes `paver.part` a box around the core, where all that is certain on it holds.
 
     The core is the chosen point or box. False if nothing is certain on it, or it cannot grow.
     """
-    part = paver.part
+    program, boxes, part = paver.program, paver.boxes, paver.part
     for x in range(boxes.variables):
         part[2 * x], part[2 * x + 1] = side(boxes, box, x)
     extended = False
@@ -70,7 +55,7 @@ def extend_all(program: Program, boxes: Boxes, paver: Paver, box: int, count: in
         copy_bounds(program, paver.chosen, program.registers)
         if classify(program, constraint) != CERTAIN:
             continue
-        if not _extend(program, boxes, paver, box, constraint):
+        if not _extend(paver, box, constraint):
             return False
         for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
             x = program.member[member]
@@ -83,50 +68,49 @@ def extend_all(program: Program, boxes: Boxes, paver: Paver, box: int, count: in
 
 
 @step
-def _extend(program: Program, boxes: Boxes, paver: Paver, box: int, constraint: int) -> bool:
+def _extend(paver: Paver, box: int, constraint: int) -> bool:
     """Algorithm 1: bisects between the core and the box, and loads the largest certain box."""
-    core, reach = paver.chosen, 0.0
+    program, core, reach = paver.program, paver.chosen, 0.0
     for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
         x = program.member[member]
-        low, high = side(boxes, box, x)
+        low, high = side(paver.boxes, box, x)
         reach = max(reach, core[2 * x] - low, high - core[2 * x + 1])
     inside, outside = 0.0, 1.0
     for _ in range(_MOST_HALVINGS):
         if (outside - inside) * reach <= paver.epsilon:
             break
         scale = (inside + outside) / 2
-        _load_scaled(program, boxes, paver, box, constraint, scale)
+        _load_scaled(paver, box, constraint, scale)
         if classify(program, constraint) == CERTAIN:
             inside = scale
         else:
             outside = scale
         if outside <= _SMALLEST_SCALE and paver.takes_shortcuts:
             return False
-    _load_scaled(program, boxes, paver, box, constraint, inside)
+    _load_scaled(paver, box, constraint, inside)
     return inside > 0
 
 
 @step
-def _load_scaled(
-    program: Program, boxes: Boxes, paver: Paver, box: int, constraint: int, scale: float
-) -> None:
+def _load_scaled(paver: Paver, box: int, constraint: int, scale: float) -> None:
     """Loads the box, shrunk toward the core by `scale`.
 
     A side within epsilon stays whole, or ever thinner slabs could come off it without end.
     """
-    core = paver.chosen
+    program, core = paver.program, paver.chosen
     for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
         x = program.member[member]
-        low, high = side(boxes, box, x)
+        low, high = side(paver.boxes, box, x)
         if high - low > paver.epsilon:
             low, high = between(core[2 * x], low, scale), between(core[2 * x + 1], high, scale)
         write(program, x, (low, high))
 
 
 @subroutine
-def contract(program: Program, boxes: Boxes, paver: Paver, box: int, count: int) -> bool:
+def contract(paver: Paver, box: int, count: int) -> bool:
     """Makes `paver.part` hold every point where all the constraints do. False if there is none."""
-    load(program, boxes, box)
+    program = paver.program
+    load(program, paver.boxes, box)
     while True:
         before = _total_width(program)
         for i in range(count):
@@ -152,105 +136,92 @@ _NARROWEST_TO_EXTEND = 4  # In epsilons, the width from which a box is worth an 
 
 
 @Kernel
-def pave(
-    program: Program,
-    boxes: Boxes,
-    chooser: Chooser,
-    paver: Paver,
-    progress: Progress,
-    work: int,
-) -> None:
+def pave(chooser: Chooser, paver: Paver, progress: Progress, work: int) -> None:
     """Visits up to `work` boxes. With `work` 0, it classifies and queues the first box instead."""
     if not work:
-        classify_and_queue(program, boxes, paver, 0)
-    tally = paver.tally
+        classify_and_queue(paver, 0)
+    boxes, tally = paver.boxes, paver.tally
     for _ in range(work):
         if not may_continue(progress) or tally.top == NONE or boxes.tally.live > paver.most_live:
             break
         progress.tally.effort += 1
         before = tally.satisfied
-        _visit(program, boxes, chooser, paver, pop(boxes, boxes.waiting, tally.top))
+        _visit(chooser, paver, pop(boxes, boxes.waiting, tally.top))
         if tally.satisfied > before:
-            record_best(progress, program.constraints - tally.satisfied)
+            record_best(progress, paver.program.constraints - tally.satisfied)
             drop_beaten(boxes, before, tally.satisfied)
         while tally.top != NONE and boxes.waiting[tally.top] == NONE:
             tally.top -= 1
 
 
 @step
-def _visit(program: Program, boxes: Boxes, chooser: Chooser, paver: Paver, box: int) -> None:
+def _visit(chooser: Chooser, paver: Paver, box: int) -> None:
     """Prunes a box and looks into it, and then bisects it, or settles it if it is small."""
-    count = list_undecided(boxes, box, paver.undecided)
+    count = list_undecided(paver.boxes, box, paver.undecided)
     if paver.prunes:
-        if paver.extends_first and not is_beaten(boxes, paver, box):
-            count = _try_a_configuration(program, boxes, chooser, paver, box, count)
-        is_contracted = _keep_promising_part(program, boxes, paver, box, count)
-        if is_beaten(boxes, paver, box):
-            release(boxes, box)
+        if paver.extends_first and not is_beaten(paver, box):
+            count = _try_a_configuration(chooser, paver, box, count)
+        is_contracted = _keep_promising_part(paver, box, count)
+        if is_beaten(paver, box):
+            release(paver.boxes, box)
             return
         # What contraction leaves too small to split gets no other visit, so it is tried here.
-        if not paver.extends_first or (
-            is_contracted and _widest(program, boxes, box, paver, count)[0] == NONE
-        ):
-            count = _try_a_configuration(program, boxes, chooser, paver, box, count)
-    x, _ = _widest(program, boxes, box, paver, count)
+        if not paver.extends_first or (is_contracted and _widest(paver, box, count)[0] == NONE):
+            count = _try_a_configuration(chooser, paver, box, count)
+    x, _ = _widest(paver, box, count)
     if x == NONE:
-        settle(boxes, paver, box)
+        settle(paver, box)
     else:
-        _bisect(program, boxes, paver, box, x)
+        _bisect(paver, box, x)
 
 
 @subroutine
-def _try_a_configuration(
-    program: Program, boxes: Boxes, chooser: Chooser, paver: Paver, box: int, count: int
-) -> int:
+def _try_a_configuration(chooser: Chooser, paver: Paver, box: int, count: int) -> int:
     """Picks a point or a small box. If that is among the best, extends it and shrinks to that.
 
     Returns how many constraints are then undecided.
     """
-    tally, chosen = paver.tally, paver.chosen
+    boxes, tally, chosen = paver.boxes, paver.tally, paver.chosen
     narrowest = paver.epsilon * (_NARROWEST_TO_EXTEND if paver.takes_shortcuts else 1)
-    is_wide = _widest(program, boxes, box, paver, count)[1] > narrowest
+    is_wide = _widest(paver, box, count)[1] > narrowest
     if not is_wide and boxes.ceiling[box] == tally.satisfied:
         return count
-    holding = boxes.certain[box] + choose_configuration(chooser, program, boxes, paver, box, count)
+    holding = boxes.certain[box] + choose_configuration(chooser, paver, box, count)
     if holding > tally.satisfied:
         tally.satisfied = holding
         for x in range(boxes.variables):
             paver.witness[x] = middle((chosen[2 * x], chosen[2 * x + 1]))
     if holding < tally.satisfied or not is_wide:
         return count
-    if extend_all(program, boxes, paver, box, count):
-        _cut_down(program, boxes, paver, box, boxes.ceiling[box], 0.0)
-        classify_undecided(program, boxes, paver, box)
+    if extend_all(paver, box, count):
+        _cut_down(paver, box, boxes.ceiling[box], 0.0)
+        classify_undecided(paver, box)
     return list_undecided(boxes, box, paver.undecided)
 
 
 @step
-def _keep_promising_part(
-    program: Program, boxes: Boxes, paver: Paver, box: int, count: int
-) -> bool:
+def _keep_promising_part(paver: Paver, box: int, count: int) -> bool:
     """Contracts a box to where all its undecided constraints could hold. False if there is none.
 
     What comes off cannot satisfy them all, but may still be among the best, so it is kept with a
     lower ceiling.
     """
+    boxes = paver.boxes
     if not count or boxes.ceiling[box] < max(boxes.certain[box] + count, paver.tally.satisfied):
         return False
     lowered = boxes.ceiling[box] - 1
-    if not contract(program, boxes, paver, box, count):
+    if not contract(paver, box, count):
         boxes.ceiling[box] = lowered
         return False
     thinnest = _THINNEST_SLAB if paver.takes_shortcuts and lowered >= paver.tally.satisfied else 0.0
-    _cut_down(program, boxes, paver, box, lowered, thinnest)
+    _cut_down(paver, box, lowered, thinnest)
     return True
 
 
 @subroutine
-def _cut_down(
-    program: Program, boxes: Boxes, paver: Paver, box: int, ceiling: int, thinnest: float
-) -> None:
+def _cut_down(paver: Paver, box: int, ceiling: int, thinnest: float) -> None:
     """Shrinks a box to `paver.part`, and queues the slabs that come off it, with that ceiling."""
+    boxes = paver.boxes
     first = _longest_side(boxes, box)  # Cut first, so that no slab is as long as the box.
     for turn in range(2 * boxes.variables):
         end = (2 * first + turn) % (2 * boxes.variables)
@@ -262,7 +233,7 @@ def _cut_down(
                 piece = duplicate(boxes, box)
                 set_side(boxes, piece, x, slab)
                 boxes.ceiling[piece] = ceiling
-                classify_and_queue(program, boxes, paver, piece)
+                classify_and_queue(paver, piece)
             set_side(boxes, box, x, rest)
 
 
@@ -277,31 +248,26 @@ def _longest_side(boxes: Boxes, box: int) -> int:
 
 
 @step
-def _bisect(program: Program, boxes: Boxes, paver: Paver, box: int, x: int) -> None:
-    low, high = side(boxes, box, x)
-    other, cut = duplicate(boxes, box), middle((low, high))
-    set_side(boxes, box, x, (low, cut))
-    set_side(boxes, other, x, (cut, high))
-    classify_and_queue(program, boxes, paver, other)
-    classify_and_queue(program, boxes, paver, box)
+def _bisect(paver: Paver, box: int, x: int) -> None:
+    low, high = side(paver.boxes, box, x)
+    other, cut = duplicate(paver.boxes, box), middle((low, high))
+    set_side(paver.boxes, box, x, (low, cut))
+    set_side(paver.boxes, other, x, (cut, high))
+    classify_and_queue(paver, other)
+    classify_and_queue(paver, box)
 
 
 @step
-def _widest(
-    program: Program, boxes: Boxes, box: int, paver: Paver, count: int
-) -> tuple[int, float]:
+def _widest(paver: Paver, box: int, count: int) -> tuple[int, float]:
     """The variable to split and its width, among those that an undecided constraint has."""
-    widest, width = NONE, paver.epsilon
+    program, widest, width = paver.program, NONE, paver.epsilon
     for i in range(count):
         constraint = paver.undecided[i]
         for member in range(program.first_member[constraint], program.first_member[constraint + 1]):
-            low, high = side(boxes, box, program.member[member])
+            low, high = side(paver.boxes, box, program.member[member])
             if high - low > width and low < middle((low, high)) < high:
                 widest, width = program.member[member], high - low
     return widest, width
-
-
-_AUTO_BYTES = 10**9
 
 
 class PavingSearch(AnytimeSearch):
@@ -310,41 +276,15 @@ class PavingSearch(AnytimeSearch):
         super().__init__(Prices.of_counts(m), budget, "nodes")
         if budget.target is None:  # One point of cost 0 is not the answer: the region is.
             self.progress = self.progress._replace(goal=-1)
-        size = bytes_per_box(n, m)
-        limit = _AUTO_BYTES // size + 1 if params.max_boxes == "auto" else params.max_boxes
-        require_memory(limit * size, f"A paving of {limit:,} boxes (max_boxes)")
-
-        self._problem, self.program = problem, compile_problem(problem)
-        self.boxes = new_boxes(self.program, limit)
-        prunes = params.method != "split-eval"
-        self.paver = Paver(
-            epsilon=params.epsilon,
-            prunes=prunes,
-            extends_first=params.sequence == "extend-first",
-            takes_shortcuts=params.shortcuts,
-            order=ORDERS[params.order] if prunes else DEPTH_FIRST,
-            most_live=limit - (4 * n + 1),  # Two cuts may each take a slab off every face.
-            tally=PaverTally(),
-            witness=np.zeros(n),
-            inherited=np.zeros(m, np.int64),
-            undecided=np.zeros(m, np.int64),
-            chosen=np.zeros(2 * n),
-            part=np.zeros(2 * n),
-        )
+        self._problem, self.paver = problem, new_paver(problem, params)
         self.chooser = new_chooser(params, n, m, seed)
         self.best_values = self.paver.witness
-        self.use(pave, self.program, self.boxes, self.chooser, self.paver, self.progress)
+        self.use(pave, self.chooser, self.paver, self.progress)
         compile_volumes()
 
     def start(self) -> None:
-        boxes, m = self.boxes, self.program.constraints
-        boxes.bounds[: 2 * boxes.variables] = [e for v in self._problem.variables for e in v[1:]]
-        boxes.undecided[: boxes.words] = np.frombuffer(
-            (2**m - 1).to_bytes(8 * boxes.words, "little"), "<u8"
-        )
-        boxes.certain[0], boxes.ceiling[0], boxes.tally.used, boxes.tally.live = 0, m, 1, 1
         self.advance(0)
-        self.progress.tally.best = m - self.paver.tally.satisfied
+        self.progress.tally.best = self.paver.program.constraints - self.paver.tally.satisfied
 
     def stop_reason(self) -> StopReason | None:
         tally = self.progress.tally
@@ -352,7 +292,7 @@ class PavingSearch(AnytimeSearch):
             return StopReason.STALLED
         if tally.best <= self.progress.goal:
             return StopReason.TARGET
-        if self.boxes.tally.live > self.paver.most_live:
+        if self.paver.boxes.tally.live > self.paver.most_live:
             return StopReason.LIMIT
         return StopReason.BUDGET if tally.effort >= self.progress.max_effort else None
 
@@ -371,7 +311,8 @@ class PavingSearch(AnytimeSearch):
 
     def _paving(self) -> Paving:
         """Every box that could reach the best, whether it was settled or is still waiting."""
-        boxes, used, satisfied = self.boxes, self.boxes.tally.used, int(self.paver.tally.satisfied)
+        boxes = self.paver.boxes
+        used, satisfied = boxes.tally.used, int(self.paver.tally.satisfied)
         kept = boxes.ceiling[:used] >= satisfied
         bounds = boxes.bounds.reshape(-1, boxes.variables, 2)[:used]
         certain, possible = boxes.certain[:used][kept], boxes.ceiling[:used][kept]

@@ -117,7 +117,7 @@ def waiting_after(nodes, **params):
     problem = generate(Balls(n=30), 1)
     search = PavingSearch(problem, MaxNcsp(epsilon=1e-3, **params), Budget(nodes=nodes), 1)
     search.run()
-    boxes, waiting = search.boxes, []
+    boxes, waiting = search.paver.boxes, []
     for box in boxes.waiting[::-1]:
         while box != NONE:
             waiting.append((*boxes.bounds[4 * box : 4 * box + 4], boxes.ceiling[box]))
