@@ -10,9 +10,10 @@ from csplab.algorithms.backtracking.tree import Tree, TreeTally, backtracking, n
 from csplab.engines.driver.anytime import NEVER, MeteredSearch
 from csplab.engines.packing.constraints import stated_form
 from csplab.engines.packing.prices import price
-from csplab.engines.propagation.bounds import Bounds, new_bounds
+from csplab.engines.propagation.bounds import new_bounds
 from csplab.engines.propagation.domains import new_domains, relational_form
 from csplab.engines.propagation.engine import Engine
+from csplab.engines.propagation.subproblem import Subproblem
 from csplab.engines.propagation.totals.layout import (
     hard_terms,
     priced_terms,
@@ -126,8 +127,8 @@ class BacktrackingSearch(MeteredSearch):
 
     @property
     def is_bounding(self) -> bool:
-        """Whether the present phase uses `Bounds`, whose nodes take longer."""
-        return isinstance(self._engine, Bounds)
+        """Whether the present phase uses a `Subproblem`, whose nodes take longer."""
+        return isinstance(self._engine, Subproblem)
 
     def look_below(self, cost: int) -> None:
         """Takes a cost that another search has reached. A proof then says that none is lower."""

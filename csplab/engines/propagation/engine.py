@@ -4,19 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 from csplab.engines.propagation import bounds, domains
+from csplab.engines.propagation.subproblem import Subproblem, go_back
 from csplab.engines.propagation.totals import steps as totals
 from csplab.engines.propagation.totals.state import Totals
 from csplab.jit.compiler import step_by_type
 from csplab.jit.compiling.steps import always
 
-Engine = domains.Domains | bounds.Bounds | Totals
+Engine = domains.Domains | Subproblem | Totals
 _Step = Callable[..., Any]
 
 NO_CHOICE = -1
 
 
 def _one_of(hard: _Step, soft: _Step, summed: _Step) -> _Step:
-    return step_by_type({domains.Domains: hard, bounds.Bounds: soft, Totals: summed})
+    return step_by_type({domains.Domains: hard, Subproblem: soft, Totals: summed})
 
 
 # These three return whether the node may still lead to a solution.
@@ -30,7 +31,7 @@ take_solution = _one_of(domains.take_solution, bounds.take_solution, totals.take
 
 # These undo a branch. They come before a variable's first value, before each, and after its last.
 save = _one_of(domains.save, bounds.save, totals.save)
-restore = _one_of(domains.restore, bounds.restore, totals.restore)
+restore = _one_of(domains.restore, go_back, totals.restore)
 leave = _one_of(always(None), bounds.leave, totals.leave)
 
 # For the variable order: how many values are left, and whether the variable needs no branch.

@@ -14,9 +14,9 @@ from csplab.engines.driver.anytime import AnytimeSearch
 from csplab.engines.packing.constraints import DENSE, stated_form
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.neighbors import incidence_of
-from csplab.engines.propagation.bounds import Bounds
 from csplab.engines.propagation.domains import Domains
 from csplab.engines.propagation.totals.layout import count_pieces
+from csplab.engines.propagation.totals.state import Totals
 from csplab.jit.compiling.machine_code import address_of_code
 from csplab.jit.handles import address_of
 from csplab.jit.random import Stream, new_stream
@@ -98,16 +98,14 @@ def _evolution(network: Network, *arguments: Any) -> _Host:
 def _backtracking(network: Network, params: Any, budget: Budget, seed: int) -> _Host:
     search, hooks = BacktrackingSearch(network, params, budget, seed, has_own_order=True), []
     for engine, own in search.hooks:
-        domains: Any
+        domains: Any = engine
         delay = np.zeros_like(search.order.static)
-        if isinstance(engine, Bounds):
-            domains = engine.sub
-        elif isinstance(engine, Domains):
+        if isinstance(engine, Domains):
             domains = BitDomains(engine.relations.first_word, engine.words, engine.size)
-        else:
+        elif isinstance(engine, Totals):
             domains = BitDomains(engine.live.first_word, engine.live.words, engine.live.size)
             delay = engine.delay
-        settles = params.propagation == "arc" and not isinstance(engine, Bounds)
+        settles = params.propagation == "arc" and isinstance(domains, BitDomains)
         tree = search.weights, search.order.static, search.values, search.tree.tally
         node = Node(domains, settles, delay, *tree)
         hooks += [("variable_order", own.variable, node), ("value_order", own.value, node)]

@@ -11,7 +11,8 @@ from csplab.algorithms.evolution.population import Population
 from csplab.engines.driver.anytime import ProgressTally
 from csplab.engines.moves.solution import Solution
 from csplab.engines.packing.constraints import cost_of
-from csplab.engines.propagation.subproblem import FIXED, Subproblem, ceiling, count_below, free
+from csplab.engines.propagation import bounds
+from csplab.engines.propagation.subproblem import FIXED, Subproblem, free
 from csplab.engines.propagation.totals.state import is_live
 from csplab.engines.propagation.weights import ConflictWeights
 from csplab.jit.compiler import step, step_by_type
@@ -193,16 +194,14 @@ def _count_bits(domains: BitDomains, x: int) -> int:
 
 @InKernel
 def _count_unpruned(sub: Subproblem, x: int) -> int:
-    i = sub.free_index[x]
-    return 1 if sub.assigned[i] else int(count_below(sub, i, ceiling(sub, i)))
+    return 1 if sub.assigned[sub.free_index[x]] else int(bounds.size_of(sub, x))
 
 
 @step
 def _is_unpruned(sub: Subproblem, x: int, value: int) -> bool:
-    i = sub.free_index[x]
-    if sub.assigned[i]:
+    if sub.assigned[sub.free_index[x]]:
         return bool(sub.values[x] == value)
-    return bool(sub.stack[sub.where[i] + value] < ceiling(sub, i))
+    return bounds.has_value(sub, x, value)
 
 
 count_live = step_by_type({BitDomains: _count_bits, Subproblem: _count_unpruned})
