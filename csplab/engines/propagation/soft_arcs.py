@@ -31,18 +31,6 @@ _UNCHANGED, _RAISED, _SHRUNK = range(3)
 
 
 @step
-def condition_arcs(sub: Subproblem, i: int, value: int) -> None:
-    """Forward checking, on what is left in the tables."""
-    for arc in range(sub.first_arc[i], sub.first_arc[i + 1]):
-        j = sub.target[arc]
-        if not sub.assigned[j] and sub.tally.lower < sub.tally.upper:
-            _list_value(sub, arc, 0, value, 0)
-            _cheapest(sub, arc, 1, sub.projection)
-            add_costs(sub, j, sub.projection, 0)
-            sub.degree[j] -= 1
-
-
-@step
 def enforce(sub: Subproblem) -> None:
     """Prunes values and moves costs until nothing changes, or until the bounds meet.
 
@@ -157,26 +145,22 @@ def _give(sub: Subproblem, arc: int, amounts: Costs) -> None:
 
 
 @step
-def check_arcs(sub: Subproblem, i: int, value: int) -> None:
-    """Adds a value's binary costs to the unassigned neighbors. Stops as soon as the bounds meet."""
-    for arc in range(sub.first_arc[i], sub.first_arc[i + 1]):
-        j = sub.target[arc]
-        if not sub.assigned[j]:
-            add_costs(sub, j, sub.arcs.tables, sub.table_start[arc] + value * sub.cells[j])
-            sub.degree[j] -= 1
-            if sub.tally.lower >= sub.tally.upper:
-                return
-
-
-@step
 def assign(sub: Subproblem, i: int, value: int) -> None:
-    """Gives free variable i a value, and passes the costs that follow to its neighbors."""
+    """Gives free variable i a value, and checks forward until the bounds meet."""
     sub.values[sub.variable[i]] = value
     sub.tally.lower += sub.stack[sub.where[i] + value] - sub.least[i]
-    if sub.soft_arcs:
-        condition_arcs(sub, i, value)
-    else:
-        check_arcs(sub, i, value)
+    for arc in range(sub.first_arc[i], sub.first_arc[i + 1]):
+        if sub.tally.lower >= sub.tally.upper:
+            return
+        j = sub.target[arc]
+        if not sub.assigned[j]:
+            if sub.soft_arcs:  # Only what is left in the table counts.
+                _list_value(sub, arc, 0, value, 0)
+                _cheapest(sub, arc, 1, sub.projection)
+                add_costs(sub, j, sub.projection, 0)
+            else:
+                add_costs(sub, j, sub.arcs.tables, sub.table_start[arc] + value * sub.cells[j])
+            sub.degree[j] -= 1
     check_wide_constraints(sub, i)
 
 
