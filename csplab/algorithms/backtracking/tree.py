@@ -28,36 +28,31 @@ from csplab.model.network.ragged import Numbers
 _NONE, _GEOMETRIC, _LUBY = range(3)
 
 
-class RestartTally(Tally):
+class RestartSchedule(Tally):
+    kind: int
+    unit: float
+    factor: float
+    begins_anew: int  # whether the sequence does, after each solution
     term: float = 1.0  # the present term of the sequence, in units
     run: int = 1  # Luby's sequence is runs of doublings, and this is the present one's number
 
 
-class RestartSchedule(NamedTuple):
-    kind: int
-    unit: float
-    factor: float
-    begins_anew: bool  # whether the sequence does, after each solution
-    tally: RestartTally
-
-
 def new_schedule(params: Backtracking, begins_anew: bool = False) -> RestartSchedule:
-    kind, tally = get_args(Restarts).index(params.restarts), RestartTally()
-    return RestartSchedule(
-        kind, float(params.restart_unit), params.restart_factor, begins_anew, tally
-    )
+    kind = get_args(Restarts).index(params.restarts)
+    unit, factor = params.restart_unit, params.restart_factor
+    return RestartSchedule(kind=kind, unit=unit, factor=factor, begins_anew=begins_anew)
 
 
 @step
 def cutoff(schedule: RestartSchedule) -> float:
     """How many backtracks the present pass may make."""
-    return np.inf if schedule.kind == _NONE else schedule.unit * schedule.tally.term
+    return np.inf if schedule.kind == _NONE else schedule.unit * schedule.term
 
 
 @step
 def note_solution(schedule: RestartSchedule) -> None:
     if schedule.begins_anew:
-        schedule.tally.term, schedule.tally.run = 1.0, 1
+        schedule.term, schedule.run = 1.0, 1
 
 
 @step
@@ -67,13 +62,12 @@ def next_term(schedule: RestartSchedule) -> None:
     Each run of Luby's doubles up to the largest power of two that divides the run's number, which
     is `run & -run`.
     """
-    tally = schedule.tally
     if schedule.kind == _GEOMETRIC:
-        tally.term *= schedule.factor
-    elif tally.term < tally.run & -tally.run:
-        tally.term *= 2
+        schedule.term *= schedule.factor
+    elif schedule.term < schedule.run & -schedule.run:
+        schedule.term *= 2
     else:
-        tally.term, tally.run = 1.0, tally.run + 1
+        schedule.term, schedule.run = 1.0, schedule.run + 1
 
 
 class TreeTally(Tally):
