@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,19 +16,11 @@ from csplab.jit.compiler import Kernel
 from csplab.jit.user_code.calls import Hook, call_hook
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
-from csplab.model.network.ragged import Numbers
 from csplab.model.outcome import Outcome
 from csplab.model.stated.expressions import apply, scope_of, value_of
 from csplab.model.stated.ranges import numbers_of, range_of
 from csplab.model.stated_model import Model, objective_terms, values_at, violated
-
-
-class Freed(NamedTuple):
-    """What a view needs of a `Subproblem`."""
-
-    tally: SubproblemTally
-    free_index: Numbers
-    variable: Numbers
+from csplab.toolkit.variants.views import Neighborhood
 
 
 @Kernel
@@ -53,9 +45,10 @@ class LnsHost:
         self.incidence = Incidence(first, member, *ragged.owners_by_value(first, member, count))
         values, conflicts, order, place, free_index, variable = np.zeros((6, count), np.int64)
         costs = np.zeros(len(scopes), np.int64)
-        self.solution = Solution(SolutionTally(), values, costs, conflicts, order, place)
-        self.freed, self.hook = Freed(SubproblemTally(), free_index, variable), Hook()
-        self.progress, self._ask = new_progress(0, 0), _ask.compiled_for(self.hook, 0)
+        solution = Solution(SolutionTally(), values, costs, conflicts, order, place)
+        self.seen = Neighborhood(solution, SubproblemTally(), free_index, variable)
+        self.hook, self.progress = Hook(), new_progress(0, 0)
+        self._ask = _ask.compiled_for(self.hook, 0)
         self._shown: Sequence[int] = ()
         self.slices: Slices | None = None
 
@@ -66,13 +59,13 @@ class LnsHost:
     def _choose(self, assignment: Sequence[int], count: int) -> list[int]:
         if assignment != self._shown:
             self._show(assignment)
-        self.freed.tally.variables, self.freed.free_index[:] = 0, FIXED
+        self.seen.tally.variables, self.seen.free_index[:] = 0, FIXED
         self._ask(self.hook, count)
         self.progress.tally.effort += 1
-        return list(self.freed.variable[: self.freed.tally.variables].tolist())
+        return list(self.seen.variable[: self.seen.tally.variables].tolist())
 
     def _show(self, assignment: Sequence[int]) -> None:
-        solution, values = self.solution, values_at(self._model, assignment)
+        solution, values = self.seen.solution, values_at(self._model, assignment)
         paid = dict(violated(self._model, values))
         worths = (self._sign * (value_of(term, values) or 0) for term in self._terms)
         solution.costs[:] = [

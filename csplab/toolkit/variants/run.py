@@ -60,14 +60,16 @@ def _without_constants(network: Network) -> Numbers:
 
 def _vns(network: Network, *arguments: Any) -> _Host:
     search = VariableNeighborhoodSearch(network, *arguments)
-    hook = "heuristic", search.chooser.hook, Neighborhood(search.solution, search.sub)
-    return _Host(search, search.chooser.stream, _without_constants(network), [hook])
+    sub, chooser = search.sub, search.chooser
+    seen = Neighborhood(search.solution, sub.tally, sub.free_index, sub.variable)
+    hook = "heuristic", chooser.hook, seen
+    return _Host(search, chooser.stream, _without_constants(network), [hook])
 
 
 def _lns(model: Model, params: Any, budget: Budget, seed: int) -> _Host:
     host = LnsHost(model, params, budget, seed)
-    hook = "heuristic", host.hook, Neighborhood(host.solution, host.freed)  # type: ignore[arg-type]
-    return _Host(host, new_stream(seed), np.ones_like(host.solution.costs), [hook])
+    hook = "heuristic", host.hook, host.seen
+    return _Host(host, new_stream(seed), np.ones_like(host.seen.solution.costs), [hook])
 
 
 @packed_once

@@ -12,7 +12,7 @@ from csplab.engines.driver.anytime import ProgressTally
 from csplab.engines.moves.solution import Solution
 from csplab.engines.packing.constraints import cost_of
 from csplab.engines.propagation import bounds
-from csplab.engines.propagation.subproblem import FIXED, Subproblem, free
+from csplab.engines.propagation.subproblem import FIXED, Subproblem, SubproblemTally, free
 from csplab.engines.propagation.totals.state import is_live
 from csplab.engines.propagation.weights import ConflictWeights
 from csplab.jit.compiler import step, step_by_type
@@ -69,7 +69,11 @@ class View(BasicMembers):
 
 class Neighborhood(NamedTuple):
     solution: Solution
-    sub: Subproblem
+
+    # The free variables, as a `Subproblem` keeps them.
+    tally: SubproblemTally
+    free_index: Numbers
+    variable: Numbers
 
 
 class NeighborhoodView(View):
@@ -87,16 +91,16 @@ class NeighborhoodView(View):
     def freed(self) -> int:
         """How many are free so far."""
         count_call(held_by(self).basics)
-        return whole(held_by(self).host.sub.tally.variables)
+        return whole(held_by(self).host.tally.variables)
 
     def free(self, variable: int) -> None:
         """Frees a variable. It does nothing if that one is free, or if `k` are."""
         if not self.is_free(variable) and self.freed < self.k:
-            free(held_by(self).host.sub, whole(variable))
+            free(held_by(self).host, whole(variable))
 
     def is_free(self, variable: int) -> bool:
         """Whether it has been freed for this neighborhood."""
-        return bool(held_by(self).host.sub.free_index[valid_variable(self, variable)] != FIXED)
+        return bool(held_by(self).host.free_index[valid_variable(self, variable)] != FIXED)
 
     def value(self, variable: int) -> int:
         """A variable's value, which stays the same when it is freed."""
