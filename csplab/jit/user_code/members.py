@@ -2,9 +2,9 @@
 
 import inspect
 from collections.abc import Callable, Collection
-from functools import cache, partial, wraps
+from functools import cache, partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numba import carray, types
@@ -41,7 +41,9 @@ def _whole(number: Any) -> Any:
         return np.int64(number + 0)  # Adding takes the number out of Numba's optional type.
 
     if not is_whole(number):
-        return None
+        advice = " Use int(...) or //." if isinstance(number, types.Float) else ""
+        cause = f"this call needs a whole number, and got {in_words(number)}.{advice}"
+        raise TypingError(OWN_CAUSE + cause)
     return held if isinstance(number, types.Optional) else lambda number: np.int64(number)
 
 
@@ -70,50 +72,29 @@ declare(as_float, _as_float, inline=True)
 declare(window, lambda _: _window, inline=True, allocates=True)
 
 
-class _Member(NamedTuple):
-    step: Callable[..., Any]
-    is_property: bool
+_MEMBERS: dict[tuple[str, str], Any] = {}  # methods and properties, by class name and own name
 
 
-_MEMBERS: dict[tuple[str, str], _Member] = {}  # by the names of the class and of the member
-
-
-def bind_members(
-    owner: type, noun: str, large: Collection[str] = ()
-) -> dict[str, Callable[..., Any]]:
-    """Makes a step of each, and returns their functions. `noun` is what messages call a handle.
+def bind_members(owner: type, large: Collection[str] = ()) -> dict[str, Callable[..., Any]]:
+    """Makes a step of each, and returns their functions.
 
     The `large` ones are compiled once, since copying them to every call would take long.
     """
-    functions = {}
+    functions: dict[str, Any] = {}
     for name, member in inspect.getmembers(owner):
         if not name.startswith("__"):
-            is_property = isinstance(member, property)
-            functions[name] = member.fget if is_property else member
-            step = _as_step(functions[name], noun, inline=name not in large)
-            _MEMBERS[owner.__name__, name] = _Member(step, is_property)
-            if not is_property:
-                key = HandleType, owner.__name__, name
-                lower_builtin(key, HandleType, types.VarArg(types.Any))(partial(_emit_call, step))
+            _MEMBERS[owner.__name__, name] = member
+            functions[name] = member.fget if isinstance(member, property) else member
+            _make_step(functions[name], name not in large)
+            if not isinstance(member, property):
+                key, emit = (HandleType, owner.__name__, name), partial(_emit_call, member)
+                lower_builtin(key, HandleType, types.VarArg(types.Any))(emit)
     return functions
 
 
-def _as_step(method: Callable[..., Any], noun: str, inline: bool) -> Callable[..., Any]:
-    parameters = inspect.signature(method).parameters.values()
-
-    @wraps(method)
-    def choose(kinds: tuple[Any, ...]) -> Callable[..., Any]:
-        for parameter, kind in zip(parameters, kinds, strict=False):
-            if parameter.annotation is int and not is_whole(kind):
-                advice = " Use int(...) or //." if isinstance(kind, types.Float) else ""
-                raise TypingError(
-                    f"{OWN_CAUSE}the {parameter.name} of {noun}.{method.__name__} has to be a "
-                    f"whole number, but is {in_words(kind)}.{advice}"
-                )
-        return method
-
-    declare(choose, choose, inline, allocates=True)
-    return choose
+@cache  # Several classes may inherit one member, and Numba takes each function once.
+def _make_step(function: Callable[..., Any], inline: bool) -> None:
+    declare(function, lambda _: function, inline, allocates=True)
 
 
 @infer_getattr
@@ -123,8 +104,8 @@ class _Members(AttributeTemplate):
     def generic_resolve(self, handle: HandleType, name: str) -> Any:
         if not (member := _MEMBERS.get((handle.owner, name))):
             return None
-        if member.is_property:
-            return _signature(member.step, (handle,), {}).return_type
+        if isinstance(member, property):
+            return _signature(member.fget, (handle,), {}).return_type
         return types.BoundFunction(_typing_of(handle.owner, name), handle)
 
 
@@ -134,14 +115,14 @@ def _typing_of(owner: str, name: str) -> type:
         key = HandleType, owner, name
 
         def generic(self, kinds: Any, named: Any) -> Any:
-            return _signature(_MEMBERS[owner, name].step, (self.this, *kinds), named).as_method()
+            return _signature(_MEMBERS[owner, name], (self.this, *kinds), named).as_method()
 
     return Typing
 
 
 @lower_getattr_generic(HandleType)
 def _emit_property(context: Any, builder: Any, handle: HandleType, value: Any, name: str) -> Any:
-    step = _MEMBERS[handle.owner, name].step
+    step = _MEMBERS[handle.owner, name].fget
     return _emit_call(step, context, builder, _signature(step, (handle,), {}), [value])
 
 
@@ -150,6 +131,6 @@ def _emit_call(step: Any, context: Any, builder: Any, signature: Any, args: Any)
     return context.get_function(function, _signature(step, signature.args, {}))(builder, args)
 
 
-def _signature(step: Callable[..., Any], kinds: Any, named: Any) -> Any:
+def _signature(step: Any, kinds: Any, named: Any) -> Any:
     typing = cpu_target.typing_context
     return typing.resolve_function_type(typing.resolve_value_type(step), kinds, named)

@@ -36,7 +36,7 @@ _TICKS_AFTER_THE_END = 1000
 _CLOCK_READINGS = 200  # In a run whose search follows its progress.
 
 
-METHODS = bind_members(Search, "search", large=("assign", "swap", "best_move", "set_weight"))
+METHODS = bind_members(Search, large=("assign", "swap", "best_move", "set_weight"))
 _NO_RESULT = "csplab keeps the best assignment that it reaches"
 ROLES = {"search": Role("search", Search, METHODS, call_plainly, _NO_RESULT)}
 

@@ -107,9 +107,7 @@ def _as_key(result: Any) -> float:
     return key
 
 
-_MEMBERS = {
-    view: bind_members(view, "view") for view in (NeighborhoodView, PopulationView, TreeView)
-}
+_MEMBERS = {view: bind_members(view) for view in (NeighborhoodView, PopulationView, TreeView)}
 ROLES = {
     name: Role(name, view, _MEMBERS[view], call, no_result)
     for name, view, call, no_result in (

@@ -42,7 +42,7 @@ def fault_of(folder, part, body, **budget):
         ("heuristic", "taken = {0}  # !", "a set cannot be compiled"),
         ("crossover", "child = first.copy()  # !", "Write child[:] = ..."),
         ("mutation", "return child  # !", "changes the array `child` in place"),
-        ("variable_order", "return view.live_count(0.5)  # !", "variable of view.live_count has"),
+        ("variable_order", "return view.live_count(0.5)  # !", "needs a whole number"),
     ],
 )
 def test_a_slip_is_found_before_the_search(tmp_path, part, body, words):
