@@ -3,7 +3,7 @@
 Its parameters and counters are NumPy records, whose fields compiled code can use.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from types import FunctionType
@@ -33,22 +33,6 @@ _LEAST_TEXT_LENGTH = 32  # So that most choices of a text share one compiled ker
 
 def new_counters(names: Sequence[str]) -> np.record:
     return _record(dict.fromkeys(names, np.array(0, np.int64)))
-
-
-def _parameter_record(params: Parameters, mentioned: Collection[object]) -> np.record:
-    """It leaves out what a record cannot hold, which is a mistake only if it is used.
-
-    Those that are not mentioned go too, so that a sweep over them compiles nothing.
-    """
-    fields = {}
-    for name, value in params:
-        is_float = type(params).model_fields[name].annotation is float
-        if (
-            name in mentioned
-            and (array := _as_array(float(value) if is_float else value)) is not None
-        ):
-            fields[name] = array
-    return _record(fields)
 
 
 def _as_array(value: Any) -> np.ndarray | None:
@@ -95,16 +79,24 @@ class PlugIn:
             require_compilable(self.program)
 
     def record_of(self, params: Parameters) -> np.record:
-        """For compiled code. Raises an error if it uses a parameter that no record can hold."""
-        record, given = _parameter_record(params, self._mentioned), dict(params)
+        """For compiled code. Raises an error if it uses a parameter that no record can hold.
+
+        Those that it does not mention are left out, so that a sweep over them compiles nothing.
+        """
+        given, fields = dict(params), {}
+        for name, value in given.items():
+            is_float = type(params).model_fields[name].annotation is float
+            array = _as_array(float(value) if is_float else value)
+            if name in self._mentioned and array is not None:
+                fields[name] = array
         for name, place in self._usage.parameters.items():
-            if name not in (record.dtype.names or ()):
+            if name not in fields:
                 what = quoted(given[name]) if name in given else "not a field"
                 raise CompileError(
                     f"{place}: the parameter {name} is {what}, and compiled code takes only a "
                     "number, a flag, a text, or a list of one or more numbers."
                 )
-        return record
+        return _record(fields)
 
     def bound(self, held: Any, params: Parameters) -> partial[None]:
         """One call, ready to be made. `held` is what its search or view stands for."""
