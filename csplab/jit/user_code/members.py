@@ -1,7 +1,7 @@
 """Gives a handle, in compiled code, the methods and properties of a Python class."""
 
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import cache, partial
 from numbers import Real
 from typing import Any
@@ -75,7 +75,8 @@ declare(window, lambda _: _window, inline=True, allocates=True)
 _MEMBERS: dict[tuple[str, str], Any] = {}  # methods and properties, by class name and own name
 
 
-def bind_members(owner: type, large: Collection[str] = ()) -> dict[str, Callable[..., Any]]:
+@cache
+def bind_members(owner: type, large: tuple[str, ...] = ()) -> dict[str, Callable[..., Any]]:
     """Makes a step of each, and returns their functions.
 
     The `large` ones are compiled once, since copying them to every call would take long.

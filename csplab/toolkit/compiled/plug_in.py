@@ -3,7 +3,7 @@
 Its parameters and counters are NumPy records, whose fields compiled code can use.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from types import FunctionType
@@ -132,7 +132,9 @@ class PlugIn:
 
 
 @contextmanager
-def running_users_code() -> Iterator[None]:
+def running_users_code(tally: BasicTally, take_turn: Callable[[], None]) -> Iterator[None]:
+    """That code calls `take_turn` now and then by its `id`, so it is kept alive here."""
+    tally.take_turn = id(take_turn)
     lines.forget_place()
     with np.errstate(divide="raise", over="ignore"):  # As compiled code has it.
         yield

@@ -110,9 +110,8 @@ class PlugInRun:
 
     def _search(self) -> None:
         tally = self.workspace.basics.tally
-        end_slice = self._end_slice  # Kept alive while its id is in use.
-        with closing(iter(self._slices)) as self._work, running_users_code():
-            tally.take_turn, self.workspace.tally.ticks = id(end_slice), next(self._work)
+        with closing(iter(self._slices)) as self._work, running_users_code(tally, self._end_slice):
+            self.workspace.tally.ticks = next(self._work)
             try:
                 self._call()
             except Exception as error:

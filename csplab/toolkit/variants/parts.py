@@ -107,9 +107,8 @@ def _as_key(result: Any) -> float:
     return key
 
 
-_MEMBERS = {view: bind_members(view) for view in (NeighborhoodView, PopulationView, TreeView)}
 ROLES = {
-    name: Role(name, view, _MEMBERS[view], call, no_result)
+    name: Role(name, view, bind_members(view), call, no_result)
     for name, view, call, no_result in (
         ("heuristic", NeighborhoodView, call_plainly, "it calls view.free(variable)"),
         ("crossover", PopulationView, _cross, "it fills the array `child`"),

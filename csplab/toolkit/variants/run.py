@@ -156,10 +156,8 @@ class VariantRun:
         self._watched_call, self._watched_since, self._turns = -1, 0.0, 0
 
     def run(self, counters: tuple[str, ...] = ()) -> Outcome:
-        take_turn = self._take_turn  # Kept alive while its id is in use.
-        self._basics.tally.take_turn = id(take_turn)
         own = [name for name in counters if name in self._own_counters]
-        with running_users_code():
+        with running_users_code(self._basics.tally, self._take_turn):
             try:
                 outcome = self._search.run(tuple(name for name in counters if name not in own))
             except Exception as error:
