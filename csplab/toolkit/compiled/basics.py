@@ -106,7 +106,7 @@ class BasicMembers:
     def neighbors(self, variable: int) -> NDArray[np.int64]:
         """A new array of the variables that share a constraint with this one."""
         basics, x = held_by(self).basics, valid_variable(self, variable)
-        return copy_of(basics.scratch, 0, _list_neighbors(basics, x))
+        return window(basics.scratch, 0, _list_neighbors(basics, x)).copy()
 
     def scope(self, constraint: int) -> NDArray[np.int64]:
         """A new array of a constraint's variables."""
@@ -119,20 +119,11 @@ class BasicMembers:
         return _list_of(basics.lends, basics.incidence.first_use, basics.incidence.use, x)
 
 
-def copy_of(numbers: Numbers, first: int, end: int) -> Numbers:
-    copy = np.empty(end - first, np.int64)
-    for index in range(end - first):
-        copy[index] = numbers[first + index]
-    return copy
-
-
 def _list_of(lends: bool | None, first: Numbers, items: Numbers, index: int) -> Numbers:
-    if lends is None:
-        return copy_of(items, first[index], first[index + 1])
-    return window(items, constant_at(first, index), constant_at(first, index + 1))
+    listed = window(items, constant_at(first, index), constant_at(first, index + 1))
+    return listed.copy() if lends is None else listed
 
 
-declare(copy_of, lambda _: copy_of, inline=True, allocates=True)
 declare(_list_of, lambda _: _list_of, inline=True, allocates=True)
 
 

@@ -6,11 +6,10 @@ from numpy.typing import NDArray
 from csplab.engines.driver.anytime import NEVER
 from csplab.jit.handles import held_by
 from csplab.jit.pointers import constant_at
-from csplab.jit.user_code.members import whole
+from csplab.jit.user_code.members import whole, window
 from csplab.toolkit.compiled import ledger_engine, steps
 from csplab.toolkit.compiled.basics import (
     BasicMembers,
-    copy_of,
     require_at_least,
     valid_constraint,
     valid_move,
@@ -107,9 +106,8 @@ class Search(BasicMembers):
     def conflicts(self) -> NDArray[np.int64]:
         """A new array of the variables that have a choice and a constraint that costs something."""
         workspace = held_by(self)
-        return copy_of(
-            workspace.basics.scratch, 0, steps.list_conflicts(workspace.engine, workspace)
-        )
+        count = steps.list_conflicts(workspace.engine, workspace)
+        return window(workspace.basics.scratch, 0, count).copy()
 
     def random_conflict(self) -> int:
         """One of `conflicts()`, without making that array, or variable 0 if there is none."""
@@ -153,9 +151,8 @@ class Search(BasicMembers):
     def violated(self) -> NDArray[np.int64]:
         """A new array of the constraints that cost something, the hard ones first."""
         workspace = held_by(self)
-        return copy_of(
-            workspace.basics.scratch, 0, ledger_engine.list_violated(workspace.engine, workspace)
-        )
+        count = ledger_engine.list_violated(workspace.engine, workspace)
+        return window(workspace.basics.scratch, 0, count).copy()
 
     def random_violated(self) -> int:
         """One of `violated()`, a hard one if there is any, or constraint 0 if there is none."""
