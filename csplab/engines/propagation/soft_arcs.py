@@ -31,12 +31,14 @@ _UNCHANGED, _RAISED, _SHRUNK = range(3)
 
 
 @step
-def enforce(sub: Subproblem) -> None:
-    """Prunes values and moves costs until nothing changes, or until the bounds meet.
+def tighten(sub: Subproblem) -> bool:
+    """Prunes values and moves costs until nothing changes. Returns False if the bounds meet.
 
     Costs flow toward the variables that were freed first.
     """
     tally, pending = sub.tally, sub.pending
+    if not sub.soft_arcs:
+        return tally.lower < tally.upper
     for i in range(tally.variables):
         is_new = sub.where[i] >= tally.fresh and not sub.assigned[i]
         event = _SHRUNK if tally.fresh == 0 else _RAISED  # At the root, every arc is due.
@@ -46,7 +48,7 @@ def enforce(sub: Subproblem) -> None:
         busy = False
         for i in range(tally.variables - 1, -1, -1):
             if tally.lower >= tally.upper:
-                return
+                return False
             if not sub.assigned[i]:
                 event, pending[i] = _SHRUNK if _prune(sub, i) else pending[i], _UNCHANGED
                 if event == _UNCHANGED:
@@ -57,7 +59,8 @@ def enforce(sub: Subproblem) -> None:
                     if due and _support(sub, arc, i, j < i):
                         pending[j], busy = max(pending[j], _RAISED), True
                         if tally.lower >= tally.upper:
-                            return
+                            return False
+    return tally.lower < tally.upper
 
 
 @step
@@ -162,11 +165,3 @@ def assign(sub: Subproblem, i: int, value: int) -> None:
                 add_costs(sub, j, sub.arcs.tables, sub.table_start[arc] + value * sub.cells[j])
             sub.degree[j] -= 1
     check_wide_constraints(sub, i)
-
-
-@step
-def tighten(sub: Subproblem) -> bool:
-    """Raises the lower bound. Returns whether the node may still lead to a better assignment."""
-    if sub.soft_arcs:
-        enforce(sub)
-    return sub.tally.lower < sub.tally.upper
