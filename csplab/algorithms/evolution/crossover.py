@@ -180,9 +180,8 @@ def _complete_constraint(
     if giver < 0:
         _find_best_mixture(arc, population, child, first, second, unset)
     for i in range(unset):
-        inherit(
-            population, child, arc.best_mixture[i] if giver < 0 else giver, arc.open_variables[i]
-        )
+        parent = arc.best_mixture[i] if giver < 0 else giver
+        inherit(population, child, parent, arc.open_variables[i])
 
 
 @step

@@ -76,9 +76,8 @@ def _fill_sets(constraints: Constraints, costs: Numbers, ranking: Ranking) -> No
         last = max(1, (level + 1) * count // ranking.sets) - 1
         while taken < count and costs[ranking.costliest[taken]] >= costs[ranking.costliest[last]]:
             index = ranking.costliest[taken]
-            for member in range(
-                constraints.first_member[index], constraints.first_member[index + 1]
-            ):
+            first, stop = constraints.first_member[index], constraints.first_member[index + 1]
+            for member in range(first, stop):
                 if ranking.place[constraints.member[member]] >= end:
                     move_in_order(ranking.order, ranking.place, constraints.member[member], end)
                     end += 1

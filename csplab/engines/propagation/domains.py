@@ -175,7 +175,7 @@ def new_domains(constraints: Constraints, relations: Relations, propagation: str
         trailed_at=np.zeros(variables, np.int64),
         queue=new_index_set(variables),
         supported=aligned_zeros(np.diff(relations.first_link).max(initial=0) + WIDTH, np.int64),
-        first_cell=np.cumsum(constraints.domain_size) - constraints.domain_size,
+        first_cell=ragged.starts(constraints.domain_size),
         counts=np.zeros(cells, np.int64),
     )
 
@@ -288,9 +288,8 @@ def _revise_links(domains: Domains, weights: ConflictWeights, x: int) -> bool:
             bits = domains.words[word]
             start = relations.first_row[x] + (word - first_word) * BITS * stride
             while bits:
-                joined = joined | load(
-                    relations.rows, start + lowest_bit(bits) * stride + lane, LANES
-                )
+                row = start + lowest_bit(bits) * stride
+                joined = joined | load(relations.rows, row + lane, LANES)
                 bits ^= 1 << lowest_bit(bits)
         store(domains.supported, lane, joined)
 
@@ -325,10 +324,8 @@ def _revise_tuples(domains: Domains, index: int) -> bool:
         # The count of live tuples at which a value has no support.
         fatal = 0 if relations.lists_allowed[index] else combinations // domains.size[x]
         for value in range(constraints.domain_size[x]):
-            is_lost = (
-                has_value(domains, x, value)
-                and domains.counts[domains.first_cell[x] + value] == fatal
-            )
+            cell = domains.first_cell[x] + value
+            is_lost = has_value(domains, x, value) and domains.counts[cell] == fatal
             if is_lost and not remove_value(domains, x, value):
                 return False
     return True
@@ -342,9 +339,7 @@ def _count_live_tuples(domains: Domains, index: int) -> None:
     arity, start = constraints.first_member[index + 1] - first, relations.first_tuple[index]
     for place in range(arity):
         x = constraints.member[first + place]
-        for cell in range(
-            domains.first_cell[x], domains.first_cell[x] + constraints.domain_size[x]
-        ):
+        for cell in range(domains.first_cell[x], domains.first_cell[x + 1]):
             domains.counts[cell] = 0
     for row in range(start, start + arity * relations.tuple_count[index], arity):
         live = 0

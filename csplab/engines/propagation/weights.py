@@ -40,12 +40,10 @@ def set_assigned(constraints: Constraints, weights: ConflictWeights, x: int, ass
         weights.unassigned_members[index] += change
         # It counts in weighted degrees with two variables left: has it just crossed that line?
         if weights.unassigned_members[index] == 2 - assigned:
-            for member in range(
-                constraints.first_member[index], constraints.first_member[index + 1]
-            ):
-                weights.weighted_degree[constraints.member[member]] += (
-                    change * weights.weight[index]
-                )
+            first, end = constraints.first_member[index], constraints.first_member[index + 1]
+            for member in range(first, end):
+                y = constraints.member[member]
+                weights.weighted_degree[y] += change * weights.weight[index]
 
 
 @step

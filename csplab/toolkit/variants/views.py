@@ -117,9 +117,8 @@ class NeighborhoodView(View):
 
     def random_conflict(self) -> int:
         """A random one of the variables in conflict, which may be free already."""
-        return whole(
-            held_by(self).host.solution.order[self.random_below(max(1, self.conflict_count))]
-        )
+        place = self.random_below(max(1, self.conflict_count))
+        return whole(held_by(self).host.solution.order[place])
 
     def cost_of(self, constraint: int) -> int:
         """What a constraint costs. A violated hard sum costs more the further off it is."""
