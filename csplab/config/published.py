@@ -1,5 +1,6 @@
 """The `published:` section of a config: figures and claims to hold the results against."""
 
+from math import inf
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
@@ -132,11 +133,11 @@ class Claim(Remarks):
         return self.alike or [side for side in (self.lower, self.higher) if side]
 
     @property
-    def ratio_range(self) -> tuple[float, float] | None:
-        """One number stands for that many times as much, either way."""
-        if self.ratio is None or isinstance(self.ratio, tuple):
-            return self.ratio
-        return 1 / self.ratio, self.ratio
+    def claimed_range(self) -> tuple[float, float]:
+        """Where it puts the difference between its sides, or their ratio."""
+        if self.ratio:  # One number stands for that many times as much, either way.
+            return self.ratio if isinstance(self.ratio, tuple) else (1 / self.ratio, self.ratio)
+        return (-self.margin, self.margin) if self.margin else (-inf, self.tie or 0)
 
     @classmethod
     def unsuited_keys(cls, written: dict[str, object]) -> set[str]:
@@ -165,7 +166,7 @@ class Claim(Remarks):
             )
         if (self.margin is None) == (self.ratio is None):
             raise ValueError("say how alike the sides are, with either margin or ratio")
-        if self.ratio_range and self.ratio_range[0] >= self.ratio_range[1]:
+        if self.claimed_range[0] >= self.claimed_range[1]:
             raise ValueError("a ratio's range goes from low to high")
 
 

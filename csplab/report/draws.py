@@ -24,6 +24,11 @@ def are_files(samples: Iterable[Sample]) -> bool:
     return all(sample.arm.instances.file for sample in samples)
 
 
+def draws_are(samples: list[Sample]) -> tuple[str, str]:
+    """What the independent draws are, and the config's key for how many."""
+    return ("runs", "runs") if are_files(samples) else ("instances", "count")
+
+
 def independent_draws(
     samples: list[Sample], metric: str, statistic: Statistic = "mean"
 ) -> dict[Instance, float]:

@@ -6,17 +6,8 @@ from statistics import fmean
 
 from csplab.config.published import Claim, Source
 from csplab.model.parameters import name_with
-from csplab.report.draws import independent_draws
-from csplab.report.published.finding import (
-    CENSORED,
-    Finding,
-    Verdict,
-    are_censored,
-    draws_are,
-    mixes_senses,
-    obstacle_in,
-    select,
-)
+from csplab.report.draws import draws_are, independent_draws
+from csplab.report.published.finding import Finding, Verdict, censoring_in, obstacle_in, select
 from csplab.report.results import Results, group_by
 from csplab.report.statistics.intervals import difference_interval, ratio_interval
 
@@ -33,10 +24,8 @@ def judge_claim(results: Results, source: Source, claim: Claim) -> Finding:
     if not claim.each:
         return _judge(results, source, claim)
     samples = select(results, claim.sides[0], claim.instance)
-    parts = [
-        replace(_judge(results, source, claim.model_copy(update={"instance": name})), subject=name)
-        for name in dict.fromkeys(sample.arm.instances.name for sample in samples)
-    ]
+    names = dict.fromkeys(sample.arm.instances.name for sample in samples)
+    parts = [_judge(results, source, claim, only=name) for name in names]
     verdicts = [part.verdict for part in parts]
     needed = len(parts) if claim.each == "all" else len(parts) // 2 + 1
     verdict = Verdict.INCONCLUSIVE
@@ -60,30 +49,26 @@ def _outcome_of(part: Finding, claim: Claim) -> str:
     return _TIE if claim.tie and is_level else _OUTCOMES[part.verdict]
 
 
-def _judge(results: Results, source: Source, claim: Claim) -> Finding:
+def _judge(results: Results, source: Source, claim: Claim, only: str = "") -> Finding:
     """Runs on one instance are not independent draws from its class, so compare by instance."""
-    sides = [select(results, side, claim.instance) for side in claim.sides]
+    sides = [select(results, side, only or claim.instance) for side in claim.sides]
     samples = sides[0] + sides[1]
-
-    def untested(why: str) -> Finding:
-        return Finding(source, claim, claim.claim, Verdict.UNTESTED, why=why)
-
-    if why := mixes_senses(samples, claim.metric) if all(sides) else "One side has no runs.":
-        return untested(why)
+    finding = Finding(source, claim, only or claim.claim, Verdict.UNTESTED)
+    if not all(sides):
+        return replace(finding, why="One side has no runs.")
     first, second = (independent_draws(side, claim.metric, claim.statistic) for side in sides)
     shared = [instance for instance in first if instance in second]
     left = [first[instance] for instance in shared or first]
     right = [second[instance] for instance in shared or second]
     draws = min(len(left), len(right))
     if obstacle := obstacle_in(samples, claim.metric, draws) or _unusable(claim, left + right):
-        return untested(obstacle)
+        return replace(finding, why=obstacle)
     ours, interval = estimate(claim, left, right, paired=bool(shared))
     verdict = verdict_on(claim, interval)
     # A side that was cut off is higher than it seems. That can only widen the other side's lead.
-    if are_censored(sides[0] if not claim.alike else samples, claim.metric) or (
-        verdict == Verdict.DIFFERS and are_censored(sides[1], claim.metric)
-    ):
-        return untested(CENSORED)
+    relied_on = samples if claim.alike or verdict == Verdict.DIFFERS else sides[0]
+    if obstacle := censoring_in(relied_on, claim.metric):
+        return replace(finding, why=obstacle)
 
     why = ""
     if verdict == Verdict.INCONCLUSIVE:
@@ -91,7 +76,7 @@ def _judge(results: Results, source: Source, claim: Claim) -> Finding:
         if claim.alike or claim.factor != 1:
             why = f"On {draws:,} {draws_are(samples)[0]}, the interval spans the claim's limit."
     values = tuple(zip(_names(claim), (fmean(left), fmean(right)), strict=True))
-    return Finding(source, claim, claim.claim, verdict, ours, interval, why, sides=values)
+    return replace(finding, verdict=verdict, ours=ours, interval=interval, why=why, sides=values)
 
 
 def _unusable(claim: Claim, values: list[float]) -> str:
@@ -100,13 +85,6 @@ def _unusable(claim: Claim, values: list[float]) -> str:
     if claim.ratio and min(values) < 0:
         return f"Some runs have a negative {claim.metric}, which has no ratio. Use margin."
     return ""
-
-
-def claimed_range(claim: Claim) -> tuple[float, float]:
-    """Where the claim puts the difference between its sides, or their ratio."""
-    if claim.margin:
-        return -claim.margin, claim.margin
-    return claim.ratio_range or (-inf, claim.tie or 0)
 
 
 def estimate(
@@ -140,7 +118,7 @@ def _with_imagined_wins(
 
 
 def verdict_on(claim: Claim, interval: tuple[float, float]) -> Verdict:
-    (low, high), (least, most) = interval, claimed_range(claim)
+    (low, high), (least, most) = interval, claim.claimed_range
     if least < low and high < most:
         return Verdict.REPRODUCED
     return Verdict.DIFFERS if high < least or low > most else Verdict.INCONCLUSIVE

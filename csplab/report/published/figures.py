@@ -1,8 +1,8 @@
 """Asks whether a published figure could come from new instances of its class, or a file's rerun."""
 
+from dataclasses import dataclass, replace
 from math import inf, isfinite
 from statistics import fmean
-from typing import NamedTuple
 
 from csplab.config.published import Figure, Source
 from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL, Statistic
@@ -10,18 +10,8 @@ from csplab.model.network.objective import exact, in_digits
 from csplab.model.numeric.problem import PAVING_MEASURES
 from csplab.model.outcome import OBJECTIVE_BOUND, TIMES
 from csplab.model.parameters import name_with, spell
-from csplab.report.draws import are_files, independent_draws
-from csplab.report.published.finding import (
-    CENSORED,
-    FEWEST_DRAWS,
-    Finding,
-    Verdict,
-    are_censored,
-    draws_are,
-    mixes_senses,
-    obstacle_in,
-    select,
-)
+from csplab.report.draws import are_files, draws_are, independent_draws
+from csplab.report.published.finding import Finding, Verdict, censoring_in, obstacle_in, select
 from csplab.report.results import Results, Sample
 from csplab.report.statistics.intervals import summarize
 from csplab.report.statistics.predictions import (
@@ -42,12 +32,15 @@ _COUNTS_OF_CONSTRAINTS = ("satisfied", "upper_bound")
 _LINEAR = ("cost", *GAPS, *_COUNTS_OF_CONSTRAINTS)
 
 
-class JudgedFigure(NamedTuple):
-    finding: Finding
-    figure: Figure
-    value: float
+@dataclass(frozen=True)
+class JudgedFigure(Finding):
+    """With what the verdict on its whole table needs."""
+
+    entry: Figure
+    published: float = 0
+    statistic: Statistic = "mean"
     prediction: Prediction | None = None
-    """None if it is untested."""
+    """None unless it has an interval."""
     class_key: str = ""
     better_side: int = 0
     """1 if a higher value is better, -1 if a lower one is, and 0 if neither."""
@@ -56,13 +49,19 @@ class JudgedFigure(NamedTuple):
     @property
     def distance(self) -> float:
         """How many standard deviations our figure lies above the published one."""
-        return -self.prediction.score(self.value) if self.prediction else 0
+        return -self.prediction.score(self.published) if self.prediction else 0
+
+    @property
+    def column(self) -> str:
+        name = f"{self.statistic} {self.entry.metric} for {self.entry.algorithm}"
+        # To lie higher is better for these, and worse for the rest of their column.
+        return f"{name}, where it is maximized," if self.is_maximized else name
 
     def differs_at(self, confidence: float) -> bool:
-        if self.prediction is None or self.finding.verdict != Verdict.DIFFERS:
+        if self.prediction is None or self.verdict != Verdict.DIFFERS:
             return False
         low, high = self.prediction.interval(confidence)
-        return not low <= self.value <= high
+        return not low <= self.published <= high
 
 
 def judge_figure(
@@ -79,19 +78,18 @@ def judge_figure(
     if figure.per:
         subject += f" per that of {name_with(figure.per.algorithm, figure.per.where)}"
     value, used, unjudged = figure.statistics[statistic], samples + divisors, _why_unjudged(figure)
-    count = FEWEST_DRAWS if unjudged else min(map(len, draws))
-    obstacle = mixes_senses(used, metric) or obstacle_in(used, metric, count)
-    if obstacle or are_censored(used, metric):
-        why = obstacle or CENSORED
-        untested = Finding(source, figure, subject, Verdict.UNTESTED, why=why, statistic=statistic)
-        return JudgedFigure(untested, figure, value)
+    judged = JudgedFigure(
+        source, figure, subject, Verdict.UNTESTED, published=value, statistic=statistic
+    )
+    count = inf if unjudged else min(map(len, draws))
+    if obstacle := obstacle_in(used, metric, count) or censoring_in(used, metric):
+        return replace(judged, why=obstacle)
 
     worst = min if _better_side(samples[0], metric) > 0 else max
     sample, values = worst(zip(samples, draws, strict=True), key=lambda pair: fmean(pair[1]))
     ours = summarize(statistic if are_files(samples) else "mean", values)
     if unjudged:
-        shown = Finding(source, figure, subject, Verdict.SHOWN, ours, None, unjudged, statistic)
-        return JudgedFigure(shown, figure, value)
+        return replace(judged, verdict=Verdict.SHOWN, ours=ours, why=unjudged)
     prediction: Prediction
     if figure.per:  # A few large ratios would decide a plain mean.
         scale = Scale.logarithmic(values)
@@ -112,9 +110,11 @@ def judge_figure(
         is_exact = isinstance(prediction, ExactPrediction)
         why = "" if is_exact else _excess_width(sample, figure, low, high, ceiling)
         verdict = Verdict.INCONCLUSIVE if why else Verdict.REPRODUCED
-    finding = Finding(source, figure, subject, verdict, ours, (low, high), why, statistic)
+    judged = replace(judged, verdict=verdict, ours=ours, interval=(low, high), why=why)
     key, is_maximized = sample.arm.instances.key, _is_objective(sample, metric) and sample.sign < 0
-    return JudgedFigure(finding, figure, value, prediction, key, side, is_maximized)
+    return replace(
+        judged, prediction=prediction, class_key=key, better_side=side, is_maximized=is_maximized
+    )
 
 
 def _why_unjudged(figure: Figure) -> str:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from csplab.config.published import Claim, Figure, Selection, Source
-from csplab.config.report_options import Statistic
-from csplab.report.draws import are_files
+from csplab.report.draws import draws_are
 from csplab.report.results import Results, Sample
 
 
@@ -31,8 +30,8 @@ class Finding:
     interval: tuple[float, float] | None = None
     why: str = ""
     """What the check itself has to say of the verdict."""
-    statistic: Statistic | None = None
-    """Which of a figure's values this is."""
+    published: float | None = None
+    """A figure's value in the paper."""
     sides: tuple[tuple[str, float], ...] = ()
     """The name and the mean of a claim's two, unless it is untested."""
     follows_from_known: bool = False
@@ -54,12 +53,6 @@ class Finding:
     @property
     def apart(self) -> str:
         return self.entry.apart or self.source.apart
-
-    @property
-    def published(self) -> float | None:
-        if isinstance(self.entry, Figure) and self.statistic:
-            return self.entry.statistics[self.statistic]
-        return None
 
     @property
     def remarks(self) -> list[str]:
@@ -113,8 +106,6 @@ class Finding:
 FEWEST_DRAWS = 5
 """With fewer, their spread is too uncertain to judge by."""
 
-CENSORED = "Some runs were cut off, so their effort is not known. Raise the budget."
-
 
 def select(
     results: Results, selection: Selection, instance: str | list[str] | None
@@ -122,18 +113,10 @@ def select(
     return [sample for sample in results.samples if selection.select([sample.arm], instance)]
 
 
-def draws_are(samples: list[Sample]) -> tuple[str, str]:
-    """What the independent draws are, and the config's key for how many."""
-    return ("runs", "runs") if are_files(samples) else ("instances", "count")
-
-
-def mixes_senses(samples: list[Sample], metric: str) -> str:
+def obstacle_in(samples: list[Sample], metric: str, draws: float) -> str:
+    """Why these runs allow no verdict, if they do not."""
     if samples[0].is_in_own_units(metric) and len({sample.sign for sample in samples}) > 1:
         return "Some of its instances are maximized, and others minimized. Use primal_gap."
-    return ""
-
-
-def obstacle_in(samples: list[Sample], metric: str, draws: int) -> str:
     if not all(sample.complete for sample in samples):
         return "Some runs are missing or failed. Finish them with `csplab run`."
     if any(record.predates(metric) for sample in samples for record in sample.finished):
@@ -144,5 +127,7 @@ def obstacle_in(samples: list[Sample], metric: str, draws: int) -> str:
     return ""
 
 
-def are_censored(samples: list[Sample], metric: str) -> bool:
-    return any(sample.understates(metric) for sample in samples)
+def censoring_in(samples: list[Sample], metric: str) -> str:
+    if any(sample.understates(metric) for sample in samples):
+        return "Some runs were cut off, so their effort is not known. Raise the budget."
+    return ""

@@ -6,7 +6,6 @@ from math import floor, isclose, isfinite, log10
 
 from csplab.config.published import Claim
 from csplab.config.report_options import Statistic
-from csplab.report.published.claims import claimed_range
 from csplab.report.published.finding import Finding, Verdict
 from csplab.report.statistics.intervals import CONFIDENCE
 from csplab.report.tables.table import Cell, Column, Statement, Table, show
@@ -168,7 +167,7 @@ def check_table(name: str, findings: list[Finding]) -> Table:
 def _published(finding: Finding) -> Cell:
     if not isinstance(finding.entry, Claim):
         return finding.published
-    low, high = claimed_range(finding.entry)
+    low, high = finding.entry.claimed_range
     return f"{low:.3g} to {high:.3g}" if finding.entry.alike else f"below {high:g}"
 
 

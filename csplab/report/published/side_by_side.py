@@ -10,6 +10,7 @@ from csplab.config.published import Claim, Figure, Source
 from csplab.config.report_options import Statistic
 from csplab.model.parameters import name_with, spell
 from csplab.report.draws import are_files
+from csplab.report.published.figures import JudgedFigure
 from csplab.report.published.finding import Finding, Verdict
 from csplab.report.published.sentences import (
     decimals_for,
@@ -199,30 +200,20 @@ def _tables_of(name: str, results: Results, findings: list[Finding]) -> Iterator
     leading = [own for own in sources if own[0].source.figures] or sources[:1]
     guests = [own for own in sources if not any(own is other for other in leading)]
     for own in leading:
-        source, figures = own[0].source, _of_kind(own, Figure)
-        table, places = Table(f"{name}: {source.source}", [], [], text_width=_TEXT_WIDTH), []
-        if figures:
-            grid = arrange([_value_of(finding) for finding in figures])
-            if (on_files := are_files(results.samples)) and grid.corner == "class":
-                grid = grid._replace(corner="instance")
-            legend = _legend(figures, grid, on_files)
-            table, places = _with_figures(table, own, grid, legend), grid.places
+        table = Table(f"{name}: {own[0].source.source}", [], [], text_width=_TEXT_WIDTH)
+        places: list[Place] = []
+        if own[0].source.figures:
+            table, places = _with_figures(table, own, are_files(results.samples))
         claims = [_claims(own, "Claims:")]
         claims += [_claims(other, f"Claims of {other[0].source.source}:") for other in guests]
-        table = replace(table, passages=[*table.passages, *(p for p in claims if p.statements)])
+        passages = [*table.passages, *(passage for passage in claims if passage.statements)]
         listed = _listed([*own, *(finding for other in guests for finding in other)], places)
-        yield replace(table, grids=table.grids | {"csv": [listed]})
+        yield replace(table, passages=passages, grids=table.grids | {"csv": [listed]})
         guests = []
 
 
 def _of_kind(findings: list[Finding], kind: type) -> list[Finding]:
     return [finding for finding in findings if isinstance(finding.entry, kind)]
-
-
-def _value_of(finding: Finding) -> tuple[Figure, Statistic]:
-    assert isinstance(finding.entry, Figure)
-    assert finding.statistic
-    return finding.entry, finding.statistic
 
 
 def _claims(findings: list[Finding], lead: str) -> Passage:
@@ -232,7 +223,7 @@ def _claims(findings: list[Finding], lead: str) -> Passage:
     return Passage(lead, statements)
 
 
-def _legend(figures: list[Finding], grid: Grid, on_files: bool) -> str:
+def _legend(figures: list[JudgedFigure], grid: Grid, on_files: bool) -> str:
     verdicts = {finding.verdict for finding in figures}
     marks = ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in verdicts)
     subject = f" ({grid.in_common})" if grid.in_common else ""
@@ -242,32 +233,30 @@ def _legend(figures: list[Finding], grid: Grid, on_files: bool) -> str:
     return f"Marks: {marks}. Ours follows the paper's figure{subject}{how}.{ratios}"
 
 
-def _with_figures(table: Table, findings: list[Finding], grid: Grid, legend: str) -> Table:
-    figures = _of_kind(findings, Figure)
+def _with_figures(
+    table: Table, findings: list[Finding], on_files: bool
+) -> tuple[Table, list[Place]]:
+    figures = [finding for finding in findings if isinstance(finding, JudgedFigure)]
+    grid = arrange([(figure.entry, figure.statistic) for figure in figures])
+    corner = "instance" if on_files and grid.corner == _CLASS else grid.corner
     references, footnotes = _footnotes(figures)
-    marks = {
-        place: " ".join(filter(None, [MARKS[finding.verdict], ratio_text(finding), reference]))
-        for place, finding, reference in zip(grid.places, figures, references, strict=True)
-    }
-    cells = dict(zip(grid.places, figures, strict=True))
-    apart = _in_columns(cells, marks, grid.corner)
-    passages = [Passage(legend, [*_overall(findings), *footnotes])]
+    apart = _in_columns(dict(zip(grid.places, figures, strict=True)), references, corner)
+    passages = [Passage(_legend(figures, grid, on_files), [_overall(findings), *footnotes])]
     parts = in_parts(apart, _MOST_PAIRS_IN_MARKDOWN, lambda part: len(part.columns) // 3)
     grids = {"markdown": list(map(_for_markdown, parts))}
-    return replace(table, columns=apart.columns, rows=apart.rows, passages=passages, grids=grids)
+    table = replace(table, columns=apart.columns, rows=apart.rows, passages=passages, grids=grids)
+    return table, grid.places
 
 
-def _overall(findings: list[Finding]) -> Iterator[Statement]:
-    source = findings[0].source
+def _overall(findings: list[Finding]) -> Statement:
     counts = f"Figures: {tally(Counter(f.verdict for f in _of_kind(findings, Figure)))}."
     if wholes := _of_kind(findings, Source):
         verdict = f"{wholes[0].verdict}."
-        yield Statement(f"{counts} The table as a whole:", verdict, explanation_of(wholes[0]))
-    else:
-        yield Statement(counts, explanation=source.note)
+        return Statement(f"{counts} The table as a whole:", verdict, explanation_of(wholes[0]))
+    return Statement(counts, explanation=findings[0].source.note)
 
 
-def _footnotes(figures: list[Finding]) -> tuple[list[str], list[Statement]]:
+def _footnotes(figures: list[JudgedFigure]) -> tuple[list[str], list[Statement]]:
     """Each figure's references, and their notes. A remark on all the figures needs no number."""
     remarks = [list(dict.fromkeys(remarks_on(finding))) for finding in figures]
     uses = Counter(text for own in remarks for text in own)
@@ -279,9 +268,9 @@ def _footnotes(figures: list[Finding]) -> tuple[list[str], list[Statement]]:
     return [text and f"[{text}]" for text in cited], list(map(Statement, notes))
 
 
-def _in_columns(cells: dict[Place, Finding], marks: dict[Place, str], corner: str) -> Table:
+def _in_columns(cells: dict[Place, Finding], references: list[str], corner: str) -> Table:
     """Each of the paper's columns becomes three: its figure, ours and the mark."""
-    columns = [Column(corner, is_text=True)]
+    columns, cited = [Column(corner, is_text=True)], dict(zip(cells, references, strict=True))
     rows: dict[str, list[Cell]] = {place.row: [place.row] for place in cells}
     for heading, places in group_by(cells, lambda place: place.column).items():
         decimals = _common_decimals([cells[place] for place in places])
@@ -297,7 +286,8 @@ def _in_columns(cells: dict[Place, Finding], marks: dict[Place, str], corner: st
             ours = finding.ours
             if ours is not None and decimals is None:
                 ours = round(ours, _decimals(finding))
-            row += [finding.published, ours, marks[Place(name, heading)]]
+            marks = [MARKS[finding.verdict], ratio_text(finding), cited[Place(name, heading)]]
+            row += [finding.published, ours, " ".join(filter(None, marks))]
     return Table("", columns, list(rows.values()))
 
 
@@ -340,10 +330,10 @@ def _listed(findings: list[Finding], places: list[Place]) -> Table:
     for finding in findings:
         entry = finding.entry
         fields: dict[str, Cell] = {"kind": "table"}
-        if isinstance(entry, Figure):
+        if isinstance(finding, JudgedFigure):
             fields = {"kind": "figure", "paper": finding.published, "ours": finding.ours}
             fields |= next(remaining)._asdict()
-            fields["measure"] = measure_name(entry.metric, _value_of(finding)[1])
+            fields["measure"] = measure_name(finding.entry.metric, finding.statistic)
         elif isinstance(entry, Claim):
             fields = {"kind": "claim", "measure": measure_name(entry.metric, entry.statistic)}
             fields["part of"] = entry.part_of

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from csplab.config.published import Figure, Source
 from csplab.report.published.figures import JudgedFigure
-from csplab.report.published.finding import Finding, Verdict
+from csplab.report.published.finding import Verdict
 from csplab.report.published.verdicts import SUBJECT, judge_table
 from csplab.report.statistics.predictions import MeanPrediction, Scale
 from tests.report.published.test_verdicts import check
@@ -81,8 +83,8 @@ def simulated_verdict(random, shift):
             prediction = MeanPrediction(ours, 1, Scale())
             low, high = prediction.interval()
             verdict = Verdict.REPRODUCED if low <= published <= high else Verdict.DIFFERS
-            finding = Finding(source, figure, "", verdict, 50, statistic="mean")
-            judged.append(JudgedFigure(finding, figure, published, prediction, str(number), -1))
+            own = JudgedFigure(source, figure, "", verdict, 50, published=published, better_side=-1)
+            judged.append(replace(own, prediction=prediction, class_key=str(number)))
     return judge_table(source, judged).verdict
 
 
