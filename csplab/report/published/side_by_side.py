@@ -36,7 +36,7 @@ from csplab.report.tables.table import (
 
 # A parameter's facet ends in "=", which keeps it apart from these.
 _CLASS, _ALGORITHM, _STATISTIC, _METRIC = "class", "algorithm", "statistic", "metric"
-_OF_COLUMNS = (_ALGORITHM, _STATISTIC, _METRIC)
+_MEASURE = [_STATISTIC, _METRIC]
 
 Facets = dict[str, str]
 """All that says which figure this is, in the words that a heading would have."""
@@ -59,50 +59,37 @@ class Grid(NamedTuple):
 def arrange(values: Sequence[tuple[Figure, Statistic]]) -> Grid:
     """A figure's own `row` and `column` come first. The rest follows from what varies."""
     figures = [figure for figure, _ in values]
-    facets = _facets_of(values)
-    of_rows, of_columns = _axes(figures, facets)
-    columns = _columns(values, facets, of_columns)
-    if all(figure.column for figure in figures):
-        of_rows = _varying(facets, within=columns)
-    rows = [f.row or _heading(own, of_rows) for f, own in zip(figures, facets, strict=True)]
-    if any(rows):
-        named = zip(rows, figures, strict=True)
-        rows = [row or name_with("", figure.where) or figure.algorithm for row, figure in named]
+    parameters = list(dict.fromkeys(name for figure in figures for name in figure.where))
+    facets = [_facets_of(figure, statistic, parameters) for figure, statistic in values]
+    # A named column becomes several if a figure in it has a min, a mean and a max.
+    divided = {figure.column for figure in figures if figure.column and len(figure.statistics) > 1}
+    columns = [f"{f.column} {name}" if f.column in divided else f.column for f, name in values]
+    rows = [figure.row for figure in figures]
+    down, across = _axes(facets, rows, columns)
+    places = []
+    for figure, column, own in zip(figures, columns, facets, strict=True):
+        row = figure.row or _heading(own, down)
+        if down and not row:  # Its class has no name here, so its values stand for it.
+            row = name_with("", figure.where) or figure.algorithm
+        places.append(Place(row, column or _heading(own, across) or _heading(own, _MEASURE)))
 
-    corner = ""
-    if len(of_rows) == 1 and rows == [own[of_rows[0]] for own in facets]:
-        corner = of_rows[0].removesuffix("=")
-        if of_rows[0].endswith("="):
-            rows = [row.removeprefix(of_rows[0]) for row in rows]
-    said = {*_varying(facets), *([corner] if corner == _ALGORITHM else [])}
-    if set(columns) == {_heading(facets[0], [_STATISTIC, _METRIC])}:
-        said |= {_STATISTIC, _METRIC}
+    corner = down[0] if down in ([_CLASS], [_ALGORITHM]) and not any(rows) else ""
+    said = {*_varying(facets), corner}
+    if {place.column for place in places} == {_heading(facets[0], _MEASURE)}:
+        said.update(_MEASURE)
     in_common = _heading(facets[0], [key for key in facets[0] if key not in said])
-    return Grid(_told_apart(list(map(Place, rows, columns))), corner, in_common)
+    return Grid(_told_apart(places), corner, in_common)
 
 
-def _facets_of(values: Sequence[tuple[Figure, Statistic]]) -> list[Facets]:
-    parameters = list(dict.fromkeys(name for figure, _ in values for name in figure.where))
-    facets = [
-        {
-            _CLASS: "the worst class" if figure.worst else figure.instance or "",
-            **{
-                f"{name}=": f"{name}={spell(figure.where[name])}" if name in figure.where else ""
-                for name in parameters
-            },
-            _ALGORITHM: figure.algorithm + (f" per {figure.per.algorithm}" if figure.per else ""),
-            _STATISTIC: "" if (figure.metric, statistic) == ("solved", "mean") else statistic,
-            _METRIC: metric_name(figure.metric),
-        }
-        for figure, statistic in values
-    ]
-    # A value that goes with an algorithm, as a tenure with tabu search, is part of its name.
-    swept = _varying(facets, within=[figure.algorithm for figure, _ in values])
-    for key in _varying(facets):
-        if key.endswith("=") and key not in swept:
-            for own in facets:
-                own[_ALGORITHM] = f"{own[_ALGORITHM]} {own.pop(key)}".strip()
-    return facets
+def _facets_of(figure: Figure, statistic: Statistic, parameters: list[str]) -> Facets:
+    values = {name: f"{name}={spell(value)}" for name, value in figure.where.items()}
+    return {
+        _CLASS: "the worst class" if figure.worst else figure.instance or "",
+        **{f"{name}=": values.get(name, "") for name in parameters},
+        _ALGORITHM: figure.algorithm + (f" per {figure.per.algorithm}" if figure.per else ""),
+        _STATISTIC: "" if (figure.metric, statistic) == ("solved", "mean") else statistic,
+        _METRIC: metric_name(figure.metric),
+    }
 
 
 def _varying(facets: list[Facets], within: Sequence[Hashable] | None = None) -> list[str]:
@@ -115,44 +102,27 @@ def _varying(facets: list[Facets], within: Sequence[Hashable] | None = None) -> 
     ]
 
 
-def _axes(figures: list[Figure], facets: list[Facets]) -> tuple[list[str], list[str]]:
+def _axes(
+    facets: list[Facets], rows: list[str | None], columns: list[str | None]
+) -> tuple[list[str], list[str]]:
     """Classes and swept values go down, and algorithms and what is measured go across."""
-    if all(figure.row for figure in figures):
-        return [_CLASS], _varying(facets, within=[figure.row for figure in figures])
+    if all(rows) or all(columns):  # The other axis takes all that those names leave open.
+        return _varying(facets, within=columns), _varying(facets, within=rows)
     varying = _varying(facets)
-    across = [key for key in varying if key in _OF_COLUMNS]
+    across = [key for key in varying if key in (_ALGORITHM, *_MEASURE)]
     # A value that was tuned for each class would put the algorithms on different rows.
     swept = _varying(facets, within=[(own[_CLASS], own[_ALGORITHM]) for own in facets])
     down = [key for key in varying if key == _CLASS or (key in swept and key not in across)]
-    if len(down) > 1 and not across:
-        across = [min(reversed(down), key=lambda key: len({own[key] for own in facets}))]
-        down.remove(across[0])
     repeats = len({tuple(own.values()) for own in facets}) < len(facets)
     if not down and not repeats:
         return [_ALGORITHM], [key for key in across if key != _ALGORITHM]
     return down, across
 
 
-def _columns(
-    values: Sequence[tuple[Figure, Statistic]], facets: list[Facets], keys: list[str]
-) -> list[str]:
-    """A named column becomes several if a figure in it has a min, a mean and a max."""
-    divided = {figure.column for figure, _ in values if len(figure.statistics) > 1}
-    columns = []
-    for (figure, statistic), own in zip(values, facets, strict=True):
-        if not figure.column:
-            columns.append(_heading(own, keys) or _heading(own, [_STATISTIC, _METRIC]))
-        elif figure.column in divided:
-            columns.append(f"{figure.column} {statistic}")
-        else:
-            columns.append(figure.column)
-    return columns
-
-
 def _heading(facets: Facets, keys: list[str]) -> str:
     """As in "100.15.10.45, tenure=20" or "tabu, mean cost"."""
-    measure = " ".join(facets[key] for key in keys if key in (_STATISTIC, _METRIC)).strip()
-    others = [facets[key] for key in keys if key not in (_STATISTIC, _METRIC)]
+    measure = " ".join(facets[key] for key in keys if key in _MEASURE).strip()
+    others = [facets[key] for key in keys if key not in _MEASURE]
     return ", ".join(filter(None, [*others, measure]))
 
 

@@ -27,18 +27,18 @@ def grid_of(*entries):
         ),
         (
             ["where: {n: 5}", "where: {n: 6}", "where: {n: 5}, metric: solved"],
-            "n",
-            ["5|mean cost", "6|mean cost", "5|% solved"],
+            "",
+            ["n=5|mean cost", "n=6|mean cost", "n=5|% solved"],
         ),
         (
             [f"where: {{n: {n}, d: {d}}}" for n, d in ((1, 7), (2, 7), (3, 8))],
-            "n",
-            ["1|d=7", "2|d=7", "3|d=8"],
+            "",
+            ["n=1, d=7|mean cost", "n=2, d=7|mean cost", "n=3, d=8|mean cost"],
         ),
         (
             ["where: {tenure: 5}", "algorithm: b, where: {t0: 2}"],
             "algorithm",
-            ["a tenure=5|mean cost", "b t0=2|mean cost"],
+            ["a|mean cost", "b|mean cost"],
         ),
         (
             [
@@ -49,7 +49,11 @@ def grid_of(*entries):
             "class",
             ["x|a", "y|a", "x|b"],
         ),
-        (["where: {n: 30}", "worst: true"], "", ["n=30|mean cost", "the worst class|mean cost"]),
+        (
+            ["where: {n: 30}", "worst: true"],
+            "class",
+            ["n=30|mean cost", "the worst class|mean cost"],
+        ),
         (["", "", "algorithm: b", "algorithm: b"], "", ["1|a", "2|a", "1|b", "2|b"]),
         (["row: R, column: C", "row: R, column: C"], "", ["R (1)|C", "R (2)|C"]),
         (["row: R, column: C, max: 2"], "", ["R|C mean", "R|C max"]),
