@@ -1,7 +1,7 @@
 """Findings in words: claims with their values, verdicts, and the table that `check` prints."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import floor, isclose, isfinite, log10
 
 from csplab.config.published import Claim
@@ -12,10 +12,6 @@ from csplab.report.tables.table import Cell, Column, Statement, Table, show
 
 _FEWEST_DIGITS = 3
 _MOST_DIGITS = 8
-_SMALLEST_WRITTEN_OUT = 1e-5
-_LARGEST_WRITTEN_OUT = 1e12
-_LONGEST_REPEATED = 100
-_AS_ABOVE = "The remark on the claim above holds here too."
 
 
 def values_of(finding: Finding) -> str:
@@ -41,35 +37,17 @@ def ratio_text(finding: Finding) -> str:
     return f"\N{MULTIPLICATION SIGN}{shown}"
 
 
-def statements_of(claims: list[Finding]) -> Iterator[Statement]:
-    """Each with its verdict and explanation. A long one is not repeated for the very next."""
-    above: list[str] = []
-    for finding in claims:
-        remarks = remarks_on(finding)
-        said = [remark for remark in above if len(remark) > _LONGEST_REPEATED]
-        if said and set(said) <= set(remarks):
-            remarks = [_AS_ABOVE if remark in said else remark for remark in remarks]
-        verdict = f"{finding.verdict.capitalize()}."
-        yield Statement(_with_values(finding), verdict, " ".join(dict.fromkeys(remarks)))
-        above = remarks_on(finding)
-
-
-def _with_values(finding: Finding) -> str:
-    claim = finding.entry
-    assert isinstance(claim, Claim)
-    text, values = claim.claim.strip(), values_of(finding)
+def statement_of(claim: Finding) -> Statement:
+    text, values = claim.subject.strip(), values_of(claim)
     first_word = text.partition(" ")[0]
     if re.fullmatch("[a-z]+('s)?,?", first_word):  # A name such as dom/wdeg keeps its spelling.
         text = text[0].upper() + text[1:]
-    if not values:
-        return _ended(text)
-    if text.endswith(("?", "!")):
-        return f"{text} Measured: {values}."
-    return f"{text.removesuffix('.')}: {values}."
+    text = f"{text.rstrip('.?!')}: {values}." if values else _ended(text)
+    return Statement(text, f"{claim.verdict.capitalize()}.", explanation_of(claim))
 
 
 def remarks_on(finding: Finding) -> list[str]:
-    remarks = [_ended(remark) for remark in finding.remarks]
+    remarks = list(dict.fromkeys(map(_ended, finding.remarks)))
     return [*remarks, "The check calls this a regression."] if finding.is_regression else remarks
 
 
@@ -109,8 +87,6 @@ def rounded(value: float, digits: int = _FEWEST_DIGITS) -> str:
     """To so many significant digits, though never to less than a whole number."""
     if not isfinite(value):
         return show(value, None)
-    if value and not _SMALLEST_WRITTEN_OUT <= abs(value) < _LARGEST_WRITTEN_OUT:
-        return f"{value:.{digits}g}"
     return f"{value:,.{decimals_for(value, digits)}f}"
 
 

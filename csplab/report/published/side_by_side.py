@@ -19,7 +19,7 @@ from csplab.report.published.sentences import (
     metric_name,
     ratio_text,
     remarks_on,
-    statements_of,
+    statement_of,
     tally,
 )
 from csplab.report.results import Results, group_by
@@ -187,7 +187,7 @@ def _of_kind(findings: list[Finding], kind: type) -> list[Finding]:
 
 
 def _claims(findings: list[Finding], lead: str) -> Passage:
-    source, statements = findings[0].source, list(statements_of(_of_kind(findings, Claim)))
+    source, statements = findings[0].source, list(map(statement_of, _of_kind(findings, Claim)))
     if source.note and not source.figures:
         statements.append(Statement("Note:", explanation=source.note))
     return Passage(lead, statements)
@@ -228,7 +228,7 @@ def _overall(findings: list[Finding]) -> Statement:
 
 def _footnotes(figures: list[JudgedFigure]) -> tuple[list[str], list[Statement]]:
     """Each figure's references, and their notes. A remark on all the figures needs no number."""
-    remarks = [list(dict.fromkeys(remarks_on(finding))) for finding in figures]
+    remarks = list(map(remarks_on, figures))
     uses = Counter(text for own in remarks for text in own)
     general = [text for text, count in uses.items() if count == len(figures)]
     numbers = {text: n for n, text in enumerate((t for t in uses if t not in general), 1)}

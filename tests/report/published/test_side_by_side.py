@@ -86,10 +86,10 @@ def test_close_sides_get_the_digits_that_tell_them_apart(lab):
     assert "1,000 for tenure 5, against 1,000.1 for annealing (mean cost). Inconclusive." in printed
 
 
-def test_a_long_remark_is_not_repeated_for_the_next_claim(lab):
+def test_each_claim_has_its_own_remark(lab):
     noted = CLAIM | {"note": "Our guess, " + "which is long, " * 9 + "stands."}
     printed = squeezed(report(lab, {"source": "Paper", "claims": [noted, noted, CLAIM, noted]}))
-    assert re.findall("Our guess|claim above", printed) == ["Our guess", "claim above", "Our guess"]
+    assert printed.count(noted["note"]) == 3
     assert [row["notes"] for row in rows_of(lab)].count(noted["note"]) == 3
 
 
