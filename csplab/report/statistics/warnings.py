@@ -10,6 +10,7 @@ from csplab.report.results import (
     Results,
     Sample,
     by_class,
+    coverage,
     group_by,
     has_answer,
     is_cut_off,
@@ -56,26 +57,18 @@ def caveats_about(results: Results) -> Iterator[str]:
     if text := counted("are unsupported", lambda sample: sample.skipped * (not sample.is_quoted)):
         yield f"{text} `csplab export` says why."
     if any(sample.skipped or sample.is_quoted for sample in samples):
-        yield from _shared_instances(results)
+        every, shared = coverage(samples)
+        if shared != every:
+            yield (
+                f"The settings that ran share {len(shared):,} of {len(every):,} instances. A test "
+                "compares two settings on those that both have."
+            )
     if quoted := list(dict.fromkeys(sample.arm.label for sample in samples if sample.is_quoted)):
         yield (
             f"Quoted, and not verified: {some_of(quoted, ', ')}. The machine and the budget may "
             "differ. No test takes a quoted time, or a single quoted number."
         )
     yield from _unequal_budgets(results)
-
-
-def _shared_instances(results: Results) -> Iterator[str]:
-    covered: dict[str, set[tuple[str, int]]] = {}
-    for sample in results.samples:
-        own = {(sample.arm.instances.key, record.instance) for record in sample.made}
-        covered.setdefault(sample.name, set()).update(own)
-    every, shared = set.union(*covered.values()), set.intersection(*covered.values())
-    if shared != every:
-        yield (
-            f"All the settings share {len(shared):,} of {len(every):,} instances. A test compares "
-            "two settings on those that both have."
-        )
 
 
 def _waited(sample: Sample, record: Record) -> bool:
@@ -91,24 +84,20 @@ def _example(samples: list[Sample], killed: bool) -> str:
 
 def _unequal_budgets(results: Results) -> Iterator[str]:
     """Where the labels have no budget in common. A swept one shows in the settings' names."""
-    unequal = []
-    for samples in (classes := by_class(results)):
-        own_samples = (sample for sample in samples if sample.made and not sample.is_quoted)
-        by_label = group_by(own_samples, lambda sample: sample.arm.label)
+    classes = by_class(results)
+    for of_class in classes:
+        samples = [sample for sample in of_class if sample.made and not sample.is_quoted]
+        by_label = group_by(samples, lambda sample: sample.arm.label)
         budgets = [set(map(_budget_of, own)) for own in by_label.values()]
         if budgets and not set.intersection(*budgets):
-            unequal.append([sample for own in by_label.values() for sample in own])
-    if not unequal:
-        return
-    listed = [
-        f"{budget} for {some_of(list(dict.fromkeys(s.arm.label for s in own)), ', ')}"
-        for budget, own in group_by(unequal[0], _budget_of).items()
-    ]
-    where = ""
-    if len({frozenset((s.arm.label, _budget_of(s)) for s in own) for own in classes}) > 1:
-        where = f" in {len(unequal):,} of {len(classes):,} classes, as on "
-        where += unequal[0][0].arm.instances.name
-    yield f"Unequal budgets{where}: {some_of(listed)}. A lead may come from the budget."
+            listed = [
+                f"{budget} for {some_of(list(dict.fromkeys(s.arm.label for s in own)), ', ')}"
+                for budget, own in group_by(samples, _budget_of).items()
+            ]
+            kinds = {frozenset((s.arm.label, _budget_of(s)) for s in own) for own in classes}
+            where = f", as on {samples[0].arm.instances.name}" if len(kinds) > 1 else ""
+            yield f"Unequal budgets{where}: {some_of(listed)}. A lead may come from the budget."
+            return
 
 
 def _budget_of(sample: Sample) -> str:
@@ -122,24 +111,19 @@ def _budget_of(sample: Sample) -> str:
 
 
 def _mixed_versions(results: Results) -> Iterator[str]:
-    """Within a label, and between the labels of one solver. Commands may be different solvers."""
-    for label, samples in group_by(results.samples, lambda sample: sample.arm.label).items():
-        counts = Counter(r.solver_version for sample in samples for r in sample.finished)
-        if len(counts) > 1:
-            listed = [f"{n:,} of {version or 'an unknown one'}" for version, n in counts.items()]
+    def solver_of(sample: Sample) -> str:
+        """Each command may be a different one."""
+        algorithm = sample.arm.setting.algorithm
+        return sample.arm.label if algorithm == "command" else algorithm
+
+    for solver, samples in group_by(results.samples, solver_of).items():
+        used = dict.fromkeys((r.solver_version, s.arm.label) for s in samples for r in s.finished)
+        if len({version for version, _ in used}) > 1:
+            listed = [f"{version or 'an unknown one'} for {label}" for version, label in used]
             yield (
-                f"The runs of {label} mix versions of the solver: {some_of(listed)}. "
-                "Run into a new directory to make them all with one."
+                f"The versions of {solver} differ: {some_of(listed)}. "
+                "Run into a new directory to make all the runs with one."
             )
-    for name, samples in group_by(results.samples, lambda s: s.arm.setting.algorithm).items():
-        by_label = {
-            label: {record.solver_version for sample in own for record in sample.finished} - {None}
-            for label, own in group_by(samples, lambda sample: sample.arm.label).items()
-        }
-        single = {label: found.pop() for label, found in by_label.items() if len(found) == 1}
-        if name != "command" and len(set(single.values())) > 1:
-            listed = [f"{version} for {label}" for label, version in single.items()]
-            yield f"The versions of {name} differ: {some_of(listed)}."
 
 
 def alarms_about(results: Results) -> Iterator[str]:
@@ -173,12 +157,9 @@ def alarms_about(results: Results) -> Iterator[str]:
             "and the costs of runs with a time limit, are not comparable."
         )
     yield from _mixed_versions(results)
-    if len(results.origins) > 1:
-        users: dict[str, set[int]] = {}
-        for sample in results.samples:
-            users.setdefault(sample.arm.instances.key, set()).add(id(sample.store))
-        if all(len(stores) == 1 for stores in users.values()):
-            yield "The experiments share no instance. Give them the same instances and seed."
+    stores = ({id(sample.store) for sample in of_class} for of_class in by_class(results))
+    if len(results.origins) > 1 and all(len(own) == 1 for own in stores):
+        yield "The experiments share no instance. Give them the same instances and seed."
 
 
 def contradictions(results: Results) -> Iterator[str]:
