@@ -90,7 +90,7 @@ def findings(analysis, rename=str):
         for stem in ("instances", "classes", "ranks")
         for row, name in beaten(analysis.tables[stem])
     }
-    leaders = {(on, rename(n)) for on, held in analysis.judged[0].scopes for n in held.leaders}
+    leaders = {(on, rename(n)) for on, _, held in analysis.judged[0].scopes for n in held.leaders}
     return pairs, marked, leaders, {rename(n): own for n, own in standings(analysis).items()}
 
 
@@ -129,7 +129,7 @@ def test_sentences_ranks_daggers_and_the_diagram_agree(lab, seed):
     rows, scopes = analysis.tables["comparisons"].rows, analysis.judged[0].scopes
     marked = beaten(analysis.tables["classes"])
     marked |= {("all instances", name) for _, name in beaten(analysis.tables["ranks"])}
-    for (scope, held), said in zip(scopes, analysis.conclusions, strict=True):
+    for (scope, _, held), said in zip(scopes, analysis.conclusions, strict=True):
         own = [row[2:] for row in rows if row[0] == scope]
         victories = [row for row in own if row[-1].startswith(f"{row[0]} beats {row[1]}")]
         for ahead, behind, _, effect, p, _ in victories:

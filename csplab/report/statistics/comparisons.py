@@ -117,21 +117,16 @@ class Judged(NamedTuple):
     """The contests between the settings by one criterion."""
 
     criterion: Criterion
-    contests: list[tuple[str, Contest]]
-    """The name and the contest of each class that has two settings or more."""
     overall: Contest
     """On all the instances. With one class, it is that class's contest."""
-    renamed: dict[str, Criterion]
-    """What each class calls the criterion. A class without an objective calls it the cost."""
-
-    def by(self, scope: str) -> Criterion:
-        return self.renamed.get(scope, self.criterion)
+    classes: list[tuple[str, Criterion, Contest]]
+    """For each with two settings or more: its name, what it calls the criterion, its contest."""
 
     @property
-    def scopes(self) -> list[tuple[str, Contest]]:
-        is_a_class = any(self.overall is held for _, held in self.contests)
-        is_own = len(self.overall.names) > 1 and not is_a_class
-        return [(_ALL, self.overall), *self.contests] if is_own else self.contests
+    def scopes(self) -> list[tuple[str, Criterion, Contest]]:
+        if len(self.overall.names) < 2 or any(self.overall is held for *_, held in self.classes):
+            return self.classes
+        return [(_ALL, self.criterion, self.overall), *self.classes]
 
 
 def overall_contest(results: Results, criterion: Criterion, judged: list[Judged]) -> Contest:
@@ -147,33 +142,32 @@ def compare_settings(results: Results) -> list[Judged]:
     judged: list[Judged] = []
     for criterion in criteria_of(results):
         overall, contests = overall_contest(results, criterion, judged), []
-        renamed = {}
         for samples in (classes := by_class(results.having(criterion.metric))):
             drawn, is_single = samples[0].arm.instances, has_one_instance(samples)
             held = overall if len(classes) == 1 else Contest(criterion.rivals(samples), is_single)
             if len(held.names) > 1:
-                contests.append((drawn.instance_name(0) if is_single else drawn.name, held))
-                renamed[contests[-1][0]] = criterion.on(samples)
-        judged.append(Judged(criterion, contests, overall, renamed))
+                name = drawn.instance_name(0) if is_single else drawn.name
+                contests.append((name, criterion.on(samples), held))
+        judged.append(Judged(criterion, overall, contests))
     return judged
 
 
 def standings(held: Contest) -> dict[str, tuple[float, int]]:
     """Mean ranks and wins, best first. A setting that shares no run with another has none."""
-    wins, rivaled = held.scores.wins(), held.scores.rivaled()
-    return {n: (float(rank), wins[n]) for n, rank in held.ranks.items() if n in rivaled}
+    wins = held.scores.wins()
+    return {name: (float(rank), wins[name]) for name, rank in held.ranks.items() if name in wins}
 
 
 def conclusions(judged: list[Judged]) -> Iterator[str]:
     for own in judged:
-        criterion, contests, overall, _ = own
+        criterion, overall, contests = own
         lists_classes = 0 < len(contests) <= _MOST_CLASS_SENTENCES
         if len(own.scopes) > len(contests) and (overall.is_tested or not lists_classes):
             yield f"Over {_ALL}: {summed_up(overall, criterion)}"
         if lists_classes:
-            yield from (f"On {name}: {summed_up(held, own.by(name))}" for name, held in contests)
+            yield from (f"On {name}: {summed_up(held, by)}" for name, by, held in contests)
         elif contests:
-            yield tally([held for _, held in contests], criterion)
+            yield tally([held for *_, held in contests], criterion)
 
 
 def pair_table(name: str, judged: list[Judged]) -> Table:
@@ -183,18 +177,19 @@ def pair_table(name: str, judged: list[Judged]) -> Table:
         "A - 1/2 on the n instances. p has Holm's correction for all pairs of settings. One beats "
         f"another if p is below {ALPHA} and it has the better mean rank."
     ]
-    scopes = [(own, scope, held) for own in judged for scope, held in own.scopes]
-    if not all(held.pairs_all for _, _, held in scopes):
+    scopes = [scope for own in judged for scope in own.scopes]
+    if not all(held.pairs_all for *_, held in scopes):
         notes.append(f"Beyond {MOST_PAIRED} settings, each meets only the leaders.")
-    sizes = (comb(len(c.names), 2) if c.pairs_all else len(c.names) for _, _, c in scopes)
+    sizes = (comb(len(c.names), 2) if c.pairs_all else len(c.names) for *_, c in scopes)
     if sum(sizes) > _MOST_PAIRS_LISTED:
-        scopes = [(own, scope, c) for own, scope, c in scopes if c is own.overall or c.is_tested]
+        overall = [own.overall for own in judged]
+        scopes = [(on, by, held) for on, by, held in scopes if held in overall or held.is_tested]
         notes.append("Classes with too few runs or instances to tell are not listed.")
-    rows: list[list[Cell]] = []
-    for own, scope, held in scopes:
-        for c in held.comparisons:
-            said = sentence(held, c, by := own.by(scope))
-            rows.append([scope, str(by), c.ahead, c.behind, c.draws, c.effect, c.p, said])
+    rows: list[list[Cell]] = [
+        [on, str(by), c.ahead, c.behind, c.draws, c.effect, c.p, sentence(held, c, by)]
+        for on, by, held in scopes
+        for c in held.comparisons
+    ]
     columns = [Column(text, is_text=True) for text in ("on", "by", "ahead", "behind")]
     columns += [Column("n"), Column("A", decimals=2), Column("p", digits=2)]
     columns.append(Column("conclusion", is_text=True))
@@ -209,7 +204,7 @@ def has_ranking(held: Contest) -> bool:
 def rank_table(name: str, judged: list[Judged]) -> Table:
     rows: list[list[Cell]] = []
     notes = [RANK_NOTE]
-    for criterion, _, held, _ in judged:
+    for criterion, held, _ in judged:
         if has_ranking(held):
             unbeaten = held.unbeaten
             for setting, (rank, wins) in standings(held).items():

@@ -104,7 +104,7 @@ class Scores:
     def wins(self) -> dict[str, int]:
         """On how many instances each has the best rank. A tie is a win for all who are in it.
 
-        It takes an answer to win, and a rival.
+        It takes an answer to win, and a rival. A setting that has no rival anywhere is left out.
         """
         advantages = np.zeros(self._answered.shape)
         has_rival = np.zeros_like(self._answered)
@@ -116,17 +116,14 @@ class Scores:
                 has_rival[cells] = True
         advantages = np.where(has_rival & self._answered, advantages.round(12), -inf)
         won = (advantages > -inf) & (advantages == advantages.max(axis=0, initial=-inf))
-        return dict(zip(self.names, won.sum(axis=1).tolist(), strict=True))
+        wins = zip(self.names, won.sum(axis=1).tolist(), strict=True)
+        return dict(compress(wins, map(any, has_rival)))
 
     def shared_instances(self) -> int:
         return len(set(self._instance_of_column[self.is_shared].tolist()))
 
     def has_answer(self) -> bool:
         return bool(self._answered.any())
-
-    def rivaled(self) -> set[str]:
-        """The settings that share a run with another."""
-        return set(compress(self.names, self._made[:, self.is_shared].any(axis=1)))
 
     def _alike(self) -> list[list[int]]:
         """The settings that have made the same runs. A finished experiment has one such group."""

@@ -62,18 +62,16 @@ def attempts_of(results: Results) -> list[Attempts]:
             for record, trace in zip(traces.runs, steps, strict=True)
         ]
         reached, cut_off, seconds, effort = map(np.array, zip(*rows, strict=True))
-        spent = _charged(seconds, sample, "seconds"), _charged(effort, sample, "effort")
+        unit = sample.arm.setting.effort
+        spent = _charged(seconds, sample, "seconds"), _charged(effort, sample, unit)
         found.append(Attempts(sample, traces.runs, reached, cut_off, *spent))
     return found
 
 
 def _charged(spent: NDArray[np.float64], sample: Sample, unit: str) -> NDArray[np.float64]:
     """A failed run that left no count is charged as much as the sample's longest run."""
-    if not (unknown := np.isnan(spent)).any():
-        return spent
-    metric = "seconds" if unit == "seconds" else sample.arm.setting.effort
-    totals = (record.measure(metric) for record in sample.made)
-    return np.where(unknown, max((total for total in totals if total < inf), default=0), spent)
+    totals = (record.measure(unit) for record in sample.made)
+    return np.where(spent < inf, spent, max((t for t in totals if t < inf), default=0))
 
 
 def targets_of(results: Results) -> dict[Instance, Target]:
@@ -110,8 +108,7 @@ def _attempt(
         first = trace[np.argmax(trace["cost"] <= target.cost)]
         return True, False, float(first["seconds"]), float(first["effort"])
     proved = target is None and record.stop_reason == StopReason.PROOF
-    effort = record.counters.get(sample.arm.setting.effort, np.nan)
-    seconds = np.nan if record.seconds is None else record.seconds
+    seconds, effort = map(record.measure, ("seconds", sample.arm.setting.effort))
     return proved, is_cut_off(record) and not record.failed, seconds, float(effort)
 
 

@@ -51,7 +51,7 @@ def test_effects_ranks_and_wins_against_every_pair_of_runs(seed):
     assert held.ranks == {
         b: 1 + sum(mean(effects[a, b].values() or [half]) for a in rivals if a != b) for b in rivals
     }
-    wins = dict.fromkeys(rivals, 0)
+    wins = {name: 0 for (name, _), own in effects.items() if own}
     for instance in range(5):
         leads = {}
         for (name, _), own in effects.items():
