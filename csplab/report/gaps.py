@@ -43,10 +43,6 @@ class Reference(NamedTuple):
         return self.least_found if self.best_known is None else self.best_known
 
     @property
-    def is_beaten(self) -> bool:
-        return self.cost != self.base
-
-    @property
     def offset(self) -> int:
         return self.objective.offset if self.objective else 0
 
@@ -57,9 +53,7 @@ class Reference(NamedTuple):
 
     def value(self, cost: _Cost) -> _Cost:
         """In the instance's own units."""
-        if self.objective is None:
-            return cost
-        return Fraction(self.objective.sign * (cost + self.offset), self.objective.scale)
+        return self.objective.exact(cost) if self.objective else cost
 
     def _size(self, cost: _Cost) -> _Cost:
         return max(cost + self.offset, -cost - self.offset)

@@ -26,7 +26,7 @@ class Objective(NamedTuple):
     def sign(self) -> int:
         return 1 if self.sense == "minimize" else -1
 
-    def exact(self, cost: int) -> Fraction:
+    def exact(self, cost: int | Fraction) -> Fraction:
         return Fraction(self.sign * (cost + self.offset), self.scale)
 
     def of(self, cost: int) -> int | float:

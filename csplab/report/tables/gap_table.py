@@ -9,43 +9,34 @@ from csplab.report.tables.layout import Row, figures_of
 from csplab.report.tables.measures import GAP, mean_gap
 from csplab.report.tables.table import Cell, Column, Table
 
+_IN_NO_MEAN = (
+    "those instances are in no mean with others. The primal gap in the summary counts them."
+)
+
 
 def behind(results: Results) -> str:
     return "falls short of" if results.has_objective else "lies above"
 
 
-def _found(results: Results) -> str:
-    return f"{results.best} that any run found"
-
-
-def _undefined(results: Results) -> str:
-    return f"A gap {'from' if results.has_objective else 'above'} 0 is undefined"
-
-
 def describe_best(results: Results) -> str:
     references = [reference for _, reference in _references(results)]
     known = sum(reference.best_known is not None for reference in references)
-    if known == len(references):
-        text = f"An instance's best is its best known {results.noun}."
-    elif known:
-        names = [name for name, own in _references(results) if own.best_known is not None]
-        text = f"The best is the best known {results.noun} on {some_of(names, ', ')}, and else "
-        text += f"{_found(results)}."
-    else:
-        text = f"An instance's best is {_found(results)} on it."
+    found = f"{results.best} that any run found on it"
+    text = f"An instance's best is {found}."
+    if known:
+        otherwise = f" or, if it has none, {found}" if known < len(references) else ""
+        text = f"An instance's best is its best known {results.noun}{otherwise}."
     if unknown := sum(reference.cost is None for reference in references):
         text += f" There is none on {unknown:,} of {len(references):,}, which have no gaps."
     return text
 
 
-def describe_zeros(results: Results) -> list[str]:
+def describe_zeros(results: Results, effect: str = _IN_NO_MEAN) -> list[str]:
     names = [name for name, reference in _references(results) if reference.is_zero]
     if not names:
         return []
-    return [
-        f"The best {results.noun} is 0 on {some_of(names, ', ')}. {_undefined(results)} (n/a), so "
-        "those instances are in no mean with others. The primal gap in the summary counts them."
-    ]
+    undefined = f"A gap {'from' if results.has_objective else 'above'} 0 is undefined (n/a)"
+    return [f"The best {results.noun} is 0 on {some_of(names, ', ')}. {undefined}, so {effect}"]
 
 
 def gap_warnings(results: Results) -> Iterator[str]:
@@ -54,7 +45,7 @@ def gap_warnings(results: Results) -> Iterator[str]:
     if records := [
         f"{own.shown(own.least_found)} on {name}, against {own.shown(own.best_known)}"
         for name, own in references
-        if own.is_beaten
+        if own.cost != own.base
     ]:
         yield (
             f"Runs beat best_known: {some_of(records)}. Their gaps are negative, and primal gaps "
@@ -65,13 +56,10 @@ def gap_warnings(results: Results) -> Iterator[str]:
     if plotted.union(report.compare).intersection([*GAPS, PRIMAL_INTEGRAL]) and any(
         reference.best_known is None for _, reference in references
     ):
-        found = _found(results)
-        yield f"Where an instance has no best_known, gaps are measured from {found} on it."
-    if "gap" in plotted and (zeros := [name for name, own in references if own.is_zero]):
-        yield (
-            f"The best {results.noun} is 0 on {some_of(zeros, ', ')}. {_undefined(results)}, and "
-            "so is any mean with one, so plots lack those points. Plot primal_gap instead."
-        )
+        found = f"{results.best} that any run found on it"
+        yield f"Where an instance has no best_known, gaps are measured from {found}."
+    if "gap" in plotted:
+        yield from describe_zeros(results, "plots lack those points. Plot primal_gap instead.")
 
 
 def _references(results: Results) -> Iterator[tuple[str, Reference]]:
