@@ -193,8 +193,6 @@ _Entry = TypeVar("_Entry", Figure, Claim)
 
 def with_default_metrics(sources: list[Source], arms: list[Arm]) -> list[Source]:
     """A paper prints the objective of a file that has one, and never our cost."""
-    if not any(arm.instances.objective for arm in arms):
-        return sources
 
     def resolved(entry: _Entry, selection: Selection) -> _Entry:
         selected = selection.select(arms, entry.instance)

@@ -1,6 +1,6 @@
 """How long the runs took to reach a fixed cost or objective, from their traces."""
 
-from math import inf, isfinite
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from csplab.model.network.objective import cost_reaching, exact, in_digits
 from csplab.model.outcome import StopReason
-from csplab.model.parameters import spell
 from csplab.report.gaps import Reference, answer_of
 from csplab.report.results import Instance, Results, Sample, by_class, is_cut_off
 from csplab.report.tables.table import Cell, Column, Table
@@ -44,8 +43,6 @@ class Attempts(NamedTuple):
         from scipy.stats import CensoredData, ecdf
 
         spent, reached = self.spent(unit), self.reached
-        if not reached.any():
-            return np.array([spent.max(initial=0)]), np.zeros(1)
         # A run that gave up or failed would never have got there, so it stays at risk.
         times = np.where(reached | self.cut_off, spent, spent.max())
         shares = ecdf(CensoredData(times[reached], right=times[~reached])).cdf
@@ -94,8 +91,6 @@ def targets_of(results: Results) -> dict[Instance, Target]:
 
 
 def _stated(amount: float, reference: Reference) -> Target:
-    if reference.objective is None or not isfinite(amount):
-        return Target(amount, spell(amount))
     return Target(cost_reaching(amount, reference.objective), in_digits(exact(amount)))
 
 
