@@ -20,6 +20,9 @@ class KnownDifference(Parameters):
     classes: Texts = Field(default_factory=list)
     """For a claim with `each`, those on which it is known to differ."""
 
+    def excludes(self, ours: float | None) -> bool:
+        return bool(self.range and ours is not None and not self.range[0] <= ours <= self.range[1])
+
     @model_validator(mode="after")
     def _ascend(self) -> Self:
         if self.range and self.range[0] > self.range[1]:

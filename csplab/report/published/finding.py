@@ -82,25 +82,17 @@ class Finding:
         if self.parts:
             against = {part.subject for part in self.parts if part.verdict == Verdict.DIFFERS}
             return differs and not (known and against <= set(known.classes))
-        if self.verdict == Verdict.SHOWN or self.ours is None or self.follows_from_known:
+        if self.verdict in (Verdict.SHOWN, Verdict.INCONCLUSIVE) or self.follows_from_known:
             return False
         if known is None or known.range is None:
             return differs
-        if differs and self.straddles_zero:
-            return True
-        is_in_range = known.range[0] <= self.ours <= known.range[1]
-        return not is_in_range and self.verdict != Verdict.INCONCLUSIVE
+        return (differs and self.straddles_zero) or known.excludes(self.ours)
 
     @property
     def fails(self) -> bool:
-        if self.verdict == Verdict.UNTESTED:
-            return True
-        if self.verdict != Verdict.INCONCLUSIVE or self.follows_from_known:
-            return self.is_regression
-        known = self.entry.known
-        if known and known.range and self.ours is not None:
-            return not known.range[0] <= self.ours <= known.range[1]
-        return known is None
+        if self.verdict == Verdict.INCONCLUSIVE and not self.follows_from_known:
+            return self.entry.known is None or self.entry.known.excludes(self.ours)
+        return self.verdict == Verdict.UNTESTED or self.is_regression
 
 
 FEWEST_DRAWS = 5

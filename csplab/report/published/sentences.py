@@ -104,6 +104,10 @@ _METHOD = (
     "figure's. For a whole table, ours is how many standard deviations its farthest column lies "
     "above the published one."
 )
+_ON_A_STRADDLING_RANGE = (
+    "This known range would hold a reversed result too, so it excuses no `differs`. Keep it to the "
+    "side that was measured, or remove it if the verdict is `inconclusive`."
+)
 
 
 def check_table(name: str, findings: list[Finding]) -> Table:
@@ -114,7 +118,8 @@ def check_table(name: str, findings: list[Finding]) -> Table:
 
     rows: list[list[Cell]] = []
     for finding in findings:
-        texts = [finding.source.source, *finding.remarks, _advice(finding)]
+        advice = _ON_A_STRADDLING_RANGE if finding.straddles_zero else ""
+        texts = [finding.source.source, *finding.remarks, advice]
         remarks = [values_of(finding), *map(footnote, texts)]
         remarks += [ratio_text(finding), _known(finding), "REGRESSION" * finding.is_regression]
         low, high = finding.interval or (None, None)
@@ -152,18 +157,6 @@ def _known(finding: Finding) -> str:
     if known and known.range:
         return f"known: {show(known.range[0], None)} to {show(known.range[1], None)}"
     return "known" if known or finding.follows_from_known else ""
-
-
-def _advice(finding: Finding) -> str:
-    known = finding.entry.known
-    if finding.straddles_zero:
-        return (
-            "This known range would hold a reversed result too, so it excuses no `differs`. Keep "
-            "it to the side that was measured, or remove it if the verdict is `inconclusive`."
-        )
-    if known and not (known.range or finding.parts) and finding.is_regression:
-        return "Without a range, `known` excuses only `inconclusive`."
-    return ""
 
 
 def _summary(findings: list[Finding]) -> str:
