@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from csplab.config.report_options import GAPS, PRIMAL_INTEGRAL
 from csplab.report.gaps import Reference
 from csplab.report.results import Results, Sample, by_class, coverage, group_by, some_of
 from csplab.report.tables.layout import Row, figures_of
@@ -40,25 +39,17 @@ def describe_zeros(results: Results, effect: str = _IN_NO_MEAN) -> list[str]:
 
 
 def gap_warnings(results: Results) -> Iterator[str]:
-    """A best known cost that is out of date, and what a plot or a test of gaps rests on."""
-    references = list(_references(results))
+    """A best known cost that is out of date, and what a plot of gaps lacks."""
     if records := [
         f"{own.shown(own.least_found)} on {name}, against {own.shown(own.best_known)}"
-        for name, own in references
+        for name, own in _references(results)
         if own.cost != own.base
     ]:
         yield (
             f"Runs beat best_known: {some_of(records)}. Their gaps are negative, and primal gaps "
             f"are measured from the new {results.noun}."
         )
-    report = results.options.report
-    plotted = {plot.y for plot in report.plots}
-    if plotted.union(report.compare).intersection([*GAPS, PRIMAL_INTEGRAL]) and any(
-        reference.best_known is None for _, reference in references
-    ):
-        found = f"{results.best} that any run found on it"
-        yield f"Where an instance has no best_known, gaps are measured from {found}."
-    if "gap" in plotted:
+    if any(plot.y == "gap" for plot in results.options.report.plots):
         yield from describe_zeros(results, "plots lack those points. Plot primal_gap instead.")
 
 
