@@ -127,19 +127,15 @@ def _heading(facets: Facets, keys: list[str]) -> str:
 
 
 def _told_apart(places: list[Place]) -> list[Place]:
-    """Figures with one place take successive rows, which are numbered, as nameless ones are."""
-    numbered = {"", *(place.row for place, count in Counter(places).items() if count > 1)}
-    named = {place.row for place in places}
-    taken: set[Place] = set()
-    apart = []
+    """A figure whose place is taken, or has no name, gets the first numbered row that is free."""
+    taken: dict[Place, None] = {}
     for place in places:
-        free, number = place, 0
-        while place.row in numbered and (free.row in named or free in taken):
+        free, number = place, 1 if place.row else 0
+        while not free.row or free in taken:
             number += 1
             free = place._replace(row=f"{place.row} ({number})" if place.row else str(number))
-        taken.add(free)
-        apart.append(free)
-    return apart
+        taken[free] = None
+    return list(taken)
 
 
 STEM = "published"

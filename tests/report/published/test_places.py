@@ -55,7 +55,7 @@ def grid_of(*entries):
             ["n=30|mean cost", "the worst class|mean cost"],
         ),
         (["", "", "algorithm: b", "algorithm: b"], "", ["1|a", "2|a", "1|b", "2|b"]),
-        (["row: R, column: C", "row: R, column: C"], "", ["R (1)|C", "R (2)|C"]),
+        (["row: R, column: C", "row: R, column: C"], "", ["R|C", "R (2)|C"]),
         (["row: R, column: C, max: 2"], "", ["R|C mean", "R|C max"]),
         (
             ["row: A, instance: x", "row: A, instance: y", "row: B, algorithm: b, instance: x"],
