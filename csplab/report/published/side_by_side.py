@@ -166,15 +166,16 @@ def _tables_of(name: str, results: Results, findings: list[Finding]) -> Iterator
     leading = [own for own in sources if own[0].source.figures] or sources[:1]
     guests = [own for own in sources if not any(own is other for other in leading)]
     for own in leading:
-        table = Table(f"{name}: {own[0].source.source}", [], [], text_width=_TEXT_WIDTH)
-        places: list[Place] = []
-        if own[0].source.figures:
-            table, places = _with_figures(table, own, are_files(results.samples))
+        table, grid = Table("", [], []), Grid([], "", "")
+        if figures := [finding for finding in own if isinstance(finding, JudgedFigure)]:
+            grid = arrange([(figure.entry, figure.statistic) for figure in figures])
+            table = _figure_table(own, grid, are_files(results.samples))
         claims = [_claims(own, "Claims:")]
         claims += [_claims(other, f"Claims of {other[0].source.source}:") for other in guests]
         passages = [*table.passages, *(passage for passage in claims if passage.statements)]
-        listed = _listed([*own, *(finding for other in guests for finding in other)], places)
-        yield replace(table, passages=passages, grids=table.grids | {"csv": [listed]})
+        listed = _listed([*own, *(finding for other in guests for finding in other)], grid.places)
+        title, grids = f"{name}: {own[0].source.source}", table.grids | {"csv": [listed]}
+        yield replace(table, title=title, passages=passages, grids=grids, text_width=_TEXT_WIDTH)
         guests = []
 
 
@@ -189,7 +190,7 @@ def _claims(findings: list[Finding], lead: str) -> Passage:
     return Passage(lead, statements)
 
 
-def _legend(figures: list[JudgedFigure], grid: Grid, on_files: bool) -> str:
+def _legend(figures: list[Finding], grid: Grid, on_files: bool) -> str:
     verdicts = {finding.verdict for finding in figures}
     marks = ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in verdicts)
     subject = f" ({grid.in_common})" if grid.in_common else ""
@@ -199,19 +200,14 @@ def _legend(figures: list[JudgedFigure], grid: Grid, on_files: bool) -> str:
     return f"Marks: {marks}. Ours follows the paper's figure{subject}{how}.{ratios}"
 
 
-def _with_figures(
-    table: Table, findings: list[Finding], on_files: bool
-) -> tuple[Table, list[Place]]:
-    figures = [finding for finding in findings if isinstance(finding, JudgedFigure)]
-    grid = arrange([(figure.entry, figure.statistic) for figure in figures])
+def _figure_table(findings: list[Finding], grid: Grid, on_files: bool) -> Table:
+    figures = _of_kind(findings, Figure)
     corner = "instance" if on_files and grid.corner == _CLASS else grid.corner
     references, footnotes = _footnotes(figures)
     apart = _in_columns(dict(zip(grid.places, figures, strict=True)), references, corner)
     passages = [Passage(_legend(figures, grid, on_files), [_overall(findings), *footnotes])]
     parts = in_parts(apart, _MOST_PAIRS_IN_MARKDOWN, lambda part: len(part.columns) // 3)
-    grids = {"markdown": list(map(_for_markdown, parts))}
-    table = replace(table, columns=apart.columns, rows=apart.rows, passages=passages, grids=grids)
-    return table, grid.places
+    return replace(apart, passages=passages, grids={"markdown": list(map(_for_markdown, parts))})
 
 
 def _overall(findings: list[Finding]) -> Statement:
@@ -222,7 +218,7 @@ def _overall(findings: list[Finding]) -> Statement:
     return Statement(counts, explanation=findings[0].source.note)
 
 
-def _footnotes(figures: list[JudgedFigure]) -> tuple[list[str], list[Statement]]:
+def _footnotes(figures: list[Finding]) -> tuple[list[str], list[Statement]]:
     """Each figure's references, and their notes. A remark on all the figures needs no number."""
     remarks = list(map(remarks_on, figures))
     uses = Counter(text for own in remarks for text in own)
