@@ -4,6 +4,7 @@ import logging
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
+from textwrap import shorten
 
 from csplab.config.diagnostics import Diagnostics
 from csplab.formats.cost_list import CostRow, read_cost_rows
@@ -15,8 +16,6 @@ from csplab.system.errors import InputError, quoted
 from csplab.system.folders import data_folder
 
 _log = logging.getLogger(__name__)
-
-_MOST_LISTED = 5
 
 
 def find_cost_file(name: str, beside: Path, need: str = "best_known should be a number or") -> Path:
@@ -90,11 +89,9 @@ class BestKnownFile(InstanceRows):
         return cost
 
     def warn_of_lacking(self) -> None:
-        if names := list(self._lacking):
-            if len(names) > _MOST_LISTED:
-                names[_MOST_LISTED:] = [f"and {len(names) - _MOST_LISTED:,} more"]
+        if names := shorten(", ".join(self._lacking), 300, placeholder=" and others"):
             _log.warning(
-                f"{self.path} has no cost for {', '.join(names)}. There, gaps are measured from "
+                f"{self.path} has no cost for {names}. There, gaps are measured from "
                 "the least cost that any run finds, and `target: best_known` stops no run."
             )
 
