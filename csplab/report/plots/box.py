@@ -4,22 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 
 from csplab.config.report_options import Plot
 from csplab.report.draws import draws_of
 from csplab.report.plots.axes import plain_numbers
-from csplab.report.plots.canvas import (
-    Chart,
-    Styles,
-    font_size,
-    limited,
-    panel_size,
-    short,
-    shortened,
-    width_of,
-)
+from csplab.report.plots.canvas import Chart, Styles, limited, short, shortened, size_of, width_of
 from csplab.report.plots.wording import (
     axis_label,
     in_prose,
@@ -66,33 +57,20 @@ def box_chart(results: Results, plot: Plot) -> Chart | None:
 
 
 def _draw(scale: str, axes: Axes, boxes: Mapping[str, Box], styles: Styles) -> None:
-    font, labels = font_size(), []
+    every = [value for box in boxes.values() for value in box.values]
+    if scale == "log":  # It is linear below the least value, so that 0 has a place.
+        axes.set_xscale("symlog", linthresh=min((abs(v) for v in every if v), default=1))
+    room, labels = size_of(axes)[0] - _LEAST_AXIS_INCHES, []
     for row, (name, (values, remark)) in enumerate(boxes.items()):
-        room = panel_size(axes)[0] - _LEAST_AXIS_INCHES - width_of(remark, font)
-        labels.append(shortened(name, room, font) + remark)
-        color = styles[name].color
-        line = {"color": color, "linewidth": 0.1 * font}
+        labels.append(shortened(name, room - width_of(remark)) + remark)
         if values:
-            axes.boxplot(
-                [values],
-                positions=[row],
-                widths=0.6,
-                whis=(0, 100),
-                orientation="horizontal",
-                patch_artist=True,
-                manage_ticks=False,
-                showfliers=False,
-                boxprops={"facecolor": to_rgba(color, 0.3), "edgecolor": color},
-                medianprops={"color": "black", "linewidth": 0.15 * font},
-                whiskerprops=line,
-                capprops=line,
-            )
+            least, lower, median, upper, most = np.percentile(values, [0, 25, 50, 75, 100])
+            color, sides = styles[name].color, (row - 0.3, row + 0.3)
+            axes.plot([least, lower, np.nan, upper, most], [row] * 5, "|-", color=color, lw=1)
+            axes.fill_between([lower, upper], *sides, facecolor=(color, 0.3), edgecolor=color)
+            axes.plot([median, median], sides, color="black", solid_capstyle="butt")
     axes.set_yticks(range(len(labels)), labels)
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.grid(False, axis="y")
-    every = [value for box in boxes.values() for value in box.values]
-    if scale == "log" and every and min(every) > 0:
-        axes.set_xscale("log")
-    elif scale == "log":
-        axes.set_xscale("symlog", linthresh=min((abs(v) for v in every if v), default=1))
-    plain_numbers(axes.xaxis, whole=all(value % 1 == 0 for value in every))
+    is_whole = all(value % 1 == 0 for value in every)
+    plain_numbers(axes.xaxis, is_whole, taken=max(map(width_of, labels)))

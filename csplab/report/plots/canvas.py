@@ -89,19 +89,22 @@ def _shades(color: Any, count: int) -> list[Any]:
     return [tuple(rgb + step * (1 - rgb if step > 0 else rgb)) for step in steps]
 
 
-POINTS_PER_INCH = 72
-
 _LONGEST_NAME = 60
 _HINTING = 1.04  # Letters that are fitted to pixels can come out a little wider.
 
 
 def font_size() -> float:
-    """The font size of the figure that is being drawn."""
+    """In points, that of the figure that is being drawn."""
     return float(mpl.rcParams["font.size"])
 
 
-def width_of(line: str, font: float) -> float:
-    return _HINTING * font * sum(map(_letter_width, line)) / POINTS_PER_INCH
+def em() -> float:
+    """The font size in inches, as all other sizes are."""
+    return font_size() / 72
+
+
+def width_of(line: str) -> float:
+    return _HINTING * em() * sum(map(_letter_width, line))
 
 
 @lru_cache(maxsize=4096)
@@ -124,29 +127,26 @@ def short(name: str, most: int = _LONGEST_NAME) -> str:
     return f"{name[:head]}…{name[head + 1 - most :]}"
 
 
-def shortened(name: str, room: float, font: float) -> str:
-    cuts = [short(name, most) for most in range(_LONGEST_NAME, 4, -1)]
-    return next((cut for cut in cuts if width_of(cut, font) <= room), cuts[-1])
+def shortened(name: str, room: float) -> str:
+    cuts = (short(name, most) for most in range(_LONGEST_NAME, 5, -1))
+    return next((cut for cut in cuts if width_of(cut) <= room), short(name, 5))
 
 
-def wrapped(text: str, room: float, font: float) -> list[str]:
+def wrapped(text: str, room: float) -> list[str]:
     lines = []
     for paragraph in map(one_line, text.splitlines()):
-        letters = max(1, int(1.15 * len(paragraph) * room / max(room, width_of(paragraph, font))))
+        letters = max(1, int(1.15 * len(paragraph) * room / max(room, width_of(paragraph))))
         for most in range(letters, 0, -1):
             broken = textwrap.wrap(paragraph, most, break_on_hyphens=False)
-            if all(width_of(line, font) <= room for line in broken):
+            if all(width_of(line) <= room for line in broken):
                 break
         lines += broken
     return lines
 
 
-def panel_size(axes: Axes) -> tuple[float, float]:
-    """The width and the height of its share of the figure."""
-    figure, grid = axes.get_figure(root=True), axes.get_gridspec()
-    assert figure is not None
-    assert grid is not None
-    return figure.get_figwidth() / grid.ncols, figure.get_figheight() / grid.nrows
+def size_of(axes: Axes) -> list[float]:
+    """Its width and height. Until it is laid out, that includes the room for its labels."""
+    return [pixels / axes.figure.dpi for pixels in axes.bbox.size]
 
 
 T = TypeVar("T")
@@ -166,6 +166,8 @@ _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.titlesize": "medium",
     "grid.alpha": 0.3,
+    "xtick.labelsize": "medium",
+    "ytick.labelsize": "medium",
 }
 
 
@@ -176,7 +178,7 @@ class Counts(NamedTuple):
 
 class Chart(NamedTuple):
     title: str
-    """What it shows, and on further lines how that was computed."""
+    """What it shows, and on a second line how that was computed, which goes with the notes."""
     x_label: str
     y_label: str
     panels: Mapping[str, Mapping[str, Any]]
@@ -206,11 +208,10 @@ def limited(
     if len(panels) > 4 * MOST_PANELS:
         most_panels = min(most_panels, _PANELS_OF_MANY)
     first = dict(islice(panels.items(), most_panels))
-    names = names_in(first)
-    kept = names[:most_curves]
+    kept = names_in(first)[:most_curves]
     shown = {title: {n: curves[n] for n in kept if n in curves} for title, curves in first.items()}
     shown = {title: curves for title, curves in shown.items() if curves}
-    return shown, Counts(len(panels), len(names))
+    return shown, Counts(len(panels), len(names_in(panels)))
 
 
 def save(draw: Callable[[], Figure], paths: list[Path]) -> list[Path]:
@@ -221,5 +222,4 @@ def save(draw: Callable[[], Figure], paths: list[Path]) -> list[Path]:
         for path in paths:
             date = "CreationDate" if path.suffix.lower() == ".pdf" else "Date"
             figure.savefig(path, metadata={date: None})
-            figure.set_layout_engine(None)  # The first layout holds, and it is the slow part.
     return paths

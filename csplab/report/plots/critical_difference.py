@@ -19,9 +19,9 @@ from csplab.report.plots.canvas import (
     Styles,
     font_size,
     limited,
-    panel_size,
-    short,
     shortened,
+    size_of,
+    width_of,
 )
 from csplab.report.plots.wording import axis_label, in_prose
 from csplab.report.statistics.comparisons import has_ranking, overall_contest, standings
@@ -60,7 +60,7 @@ def critical_difference_chart(analysis: Analysis, metric: str, chosen: Set[str])
     quantity = in_prose(axis_label(metric, analysis.results))
     instances = held.scores.shared_instances()
     title = f"Mean rank by {quantity} over {instances:,} instances\n1 is best, and {key}."
-    width = 5 + 0.16 * max(len(short(name)) for name in ranks)
+    width = 5 + min(10, 0.16 * max(map(len, ranks)))
     size = width, 1.2 + 0.25 * ceil(len(ranks) / 2) + 0.12 * len(joins)
     return Chart(title, "", "", shown, partial(_draw, len(held.names), joins), whole, size)
 
@@ -112,13 +112,14 @@ def _draw(
         # Where ranks are close, only the color of its dot shows at which setting a line ends.
         fills = [colors[name] for name in names]
         axes.scatter(x, depth, 0.4 * font**2, fills, edgecolors="k", linewidths=0.6, zorder=4)
+    room = min((size_of(axes)[0] - _LEAST_INCHES) / 2, max(map(width_of, ranks)))  # For a name.
     for place, (name, rank) in enumerate(ranks.items()):
         on_left = place < half
         depth_of_name = top + (place if on_left else len(ranks) - 1 - place)
         edge = 1 if on_left else last
         depths = [0, depth_of_name, depth_of_name]
         axes.plot([rank, rank, edge], depths, color=colors[name], linewidth=0.15 * font)
-        shown = shortened(name, (panel_size(axes)[0] - _LEAST_INCHES) / 2, font)
+        shown = shortened(name, room)
         axes.annotate(
             f"{shown}  {rank:.2f}" if on_left else f"{rank:.2f}  {shown}",
             (edge, depth_of_name),
@@ -129,7 +130,7 @@ def _draw(
         )
     axes.set(xlim=(1 - last / 100, last * 1.01), ylim=(top + half - 0.5, 0), yticks=[])
     axes.xaxis.tick_top()
-    plain_numbers(axes.xaxis, whole=True)
+    plain_numbers(axes.xaxis, whole=True, taken=2 * (room + width_of("  00.00 ")))
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
     axes.grid(False)

@@ -1,10 +1,11 @@
-"""Lays a chart out: its title on top, then the panels, the legend and the notes."""
+"""Lays a chart out: its title on top, then the panels, the legend and a caption."""
 
-from collections.abc import Mapping
+from functools import partial
 from math import ceil
 from typing import NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -13,20 +14,22 @@ from matplotlib.lines import Line2D
 from csplab.config.report_options import Appearance
 from csplab.report.plots.axes import pen, plain_numbers
 from csplab.report.plots.canvas import (
-    POINTS_PER_INCH,
     UNNAMED,
     Chart,
     Counts,
     Styles,
+    em,
+    font_size,
     limited,
     names_in,
     short,
     shortened,
+    size_of,
     width_of,
     wrapped,
 )
 
-_MARGIN = 0.04  # In inches, as all sizes are. Those of fonts are in points.
+_MARGIN = 0.04
 _SMALLEST_PANEL = 1.55, 1.15
 _PRINT_DPI = 300
 _MOST_PIXELS = 3600  # Along one side.
@@ -40,152 +43,132 @@ _KEY, _KEY_GAP, _COLUMN_GAP = 3.0, 0.4, 1.0
 class _Frame(NamedTuple):
     """All that goes into the picture, with its text broken into lines."""
 
-    panels: dict[str, dict[str, object]]
-    columns: int
-    width: float
-    font: float
     heading: list[str]
-    method: list[str]
+    panels: dict[str, dict[str, object]]
     legend: dict[str, str]
     """Each curve's name, and that name as it is shown."""
     legend_columns: int
-    notes: list[str]
+    caption: list[str]
+    columns: int = 1
 
     @property
     def rows(self) -> int:
         return ceil(len(self.panels) / self.columns)
 
-    def height_of(self, lines: float, spacing: float = _LINE * _SMALL_PRINT) -> float:
-        return lines * spacing * self.font / POINTS_PER_INCH
-
     @property
     def above(self) -> float:
-        title = self.height_of(len(self.heading), _LINE) + self.height_of(len(self.method))
-        return title + _MARGIN + self.height_of(0.4) if title else 0
+        return 2 * _MARGIN + em() * _LINE * len(self.heading) if self.heading else 0
 
     @property
     def below(self) -> float:
-        legend = self.height_of(ceil(len(self.legend) / self.legend_columns), _LEGEND_ROW)
-        return _MARGIN + legend + self.height_of(len(self.notes))
+        legend = _LEGEND_ROW * ceil(len(self.legend) / self.legend_columns)
+        return _MARGIN + em() * (legend + _SMALL_PRINT * _LINE * len(self.caption))
 
 
 def draw_chart(chart: Chart, styles: Styles, appearance: Appearance) -> Figure:
-    if appearance.size:
-        frame, height = _fitted(chart, appearance, *appearance.size), appearance.size[1]
-    else:
-        frame, height = _roomy(chart, appearance)
-    styles = {name: styles.get(name, UNNAMED) for name in names_in(frame.panels)} | {**chart.keys}
-    with mpl.rc_context({"font.size": frame.font}):
-        dpi = min(_PRINT_DPI, _MOST_PIXELS // max(appearance.size)) if appearance.size else None
-        figure = Figure((frame.width, height), dpi)
-        rect = 0, frame.below / height, 1, 1 - (frame.above + frame.below) / height
-        figure.set_layout_engine(engine := ConstrainedLayoutEngine(rect=rect))
+    font, dpi = 10, None
+    if size := appearance.size:
+        font = 7 if size[0] < 5 or size[1] < 3 else 8
+        dpi = min(_PRINT_DPI, _MOST_PIXELS // max(size))
+    styles = {name: styles.get(name, UNNAMED) for name in names_in(chart.panels)} | {**chart.keys}
+    with mpl.rc_context({"font.size": font}):
+        frame, size = (
+            (_fitted(chart, appearance, *size), size) if size else _roomy(chart, appearance)
+        )
+        figure = Figure(size, dpi)
+        bottom, top = frame.below / size[1], 1 - frame.above / size[1]
+        figure.subplots_adjust(0, bottom, 1, top, wspace=0, hspace=0)
+        figure.set_layout_engine(
+            engine := ConstrainedLayoutEngine(rect=(0, bottom, 1, top - bottom))
+        )
         panels = _add_panels(figure, chart, frame, styles)
         engine.execute(figure)
-        if [axes for axes in panels if _wrap_labels(axes, frame)]:
+        if [axes for axes in panels if _wrap_labels(axes)]:
             engine.execute(figure)
-        figure.set_layout_engine(None)
+        figure.set_layout_engine(None)  # This layout holds for every file, and it is the slow part.
         _add_text(figure, frame, styles)
     return figure
 
 
-def _roomy(chart: Chart, appearance: Appearance) -> tuple[_Frame, float]:
-    """As large as its contents need. Returns the height too."""
+def _roomy(chart: Chart, appearance: Appearance) -> tuple[_Frame, tuple[float, float]]:
+    """With the size that its contents need."""
     count = len(chart.panels)
     columns = count if count <= 3 else min(4, ceil(count**0.5))
     width, height = chart.panel_size or ((7.2, 4.0) if count == 1 else (3.8, 2.9))
-    frame = _frame(chart, appearance, Counts(), max(6, width * columns), 10)
-    frame = frame._replace(columns=columns)
-    return frame, frame.above + frame.rows * height + frame.below
+    width = max(6, width * columns)
+    frame = _frame(chart, appearance, Counts(), width)._replace(columns=columns)
+    return frame, (width, frame.above + frame.rows * height + frame.below)
 
 
 def _fitted(chart: Chart, appearance: Appearance, width: float, height: float) -> _Frame:
     """Text never shrinks to fit. Panels give way first, then the method, and then curves."""
-    font = 7 if width < 5 or height < 3 else 8
-    least_width = _SMALLEST_PANEL[0] * (2 if chart.panel_size else 1)
-    most_columns = max(1, int(width / least_width))
 
-    def has_room(frame: _Frame) -> bool:
-        needed = _SMALLEST_PANEL[1]
-        if chart.panel_size:  # Each curve has a row.
+    def scale_of(frame: _Frame) -> float:
+        """How large its panels are, as a multiple of the smallest that can be read."""
+        least_width, least_height = _SMALLEST_PANEL
+        if chart.panel_size:  # Each curve has a row, with its name.
             rows = max(map(len, frame.panels.values()))
-            needed = max(needed, 0.55 + frame.height_of(rows, _LINE))
-        return frame.above + frame.rows * needed + frame.below <= height
+            least_width, least_height = (
+                2 * least_width,
+                max(least_height, 0.55 + em() * _LINE * rows),
+            )
+        across = width / frame.columns / min(width, least_width)
+        return min(across, (height - frame.above - frame.below) / frame.rows / least_height)
 
-    for count in range(len(chart.panels), 0, -1):
-        frame = _frame(chart, appearance, Counts(count), width, font)
-        squarest = max(1, round((count * width / height / 1.3) ** 0.5))
-        for columns in range(min(squarest, most_columns, count), min(most_columns, count) + 1):
-            if has_room(candidate := frame._replace(columns=columns)):
-                return candidate
-    for count in range(len(names_in(frame.panels)), 0, -1):
-        frame = _frame(chart, appearance, Counts(1, count), width, font)
-        if has_room(frame := frame._replace(method=[])):
+    terse = chart._replace(title=chart.title.partition("\n")[0])
+    attempts = [(chart, Counts(count)) for count in range(len(chart.panels), 0, -1)]
+    attempts += [(terse, Counts(1, count)) for count in range(len(names_in(chart.panels)), 0, -1)]
+    for own, most in attempts:
+        frame = _frame(own, appearance, most, width)
+        frame = max((frame._replace(columns=n + 1) for n in range(most.panels)), key=scale_of)
+        if scale_of(frame) >= 1:
             return frame
     # Even one curve is cramped, so the text is cut to a line at each end.
-    return frame._replace(heading=_first_line(frame.heading), notes=_first_line(frame.notes))
+    return frame._replace(heading=_first_line(frame.heading), caption=_first_line(frame.caption))
 
 
 def _first_line(lines: list[str]) -> list[str]:
     return lines if len(lines) <= 1 else [f"{lines[0][:-2]}…"]
 
 
-def _frame(chart: Chart, look: Appearance, most: Counts, width: float, font: float) -> _Frame:
+def _frame(chart: Chart, look: Appearance, most: Counts, width: float) -> _Frame:
     panels = limited(chart.panels, *most)[0]
-    room, letter = width - 2 * _MARGIN, font / POINTS_PER_INCH
+    names, room = names_in(panels), width - 2 * _MARGIN
     heading, _, method = chart.title.partition("\n")
     if isinstance(look.title, str) or look.title is False:
         heading, method = look.title or "", ""
 
-    names = names_in(panels)
-    key = (_KEY + _KEY_GAP) * letter
-    listed = chart.keys if chart.panel_size else names
-    legend = {name: shortened(name, room - key, font) for name in listed if name}
-    widths = [key + width_of(label, font) + _COLUMN_GAP * letter for label in legend.values()]
-
-    cuts = [f"{len(panels)} of {chart.whole.panels:,} panels"] * (len(panels) < chart.whole.panels)
-    if len(names) < min(chart.whole.curves, _curves_on(panels, chart)):
-        cuts.append(f"{len(names)} of {chart.whole.curves:,} settings")
+    counts = zip((len(panels), len(names)), chart.whole, ("panels", "settings"), strict=True)
+    cuts = [f"{shown} of {whole:,} {noun}" for shown, whole, noun in counts if shown < whole]
     notes = [f"There is room for only {' and '.join(cuts)}."] if cuts else []
+    caption = wrapped(" ".join([method, *notes, *chart.notes]), room / _SMALL_PRINT)
+
+    key, gap = (_KEY + _KEY_GAP) * em(), _COLUMN_GAP * em()
+    listed = chart.keys if chart.panel_size else names
+    legend = {name: shortened(name, room - key) for name in listed if name}
+    widths = [key + width_of(label) + gap for label in legend.values()]
     return _Frame(
-        panels,
-        1,
-        width,
-        font,
-        wrapped(heading, room, font),
-        wrapped(method, room, _SMALL_PRINT * font),
-        legend,
-        _legend_columns(widths, room + _COLUMN_GAP * letter),
-        wrapped(" ".join([*notes, *chart.notes]), room, _SMALL_PRINT * font),
+        wrapped(heading, room), panels, legend, _legend_columns(widths, room + gap), caption
     )
 
 
-def _curves_on(panels: Mapping[str, object], chart: Chart) -> int:
-    """How many curves these panels had before any was cut."""
-    if len(names_in(chart.panels)) < chart.whole.curves:
-        return chart.whole.curves
-    return len(names_in({title: chart.panels[title] for title in panels}))
-
-
 def _legend_columns(widths: list[float], room: float) -> int:
-    """Enough for the fewest rows. Matplotlib fills the columns in order, the longer ones first."""
+    """Enough for the fewest rows. Matplotlib fills them as `array_split` does."""
     for rows in range(1, len(widths)):
         columns = ceil(len(widths) / rows)
-        size, longer = divmod(len(widths), columns)
-        starts = [column * size + min(column, longer) for column in range(columns + 1)]
-        if sum(max(widths[starts[c] : starts[c + 1]]) for c in range(columns)) <= room:
+        if sum(map(max, np.array_split(widths, columns))) <= room:
             return columns
     return 1
 
 
 def _add_panels(figure: Figure, chart: Chart, frame: _Frame, styles: Styles) -> list[Axes]:
-    grid, panels = figure.add_gridspec(frame.rows, frame.columns), []
+    grid, panels, font = figure.add_gridspec(frame.rows, frame.columns), [], font_size()
     for index, (title, curves) in enumerate(frame.panels.items()):
         axes = figure.add_subplot(grid[index])
-        axes.tick_params(labelsize=frame.font, length=0.3 * frame.font, pad=0.25 * frame.font)
-        axes.set_title(short(title), pad=0.4 * frame.font, y=1)  # Finding y takes long.
+        axes.tick_params(length=0.3 * font, pad=0.25 * font)
+        axes.set_title(short(title), pad=0.4 * font, y=1)  # Finding y takes long.
         is_lowest = index >= len(frame.panels) - frame.columns
-        axes.set_xlabel(chart.x_label if is_lowest else "", labelpad=0.3 * frame.font)
+        axes.set_xlabel(chart.x_label if is_lowest else "", labelpad=0.3 * font)
         axes.set_ylabel(chart.y_label if index % frame.columns == 0 else "")
         chart.draw(axes, curves, styles)
         for axis in (axes.xaxis, axes.yaxis):
@@ -195,31 +178,23 @@ def _add_panels(figure: Figure, chart: Chart, frame: _Frame, styles: Styles) -> 
     return panels
 
 
-def _wrap_labels(axes: Axes, frame: _Frame) -> bool:
+def _wrap_labels(axes: Axes) -> bool:
     """Breaks those that are longer than their side of the panel. Returns whether any was."""
-    width, height = (pixels / axes.figure.dpi for pixels in axes.bbox.size)
+    width, height = size_of(axes)
     changed = False
     for label, room in ((axes.title, width), (axes.xaxis.label, width), (axes.yaxis.label, height)):
-        if width_of(text := label.get_text(), frame.font) > room:
-            first, *rest = wrapped(text, room, frame.font)
-            label.set_text(f"{first}\n{shortened(' '.join(rest), room, frame.font)}".strip())
+        if width_of(text := label.get_text()) > room:
+            first, *rest = wrapped(text, room)
+            label.set_text(f"{first}\n{shortened(' '.join(rest), room)}".strip())
             changed = True
     return changed
 
 
 def _add_text(figure: Figure, frame: _Frame, styles: Styles) -> None:
-    height, small = figure.get_figheight(), _SMALL_PRINT * frame.font
-
-    def write(lines: list[str], top: float, font: float, color: str) -> float:
-        """Returns where the next line would start."""
-        for line in lines:
-            baseline = (top - font / POINTS_PER_INCH * 0.9) / height
-            figure.text(0.5, baseline, line, size=font, color=color, ha="center", va="baseline")
-            top -= _LINE * font / POINTS_PER_INCH
-        return top
-
-    write(frame.method, write(frame.heading, height - _MARGIN, frame.font, "black"), small, "0.25")
-    write(frame.notes, frame.height_of(len(frame.notes)) + _MARGIN / 2, small, "0.25")
+    height, small = figure.get_figheight(), _SMALL_PRINT * font_size()
+    write = partial(figure.text, 0.5, ha="center", linespacing=_LINE)
+    write(1 - _MARGIN / height, "\n".join(frame.heading), va="top")
+    write(_MARGIN / 2 / height, "\n".join(frame.caption), va="bottom", size=small, color="0.25")
     if frame.legend:
         figure.legend(
             [Line2D([], [], **pen(styles[name])) for name in frame.legend],

@@ -97,7 +97,6 @@ def _draw(
     axes.set_box_aspect(1)
     axes.grid(False)
     axes.locator_params(nbins=5 if font_size() >= 10 else 3)
-    axes.tick_params(labelsize=font_size())
     axes.set_xlabel(one_line(problem.variables[0].name))
     if len(problem.variables) > 1:
         axes.set_ylabel(one_line(problem.variables[1].name))

@@ -56,10 +56,7 @@ def _draw(scale: str, axes: Axes, curves: Mapping[str, NDArray[np.float64]], _: 
     least = finite[finite > 0].min(initial=inf)
     if finite.min() >= 0 and least < inf and (scale == "log" or finite.max() > _WIDE * least):
         for set_scale in (axes.set_xscale, axes.set_yscale):
-            if finite.min() > 0:
-                set_scale("log")
-            else:
-                set_scale("symlog", linthresh=least)
+            set_scale("symlog", linthresh=least)  # So that 0 has a place.
     on_axis = axes.xaxis.get_transform()
     low, high = on_axis.transform(np.array([finite.min(), finite.max()]))
     margin = 0.06 * (high - low or 1)
@@ -71,3 +68,4 @@ def _draw(scale: str, axes: Axes, curves: Mapping[str, NDArray[np.float64]], _: 
             draw_line(border, color="0.5", linestyle="--", linewidth=0.08 * font_size())
     axes.plot(*points.clip(below, above), "o", markersize=0.5 * font_size(), alpha=0.7, mew=0)
     axes.set(xlim=(start, end), ylim=(start, end), box_aspect=1)
+    axes.apply_aspect()  # Ticks are chosen for the square.

@@ -22,14 +22,14 @@ from csplab.report.plots.axes import (
     short_number,
 )
 from csplab.report.plots.canvas import (
-    POINTS_PER_INCH,
     Chart,
     Style,
     Styles,
     curve_name,
+    em,
     font_size,
     limited,
-    panel_size,
+    size_of,
     width_of,
 )
 from csplab.report.plots.selection import grid_panels, is_number, panel_of, position_of
@@ -154,18 +154,18 @@ def _draw(
     curves: Mapping[str, Curve],
     styles: Styles,
 ) -> None:
-    if names is None:
-        axes.set_xscale(plot.scale)
-        values = sorted({x for curve in curves.values() for x in curve.x.tolist()})
-        plain_numbers(axes.xaxis, whole=all(x % 1 == 0 for x in values), at=values)
-    else:
-        named_ticks(axes.xaxis, list(map(spell, names)))
-        axes.set_xlim(-0.5, len(names) - 0.5)
+    axes.set_xscale(plot.scale if names is None else "linear")
     apart = font_size() * min(0.45, 3.2 / len(curves)) if spread == "bars" else 0
     for index, (name, curve) in enumerate(curves.items()):
         shift = apart * (index - (len(curves) - 1) / 2)
         _draw_curve(axes, curve, styles[name], spread, shift, joined=names is None)
     axes.autoscale_view()
+    if names is None:
+        values = sorted({x for curve in curves.values() for x in curve.x.tolist()})
+        plain_numbers(axes.xaxis, whole=all(x % 1 == 0 for x in values), at=values)
+    else:
+        named_ticks(axes.xaxis, list(map(spell, names)))
+        axes.set_xlim(-0.5, len(names) - 0.5)
 
 
 def _draw_curve(
@@ -225,9 +225,7 @@ def _grid(samples: list[Sample], names: tuple[str, str], metric: str) -> Grid:
 def _draw_heat_map(label: str, axes: Axes, grids: Mapping[str, Grid], _: Styles) -> None:
     columns, rows, means = grids[""]
     image = axes.imshow(means, cmap="viridis", origin="lower", aspect="auto", interpolation="none")
-    bar = axes.figure.colorbar(image, ax=axes, label=label)
-    bar.ax.tick_params(labelsize=font_size())
-    plain_numbers(bar.ax.yaxis)
+    plain_numbers(axes.figure.colorbar(image, ax=axes, label=label).ax.yaxis)
     named_ticks(axes.xaxis, list(map(spell, columns)))
     named_ticks(axes.yaxis, list(map(spell, rows)))
     axes.grid(False)
@@ -237,9 +235,9 @@ def _draw_heat_map(label: str, axes: Axes, grids: Mapping[str, Grid], _: Styles)
         for cell, mean in np.ndenumerate(means)
         if np.isfinite(mean)
     }
-    font, (width, height) = 0.9 * font_size(), panel_size(axes)
-    is_wide = max(width_of(text, font) for text in numbers.values()) < 0.58 * width / len(columns)
-    if is_wide and font / POINTS_PER_INCH < 0.4 * height / len(rows):
+    font, (width, height) = 0.9 * font_size(), size_of(axes)
+    is_wide = max(map(width_of, numbers.values())) < 0.75 * width / len(columns)
+    if is_wide and em() < 0.5 * height / len(rows):
         middle = 0.45 * np.nanmin(means) + 0.55 * np.nanmax(means)
         for (row, column), text in numbers.items():
             color = "white" if means[row, column] <= middle else "black"
