@@ -28,7 +28,7 @@ PRIMAL_INTEGRAL = "primal_integral"
 SUMMARIES = ("best", "mean", "median", "worst", "sd")
 """Of the runs' costs. They can be columns of the main table, as any metric can."""
 
-_AGAINST_EFFORT = ("convergence", "time-to-target", "cactus", "profile", "ecdf")
+AGAINST_EFFORT = ("convergence", "time-to-target", "cactus", "profile", "ecdf")
 
 _TableName = Literal[
     "instances",
@@ -126,7 +126,7 @@ class Plot(Appearance):
 def _axes_of(kind: str) -> tuple[list[str], list[str]]:
     """Those that a kind of plot needs, and those that it may have."""
     needed = {"convergence": ["x"], "sweep": ["x"], "heat-map": ["x", "by"]}.get(kind, [])
-    return needed, ["x"] if kind in _AGAINST_EFFORT else needed
+    return needed, ["x"] if kind in AGAINST_EFFORT else needed
 
 
 class ReportOptions(Parameters):
@@ -176,7 +176,7 @@ def verify_report(options: ReportOptions, arms: list[Arm], diagnostics: Diagnost
             diagnostics.unknown((*location, "instances"), "class or file", name, classes)
         if plot.kind == "scatter":
             _verify_sides(plot, options, arms, (*location, "settings"), diagnostics)
-        if plot.kind in _AGAINST_EFFORT:
+        if plot.kind in AGAINST_EFFORT:
             axes = {"seconds", *(arm.setting.effort for arm in arms)}
             metrics = ["cost", "primal_gap"] if plot.kind == "convergence" else ["cost"]
             if any(arm.instances.may_have_objective for arm in arms):

@@ -61,7 +61,7 @@ def draw_line(axes: Axes, line: Line, style: Style, mark_all: bool = False, **mo
 _SUFFIXES = ((1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MOST_TICKS = 9
 _LONGEST_GIVEN = 5
-_LABELS = 6.5  # About how much of a panel's width or height they take, in ems.
+_LABELS = 6.5, 4.5  # About how much of a panel's width and height they take, in ems.
 
 
 def plain_numbers(
@@ -73,7 +73,8 @@ def plain_numbers(
     numbers that have. Names beside the axis have `taken` so many inches of its length.
     """
     is_horizontal, scale = axis is axis.axes.xaxis, axis.get_transform()
-    length = size_of(axis.axes)[0 if is_horizontal else 1] - max(taken, _LABELS * em())
+    side = 0 if is_horizontal else 1
+    length = size_of(axis.axes)[side] - max(taken, _LABELS[side] * em())
     low, high = sorted(axis.get_view_interval())
     stretch = length / np.ptp(scale.transform(np.array([low, high])))
     is_short = all(len(short_number(value)) <= _LONGEST_GIVEN for value in at)

@@ -16,7 +16,7 @@ from csplab.report.plots.wording import (
     in_prose,
     left_out_runs,
     measurable,
-    sense_remarks,
+    sense_remark,
     share_shown,
 )
 from csplab.report.results import Results
@@ -34,11 +34,10 @@ def box_chart(results: Results, plot: Plot) -> Chart | None:
     metric = plot.y
     samples = [measurable(sample, metric) for sample in results.samples]
     panels: dict[str, dict[str, Box]] = {}
-    remarks = sense_remarks(metric, results)
     for sample in samples:
         if sample.made:
             box = Box(draws_of(sample, metric), share_shown([sample]))
-            title = sample.arm.instances.name + remarks[sample.sense]
+            title = sample.arm.instances.name + sense_remark(sample, metric)
             panels.setdefault(title, {})[sample.name] = box
     panels = {title: own for title, own in panels.items() if any(b.values for b in own.values())}
     if not panels:
@@ -47,12 +46,9 @@ def box_chart(results: Results, plot: Plot) -> Chart | None:
     longest = max(len(short(n) + box.remark) for own in shown.values() for n, box in own.items())
     size = 3.4 + 0.08 * longest, max(1.6, 0.9 + 0.25 * max(map(len, shown.values())))
     label = axis_label(metric, results)
-    draws = dict.fromkeys(
-        "the runs on a single instance" if s.arm.instance_count == 1 else "a class's instance means"
-        for s in samples
-    )
-    title = f"Spread of {in_prose(label)}\nMedian, quartiles and range of {', or of '.join(draws)}."
-    notes = tuple(left_out_runs(samples, in_prose(label)))
+    draws = "a class's instance means, or of the runs on a single instance"
+    title = f"Spread of {in_prose(label)}\nMedian, quartiles and range of {draws}."
+    notes = left_out_runs(samples, in_prose(label))
     return Chart(title, label, "", shown, partial(_draw, plot.scale), whole, size, notes)
 
 

@@ -2,7 +2,7 @@
 
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -189,7 +189,7 @@ class Chart(NamedTuple):
     """How many there were before `limited` cut them down."""
     panel_size: tuple[float, float] | None = None
     """In inches, for panels that name their own rows, so that the legend does not."""
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
     """What is left out, and what a mark means. They stay when the title is turned off."""
     keys: Mapping[str, Style] = {}
     """What the legend explains, if it has a `panel_size`."""

@@ -6,7 +6,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from csplab.config.report_options import Appearance, Plot
+from csplab.config.report_options import AGAINST_EFFORT, Appearance, Plot
 from csplab.report.analysis import Analysis, analyze
 from csplab.report.plots.box import box_chart
 from csplab.report.plots.canvas import Chart, styles_of
@@ -18,12 +18,10 @@ from csplab.report.plots.scatter import scatter_chart
 from csplab.report.plots.selection import shown_in
 from csplab.report.plots.sweep import heat_map_chart, sweep_chart
 from csplab.report.plots.target import cactus_chart, profile_chart, time_to_target_chart
-from csplab.report.plots.wording import is_property
+from csplab.report.plots.wording import counting, is_property
 from csplab.report.results import Results
 
 _OF_METRICS = {
-    "convergence": convergence_chart,
-    "ecdf": pooled_chart,
     "sweep": sweep_chart,
     "heat-map": heat_map_chart,
     "scatter": scatter_chart,
@@ -55,24 +53,34 @@ def chart_of(analysis: Analysis, plot: Plot) -> Chart | None:
         analysis = analyze(narrowed)  # Ranks and targets are of those alone.
     settings = analysis.results.options.report.appearance_of(plot).settings
     results = shown_in(analysis.results, settings).having(plot.y)
-    if plot.kind in ("convergence", "ecdf"):  # A quoted run has no trace.
-        results = replace(results, samples=[s for s in results.samples if not s.is_quoted])
     if not results.samples:
         return None
     if plot.y == "cost" and results.has_objective:
         plot = plot.model_copy(update={"y": results.main_metric})
-    unit, names = plot.x or results.unit, {sample.name for sample in results.samples}
-    if plot.kind in _OF_TARGETS:
-        attempts = [own for own in analysis.attempts if own.sample.name in names]
-        return _OF_TARGETS[plot.kind](analysis.results, attempts, unit)
+    if plot.kind in AGAINST_EFFORT:
+        return _against_effort(analysis, results, plot)
     if plot.kind == "critical-difference":
-        return critical_difference_chart(analysis, plot.y, names)
+        return critical_difference_chart(analysis, plot.y, {s.name for s in results.samples})
     if is_property(plot.y, results.samples):  # It is the same for every setting.
         unnamed = [s._replace(arm=s.arm._replace(label=""), swept={}) for s in results.samples]
         results = replace(results, samples=unnamed)
-    if plot.kind == "convergence" and plot.y == "primal_gap":
-        return pooled_chart(results, plot)
     return _OF_METRICS[plot.kind](results, plot)
+
+
+def _against_effort(analysis: Analysis, shown: Results, plot: Plot) -> Chart | None:
+    unit = plot.x or shown.unit
+    traced = [sample for sample in shown.samples if sample.made and not sample.is_quoted]
+    samples, notes = counting(unit, traced)
+    if not samples:
+        return None
+    if plot.kind in _OF_TARGETS:
+        arms = {id(sample.arm) for sample in samples}
+        attempts = [own for own in analysis.attempts if id(own.sample.arm) in arms]
+        chart = _OF_TARGETS[plot.kind](analysis.results, attempts, unit)
+    else:
+        make = pooled_chart if plot.kind == "ecdf" or plot.y == "primal_gap" else convergence_chart
+        chart = make(replace(shown, samples=samples), plot, unit)
+    return chart and chart._replace(notes=[*chart.notes, *notes])
 
 
 def _on_instances(results: Results, names: tuple[str, ...]) -> Results:

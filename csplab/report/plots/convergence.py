@@ -19,12 +19,10 @@ from csplab.report.plots.wording import (
     averaged,
     axis_label,
     counted,
-    counting,
-    in_prose,
     lacking,
     left_out_runs,
     measurable,
-    sense_remarks,
+    sense_remark,
     share_shown,
 )
 from csplab.report.results import Results, Sample, coverage, group_by
@@ -35,39 +33,33 @@ _POINTS = 200
 _OPENING = 0.025  # The share of a linear axis whose steep descent may leave the frame.
 
 
-def convergence_chart(results: Results, plot: Plot) -> Chart | None:
-    assert plot.x is not None
-    samples, notes = counting(plot.x, results.samples)
-    samples = [measurable(sample, "cost") for sample in samples]
-    remarks, label = sense_remarks(plot.y, results), axis_label(plot.y, results)
-    if not results.has_objective:
-        label = "cost"
-    panels = {
-        title + remarks[own[0].sense] + share_shown(own): {s.name: s for s in own if s.finished}
-        for title, own in group_by(samples, lambda sample: sample.arm.instances.name).items()
-        if any(sample.finished for sample in own)
-    }
+def convergence_chart(results: Results, plot: Plot, unit: str) -> Chart | None:
+    samples = [measurable(sample, "cost") for sample in results.samples]
+    panels = {}
+    for name, own in group_by(samples, lambda sample: sample.arm.instances.name).items():
+        if answered := {sample.name: sample for sample in own if sample.finished}:
+            panels[name + sense_remark(own[0], plot.y) + share_shown(own)] = answered
     if not panels:
         return None
     shown, whole = limited(panels)
     curves = {
-        title: {n: _best_cost_curve(own[n], [*own.values()], plot) for n in own}
+        title: {n: _best_cost_curve(own[n], [*own.values()], unit, plot.scale) for n in own}
         for title, own in shown.items()
     }
+    notes = left_out_runs(samples, results.noun)
     if any(own.best_known is not None for panel in curves.values() for own in panel.values()):
         notes.append(f"The gray line is the best known {results.noun}.")
     banded = plot.statistic == "mean" and max(map(len, curves.values())) <= _MOST_BANDS
     method = averaged("Mean (line) and range (band)" if banded else plot.statistic.capitalize())
-    title, x_label = f"Best {in_prose(label)} so far\n{method}", axis_label(plot.x, results)
-    draw, all_notes = partial(_draw, plot, banded), (*left_out_runs(samples, results.noun), *notes)
-    return Chart(title, x_label, f"best {label}", curves, draw, whole, notes=all_notes)
+    x_label, y_label = axis_label(unit, results), f"best {axis_label(plot.y, results)}"
+    title = f"{y_label.capitalize()} so far\n{method}"
+    return Chart(title, x_label, y_label, curves, partial(_draw, plot, banded), whole, notes=notes)
 
 
-def _best_cost_curve(sample: Sample, panel: list[Sample], plot: Plot) -> Curve:
+def _best_cost_curve(sample: Sample, panel: list[Sample], unit: str, scale: str) -> Curve:
     """Over the runs that end with an answer. Until its first one, a run counts as infinite."""
-    unit = str(plot.x)
     is_settled = all(record.measure("solved") for record in sample.finished)  # So it would stay.
-    grid = _grid_for(panel if is_settled else [sample], unit, plot.scale)
+    grid = _grid_for(panel if is_settled else [sample], unit, scale)
     traces = sample.traces()
     if not len(traces.steps):
         return Curve(grid, *np.full((3, len(grid)), np.inf))
@@ -160,28 +152,27 @@ def _targets_reached(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
     return 100 * (1 - np.searchsorted(LADDER, gaps, side="left") / len(LADDER))
 
 
-def pooled_chart(results: Results, plot: Plot) -> Chart | None:
+def pooled_chart(results: Results, plot: Plot, unit: str) -> Chart | None:
     """Each setting's mean primal gap or share of targets, on the instances that all have run on."""
-    unit, is_ecdf = plot.x or results.unit, plot.kind == "ecdf"
+    samples, is_ecdf = results.samples, plot.kind == "ecdf"
     scale, score = ("log", _targets_reached) if is_ecdf else (plot.scale, np.asarray)
-    samples, notes = counting(unit, results.samples)
     every, common = coverage(samples)
     if not common:
         return None
     grid, at_start = _grid_for(samples, unit, scale), score(np.array([NO_ANSWER]))[0]
     lines = {}
-    for name, own in group_by((s for s in samples if s.made), lambda s: s.name).items():
+    for name, own in group_by(samples, lambda sample: sample.name).items():
         changes = sum(_changes(sample.on_instances(common), score, unit, grid) for sample in own)
         # Rounding removes what the sum of many small steps leaves of an exact 0.
         lines[name] = Line(grid, np.round(at_start + np.cumsum(changes) / len(common), 9) + 0)
+    notes = lacking(len(every) - len(common), "instance")
     of_class = {sample.arm.instances.key: sample for sample in samples}
     if unanswered := sum(of_class[k].reference(i).least_found is None for k, i in common):
-        notes.insert(0, f"No run found an allowed assignment on {counted(unanswered, 'instance')}.")
-    notes = [*lacking(len(every) - len(common), "instance"), *notes]
+        notes.append(f"No run found an allowed assignment on {counted(unanswered, 'instance')}.")
     title, y_label = _wording(is_ecdf, counted(len(common), "instance"), results)
     shown, whole = limited({"": lines})
     draw = partial(_draw_scores, scale, not is_ecdf)
-    return Chart(title, axis_label(unit, results), y_label, shown, draw, whole, notes=tuple(notes))
+    return Chart(title, axis_label(unit, results), y_label, shown, draw, whole, notes=notes)
 
 
 def _wording(is_ecdf: bool, instances: str, results: Results) -> tuple[str, str]:

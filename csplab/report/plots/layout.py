@@ -141,7 +141,7 @@ def _frame(chart: Chart, look: Appearance, most: Counts, width: float) -> _Frame
     counts = zip((len(panels), len(names)), chart.whole, ("panels", "settings"), strict=True)
     cuts = [f"{shown} of {whole:,} {noun}" for shown, whole, noun in counts if shown < whole]
     notes = [f"There is room for only {' and '.join(cuts)}."] if cuts else []
-    caption = wrapped(" ".join([method, *notes, *chart.notes]), room / _SMALL_PRINT)
+    caption = wrapped(" ".join([method, *notes, *chart.notes]).strip(), room / _SMALL_PRINT)
 
     key, gap = (_KEY + _KEY_GAP) * em(), _COLUMN_GAP * em()
     listed = chart.keys if chart.panel_size else names

@@ -68,7 +68,7 @@ def _draw_pair(axes: Axes, thumbnails: Mapping[str, PavingThumbnail], _: Styles)
     if len(problem.variables) > 2:
         axes.title.set_text(f"{axes.get_title()}, projected")
     axes.set_axis_off()
-    whole, close = (axes.inset_axes((left, 0, 0.4, 1)) for left in (0, 0.6))
+    whole, close = (axes.inset_axes((left, 0, 0.37, 1)) for left in (0, 0.63))
     domain = [[low, high] for _, low, high in problem.variables[:2]]
     _draw(whole, thumbnail, problem, domain + thumbnail.frame[len(domain) :])
     _draw(close, thumbnail, problem, thumbnail.frame)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
 from csplab.report.plots.canvas import Chart, Counts, Styles, font_size
-from csplab.report.plots.wording import axis_label, capitalized, counted, in_prose, shared
+from csplab.report.plots.wording import axis_label, counted, in_prose, sense_remark, shared
 from csplab.report.results import Instance, Results, Sample, group_by
 from csplab.report.statistics.criteria import Criterion
 
@@ -30,11 +30,12 @@ def scatter_chart(results: Results, plot: Plot) -> Chart | None:
     if np.isinf(points).any():
         notes.append("On the dashed border: out of budget, or no answer.")
     label = axis_label(plot.y, results)
-    subject, count = capitalized(in_prose(label), plot.y, results), len(instances)
-    title = f"{subject} on {counted(count, 'instance')}\nA point has each setting's median run."
+    title = f"Median {in_prose(label)} on each of {counted(len(instances), 'instance')}"
+    if len(remarks := {sense_remark(sample, plot.y) for sample in results.samples}) == 1:
+        label += remarks.pop()
     x_label, y_label = (f"{name}: {label}" for name in sides)
     draw, panels = partial(_draw, plot.scale), {"": {"": points}}
-    return Chart(title, x_label, y_label, panels, draw, Counts(1, 1), (4.6, 4.6), tuple(notes))
+    return Chart(title, x_label, y_label, panels, draw, Counts(1, 1), (4.6, 4.6), notes)
 
 
 def _medians(sample: Sample, metric: str) -> dict[Instance, float]:

@@ -36,12 +36,11 @@ from csplab.report.plots.selection import grid_panels, is_number, panel_of, posi
 from csplab.report.plots.wording import (
     averaged,
     axis_label,
-    capitalized,
     in_prose,
     is_property,
     left_out_runs,
     measurable,
-    sense_remarks,
+    sense_remark,
     some_names,
 )
 from csplab.report.results import Results, Sample, group_by
@@ -57,10 +56,9 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
     x = str(plot.x)
     samples = [measurable(s, plot.y) for s in results.samples if position_of(s, x) is not None]
     panels: dict[str, dict[str, list[Sample]]] = {}
-    remarks = sense_remarks(plot.y, results)
     for sample in samples:
         if sample.finished:
-            curves = panels.setdefault(panel_of(sample, x) + remarks[sample.sense], {})
+            curves = panels.setdefault(panel_of(sample, x) + sense_remark(sample, plot.y), {})
             curves.setdefault(curve_name(sample, x), []).append(sample)
     if not panels:
         return None
@@ -88,10 +86,9 @@ def sweep_chart(results: Results, plot: Plot) -> Chart | None:
     method = (
         "A property of the instances." if is_property(plot.y, samples) else _method(plot, spread)
     )
-    subject = capitalized(in_prose(y_label), plot.y, results)
-    title = f"{subject} against {in_prose(x_label)}\n{method}"
+    title = f"Effect of {in_prose(x_label)} on {in_prose(y_label)}\n{method}"
     draw = partial(_draw, plot, spread, names)
-    return Chart(title, x_label, y_label, drawn, draw, whole, notes=tuple(notes))
+    return Chart(title, x_label, y_label, drawn, draw, whole, notes=notes)
 
 
 def _spread_for(panels: Mapping[str, Mapping[str, Curve]], numeric: bool) -> _Spread:
@@ -134,8 +131,6 @@ def _curve(samples: list[Sample], plot: Plot, names: list[Any] | None) -> Curve:
 
 
 def _point(samples: list[Sample], plot: Plot) -> tuple[float, ...]:
-    if is_property(plot.y, samples):
-        return (fmean(by_instance(samples, plot.y, "mean").values()),) * 3
     if not _shows_interval(plot):
         statistics = get_args(Statistic)
         return tuple(fmean(by_instance(samples, plot.y, each).values()) for each in statistics)
@@ -197,19 +192,20 @@ class Grid(NamedTuple):
 def heat_map_chart(results: Results, plot: Plot) -> Chart | None:
     axes = str(plot.x), str(plot.by)
     every = grid_panels([measurable(sample, plot.y) for sample in results.samples], axes)
-    remarks = sense_remarks(plot.y, results)
     panels = {
-        t + remarks[own[0].sense]: own for t, own in every.items() if any(s.finished for s in own)
+        title + sense_remark(own[0], plot.y): {"": own}
+        for title, own in every.items()
+        if any(sample.finished for sample in own)
     }
-    shown, whole = limited({title: {"": samples} for title, samples in panels.items()})
+    shown, whole = limited(panels)
     grids = {title: {"": _grid(own[""], axes, plot.y)} for title, own in shown.items()}
     if not grids:
         return None
     label = axis_label(plot.y, results)
-    notes = left_out_runs((sample for own in every.values() for sample in own), in_prose(label))
+    notes = left_out_runs([sample for own in every.values() for sample in own], in_prose(label))
     labels = axis_label(axes[0], results), axis_label(axes[1], results)
     draw = partial(_draw_heat_map, label)
-    return Chart(f"Mean {in_prose(label)}", *labels, grids, draw, whole, (5.2, 3.9), tuple(notes))
+    return Chart(f"Mean {in_prose(label)}", *labels, grids, draw, whole, (5.2, 3.9), notes)
 
 
 def _grid(samples: list[Sample], names: tuple[str, str], metric: str) -> Grid:

@@ -1,7 +1,7 @@
 """How soon the target is reached: its distribution, the cactus plot and the performance profile."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 from statistics import median
 
@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from csplab.report.plots.axes import Line, draw_line, plain_numbers
-from csplab.report.plots.canvas import Chart, Styles, limited, names_in
-from csplab.report.plots.wording import axis_label, counted, counting, in_prose, shared, some_names
+from csplab.report.plots.canvas import Chart, Styles, limited
+from csplab.report.plots.wording import axis_label, counted, in_prose, shared, some_names
 from csplab.report.results import Instance, Results
 from csplab.report.statistics.targets import Attempts, Target, describe_target, targets_of
 from csplab.report.traces import least_measurable
@@ -19,18 +19,12 @@ _POINTS = 1000
 
 
 def time_to_target_chart(results: Results, attempts: list[Attempts], unit: str) -> Chart | None:
-    attempts, notes = _counting(attempts, unit)
     panels: dict[str, dict[str, Attempts]] = {}
     for own in attempts:
         panels.setdefault(own.sample.arm.instances.name, {})[own.sample.name] = own
-    if not panels:
-        return None
-    reached = {
-        title: curves
-        for title, panel in panels.items()
-        if (curves := {name: own for name, own in panel.items() if own.reached.any()})
-    }
-    notes = [*_misses(panels, reached), *notes]
+    reached = {t: p for t, p in panels.items() if any(own.reached.any() for own in p.values())}
+    missed = some_names(title for title in panels if title not in reached)
+    notes = [f"No run reached the target on {missed}."] if missed else []
     shown, whole = limited(reached or panels)
     targets = targets_of(results)
     lines = {_with_target(t, p, targets): _distributions(p, unit) for t, p in shown.items()}
@@ -39,36 +33,16 @@ def time_to_target_chart(results: Results, attempts: list[Attempts], unit: str) 
         "Kaplan-Meier estimate, with cut-off runs censored. A failed run never reaches it."
     )
     labels = axis_label(unit, results), "runs at the target (%)"
-    return Chart(title, *labels, lines, _draw_shares, whole, notes=tuple(notes))
-
-
-def _misses(
-    panels: Mapping[str, Mapping[str, Attempts]], reached: Mapping[str, Mapping[str, Attempts]]
-) -> Iterator[str]:
-    """Notes in place of empty panels, and of curves that would all lie at 0%."""
-    if missed := [title for title in panels if title not in reached]:
-        yield f"No run reached the target on {some_names(missed)}."
-    somewhere = set(names_in(reached))
-    if reached and (never := [name for name in names_in(panels) if name not in somewhere]):
-        yield f"Never at the target: {some_names(never)}."
-    if any(name in somewhere and name not in reached[t] for t in reached for name in panels[t]):
-        yield "Where a setting has no curve, none of its runs reached the target."
+    return Chart(title, *labels, lines, _draw_shares, whole, notes=notes)
 
 
 def _with_target(
     title: str, panel: Mapping[str, Attempts], targets: Mapping[Instance, Target]
 ) -> str:
     """A class's name, and its target if all its instances have the same."""
-    shown = {
-        target.shown
-        if (target := targets.get((own.sample.arm.instances.key, run.instance)))
-        else None
-        for own in panel.values()
-        for run in own.runs
-    }
-    if len(shown) > 1 or None in shown:
-        return title
-    return f"{title}, target {shown.pop()}"
+    keys = {(a.sample.arm.instances.key, run.instance) for a in panel.values() for run in a.runs}
+    shown = {targets[key].shown if key in targets else None for key in keys}
+    return title if len(shown) > 1 or None in shown else f"{title}, target {shown.pop()}"
 
 
 def _distributions(panel: Mapping[str, Attempts], unit: str) -> dict[str, Line]:
@@ -88,9 +62,8 @@ def _distributions(panel: Mapping[str, Attempts], unit: str) -> dict[str, Line]:
 
 
 def cactus_chart(results: Results, attempts: list[Attempts], unit: str) -> Chart | None:
-    attempts, notes = _counting(attempts, unit)
     times = _times_to_target(attempts, unit)
-    instances, lacking = shared(times, "instance")
+    instances, notes = shared(times, "instance")
     lines = {}
     for name, own in times.items():
         medians = np.sort([median(own[instance].values()) for instance in instances])
@@ -107,17 +80,16 @@ def cactus_chart(results: Results, attempts: list[Attempts], unit: str) -> Chart
     shown, whole = limited({"": {name: line for name, line in lines.items() if len(line.x)}})
     labels = f"instances, out of {len(instances):,}", axis_label(unit, results)
     draw = partial(_draw_cactus, len(instances))
-    return Chart(title, *labels, shown, draw, whole, notes=(*notes, *lacking))
+    return Chart(title, *labels, shown, draw, whole, notes=notes)
 
 
 def profile_chart(results: Results, attempts: list[Attempts], unit: str) -> Chart | None:
     """Dolan and Moré's. Each repetition on an instance is a problem, and a share of its weight."""
-    attempts, notes = _counting(attempts, unit)
     times = {
         name: {(i, number): time for i, runs in own.items() for number, time in runs.items()}
         for name, own in _times_to_target(attempts, unit).items()
     }
-    problems, lacking = shared(times, "run")
+    problems, notes = shared(times, "run")
     if not problems:
         return None
     repetitions = Counter(instance for instance, _ in problems)
@@ -140,13 +112,7 @@ def profile_chart(results: Results, attempts: list[Attempts], unit: str) -> Char
     shown, whole = limited({"": lines})
     quantity = in_prose(axis_label(unit, results))
     labels = f"τ, {quantity} to target as a multiple of the best", "runs within τ (%)"
-    return Chart(title, *labels, shown, _draw_shares, whole, notes=(*lacking, *notes))
-
-
-def _counting(attempts: list[Attempts], unit: str) -> tuple[list[Attempts], list[str]]:
-    samples, notes = counting(unit, [own.sample for own in attempts])
-    kept = set(map(id, samples))
-    return [own for own in attempts if id(own.sample) in kept], notes
+    return Chart(title, *labels, shown, _draw_shares, whole, notes=notes)
 
 
 def _times_to_target(

@@ -12,31 +12,23 @@ from csplab.report.plots.canvas import short
 from csplab.report.results import Results, Sample, has_answer
 from csplab.store.records import Record
 
-_OF_EVERY_RUN = {
-    "cost": "cost",
+_LABELS = {
     "seconds": "time (s)",
-    "seconds_to_best": "time to the best cost (s)",
+    "seconds_to_best": "time to the best {noun} (s)",
     "setup_seconds": "setup time (s)",
     "solved": "runs solved (%)",
     "gap": "gap (%)",
     "primal_gap": "primal gap (%)",
     "primal_integral": "primal integral (%)",
-    "best_known": "best known cost",
+    "best_known": "best known {noun}",
     "budget_seconds": "time budget (s)",
-    "budget_target": "target cost",
-}
-_WITH_OBJECTIVES = {
-    "seconds_to_best": "time to the best objective (s)",
-    "best_known": "best known objective",
-    "budget_target": "target objective",
-}
-_BUILT_IN = {
+    "budget_target": "target {noun}",
+    "n": "size n",
     "d": "domain size d",
     "p1": "constraint density p1",
     "p2": "constraint tightness p2",
     "kappa": "constrainedness κ",
     "degree": "mean degree",
-    "expected_solutions": "expected number of solutions",
     "tenure": "tabu tenure (moves)",
     "t0": "start temperature t0",
     "l0": "first plateau's length l0 (proposals)",
@@ -50,9 +42,7 @@ _BUILT_IN = {
     "k_min": "fewest variables freed",
     "k_max": "most variables freed",
     "checks": "constraint checks",
-    "start_fitness": "fitness at the start",
 }
-_COUNTED_BY_N = {"coloring": "vertices", "queens": "queens", "balls": "balls"}
 
 
 def axis_label(name: str, results: Results) -> str:
@@ -61,38 +51,20 @@ def axis_label(name: str, results: Results) -> str:
         return " / ".join(axis_label(part, results) for part in name.split("/", 1))
     if any(_is_users_own(name, sample) for sample in results.samples):
         return name
-    if results.samples and results.samples[0].is_in_own_units(name):
-        return _in_own_units(name, results)
-    if results.has_objective and name in _WITH_OBJECTIVES:
-        return _WITH_OBJECTIVES[name]
-    if name in _OF_EVERY_RUN:
-        return _OF_EVERY_RUN[name]
+    if results.samples[0].is_in_own_units(name):
+        nouns = {"objective" if sample.sense else "cost" for sample in results.samples}
+        noun = " or ".join(sorted(nouns))
+        return f"bound on the {noun}" if name == OBJECTIVE_BOUND else noun
+    if name in _LABELS:
+        return _LABELS[name].format(noun=results.noun)
     if name.startswith("budget_"):
         return f"budget ({name.removeprefix('budget_')})"
-    if name == "n":
-        classes = (sample.arm.instances for sample in results.samples)
-        counted = {_COUNTED_BY_N.get(c.family, "variables") for c in classes if "n" in c.parameters}
-        return f"number of {counted.pop()} n" if len(counted) == 1 else "size n"
-    return _BUILT_IN.get(name, name.replace("_", " "))
+    return name.replace("_", " ")
 
 
-def _in_own_units(name: str, results: Results) -> str:
-    """With the sense, if the instances have one in common. Otherwise each panel has its own."""
-    senses = {sample.sense for sample in results.samples}
-    noun = "bound on the objective" if name == OBJECTIVE_BOUND else "objective"
-    if senses == {None}:
-        return noun.replace("objective", "cost")
-    if len(senses) == 1:
-        return f"{noun} ({senses.pop()}d)"
-    return f"{noun} or cost" if None in senses else noun
-
-
-def sense_remarks(metric: str, results: Results) -> dict[str | None, str]:
-    """By sense: what follows a panel's title, where the axis cannot say which way is better."""
-    senses = {sample.sense for sample in results.samples}
-    if len(senses) < 2 or not results.samples[0].is_in_own_units(metric):
-        return dict.fromkeys(senses, "")
-    return {sense: f" ({sense}d)" if sense else " (cost)" for sense in senses}
+def sense_remark(sample: Sample, metric: str) -> str:
+    """What follows a panel's title, to say which way an objective is better."""
+    return f" ({sample.sense}d)" if sample.sense and sample.is_in_own_units(metric) else ""
 
 
 def _is_users_own(name: str, sample: Sample) -> bool:
@@ -106,7 +78,7 @@ def _is_users_own(name: str, sample: Sample) -> bool:
 
 def in_prose(label: str) -> str:
     """An axis label without its unit."""
-    return re.sub(r" \((s|%|minimized|maximized)\)", "", label)
+    return re.sub(r" \((s|%)\)", "", label)
 
 
 def counted(count: int, noun: str) -> str:
@@ -115,14 +87,6 @@ def counted(count: int, noun: str) -> str:
 
 def averaged(statistics: str) -> str:
     return f"{statistics} of an instance's runs, averaged over a class's instances."
-
-
-def capitalized(label: str, name: str, results: Results) -> str:
-    """To start a title. A user's own name keeps its case."""
-    first = name.partition("/")[0]
-    if any(_is_users_own(first, sample) for sample in results.samples):
-        return label
-    return label[:1].upper() + label[1:]
 
 
 T = TypeVar("T")
@@ -153,24 +117,17 @@ def measurable(sample: Sample, metric: str) -> Sample:
     return sample._replace(finished=shown, failed=left_out)
 
 
-def left_out_runs(samples: Iterable[Sample], quantity: str) -> list[str]:
+def left_out_runs(samples: list[Sample], quantity: str) -> list[str]:
     """A note on what `measurable` has left out of these samples, if anything."""
     causes: Counter[str] = Counter()
-    names: Counter[str] = Counter()
-    for sample in samples:
-        for record in sample.failed:
-            if record.failed:
-                causes["that failed"] += 1
-            elif not has_answer(record):
-                causes["without an answer"] += 1
-            else:
-                causes[f"with no finite {quantity}"] += 1
-            names[sample.name] += 1
-    if not causes:
-        return []
+    for record in (record for sample in samples for record in sample.failed):
+        if record.failed:
+            causes["that failed"] += 1
+        else:
+            causes[f"with no finite {quantity}" if has_answer(record) else "without an answer"] += 1
     parts = [f"{counted(count, 'run')} {cause}" for cause, count in sorted(causes.items())]
-    most_first = some_names(name for name, _ in names.most_common())
-    return [f"Left out: {' and '.join(parts)}, of {most_first}."]
+    names = some_names(sample.name for sample in samples if sample.failed)
+    return [f"Left out: {' and '.join(parts)}, of {names}."] if causes else []
 
 
 def share_shown(samples: list[Sample]) -> str:

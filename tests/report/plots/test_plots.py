@@ -106,12 +106,11 @@ def test_time_to_target_states_the_target_and_has_no_empty_panel(lab):
     fill(lab, cost, "instances.0.n=[20, 30]", "report.target=5")
     drawn = chart(lab, kind="time-to-target")
     assert {title: list(lines) for title, lines in drawn.panels.items()} == {
-        "20.10.50.60, target 5": ["tabu"]
+        "20.10.50.60, target 5": ["tabu", "annealing"]
     }
-    assert drawn.notes == (
-        "No run reached the target on 30.10.50.60.",
-        "Never at the target: annealing.",
-    )
+    (lines,) = drawn.panels.values()
+    assert [line.y[-1] for line in lines.values()] == [100, 0]
+    assert drawn.notes == ["No run reached the target on 30.10.50.60."]
 
 
 def test_a_property_of_the_instances_is_drawn_once(lab):
