@@ -62,7 +62,7 @@ def critical_difference_chart(analysis: Analysis, metric: str, chosen: Set[str])
     title = f"Mean rank by {quantity} over {instances:,} instances\n1 is best, and {key}."
     width = 5 + min(10, 0.16 * max(map(len, ranks)))
     size = width, 1.2 + 0.25 * ceil(len(ranks) / 2) + 0.12 * len(joins)
-    return Chart(title, "", "", shown, partial(_draw, len(held.names), joins), whole, size)
+    return Chart(title, "", "", shown, partial(_draw, held), whole, size)
 
 
 def joins_of(held: Contest, names: list[str]) -> list[Join]:
@@ -70,37 +70,33 @@ def joins_of(held: Contest, names: list[str]) -> list[Join]:
 
     Bars alone cannot always do that: a setting may beat its neighbor, and not one further behind.
     """
+
+    def is_bar(group: list[str]) -> bool:
+        first, last = held.ranks[group[0]], held.ranks[group[-1]]
+        return group == [name for name in names if first <= held.ranks[name] <= last]
+
+    unbeaten = held.unbeaten
+    groups = _level_groups(held, names) if held.pairs_all else [[n for n in names if n in unbeaten]]
+    return [Join(group, is_bar(group)) for group in groups if len(group) > 1]
+
+
+def _level_groups(held: Contest, names: list[str]) -> list[list[str]]:
+    """Each grows from a pair that none has yet, as far as it can, so that there are few."""
     apart = {(victory.ahead, victory.behind) for victory in held.victories}
-
-    def spanned(first: str, last: str) -> list[str]:
-        return [name for name in names if held.ranks[first] <= held.ranks[name] <= held.ranks[last]]
-
-    if not held.pairs_all:
-        unbeaten = held.unbeaten
-        level = [name for name in names if name in unbeaten]
-        return [Join(level, level == spanned(level[0], level[-1]))] if len(level) > 1 else []
-    joins: list[Join] = []
-    for place, first in enumerate(names):
-        spans = (spanned(first, last) for last in reversed(names[place + 1 :]))
-        widest = next((span for span in spans if apart.isdisjoint(combinations(span, 2))), None)
-        if widest and not any(set(widest) <= set(join.names) for join in joins):
-            joins.append(Join(widest, is_bar=True))
+    groups: list[list[str]] = []
     for pair in combinations(names, 2):
-        if pair not in apart and not any(set(pair) <= set(join.names) for join in joins):
-            members = set(pair)
-            for name in names:  # One line for as many as it can join, so that there are few.
-                if apart.isdisjoint(combinations([n for n in names if n in {name, *members}], 2)):
-                    members.add(name)
-            joins.append(Join([name for name in names if name in members], is_bar=False))
-    return joins
+        if pair not in apart and not any(set(pair) <= set(group) for group in groups):
+            group = list(pair)
+            for name in names:
+                larger = [other for other in names if other == name or other in group]
+                if apart.isdisjoint(combinations(larger, 2)):
+                    group = larger
+            groups.append(group)
+    return groups
 
 
-def _draw(
-    last: int, joins: list[Join], axes: Axes, ranks: Mapping[str, float], styles: Styles
-) -> None:
-    # A small figure may have room for only the first few settings.
-    joins = [Join([name for name in names if name in ranks], is_bar) for names, is_bar in joins]
-    joins = [join for join in joins if len(join.names) > 1]
+def _draw(held: Contest, axes: Axes, ranks: Mapping[str, float], styles: Styles) -> None:
+    joins, last = joins_of(held, list(ranks)), len(held.names)  # A small figure has only some.
     font, colors = font_size(), {name: styles[name].color for name in ranks}
     half, top = ceil(len(ranks) / 2), 0.5 * len(joins) + 1
     for row, (names, is_bar) in enumerate(joins):

@@ -95,7 +95,7 @@ def test_the_diagram_joins_across_a_setting_that_is_told_apart():
     assert [join.names for join in joins_of(held, list(held.ranks))] == [["A", "C"], ["C", "B"]]
     held = contest_of(["ABC"] * 14 + ["CAB"] * 6)
     assert list(held.ranks) == ["A", "B", "C"]
-    assert joins_of(held, list(held.ranks)) == [(["B", "C"], True), (["A", "C"], False)]
+    assert joins_of(held, list(held.ranks)) == [(["A", "C"], False), (["B", "C"], True)]
 
 
 @pytest.mark.parametrize("seed", range(30))
