@@ -32,8 +32,6 @@ K = TypeVar("K", bound=Hashable)
 Instance = tuple[str, int]
 """A class's key, and a number within the class."""
 
-_MOST_LISTED = 5
-
 
 class Sample(NamedTuple):
     """The stored runs of one arm. `with_references` fills in those that all share."""
@@ -325,9 +323,9 @@ def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
     return groups
 
 
-def some_of(texts: list[str], separator: str = "; ") -> str:
-    more = [f"and {len(texts) - _MOST_LISTED:,} more"] if len(texts) > _MOST_LISTED else []
-    return separator.join([*texts[:_MOST_LISTED], *more])
+def some_of(texts: list[str], separator: str = "; ", most: int = 5) -> str:
+    more = [f"and {len(texts) - most:,} more"] if len(texts) > most else []
+    return separator.join([*texts[:most], *more])
 
 
 def coverage(samples: Iterable[Sample]) -> tuple[set[Instance], set[Instance]]:

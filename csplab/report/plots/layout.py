@@ -5,7 +5,6 @@ from math import ceil
 from typing import NamedTuple
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -47,7 +46,7 @@ class _Frame(NamedTuple):
     panels: dict[str, dict[str, object]]
     legend: dict[str, str]
     """Each curve's name, and that name as it is shown."""
-    legend_columns: int
+    legend_rows: int
     caption: list[str]
     columns: int = 1
 
@@ -61,8 +60,8 @@ class _Frame(NamedTuple):
 
     @property
     def below(self) -> float:
-        legend = _LEGEND_ROW * ceil(len(self.legend) / self.legend_columns)
-        return _MARGIN + em() * (legend + _SMALL_PRINT * _LINE * len(self.caption))
+        legend, caption = _LEGEND_ROW * self.legend_rows, _SMALL_PRINT * _LINE * len(self.caption)
+        return _MARGIN + em() * (legend + caption)
 
 
 def draw_chart(chart: Chart, styles: Styles, appearance: Appearance) -> Figure:
@@ -146,19 +145,9 @@ def _frame(chart: Chart, look: Appearance, most: Counts, width: float) -> _Frame
     key, gap = (_KEY + _KEY_GAP) * em(), _COLUMN_GAP * em()
     listed = chart.keys if chart.panel_size else names
     legend = {name: shortened(name, room - key) for name in listed if name}
-    widths = [key + width_of(label) + gap for label in legend.values()]
-    return _Frame(
-        wrapped(heading, room), panels, legend, _legend_columns(widths, room + gap), caption
-    )
-
-
-def _legend_columns(widths: list[float], room: float) -> int:
-    """Enough for the fewest rows. Matplotlib fills them as `array_split` does."""
-    for rows in range(1, len(widths)):
-        columns = ceil(len(widths) / rows)
-        if sum(map(max, np.array_split(widths, columns))) <= room:
-            return columns
-    return 1
+    widest = key + max(map(width_of, legend.values()), default=0)
+    rows = ceil(len(legend) / max(1, (room + gap) // (widest + gap)))
+    return _Frame(wrapped(heading, room), panels, legend, rows, caption)
 
 
 def _add_panels(figure: Figure, chart: Chart, frame: _Frame, styles: Styles) -> list[Axes]:
@@ -201,7 +190,7 @@ def _add_text(figure: Figure, frame: _Frame, styles: Styles) -> None:
             list(frame.legend.values()),
             loc="upper center",
             bbox_to_anchor=(0.5, frame.below / height),
-            ncols=frame.legend_columns,
+            ncols=ceil(len(frame.legend) / frame.legend_rows),
             frameon=False,
             borderpad=0,
             borderaxespad=0,

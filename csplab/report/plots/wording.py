@@ -9,7 +9,7 @@ from typing import TypeVar
 from csplab.algorithms import ALGORITHMS
 from csplab.model.outcome import OBJECTIVE, OBJECTIVE_BOUND
 from csplab.report.plots.canvas import short
-from csplab.report.results import Results, Sample, has_answer
+from csplab.report.results import Results, Sample, has_answer, some_of
 from csplab.store.records import Record
 
 _LABELS = {
@@ -165,7 +165,4 @@ def lacking(count: int, noun: str) -> list[str]:
 
 
 def some_names(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    named = ", ".join(short(name, _LONGEST_NAME) for name in distinct[:_MOST_NAMED])
-    more = len(distinct) - _MOST_NAMED
-    return f"{named} and {more:,} more" if more > 0 else named
+    return some_of([short(name, _LONGEST_NAME) for name in dict.fromkeys(names)], ", ", _MOST_NAMED)
