@@ -58,6 +58,11 @@ def draw_line(axes: Axes, line: Line, style: Style, mark_all: bool = False, **mo
     axes.plot(x, y, **(pen(style) | markers | more))
 
 
+def log_scale(values: Iterable[float]) -> dict[str, Any]:
+    """The arguments of a scale that is linear only below these values, so that 0 has a place."""
+    return {"value": "symlog", "linthresh": min((abs(v) for v in values if v), default=1)}
+
+
 _SUFFIXES = ((1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MOST_TICKS = 9
 _LONGEST_GIVEN = 5
@@ -81,9 +86,11 @@ def plain_numbers(
     chosen: list[float] = []
     for candidates in chain([at] if is_short else [], _round_numbers(axis, low, high, whole)):
         if ticks := [tick for tick in candidates if low <= tick <= high]:
-            extent = max(width_of(short_number(tick)) for tick in ticks) if is_horizontal else em()
-            gaps = stretch * np.diff(scale.transform(np.array(ticks)))
-            if len(ticks) <= _MOST_TICKS and all(gaps >= extent + 0.8 * em()):
+            sizes = np.array([width_of(short_number(t)) if is_horizontal else em() for t in ticks])
+            gaps = (
+                stretch * np.diff(scale.transform(np.array(ticks))) - (sizes[1:] + sizes[:-1]) / 2
+            )
+            if len(ticks) <= _MOST_TICKS and all(gaps >= 0.8 * em()):
                 chosen = ticks
                 break
             chosen = ticks[:1]
@@ -101,10 +108,9 @@ def _round_numbers(axis: Axis, low: float, high: float, whole: bool) -> Iterator
     # A symmetric logarithmic axis is linear from 0 up to its threshold.
     least = max(low, getattr(axis.get_transform(), "linthresh", low))
     powers = np.arange(floor(log10(least)), ceil(log10(max(least, high))) + 1)
-    for multiples in ([1, 2, 5], [1, 3]):
-        yield [0, *np.outer(10.0**powers, multiples).ravel()]
-    for stride in range(1, len(powers) + 1):
-        yield [0, *10.0 ** powers[powers % stride == 0]]
+    sets = [np.outer(10.0**powers, multiples).ravel() for multiples in ([1, 2, 5], [1, 3])]
+    sets += [10.0 ** powers[powers % stride == 0] for stride in range(1, len(powers) + 1)]
+    yield from ([0, *ticks[ticks >= least]] for ticks in sets)
 
 
 def named_ticks(axis: Axis, names: list[str]) -> None:

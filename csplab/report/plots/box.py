@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from csplab.config.report_options import Plot
 from csplab.report.draws import draws_of
-from csplab.report.plots.axes import plain_numbers
+from csplab.report.plots.axes import log_scale, plain_numbers
 from csplab.report.plots.canvas import Chart, Styles, limited, short, shortened, size_of, width_of
 from csplab.report.plots.wording import (
     axis_label,
@@ -54,8 +54,8 @@ def box_chart(results: Results, plot: Plot) -> Chart | None:
 
 def _draw(scale: str, axes: Axes, boxes: Mapping[str, Box], styles: Styles) -> None:
     every = [value for box in boxes.values() for value in box.values]
-    if scale == "log":  # It is linear below the least value, so that 0 has a place.
-        axes.set_xscale("symlog", linthresh=min((abs(v) for v in every if v), default=1))
+    if scale == "log":
+        axes.set_xscale(**log_scale(every))
     room, labels = size_of(axes)[0] - _LEAST_AXIS_INCHES, []
     for row, (name, (values, remark)) in enumerate(boxes.items()):
         labels.append(shortened(name, room - width_of(remark)) + remark)

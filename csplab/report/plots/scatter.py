@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from csplab.config.report_options import Plot
+from csplab.report.plots.axes import log_scale
 from csplab.report.plots.canvas import Chart, Counts, Styles, font_size
 from csplab.report.plots.wording import axis_label, counted, in_prose, sense_remark, shared
 from csplab.report.results import Instance, Results, Sample, group_by
@@ -56,8 +57,8 @@ def _draw(scale: str, axes: Axes, curves: Mapping[str, NDArray[np.float64]], _: 
     finite = points[np.isfinite(points)]
     least = finite[finite > 0].min(initial=inf)
     if finite.min() >= 0 and least < inf and (scale == "log" or finite.max() > _WIDE * least):
-        for set_scale in (axes.set_xscale, axes.set_yscale):
-            set_scale("symlog", linthresh=least)  # So that 0 has a place.
+        axes.set_xscale(**log_scale(finite))
+        axes.set_yscale(**log_scale(finite))
     on_axis = axes.xaxis.get_transform()
     low, high = on_axis.transform(np.array([finite.min(), finite.max()]))
     margin = 0.06 * (high - low or 1)

@@ -17,6 +17,7 @@ from csplab.report.plots.axes import (
     Curve,
     Line,
     draw_line,
+    log_scale,
     named_ticks,
     plain_numbers,
     short_number,
@@ -149,14 +150,15 @@ def _draw(
     curves: Mapping[str, Curve],
     styles: Styles,
 ) -> None:
-    axes.set_xscale(plot.scale if names is None else "linear")
+    values = sorted({x for curve in curves.values() for x in curve.x.tolist()})
+    if names is None and plot.scale == "log":
+        axes.set_xscale(**log_scale(values))
     apart = font_size() * min(0.45, 3.2 / len(curves)) if spread == "bars" else 0
     for index, (name, curve) in enumerate(curves.items()):
         shift = apart * (index - (len(curves) - 1) / 2)
         _draw_curve(axes, curve, styles[name], spread, shift, joined=names is None)
     axes.autoscale_view()
     if names is None:
-        values = sorted({x for curve in curves.values() for x in curve.x.tolist()})
         plain_numbers(axes.xaxis, whole=all(x % 1 == 0 for x in values), at=values)
     else:
         named_ticks(axes.xaxis, list(map(spell, names)))

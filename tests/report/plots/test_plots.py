@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.report.plots.charts import chart, stems
+from tests.report.plots.charts import chart, figures, stems
 from tests.report.stores import FAILED, MISSING, fill
 
 
@@ -26,6 +26,14 @@ def test_a_sweep_is_drawn_in_order_of_its_parameter(lab):
     fill(lab, cost, "algorithms.tabu.tenure=[20, 5]")
     (curves,) = chart(lab, kind="sweep", x="tenure").panels.values()
     assert [line.tolist() for line in curves["tabu"][:4]] == [[5, 20], [5, 20], [6, 21], [7, 22]]
+
+
+@pytest.mark.plots
+def test_a_logarithmic_sweep_has_a_place_for_0(lab):
+    plots = "report={default_plots: false, plots: [{kind: sweep, x: tenure, scale: log}]}"
+    fill(lab, lambda run: 1, "algorithms.tabu.tenure=[0, 10, 100, 1000]", plots)
+    (axes,) = figures(lab)["sweep-tenure"].axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["0", "10", "100", "1k"]
 
 
 @pytest.mark.plots
