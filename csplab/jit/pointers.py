@@ -9,8 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import NativeValue, intrinsic, lower_builtin, type_callable, unbox
+from numba.extending import NativeValue, lower_builtin, type_callable, unbox
 
+from csplab.jit.operations import operation
 from csplab.model.network.ragged import Numbers
 
 
@@ -33,16 +34,12 @@ def _unbox_pointer(kind: Any, array: Any, boxing: Any) -> Any:
     return NativeValue(boxing.builder.load(field))
 
 
-@intrinsic
-def items_between(_: Any, first: Any, second: Any) -> Any:
+@operation(lambda first, second: types.int64(first, second))
+def items_between(builder: Any, first: Any, second: Any) -> Any:
     """How far the second pointer lies beyond the first, within one array of 64-bit numbers."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        word = context.get_value_type(types.int64)
-        start, end = (builder.ptrtoint(pointer, word) for pointer in args)
-        return builder.ashr(builder.sub(end, start), word(3))
-
-    return types.int64(first, second), emit
+    word = ir.IntType(64)
+    start, end = builder.ptrtoint(first, word), builder.ptrtoint(second, word)
+    return builder.ashr(builder.sub(end, start), word(3))
 
 
 def load_constant(builder: Any, address: Any) -> Any:
@@ -68,16 +65,11 @@ def _emit_constant(context: Any, builder: Any, signature: Any, args: Any) -> Any
     return load_constant(builder, builder.gep(args[0], [index]))
 
 
-@intrinsic
-def prefetch(_: Any, pointer: Any, index: Any) -> Any:
+@operation(lambda pointer, _: types.void(pointer, types.int64))
+def prefetch(builder: Any, pointer: Any, index: Any) -> None:
     """Starts to bring an item into the cache. An index beyond the array does no harm."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address, number = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [address, number, number, number])
-        hint = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
-        item = builder.bitcast(builder.gep(args[0], [args[1]]), address)
-        builder.call(hint, [item, number(0), number(3), number(1)])  # To read, to keep, as data.
-        return context.get_dummy_value()
-
-    return types.void(pointer, types.int64), emit
+    address, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [address, number, number, number])
+    hint = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
+    item = builder.bitcast(builder.gep(pointer, [index]), address)
+    builder.call(hint, [item, number(0), number(3), number(1)])  # To read, to keep, as data.

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.types import float64, int64, void
 from numpy.typing import DTypeLike, NDArray
 
 from csplab.jit.compiler import step
+from csplab.jit.operations import operation
 
-_WORD = ir.IntType(64)
+_WORD, _INDEX = ir.IntType(64), ir.IntType(32)
 _CACHE_LINE = 64
 
 Lanes = tuple[int, ...]
@@ -40,97 +41,61 @@ class VectorType(types.Type):
         self.element, self.width = element, width
         super().__init__(name=f"Vector({element}, {width})")
 
-    @property
-    def is_float(self) -> bool:
-        return bool(self.element == types.float32)
-
-    @property
-    def llvm(self) -> Any:
-        lane = ir.FloatType() if self.is_float else ir.IntType(self.element.bitwidth)
-        return ir.VectorType(lane, self.width)
-
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: VectorType) -> None:
-        super().__init__(manager, vector, vector.llvm)
+        lane = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(lane, vector.width))
 
 
-def _address(builder: Any, pointer: Any, start: Any, vector: VectorType) -> Any:
-    return builder.bitcast(builder.gep(pointer, [start]), vector.llvm.as_pointer())
+def _is_float(vector: Any) -> bool:
+    return isinstance(vector.type.element, ir.FloatType)
 
 
-def _call(builder: Any, name: str, result: Any, *args: Any, fastmath: Any = ()) -> Any:
-    kind = ir.FunctionType(result, [argument.type for argument in args])
-    function = cgutils.get_or_insert_function(builder.module, kind, name)
-    return builder.call(function, args, fastmath=fastmath)
+def _address(builder: Any, pointer: Any, start: Any, width: int) -> Any:
+    kind = ir.VectorType(pointer.type.pointee, width)
+    return builder.bitcast(builder.gep(pointer, [start]), kind.as_pointer())
 
 
-def _compare(builder: Any, vector: VectorType, symbol: str, left: Any, right: Any) -> Any:
-    return (builder.fcmp_ordered if vector.is_float else builder.icmp_signed)(symbol, left, right)
+def _compare(builder: Any, symbol: str, left: Any, right: Any) -> Any:
+    return (builder.fcmp_ordered if _is_float(left) else builder.icmp_signed)(symbol, left, right)
 
 
-def _suffix(vector: VectorType) -> str:
-    return f"v{vector.width}{'f' if vector.is_float else 'i'}{vector.element.bitwidth}"
-
-
-@intrinsic
-def load(_: Any, pointer: Any, start: Any, lanes: Any) -> Any:
+@operation(lambda pointer, _, lanes: VectorType(pointer.dtype, len(lanes))(pointer, int64, lanes))
+def load(builder: Any, pointer: Any, start: Any, lanes: Any) -> Any:
     """pointer[start : start + len(lanes)]"""
-    vector = VectorType(pointer.dtype, len(lanes))
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(builder, args[0], args[1], vector), align=1)
-
-    return vector(pointer, types.int64, lanes), emit
+    return builder.load(_address(builder, pointer, start, lanes.type.count), align=1)
 
 
-@intrinsic
-def store(_: Any, pointer: Any, start: Any, vector: Any) -> Any:
+@operation(lambda pointer, _, vector: void(pointer, int64, VectorType(pointer.dtype, vector.width)))
+def store(builder: Any, pointer: Any, start: Any, vector: Any) -> None:
     """pointer[start : start + width] = vector"""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(builder, args[0], args[1], vector), align=1)
-        return context.get_dummy_value()
-
-    return types.void(pointer, types.int64, VectorType(pointer.dtype, vector.width)), emit
+    builder.store(vector, _address(builder, pointer, start, vector.type.count), align=1)
 
 
-@intrinsic
-def spread(_: Any, number: Any, lanes: Any) -> Any:
+@operation(lambda number, lanes: VectorType(number, len(lanes))(number, lanes))
+def spread(builder: Any, number: Any, lanes: Any) -> Any:
     """A vector with `number` in every lane."""
-    vector = VectorType(number, len(lanes))
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _broadcast(builder, args[0], vector)
-
-    return vector(number, lanes), emit
+    return _broadcast(builder, number, lanes.type.count)
 
 
-@intrinsic
-def filled(_: Any, vector: Any, number: Any) -> Any:
+@operation(lambda vector, _: vector(vector, vector.element))
+def filled(builder: Any, vector: Any, number: Any) -> Any:
     """A vector like the given one, with `number`, or its low bits, in every lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _broadcast(builder, context.cast(builder, args[1], number, vector.element), vector)
-
-    return vector(vector, number), emit
+    return _broadcast(builder, number, vector.type.count)
 
 
-def _broadcast(builder: Any, number: Any, vector: VectorType) -> Any:
-    index = ir.IntType(32)
-    first = builder.insert_element(vector.llvm(ir.Undefined), number, index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, vector.width)(None))
+def _broadcast(builder: Any, number: Any, width: int) -> Any:
+    undefined = ir.VectorType(number.type, width)(ir.Undefined)
+    first = builder.insert_element(undefined, number, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, width)(None))
 
 
-@intrinsic
-def where_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+@operation(lambda vector, *_: vector(vector, vector, vector, vector))
+def where_below(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """Lane by lane: then if left < right else otherwise."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(_compare(builder, left, "<", *args[:2]), *args[2:])
-
-    return left(left, left, left, left), emit
+    return builder.select(_compare(builder, "<", left, right), then, otherwise)
 
 
 @step
@@ -151,7 +116,7 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
 
     @lower_builtin(symbol, VectorType, VectorType)
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        prefix = "f" if signature.return_type.is_float else ""
+        prefix = "f" if _is_float(args[0]) else ""
         return getattr(builder, prefix + instruction)(*args)
 
 
@@ -161,74 +126,58 @@ _define_operator(operator.mul, "mul")
 _define_operator(operator.or_, "or_")
 
 
-@intrinsic
-def smallest(_: Any, vector: Any) -> Any:
+@operation(lambda vector: vector.element(vector))
+def smallest(builder: Any, vector: Any) -> Any:
     """The least lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind, flags = ("fmin", ["nnan", "nsz"]) if vector.is_float else ("smin", [])
-        name = f"llvm.vector.reduce.{kind}.{_suffix(vector)}"
-        return _call(builder, name, vector.llvm.element, args[0], fastmath=flags)
-
-    return vector.element(vector), emit
+    if _is_float(vector):
+        return _reduce(builder, "fmin", vector, fastmath=["nnan", "nsz"])
+    return _reduce(builder, "smin", vector)
 
 
-@intrinsic
-def total(_: Any, vector: Any) -> Any:
+@operation(lambda vector: vector.element(vector))
+def total(builder: Any, vector: Any) -> Any:
     """The sum of an integer vector's lanes."""
+    return _reduce(builder, "add", vector)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        name = f"llvm.vector.reduce.add.{_suffix(vector)}"
-        return _call(builder, name, vector.llvm.element, args[0])
 
-    return vector.element(vector), emit
+def _reduce(builder: Any, way: str, vector: Any, fastmath: Any = ()) -> Any:
+    lane = vector.type.element
+    name = f"llvm.vector.reduce.{way}.v{vector.type.count}{lane.intrinsic_name}"
+    function = builder.module.declare_intrinsic(name, fnty=ir.FunctionType(lane, [vector.type]))
+    return builder.call(function, [vector], fastmath=fastmath)
 
 
 def _comparison(symbol: str) -> Any:
     """Makes an operation that gives a word, with a bit for each lane where a comparison holds."""
 
-    def operation(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            bits = builder.bitcast(_compare(builder, left, symbol, *args), ir.IntType(left.width))
-            return builder.zext(bits, _WORD)
+    @operation(lambda vector, _: int64(vector, vector))
+    def compare(builder: Any, left: Any, right: Any) -> Any:
+        bits = builder.bitcast(_compare(builder, symbol, left, right), ir.IntType(left.type.count))
+        return builder.zext(bits, _WORD)
 
-        return types.int64(left, left), emit
-
-    return intrinsic(operation)
+    return compare
 
 
 equal_lanes = _comparison("==")
 lanes_below = _comparison("<")
 
 
-@intrinsic
-def count_bits(_: Any, word: Any) -> Any:
+@operation(lambda _: int64(int64))
+def count_bits(builder: Any, word: Any) -> Any:
     """How many bits of a word are set."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.ctpop(args[0])
-
-    return types.int64(types.int64), emit
+    return builder.ctpop(word)
 
 
-@intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
+@operation(lambda _: int64(int64))
+def lowest_bit(builder: Any, word: Any) -> Any:
     """The position of the lowest bit that is set."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), emit
+    return builder.cttz(word, ir.IntType(1)(0))
 
 
-@intrinsic
-def fused_multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+@operation(lambda *_: float64(float64, float64, float64))
+def fused_multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c with a single rounding, on any CPU."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, "llvm.fma.f64", ir.DoubleType(), *args)
-
-    return types.float64(types.float64, types.float64, types.float64), emit
+    return builder.fma(a, b, c)
 
 
 WIDTH = 8
@@ -241,23 +190,17 @@ _ROUNDS = (
 )
 
 
-@intrinsic
-def transpose_block(_: Any, matrix: Any, start: Any, stride: Any, block: Any) -> Any:
+@operation(lambda matrix, *_: void(matrix, int64, int64, matrix))
+def transpose_block(builder: Any, matrix: Any, start: Any, stride: Any, block: Any) -> None:
     """block[8 * j + i] = matrix[start + stride * i + j], for i and j below 8."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        source, first, pitch, target = args
-        vector, order = VectorType(matrix.dtype, WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
-        offsets = [builder.add(first, builder.mul(pitch, _WORD(i))) for i in range(WIDTH)]
-        rows = [builder.load(_address(builder, source, at, vector), align=1) for at in offsets]
-        for distance, low, high in _ROUNDS:
-            for i in range(WIDTH):
-                if not i & distance:
-                    pair = rows[i], rows[i + distance]
-                    rows[i] = builder.shuffle_vector(*pair, order(list(low)))
-                    rows[i + distance] = builder.shuffle_vector(*pair, order(list(high)))
-        for i, row in enumerate(rows):
-            builder.store(row, _address(builder, target, _WORD(WIDTH * i), vector), align=1)
-        return context.get_dummy_value()
-
-    return types.void(matrix, types.int64, types.int64, matrix), emit
+    order = ir.VectorType(_INDEX, WIDTH)
+    offsets = [builder.add(start, builder.mul(stride, _WORD(i))) for i in range(WIDTH)]
+    rows = [builder.load(_address(builder, matrix, at, WIDTH), align=1) for at in offsets]
+    for distance, low, high in _ROUNDS:
+        for i in range(WIDTH):
+            if not i & distance:
+                pair = rows[i], rows[i + distance]
+                rows[i] = builder.shuffle_vector(*pair, order(list(low)))
+                rows[i + distance] = builder.shuffle_vector(*pair, order(list(high)))
+    for i, row in enumerate(rows):
+        builder.store(row, _address(builder, block, _WORD(WIDTH * i), WIDTH), align=1)
