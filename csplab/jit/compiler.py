@@ -10,6 +10,7 @@ from typing import Any, Generic, ParamSpec, Self, TypeVar, cast, dataclass_trans
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from csplab.jit.compiling import batch, cache, machine_code
 from csplab.jit.compiling.batch import Job
@@ -18,7 +19,7 @@ from csplab.jit.compiling.steps import always, step, step_by_type, subroutine
 from csplab.jit.pointers import pointed
 from csplab.system.clock import counted_as_compiling
 
-__all__ = ["Kernel", "Tally", "always", "step", "step_by_type", "subroutine"]
+__all__ = ["Kernel", "Tally", "always", "copy_items", "step", "step_by_type", "subroutine"]
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -155,3 +156,10 @@ class Tally:
         for name, value in values.items():
             record[name] = value
         return cast(Self, record)
+
+
+@step
+def copy_items(source: NDArray[Any], target: NDArray[Any], count: int) -> None:
+    """target[:count] = source[:count], for a kernel's pointers, which have no slices."""
+    for index in range(count):
+        target[index] = source[index]

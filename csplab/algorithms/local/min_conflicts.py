@@ -17,7 +17,7 @@ from csplab.engines.packing.constraints import (
     stated_form,
     weigh_variable,
 )
-from csplab.jit.compiler import Kernel, Tally, step
+from csplab.jit.compiler import Kernel, Tally, copy_items, step
 from csplab.jit.index_set import draw_item
 from csplab.jit.random import Stream, below, new_stream
 from csplab.model.budget import Budget
@@ -73,8 +73,7 @@ def min_conflicts(
             memory.tally.unsaved = 1
         elif memory.tally.unsaved and solution.tally.cost > before:
             # The best is copied only when a move leaves it, and not at each step of a descent.
-            for y in range(constraints.variables):
-                memory.best_values[y] = solution.values[y]
+            copy_items(solution.values, memory.best_values, constraints.variables)
             memory.best_values[x], memory.tally.unsaved = old, 0
 
 

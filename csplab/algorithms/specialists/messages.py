@@ -27,7 +27,7 @@ from csplab.engines.packing.constraints import Constraints, cost_of, stated_form
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import LANES, WIDTH, Arcs, tree_form
 from csplab.engines.packing.neighbors import Neighbors, neighbors_of, new_neighbors
-from csplab.jit.compiler import Kernel, Tally, step, subroutine
+from csplab.jit.compiler import Kernel, Tally, copy_items, step, subroutine
 from csplab.jit.random import Stream, below, fraction, new_stream
 from csplab.jit.vectors import (
     aligned_zeros,
@@ -355,7 +355,7 @@ def message_passing(
             _close_region(constraints, solution, messages.proposal, region, plan)
             if solution.tally.cost < progress.tally.best:
                 record_best(progress, solution.tally.cost)
-                _copy(constraints, solution.values, plan.best_values)
+                copy_items(solution.values, plan.best_values, constraints.variables)
 
 
 @step
@@ -415,7 +415,7 @@ def _close_region(
     """Takes the proposals: all of them at an episode's start, and later those that do no harm."""
     tally, before = plan.tally, solution.tally.cost
     if tally.in_vain < 0:
-        _copy(constraints, proposal, solution.values)
+        copy_items(proposal, solution.values, constraints.variables)
         for x in range(constraints.variables):
             update_costs(constraints, solution, x)
         tally.in_vain = 0
@@ -431,12 +431,6 @@ def _close_region(
             free_all(constraints, region, plan.stream)
             take_better_components(constraints, solution, region, plan.elite)
             clear(region)
-
-
-@step
-def _copy(constraints: Constraints, source: Numbers, target: Numbers) -> None:
-    for x in range(constraints.variables):
-        target[x] = source[x]
 
 
 class MessagePassingSearch(AnytimeSearch):

@@ -20,7 +20,7 @@ from csplab.engines.driver.anytime import NEVER, MeteredSearch, Progress, may_co
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import Graph, add_unary_costs, binary_graph
 from csplab.engines.packing.prices import Costs, price
-from csplab.jit.compiler import Kernel, Tally, step
+from csplab.jit.compiler import Kernel, Tally, copy_items, step
 from csplab.jit.random import Stream, below, new_stream
 from csplab.jit.vectors import (
     WIDTH,
@@ -199,16 +199,10 @@ def swap_search(layout: SwapLayout, state: SwapState, progress: Progress, work: 
         _swap(layout, state, a, b)
         if tally.cost < tally.episode_best or tally.random_swaps:
             tally.episode_best = tally.cost
-            _copy_holders(layout, state, state.episode_holder)
+            copy_items(state.holder, state.episode_holder, layout.slots)
         if tally.cost < min(progress.tally.best, state.forbidden_from):
             record_best(progress, tally.cost)
-            _copy_holders(layout, state, state.best_holder)
-
-
-@step
-def _copy_holders(layout: SwapLayout, state: SwapState, copy: Numbers) -> None:
-    for slot in range(layout.slots):
-        copy[slot] = state.holder[slot]
+            copy_items(state.holder, state.best_holder, layout.slots)
 
 
 @step

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from csplab.engines.driver.anytime import NEVER, MeteredSearch, Progress, record_best
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.prices import price
-from csplab.jit.compiler import Kernel, Tally, step
+from csplab.jit.compiler import Kernel, Tally, copy_items, step
 from csplab.jit.random import Stream, new_stream, random_bits
 from csplab.model.budget import Budget
 from csplab.model.network import ragged
@@ -172,8 +172,7 @@ def count_flip(clauses: Clauses, state: ClauseState, progress: Progress) -> None
         for index in range(state.tally.unsaved):
             state.best_values[state.flipped[index]] ^= 1
     else:
-        for x in range(clauses.variables):
-            state.best_values[x] = state.values[x]
+        copy_items(state.values, state.best_values, clauses.variables)
     state.tally.unsaved = 0
 
 

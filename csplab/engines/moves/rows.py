@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from csplab.engines.driver.anytime import AnytimeSearch, Progress, record_best
 from csplab.engines.moves.row_layout import Indices, RowLayout, row_form
 from csplab.engines.packing.prices import Costs
-from csplab.jit.compiler import Kernel, Tally, step
+from csplab.jit.compiler import Kernel, Tally, copy_items, step
 from csplab.jit.random import Stream, below, new_stream
 from csplab.jit.vectors import aligned_zeros, load, store
 from csplab.model.budget import Budget
@@ -232,8 +232,7 @@ def save_best(packed: RowLayout, state: Rows, next_change: int) -> None:
     """Copies the best assignment only when a descent ends, not at each of its steps."""
     if state.tally.unsaved and next_change >= 0:
         state.tally.unsaved = 0
-        for row in range(packed.rows):
-            state.best_held[row] = state.held[row]
+        copy_items(state.held, state.best_held, packed.rows)
 
 
 @step
