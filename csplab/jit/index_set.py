@@ -27,6 +27,11 @@ def new_index_set(bound: int) -> IndexSet:
 
 
 @step
+def contains(numbers: IndexSet, number: int) -> bool:
+    return bool(numbers.place[number] != _ABSENT)
+
+
+@step
 def include(numbers: IndexSet, number: int) -> None:
     if numbers.place[number] == _ABSENT:
         numbers.items[numbers.tally.count], numbers.place[number] = number, numbers.tally.count

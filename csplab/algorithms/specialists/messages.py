@@ -22,12 +22,19 @@ from numpy.typing import NDArray
 
 from csplab.algorithms.specialists.listing import MessageSettings
 from csplab.engines.driver.anytime import NEVER, AnytimeSearch, Progress, may_continue, record_best
-from csplab.engines.moves.solution import Solution, new_solution, set_up_solution, update_costs
+from csplab.engines.moves.solution import (
+    Solution,
+    move_in_order,
+    new_solution,
+    set_up_solution,
+    update_costs,
+)
 from csplab.engines.packing.constraints import Constraints, cost_of, stated_form
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.graph import LANES, WIDTH, Arcs, tree_form
 from csplab.engines.packing.neighbors import Neighbors, neighbors_of, new_neighbors
 from csplab.jit.compiler import Kernel, Tally, copy_items, step, subroutine
+from csplab.jit.index_set import IndexSet, contains, empty, include, item_at, new_index_set
 from csplab.jit.random import Stream, below, fraction, new_stream
 from csplab.jit.vectors import (
     aligned_zeros,
@@ -45,67 +52,6 @@ from csplab.model.network import ragged
 from csplab.model.network.network import Network
 from csplab.model.network.ragged import Numbers
 from csplab.system.machine import require_memory
-
-
-class RegionTally(Tally):
-    variables: int = 0  # how many the region has
-
-
-class Region(NamedTuple):
-    tally: RegionTally
-    variable: Numbers  # its variables, in the order of a sweep
-    is_free: Numbers  # by variable
-    frontier: Numbers  # a neighbor stands here once for each of its neighbors in the region
-    neighbors: Neighbors
-
-
-def new_region(neighbors: Neighbors, largest: int) -> Region:
-    """`largest` is the most variables that `grow` will be asked for."""
-    variable, is_free = np.zeros((2, len(neighbors.most)), np.int64)
-    # Crossover lists a component in the frontier, so that holds all the variables too.
-    room = 1 + max(len(variable), int(np.sort(neighbors.most)[::-1][:largest].sum()))
-    require_memory(8 * room, f"A region of {largest:,} variables")
-    return Region(RegionTally(), variable, is_free, np.zeros(room, np.int64), neighbors)
-
-
-@step
-def grow(constraints: Constraints, region: Region, center: int, size: int, stream: Stream) -> None:
-    """Grows a region from a center, by random neighbors, until it has `size` variables.
-
-    A variable's chance is in proportion to how many neighbors it has in the region.
-    """
-    tally, frontier, waiting = region.tally, region.frontier, 1
-    frontier[0] = center
-    while waiting and tally.variables < size:
-        index = below(stream, waiting)
-        x, waiting = frontier[index], waiting - 1
-        frontier[index] = frontier[waiting]
-        if not region.is_free[x]:
-            region.variable[tally.variables], region.is_free[x] = x, 1
-            tally.variables += 1
-            neighbor, start, end = neighbors_of(constraints, region.neighbors, x)
-            for entry in range(start, end):
-                frontier[waiting] = neighbor[entry]
-                # Each neighbor is written, and kept only if it is outside: that needs no branch.
-                waiting += 1 - region.is_free[frontier[waiting]]
-
-
-@step
-def free_all(constraints: Constraints, region: Region, stream: Stream) -> None:
-    """Puts every variable in the region, in a random order."""
-    for x in range(constraints.variables):
-        place = below(stream, x + 1)
-        region.variable[x] = region.variable[place]
-        region.variable[place], region.is_free[x] = x, 1
-    region.tally.variables = constraints.variables
-
-
-@step
-def clear(region: Region) -> None:
-    for index in range(region.tally.variables):
-        region.is_free[region.variable[index]] = 0
-    region.tally.variables = 0
-
 
 Floats = NDArray[np.float32]
 
@@ -166,7 +112,7 @@ def _cells(arcs: Arcs, x: int) -> int:
 
 
 @step
-def reset(messages: Messages, region: Region, x: int, noise: float, stream: Stream) -> None:
+def reset(messages: Messages, region: IndexSet, x: int, noise: float, stream: Stream) -> None:
     """Prepares one variable of a new region. The noise breaks symmetry, and varies the outcome."""
     arcs, own = messages.arcs, messages.own_costs
     first, cells, end = arcs.first_cell[x], _cells(arcs, x), arcs.first_arc[x]
@@ -174,7 +120,7 @@ def reset(messages: Messages, region: Region, x: int, noise: float, stream: Stre
         own[cell] = arcs.unary_costs[cell] + noise * fraction(stream)
     for arc in range(arcs.first_arc[x], arcs.first_arc[x + 1]):
         y, back = arcs.target[arc], arcs.back[arc]
-        if region.is_free[y]:
+        if contains(region, y):
             messages.inner[end], end = arc, end + 1
             for cell in range(0, cells, WIDTH):
                 store(messages.sent, messages.first_sent[back] + cell, spread(np.float32(0), LANES))
@@ -254,52 +200,6 @@ def _send(messages: Messages, x: int, arc: int) -> None:
         store(messages.sent, messages.first_sent[arc] + cell, message - least)
 
 
-@subroutine
-def take_better_components(
-    constraints: Constraints, solution: Solution, region: Region, other: Numbers
-) -> None:
-    """Takes each component of `other` that is no worse. `other` then equals the solution.
-
-    The two may differ only in the region.
-    """
-    component = region.frontier  # The region is grown, so its frontier can be reused.
-    for index in range(region.tally.variables):
-        x = region.variable[index]
-        if other[x] == solution.values[x]:
-            continue
-        size = _swap_component(constraints, solution, other, x, region)
-        before = solution.tally.cost
-        # The second round undoes a swap that did harm. As a loop, it inlines update_costs once.
-        for is_undoing in range(2):
-            for i in range(size):
-                update_costs(constraints, solution, component[i])
-            if is_undoing or solution.tally.cost <= before:
-                break
-            for i in range(size):
-                solution.values[component[i]] = other[component[i]]
-        for i in range(size):
-            other[component[i]], region.is_free[component[i]] = solution.values[component[i]], 1
-
-
-@step
-def _swap_component(
-    constraints: Constraints, solution: Solution, other: Numbers, first: int, region: Region
-) -> int:
-    """Exchanges the two assignments' values on one component, and lists it. Returns its size."""
-    component, values, done, size = region.frontier, solution.values, 0, 1
-    component[0], region.is_free[first] = first, 0
-    while done < size:
-        x, done = component[done], done + 1
-        values[x], other[x] = other[x], values[x]
-        neighbor, start, end = neighbors_of(constraints, region.neighbors, x)
-        for entry in range(start, end):
-            y = neighbor[entry]
-            if region.is_free[y] and values[y] != other[y]:
-                component[size], region.is_free[y] = y, 0
-                size += 1
-    return size
-
-
 _GREEDY_SWEEPS = 2  # They follow a region's other sweeps, and make the proposals agree.
 _GREEDY = 2.0**20  # So sharp a belief that only the proposed value counts.
 _LONGEST_EPISODE = 2**10  # In multiples of a region's sweeps.
@@ -313,8 +213,14 @@ class EpisodeTally(Tally):
     position: int = 0  # in the region, of the next variable to update
 
 
-class EpisodePlan(NamedTuple):
-    """The hybrid's parameters as the kernel reads them, and how far the episodes have come."""
+class Episodes(NamedTuple):
+    constraints: Constraints
+    solution: Solution
+    messages: Messages
+    stream: Stream
+    tally: EpisodeTally
+    elite: Numbers  # by variable: the values that the earlier episodes came to
+    best_values: Numbers
 
     sweeps: int  # over a region that is being repaired
     reinforcement: float
@@ -323,46 +229,40 @@ class EpisodePlan(NamedTuple):
     typical_cost: float  # of an arc
     patience: int  # how many variables in a row may be repaired without a gain
     crosses: bool  # whether an episode's result is crossed with the elite
-    stream: Stream
-    tally: EpisodeTally
-    elite: Numbers  # by variable: the values that the earlier episodes came to
-    best_values: Numbers
+
+    region: IndexSet  # the free variables, in the order of a sweep
+    neighbors: Neighbors
+    frontier: Numbers  # a neighbor stands here once for each of its neighbors in the region
+    component: Numbers  # the variables that crossover has just changed
+    replaced: Numbers  # by variable: its value before that
 
 
 @Kernel
-def message_passing(
-    constraints: Constraints,
-    solution: Solution,
-    messages: Messages,
-    region: Region,
-    plan: EpisodePlan,
-    progress: Progress,
-    work: int,
-) -> None:
+def message_passing(run: Episodes, progress: Progress, work: int) -> None:
     """Updates up to `work` variables, and opens and closes regions as their sweeps end."""
-    tally = plan.tally
+    tally, region, solution = run.tally, run.region, run.solution
     for _ in range(work):
         if not may_continue(progress):
             break
-        if region.tally.variables == 0:
-            _open_region(constraints, solution, messages, region, plan)
+        if region.tally.count == 0:
+            _open_region(run)
         progress.tally.effort += 1
-        update(messages, constraints, region.variable[tally.position], _sharpness(plan))
+        update(run.messages, run.constraints, item_at(region, tally.position), _sharpness(run))
         tally.position += 1
-        if tally.position == region.tally.variables:
+        if tally.position == region.tally.count:
             tally.position, tally.sweep = 0, tally.sweep + 1
         if tally.sweep == tally.sweeps + _GREEDY_SWEEPS:
-            _close_region(constraints, solution, messages.proposal, region, plan)
+            _close_region(run)
             if solution.tally.cost < progress.tally.best:
                 record_best(progress, solution.tally.cost)
-                copy_items(solution.values, plan.best_values, constraints.variables)
+                copy_items(solution.values, run.best_values, run.constraints.variables)
 
 
 @step
-def _sharpness(plan: EpisodePlan) -> float:
+def _sharpness(run: Episodes) -> float:
     """The factor on beliefs. It rises from 1 in a line, and less far if the sweeps are many."""
-    tally = plan.tally
-    final = plan.reinforcement * plan.sweeps / tally.sweeps
+    tally = run.tally
+    final = run.reinforcement * run.sweeps / tally.sweeps
     return 1 + final * tally.sweep / tally.sweeps if tally.sweep < tally.sweeps else _GREEDY
 
 
@@ -376,61 +276,114 @@ def _log_uniform(most: float, octaves: int, stream: Stream) -> float:
 
 
 @step
-def _open_region(
-    constraints: Constraints,
-    solution: Solution,
-    messages: Messages,
-    region: Region,
-    plan: EpisodePlan,
-) -> None:
+def _open_region(run: Episodes) -> None:
     """Frees every variable to begin an episode, or else a random region around a conflict."""
-    tally, stream = plan.tally, plan.stream
+    constraints, solution, tally, stream = run.constraints, run.solution, run.tally, run.stream
     if tally.in_vain < 0:
         tally.episodes += 1
         # 1, 2, 1, 4, 1, 2, 1, 8, ...: every length gets the same share of the time.
-        tally.sweeps = plan.sweeps * min(tally.episodes & -tally.episodes, _LONGEST_EPISODE)
-        scale = plan.typical_cost
-        free_all(constraints, region, stream)
+        tally.sweeps = run.sweeps * min(tally.episodes & -tally.episodes, _LONGEST_EPISODE)
+        scale = run.typical_cost
+        _free_all(run)
     else:
-        tally.sweeps, scale = plan.sweeps, 0.0
+        tally.sweeps, scale = run.sweeps, 0.0
         center = solution.order[below(stream, solution.tally.conflicts)]
         for use in range(constraints.first_use[center], constraints.first_use[center + 1]):
             scale += solution.costs[constraints.use[use]]
-        size = 1 + int(_log_uniform(plan.largest_region, 4, stream))
-        grow(constraints, region, center, size, stream)
-    noise = _log_uniform(plan.noise * scale, 7, stream)
-    for index in range(region.tally.variables):
-        reset(messages, region, region.variable[index], noise, stream)
+        _grow(run, center, 1 + int(_log_uniform(run.largest_region, 4, stream)))
+    noise = _log_uniform(run.noise * scale, 7, stream)
+    for index in range(run.region.tally.count):
+        reset(run.messages, run.region, item_at(run.region, index), noise, stream)
     tally.sweep = 0
 
 
 @step
-def _close_region(
-    constraints: Constraints,
-    solution: Solution,
-    proposal: Numbers,
-    region: Region,
-    plan: EpisodePlan,
-) -> None:
+def _free_all(run: Episodes) -> None:
+    """Puts every variable in the region, in a random order."""
+    for x in range(run.constraints.variables):
+        include(run.region, x)
+        move_in_order(run.region.items, run.region.place, x, below(run.stream, x + 1))
+
+
+@step
+def _grow(run: Episodes, center: int, size: int) -> None:
+    """Grows the region from a center, by random neighbors, until it has `size` variables.
+
+    A variable's chance is in proportion to how many neighbors it has in the region.
+    """
+    region, frontier, waiting = run.region, run.frontier, 1
+    frontier[0] = center
+    while waiting and region.tally.count < size:
+        index = below(run.stream, waiting)
+        x, waiting = frontier[index], waiting - 1
+        frontier[index] = frontier[waiting]
+        if not contains(region, x):
+            include(region, x)
+            neighbor, start, end = neighbors_of(run.constraints, run.neighbors, x)
+            for entry in range(start, end):
+                frontier[waiting] = neighbor[entry]
+                # Each neighbor is written, and kept only if it is outside: that needs no branch.
+                waiting += not contains(region, frontier[waiting])
+
+
+@step
+def _close_region(run: Episodes) -> None:
     """Takes the proposals: all of them at an episode's start, and later those that do no harm."""
-    tally, before = plan.tally, solution.tally.cost
+    solution, tally, before = run.solution, run.tally, run.solution.tally.cost
     if tally.in_vain < 0:
-        copy_items(proposal, solution.values, constraints.variables)
-        for x in range(constraints.variables):
-            update_costs(constraints, solution, x)
+        copy_items(run.messages.proposal, solution.values, run.constraints.variables)
+        for x in range(run.constraints.variables):
+            update_costs(run.constraints, solution, x)
         tally.in_vain = 0
     else:
-        take_better_components(constraints, solution, region, proposal)
-        tally.in_vain = (
-            0 if solution.tally.cost < before else tally.in_vain + region.tally.variables
-        )
-    clear(region)
-    if tally.in_vain >= plan.patience:
+        _take_better_components(run, run.messages.proposal)
+        has_gained = solution.tally.cost < before
+        tally.in_vain = 0 if has_gained else tally.in_vain + run.region.tally.count
+    empty(run.region)
+    if tally.in_vain >= run.patience:
         tally.in_vain = -1
-        if plan.crosses:
-            free_all(constraints, region, plan.stream)
-            take_better_components(constraints, solution, region, plan.elite)
-            clear(region)
+        if run.crosses:
+            _free_all(run)
+            _take_better_components(run, run.elite)
+            empty(run.region)
+
+
+@subroutine
+def _take_better_components(run: Episodes, other: Numbers) -> None:
+    """Takes each component of `other` that is no worse. `other` then equals the solution.
+
+    The two may differ only in the region.
+    """
+    solution, component = run.solution, run.component
+    for index in range(run.region.tally.count):
+        x = item_at(run.region, index)
+        if other[x] == solution.values[x]:
+            continue
+        size, before = _take_component(run, other, x), solution.tally.cost
+        # The second round undoes one that did harm. As a loop, it inlines update_costs once.
+        for is_undoing in range(2):
+            for i in range(size):
+                update_costs(run.constraints, solution, component[i])
+            if is_undoing or solution.tally.cost <= before:
+                break
+            for i in range(size):
+                solution.values[component[i]] = other[component[i]] = run.replaced[component[i]]
+
+
+@step
+def _take_component(run: Episodes, other: Numbers, first: int) -> int:
+    """Gives the solution the other's values on one component, and lists it. Returns its size."""
+    component, values, done, size = run.component, run.solution.values, 0, 1
+    component[0], run.replaced[first], values[first] = first, values[first], other[first]
+    while done < size:
+        neighbor, start, end = neighbors_of(run.constraints, run.neighbors, component[done])
+        for entry in range(start, end):
+            y = neighbor[entry]
+            if values[y] != other[y]:
+                component[size], run.replaced[y], values[y] = y, values[y], other[y]
+                size += 1
+        done += 1
+    return size
 
 
 class MessagePassingSearch(AnytimeSearch):
@@ -439,11 +392,18 @@ class MessagePassingSearch(AnytimeSearch):
     ) -> None:
         constraints, prices = stated_form(network)
         super().__init__(prices, budget, "moves")
-        self.solution, self.messages = new_solution(constraints), new_messages(network)
-        patience = (
-            NEVER if "restarts" in params.without else params.patience * constraints.variables
-        )
-        self.plan = EpisodePlan(
+        solution, neighbors = new_solution(constraints), new_neighbors(network)
+        variables = constraints.variables
+        elite, self.best_values, component, replaced = np.zeros((4, variables), np.int64)
+        patience = NEVER if "restarts" in params.without else params.patience * variables
+        self.episodes = run = Episodes(
+            constraints=constraints,
+            solution=solution,
+            messages=new_messages(network),
+            stream=new_stream(seed),
+            tally=EpisodeTally(),
+            elite=elite,
+            best_values=self.best_values,
             sweeps=params.sweeps,
             reinforcement=float(params.reinforcement),
             noise=float(params.noise),
@@ -451,23 +411,27 @@ class MessagePassingSearch(AnytimeSearch):
             typical_cost=_order_of_magnitude(constraints.largest),
             patience=0 if "regions" in params.without else patience,
             crosses="crossover" not in params.without,
-            stream=new_stream(seed),
-            tally=EpisodeTally(),
-            elite=np.zeros_like(self.solution.values),
-            best_values=np.zeros_like(self.solution.values),
+            region=new_index_set(variables),
+            neighbors=neighbors,
+            frontier=_new_frontier(neighbors, params.region + 1),  # A region's size is rounded up.
+            component=component,
+            replaced=replaced,
         )
-        region = new_region(new_neighbors(network), params.region + 1)  # Its size is rounded up.
-        draws = self.draws_unless_given(self.solution.values)
-        self._start = set_up_solution.bound(constraints, self.solution, self.plan.stream, draws)
-        self.best_values = self.plan.best_values
-        state = self.solution, self.messages, region, self.plan
-        self.use(message_passing, constraints, *state, self.progress)
+        draws = self.draws_unless_given(solution.values)
+        self._start = set_up_solution.bound(constraints, solution, run.stream, draws)
+        self.use(message_passing, run, self.progress)
 
     def start(self) -> None:
         self._start()
-        for values in (self.messages.proposal, self.plan.elite, self.plan.best_values):
-            values[:] = self.solution.values
-        self.progress.tally.best = self.solution.tally.cost
+        run = self.episodes
+        run.messages.proposal[:] = run.elite[:] = run.best_values[:] = run.solution.values
+        self.progress.tally.best = run.solution.tally.cost
+
+
+def _new_frontier(neighbors: Neighbors, largest_region: int) -> Numbers:
+    room = 1 + int(np.sort(neighbors.most)[::-1][:largest_region].sum())
+    require_memory(8 * room, f"A region of {largest_region:,} variables")
+    return np.zeros(room, np.int64)
 
 
 def _order_of_magnitude(costs: np.ndarray) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from csplab.engines.packing.constraints import Constraints, cost_of
 from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.random import Stream, below
-from csplab.model.network.ragged import Numbers
+from csplab.model.network.ragged import Array, Numbers
 
 
 class SolutionTally(Tally):
@@ -79,7 +79,7 @@ def _count_violation(solution: Solution, x: int, change: int) -> None:
 
 
 @step
-def move_in_order(order: Numbers, place: Numbers, x: int, position: int) -> None:
+def move_in_order(order: Array, place: Array, x: int, position: int) -> None:
     """Swaps a variable with the one at a position."""
     other = order[position]
     order[place[x]], order[position] = other, x
