@@ -26,7 +26,7 @@ from csplab.engines.moves.rows import (
     drop_candidate,
     save_best,
 )
-from csplab.engines.moves.scores import Oscillation, new_oscillation, oscillate, score_move
+from csplab.engines.moves.scores import oscillate, score_move
 from csplab.engines.packing.prices import Prices
 from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.index_set import draw_item
@@ -173,13 +173,7 @@ _PROPOSALS_PER_OSCILLATION = 16
 
 @Kernel
 def annealing_with_sums(
-    layout: LedgerLayout,
-    state: Ledger,
-    schedule: CoolingSchedule,
-    oscillation: Oscillation,
-    moves_any: bool,
-    progress: Progress,
-    work: int,
+    layout: LedgerLayout, state: Ledger, progress: Progress, schedule: CoolingSchedule, work: int
 ) -> None:
     """Makes up to `work` proposals, takes those that are accepted, and cools after each plateau."""
     tally = schedule.tally
@@ -190,7 +184,7 @@ def annealing_with_sums(
             progress.tally.stalled = 1
             break
         tally.proposals += 1
-        x = _draw_variable(layout, state, moves_any)
+        x = _draw_variable(layout, state)
         if size_of(layout, x) > 1:
             value = draw_other_value(layout, state, x)
             barrier = score_move(layout, state, x, value) / max(tally.temperature, COLDEST)
@@ -199,15 +193,15 @@ def annealing_with_sums(
                 ledger.count_move(state, progress)
                 tally.frozen_at = tally.proposals + schedule.patience
         if tally.proposals % _PROPOSALS_PER_OSCILLATION == 0:
-            oscillate(oscillation, state)
+            oscillate(layout, state)
         if tally.proposals == tally.plateau_end:
             cool(schedule)
 
 
 @step
-def _draw_variable(layout: LedgerLayout, state: Ledger, moves_any: bool) -> int:
+def _draw_variable(layout: LedgerLayout, state: Ledger) -> int:
     """One that is in conflict, unless any may move."""
-    if moves_any or state.conflicts.tally.count == 0:
+    if state.tally.moves_any or state.conflicts.tally.count == 0:
         return below(state.stream, layout.variables)
     return draw_item(state.conflicts, state.stream)
 
@@ -216,9 +210,8 @@ class AnnealingSearchWithSums(LedgerSearch):
     def __init__(self, network: Network, params: Annealing, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
         self.schedule = new_schedule(params, self.prices, np.diff(self.layout.first_cell), 0)
-        oscillation = new_oscillation(self.prices, self.layout.variables)
-        rules = self.schedule, oscillation, params.neighborhood == "N1"
-        self.use(annealing_with_sums, self.layout, self.state, *rules, self.progress)
+        self.state.tally.moves_any = params.neighborhood == "N1"
+        self.use(annealing_with_sums, self.layout, self.state, self.progress, self.schedule)
 
     def counter(self, name: str) -> int:
         return int(self.schedule.tally.proposals)

@@ -8,7 +8,7 @@ from csplab.algorithms.local.listing import MinConflicts
 from csplab.engines.driver.anytime import NEVER, AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.moves.ledger import Ledger, LedgerSearch, apply_move, count_move, size_of
 from csplab.engines.moves.ledger_layout import LedgerLayout
-from csplab.engines.moves.scores import new_oscillation, score_values
+from csplab.engines.moves.scores import highest_price, score_values
 from csplab.engines.moves.solution import Solution, new_solution, set_up_solution, update_costs
 from csplab.engines.packing.constraints import (
     Constraints,
@@ -141,6 +141,6 @@ def min_conflicts_with_sums(
 class MinConflictsSearchWithSums(LedgerSearch):
     def __init__(self, network: Network, params: MinConflicts, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
-        self.state.tally.hard_price = new_oscillation(self.prices, self.layout.variables).most
+        self.state.tally.hard_price = highest_price(self.layout)
         ties = _TIES.index(params.ties)
         self.use(min_conflicts_with_sums, self.layout, self.state, ties, self.progress)

@@ -30,7 +30,7 @@ from csplab.engines.moves.rows import (
     row_of,
     save_best,
 )
-from csplab.engines.moves.scores import Oscillation, best_scored_cell, new_oscillation, oscillate
+from csplab.engines.moves.scores import best_scored_cell, oscillate
 from csplab.jit.compiler import Kernel, step
 from csplab.jit.random import below
 from csplab.model.budget import Budget
@@ -102,14 +102,12 @@ _TENURE_PER_CONFLICT = 0.04
 class TabuMemory(NamedTuple):
     tenure: int
     aspiration: bool
-    moves_any: bool  # whether variables that are not in conflict may move too
-    oscillation: Oscillation
     released_at: Numbers  # by cell: the move after which it opens
 
 
 @Kernel
 def tabu_with_sums(
-    layout: LedgerLayout, state: Ledger, tabu: TabuMemory, progress: Progress, work: int
+    layout: LedgerLayout, state: Ledger, progress: Progress, tabu: TabuMemory, work: int
 ) -> None:
     """Makes up to `work` moves, each the best that is not tabu, and makes the way back tabu."""
     for _ in range(work):
@@ -117,34 +115,26 @@ def tabu_with_sums(
             break
         now, record_change = progress.tally.effort, progress.tally.best - state.tally.cost
         aspired = record_change if tabu.aspiration else NO_ASPIRATION
-        cell = best_scored_cell(layout, state, tabu.released_at, now, aspired, tabu.moves_any)
+        cell = best_scored_cell(layout, state, tabu.released_at, now, aspired)
         if cell < 0:
             progress.tally.stalled = 1
             break
         x = layout.variable_of[cell]
         left, tenure = layout.first_cell[x] + state.values[x], tabu.tenure
         if tenure == AUTO:
-            tenure = _draw_tenure_on_sums(state)
+            share = _TENURE_PER_CONFLICT * state.conflicts.tally.count
+            tenure = below(state.stream, RANDOM_TENURES) + int(share)
         ledger.apply_move(layout, state, x, cell - layout.first_cell[x])
         ledger.count_move(state, progress)
         tabu.released_at[left] = progress.tally.effort + tenure
-        oscillate(tabu.oscillation, state)
-
-
-@step
-def _draw_tenure_on_sums(state: Ledger) -> int:
-    share = _TENURE_PER_CONFLICT * state.conflicts.tally.count
-    return below(state.stream, RANDOM_TENURES) + int(share)
+        oscillate(layout, state)
 
 
 class TabuSearchWithSums(LedgerSearch):
     def __init__(self, network: Network, params: Tabu, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
-        memory = TabuMemory(
-            tenure=AUTO if params.tenure == "auto" else params.tenure,
-            aspiration=params.aspiration,
-            moves_any=params.neighborhood == "N1",
-            oscillation=new_oscillation(self.prices, self.layout.variables),
-            released_at=np.zeros(len(self.layout.variable_of), np.int64),
-        )
-        self.use(tabu_with_sums, self.layout, self.state, memory, self.progress)
+        self.state.tally.moves_any = params.neighborhood == "N1"
+        tenure = AUTO if params.tenure == "auto" else params.tenure
+        released_at = np.zeros(len(self.layout.variable_of), np.int64)
+        memory = TabuMemory(tenure, params.aspiration, released_at)
+        self.use(tabu_with_sums, self.layout, self.state, self.progress, memory)

@@ -34,6 +34,8 @@ class LedgerTally(Tally):
     cost: int = 0  # of the current assignment, without weights
     soft_price: float = 1.0  # what a search makes of one unit of weighted soft cost
     hard_price: float = 1.0  # and of one unit of weight on a violated hard constraint
+    typical_cost: float = 1.0  # of a soft constraint, which is where that price starts
+    moves_any: int = 0  # whether variables that are not in conflict may move too
     work: int = 0  # about how many cells have been read or written, which stands in for a clock
 
 
@@ -423,7 +425,7 @@ class LedgerSearch(AnytimeSearch):
         self.layout, prices = ledger_form(network)
         super().__init__(prices, budget, "moves")
         self.state = new_ledger(self.layout, seed, follows_conflicts)
-        self.state.tally.hard_price = prices.typical_cost
+        self.state.tally.hard_price = self.state.tally.typical_cost = prices.typical_cost
         self.best_values = self.state.best_values
         self._recount = recount.compiled_for(self.layout, self.state, True)
 

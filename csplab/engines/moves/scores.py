@@ -8,20 +8,17 @@ hard sum: nothing more fits a full knapsack, and nothing is worth taking out. So
 while the assignment is forbidden and falls while it is allowed, and the search keeps crossing.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from csplab.engines.moves.ledger import Ledger, excess, hard_part, size_of
+from csplab.engines.moves.ledger import Ledger, excess, size_of
 from csplab.engines.moves.ledger_layout import LedgerLayout
-from csplab.engines.packing.prices import Prices
 from csplab.jit.compiler import step
 from csplab.jit.index_set import item_at
 from csplab.jit.random import below
 from csplab.model.network.ragged import Numbers
 
 # The share of a violated sum's price that is due at once. The rest is due for each step of excess.
-HARD_FLAT = 0.1
+_HARD_FLAT = 0.1
 _SOFT_FLAT = 0.5
 
 
@@ -30,7 +27,7 @@ def _sum_prices(layout: LedgerLayout, state: Ledger, index: int) -> tuple[float,
     """The score of violating a sum at all, and that of each unit of excess."""
     sums, constraint = layout.sums, layout.first_sum + index
     if sums.cost[index] == layout.penalty:
-        whole, flat = state.tally.hard_price * state.hard_weight[constraint], HARD_FLAT
+        whole, flat = state.tally.hard_price * state.hard_weight[constraint], _HARD_FLAT
     else:
         weight = state.tally.soft_price * state.soft_weight[constraint]
         whole, flat = weight * sums.cost[index], _SOFT_FLAT
@@ -102,31 +99,23 @@ def soft_and_hard_change(
         index, share = sums.use_sum[use], sums.use_share[use]
         total = state.totals[index] + state.shares[share + value] - state.shares[share + held]
         constraint = layout.first_sum + index
-        before = state.costs[constraint]
-        after = sums.cost[index] if excess(sums, index, total) > 0 else 0
+        broken = int(excess(sums, index, total) > 0) - int(state.costs[constraint] > 0)
         if sums.cost[index] < layout.penalty:
-            soft += state.soft_weight[constraint] * (after - before)
+            soft += broken * state.soft_weight[constraint] * sums.cost[index]
         else:
-            hard += state.hard_weight[constraint] * (
-                hard_part(layout, after) - hard_part(layout, before)
-            )
+            hard += broken * state.hard_weight[constraint]
     return soft, hard
 
 
 @step
 def best_scored_cell(
-    layout: LedgerLayout,
-    state: Ledger,
-    released_at: Numbers,
-    now: int,
-    record_change: int,
-    moves_any: bool,
+    layout: LedgerLayout, state: Ledger, released_at: Numbers, now: int, record_change: int
 ) -> int:
     """Tabu search's move: a random one if all are tabu, and -1 if no variable may move.
 
     A tabu move counts too if it changes the cost by less than `record_change`.
     """
-    least, best, ties = np.inf, -1, 0
+    least, best, ties, moves_any = np.inf, -1, 0, state.tally.moves_any
     for index in range(layout.variables if moves_any else state.conflicts.tally.count):
         x = index if moves_any else item_at(state.conflicts, index)
         score_values(layout, state, x)
@@ -146,26 +135,20 @@ def best_scored_cell(
 _RANGE_BELOW = 1e6  # How far below a typical soft cost the price may fall.
 
 
-class Oscillation(NamedTuple):
-    first: float
-    most: float  # No gain in soft costs is worth a violation at this price.
-    factor: float  # by which one move changes it
-
-
-def new_oscillation(prices: Prices, variables: int) -> Oscillation:
-    """It is slower on larger problems, which take more moves to answer a change."""
-    factor = 1 + 1 / (20 + variables / 10) if prices.has_hard_costs else 1.0
-    return Oscillation(float(prices.typical_cost), prices.penalty / HARD_FLAT, factor)
+@step
+def highest_price(layout: LedgerLayout) -> float:
+    """No gain in soft costs is worth a violation at this price."""
+    return layout.penalty / _HARD_FLAT
 
 
 @step
-def oscillate(oscillation: Oscillation, state: Ledger) -> None:
+def oscillate(layout: LedgerLayout, state: Ledger) -> None:
     """A price that has risen in vain starts over, which lets a trapped search out."""
-    tally = state.tally
+    # It is slower on larger problems, which take more moves to answer a change.
+    tally, factor = state.tally, 1 + 1 / (20 + layout.variables / 10)
     if state.hard_violated.tally.count == 0:
-        lowest = oscillation.first / _RANGE_BELOW
-        tally.hard_price = max(tally.hard_price / oscillation.factor, lowest)
-    elif tally.hard_price < oscillation.most:
-        tally.hard_price *= oscillation.factor
+        tally.hard_price = max(tally.hard_price / factor, tally.typical_cost / _RANGE_BELOW)
+    elif tally.hard_price < highest_price(layout):
+        tally.hard_price *= factor
     else:
-        tally.hard_price = oscillation.first
+        tally.hard_price = tally.typical_cost

@@ -9,14 +9,7 @@ import numpy as np
 
 from csplab.engines.moves.ledger import Ledger, LedgerSearch, add_weight, apply_move, save_best
 from csplab.engines.moves.ledger_layout import LedgerLayout
-from csplab.engines.moves.scores import (
-    Oscillation,
-    best_scored_cell,
-    change_of_cost,
-    new_oscillation,
-    oscillate,
-    score_move,
-)
+from csplab.engines.moves.scores import best_scored_cell, change_of_cost, oscillate, score_move
 from csplab.jit.compiler import step
 from csplab.jit.handles import InKernel
 from csplab.jit.index_set import draw_item, item_at
@@ -32,7 +25,6 @@ _NO_MOVE_YET = 2**63 - 1
 class LedgerEngine(NamedTuple):
     layout: LedgerLayout
     state: Ledger
-    oscillation: Oscillation
     most_weight: int
 
 
@@ -41,9 +33,8 @@ class LedgerSetup(LedgerSearch):
 
     def __init__(self, network: Network, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
-        oscillation = new_oscillation(self.prices, self.layout.variables)
         most_weight = max(1, _LARGEST // max(1, self.prices.heaviest_variable))
-        self.engine = LedgerEngine(self.layout, self.state, oscillation, most_weight)
+        self.engine = LedgerEngine(self.layout, self.state, most_weight)
         self.cells, self.first_cell = len(self.layout.variable_of), self.layout.first_cell
         self.values = self.state.values
 
@@ -94,7 +85,7 @@ def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) ->
     """A random one if all are forbidden, and -1 if no variable in conflict has a choice."""
     layout, state, now = engine.layout, engine.state, workspace.progress.tally.effort
     if _has_sums(engine):
-        return best_scored_cell(layout, state, workspace.released_at, now, record_change, False)
+        return best_scored_cell(layout, state, workspace.released_at, now, record_change)
     least, best, ties = _NO_MOVE_YET, -1, 0
     for place in range(state.conflicts.tally.count):
         x = item_at(state.conflicts, place)
@@ -120,7 +111,7 @@ def variable_of(engine: LedgerEngine, cell: int) -> int:
 def release(engine: LedgerEngine, workspace: Workspace) -> None:
     """Nothing was shut. The price of hard constraints answers the last step."""
     if _has_sums(engine) and workspace.progress.tally.effort > 1:
-        oscillate(engine.oscillation, engine.state)
+        oscillate(engine.layout, engine.state)
 
 
 @step
