@@ -272,7 +272,7 @@ class IteratedTabuSearch(RowSearch, MeteredSearch):
         state.floor[tabu.released_at > 0] = state.open
         empty_list(tabu)
         if origin is None:
-            self._draw_start()
+            self._draw_start(packed, state, True)
         else:
             self._move_to(packed, state, origin)
         self.estimated += 100_000 + packed.variables * _move_nanoseconds(packed, 0) // 2

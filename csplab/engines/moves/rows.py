@@ -6,7 +6,6 @@ other variables keep theirs. A move adds one row and subtracts another for each 
 `row_layout` explains cells, rows, arcs and clashes.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +25,6 @@ class RowTally(Tally):
     cost: int = 0  # of the current assignment
     listed: int = 0  # how many rows `candidates` has
     unsaved: int = 1  # whether the current assignment is the best, and `best_held` is out of date
-    is_given: int = 0  # whether to start at the cells that the variables' first rows hold
 
 
 class Rows(NamedTuple):
@@ -133,8 +131,8 @@ def drop_candidate(state: Rows, index: int, listed: int) -> int:
 
 
 @Kernel
-def draw_start(packed: RowLayout, state: Rows) -> None:
-    """Sets up a uniformly random assignment, or the one that is given."""
+def draw_start(packed: RowLayout, state: Rows, at_random: bool) -> None:
+    """Sets up a uniformly random assignment, or the one that the variables' first rows hold."""
     lanes, costs, tally = packed.lanes, state.costs, state.tally
     tally.cost, tally.listed = packed.default_cost, 0
     for x in range(packed.variables):
@@ -147,13 +145,19 @@ def draw_start(packed: RowLayout, state: Rows) -> None:
             )
             state.floor[cell] = state.shut if padding else state.open
         given = int(np.int64(state.held[packed.first_row[x]]))
-        _hold(packed, state, x, given if tally.is_given else first + below(state.stream, size))
+        _hold(packed, state, x, first + below(state.stream, size) if at_random else given)
         if size > 1:  # A variable without a choice is never listed.
             for row in range(packed.first_row[x], packed.first_row[x + 1]):
                 state.unlisted[row] = 1
             list_variable(packed, state, x)
 
-    # A variable's turn counts its unary functions and the binary ones with earlier variables.
+    for index in range(packed.tuples):  # To them, no cell is held yet.
+        state.misses[index] = state.missed[index] = 0
+        for member in range(packed.first_member[index], packed.first_member[index + 1]):
+            state.misses[index] += 1
+            state.missed[index] ^= packed.member_cell[member]
+
+    # A variable's turn counts the functions of which it is the last variable.
     for x in range(packed.variables):
         cell = state.held[packed.first_row[x]]
         tally.cost += costs[cell] - packed.default_around[x]
@@ -165,20 +169,7 @@ def draw_start(packed: RowLayout, state: Rows) -> None:
         position = cell - first_cell(packed, x)
         for clash in range(packed.first_clash[x], packed.first_clash[x + 1]):
             costs[packed.clash_row[clash] * len(lanes) + position] += packed.clash_cost[clash]
-
-    for index in range(packed.tuples):
-        state.misses[index] = state.missed[index] = 0
-        for member in range(packed.first_member[index], packed.first_member[index + 1]):
-            cell = packed.member_cell[member]
-            if state.held[row_of(packed, cell)] != cell:
-                state.misses[index] += 1
-                state.missed[index] ^= cell
-        if state.misses[index] == 1:
-            costs[state.missed[index]] += packed.tuple_cost[index]
-        elif state.misses[index] == 0:
-            tally.cost += packed.tuple_cost[index]
-            for member in range(packed.first_member[index], packed.first_member[index + 1]):
-                costs[packed.member_cell[member]] += packed.tuple_cost[index]
+        _update_tuples(packed, state, cell, -1)
 
 
 @step
@@ -302,14 +293,6 @@ def _update_tuples(packed: RowLayout, state: Rows, cell: int, more_misses: int) 
                     list_variable(packed, state, packed.variable_of[row_of(packed, other)])
 
 
-def give_start(packed: RowLayout, state: Rows, values: Sequence[int] | None) -> None:
-    """For `draw_start`, which draws them if they are None."""
-    state.tally.is_given = values is not None
-    if values is not None:
-        first_rows = packed.first_row[:-1]
-        state.held[first_rows] = first_rows * len(packed.lanes) + values
-
-
 class RowSearch(AnytimeSearch):
     """A search by one-variable moves."""
 
@@ -317,11 +300,13 @@ class RowSearch(AnytimeSearch):
         self.packed, prices = row_form(network)
         super().__init__(prices, budget, "moves")
         self.state = new_rows(self.packed, neighborhood, seed)
-        self._draw_start = draw_start.bound(self.packed, self.state)
+        self._draw_start = draw_start.compiled_for(self.packed, self.state, True)
 
     def start(self) -> None:
-        give_start(self.packed, self.state, self.given)
-        self._draw_start()
+        if self.given is not None:
+            first_rows = self.packed.first_row[:-1]
+            self.state.held[first_rows] = first_rows * len(self.packed.lanes) + self.given
+        self._draw_start(self.packed, self.state, self.given is None)
         self.progress.tally.best = self.state.tally.cost
 
     def start_again(self) -> None:
@@ -329,7 +314,7 @@ class RowSearch(AnytimeSearch):
         state = self.state
         if state.tally.unsaved:
             state.best_held[:], state.tally.unsaved = state.held, 0
-        self._draw_start()
+        self._draw_start(self.packed, state, True)
         if state.tally.cost < self.progress.tally.best:
             record_best(self.progress, state.tally.cost)
             state.tally.unsaved = 1
