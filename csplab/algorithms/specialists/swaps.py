@@ -124,19 +124,12 @@ def _distinct_tables(
 
     None if an arc allows equal values, or the tables are too many.
     """
-    slots, terms = position.shape[1], graph.terms
-    first_term, term = ragged.group_by(terms.arc, len(graph.target))
-    example, kind_of = ragged.distinct(
-        first_term,
-        (2 * terms.table + terms.is_reversed)[term],
-        ragged.singles(arrays.domain_of[graph.source]),
-        ragged.singles(arrays.domain_of[graph.target]),
-    )
+    slots, domain = position.shape[1], arrays.domain_of
+    example, kind_of, needed = graph.distinct_arcs(domain[graph.source], domain[graph.target])
     if len(example) * slots * row > _MOST_CELLS:
         return None
     tables = np.zeros((1 + len(example), slots, row), np.int64)
     is_forbidden, diagonal = np.zeros((len(example), slots), np.bool_), np.arange(slots)
-    needed = terms.take(ragged.take(first_term, term, example)[1])
     for places, block in needed.blocks(arrays.table_functions.tables):
         for arc, stated in zip(needed.arc[places].tolist(), block, strict=True):
             ours, theirs = position[graph.source[arc]], position[graph.target[arc]]

@@ -48,6 +48,13 @@ class Graph(NamedTuple):
     back: Numbers  # by arc: the one the other way
     terms: Terms
 
+    def distinct_arcs(self, *keys: Numbers) -> tuple[Numbers, Numbers, Terms]:
+        """The `ragged.Distinct` of the arcs by their terms and keys, and its examples' terms."""
+        first_term, term = ragged.group_by(self.terms.arc, len(self.target))
+        oriented_table = (2 * self.terms.table + self.terms.is_reversed)[term]
+        example, number = ragged.distinct(first_term, oriented_table, *map(ragged.singles, keys))
+        return example, number, self.terms.take(ragged.take(first_term, term, example)[1])
+
 
 @packed_once
 def binary_graph(network: Network) -> Graph:
@@ -132,15 +139,12 @@ def _sum_tables(
     network: NetworkArrays, graph: Graph, penalty: int, cost_type: type[Any]
 ) -> tuple[Numbers, Costs]:
     """Where each arc's table starts, and the tables. Arcs with the same terms share one."""
-    first_term, term = ragged.group_by(graph.terms.arc, len(graph.target))
-    oriented_table = 2 * graph.terms.table + graph.terms.is_reversed
-    example, sum_of = ragged.distinct(first_term, oriented_table[term])
+    example, sum_of, needed = graph.distinct_arcs()
     row_length = padded(network.sizes[graph.target[example]])
     first_cost = ragged.starts(network.sizes[graph.source[example]] * row_length)
     require_memory(int(first_cost[-1]) * np.dtype(cost_type).itemsize, "This instance")
 
     tables = aligned_zeros(first_cost[-1], cost_type)
-    needed = graph.terms.take(ragged.take(first_term, term, example)[1])
     for terms, costs in needed.blocks(network.table_functions.tables):
         total = sum_of[needed.arc[terms]]
         cells = cells_of(first_cost[total], row_length[total], costs.shape)
