@@ -5,7 +5,7 @@ is estimated, since a clock would make runs unrepeatable.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -74,17 +74,22 @@ _FAVOR_OF_PROOF = 2  # It seldom gains, but it alone can end a run early.
 _FAVOR_OF_GUIDED_PROOF = 3  # It often gains only after a long wait.
 
 
-class _ProblemSize(NamedTuple):
-    variables: int
-    arc_cells: int  # the neighbors' values with their padding, summed over the variables
-    pairs: int  # of values on arcs
-    own_pairs: int  # of values, over the distinct tables
-    wide_cells: int  # values, summed over the variables of each wide function
+class _ProblemSize:
+    def __init__(self, network: Network) -> None:
+        sizes, functions = arrays_of(network).sizes, arrays_of(network).table_functions
+        graph, cells = binary_graph(network), padded(sizes)
+        self.variables = max(1, len(sizes))
+        self.arc_cells = int(cells[graph.target].sum())  # The neighbors' values, with padding.
+        self.pairs = int(sizes[graph.source] @ cells[graph.target])  # Of values on arcs.
+        tables = functions.tables
+        self.own_pairs = int(tables.cells[tables.arity == 2].sum())  # Over the distinct tables.
+        wide_members = functions.member[(functions.arity > 2).repeat(functions.arity)]
+        self.wide_cells = int(sizes[wide_members].sum())  # The values of wide functions' variables.
 
 
 def new_parts(network: Network, params: Hybrid, budget: Budget, seed: int) -> list[Part]:
     """The searches that suit this problem and that `without` leaves, the most promising first."""
-    size = _measure(network)
+    size = _ProblemSize(network)
     names = list(_suitable(network, size))
     if "weighting" in params.without and not has_sums(network):
         names = ["tabu" if name == "weighting" else name for name in names]
@@ -161,19 +166,6 @@ def _proof_part(size: _ProblemSize, search: BacktrackingSearch) -> Part:
     filtering = 200 + 50 * size.variables + 2 * size.wide_cells
     bounding = filtering + 0.1 * size.pairs
     return Part(search, _FAVOR_OF_PROOF, lambda: bounding if search.is_bounding else filtering)
-
-
-def _measure(network: Network) -> _ProblemSize:
-    sizes, functions = arrays_of(network).sizes, arrays_of(network).table_functions
-    graph, cells = binary_graph(network), padded(sizes)
-    wide_members = functions.member[(functions.arity > 2).repeat(functions.arity)]
-    return _ProblemSize(
-        variables=max(1, len(sizes)),
-        arc_cells=int(cells[graph.target].sum()),
-        pairs=int(sizes[graph.source] @ cells[graph.target]),
-        own_pairs=int(functions.tables.cells[functions.tables.arity == 2].sum()),
-        wide_cells=int(np.bincount(wide_members, minlength=len(sizes)) @ sizes),
-    )
 
 
 def _is_weighted(network: Network) -> bool:
