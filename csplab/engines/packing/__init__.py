@@ -1,1 +1,1 @@
-"""The packed forms that several engines read, and the owner of every form."""
+"""The packed forms that several engines read, and the cache of every form."""
