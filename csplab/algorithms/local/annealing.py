@@ -16,7 +16,6 @@ from csplab.algorithms.local.listing import Annealing
 from csplab.engines.driver.anytime import Progress, may_continue
 from csplab.engines.moves import ledger
 from csplab.engines.moves.ledger import Ledger, LedgerSearch, draw_other_value, size_of
-from csplab.engines.moves.ledger_layout import LedgerLayout
 from csplab.engines.moves.row_layout import RowLayout
 from csplab.engines.moves.rows import (
     Rows,
@@ -173,7 +172,7 @@ _PROPOSALS_PER_OSCILLATION = 16
 
 @Kernel
 def annealing_with_sums(
-    layout: LedgerLayout, state: Ledger, progress: Progress, schedule: CoolingSchedule, work: int
+    state: Ledger, progress: Progress, schedule: CoolingSchedule, work: int
 ) -> None:
     """Makes up to `work` proposals, takes those that are accepted, and cools after each plateau."""
     tally = schedule.tally
@@ -184,25 +183,25 @@ def annealing_with_sums(
             progress.tally.stalled = 1
             break
         tally.proposals += 1
-        x = _draw_variable(layout, state)
-        if size_of(layout, x) > 1:
-            value = draw_other_value(layout, state, x)
-            barrier = score_move(layout, state, x, value) / max(tally.temperature, COLDEST)
+        x = _draw_variable(state)
+        if size_of(state, x) > 1:
+            value = draw_other_value(state, x)
+            barrier = score_move(state, x, value) / max(tally.temperature, COLDEST)
             if barrier <= 0 or is_accepted(barrier, fraction(state.stream)):
-                ledger.apply_move(layout, state, x, value)
+                ledger.apply_move(state, x, value)
                 ledger.count_move(state, progress)
                 tally.frozen_at = tally.proposals + schedule.patience
         if tally.proposals % _PROPOSALS_PER_OSCILLATION == 0:
-            oscillate(layout, state)
+            oscillate(state)
         if tally.proposals == tally.plateau_end:
             cool(schedule)
 
 
 @step
-def _draw_variable(layout: LedgerLayout, state: Ledger) -> int:
+def _draw_variable(state: Ledger) -> int:
     """One that is in conflict, unless any may move."""
     if state.tally.moves_any or state.conflicts.tally.count == 0:
-        return below(state.stream, layout.variables)
+        return below(state.stream, state.layout.variables)
     return draw_item(state.conflicts, state.stream)
 
 
@@ -211,7 +210,7 @@ class AnnealingSearchWithSums(LedgerSearch):
         super().__init__(network, budget, seed)
         self.schedule = new_schedule(params, self.prices, np.diff(self.layout.first_cell), 0)
         self.state.tally.moves_any = params.neighborhood == "N1"
-        self.use(annealing_with_sums, self.layout, self.state, self.progress, self.schedule)
+        self.use(annealing_with_sums, self.state, self.progress, self.schedule)
 
     def counter(self, name: str) -> int:
         return int(self.schedule.tally.proposals)

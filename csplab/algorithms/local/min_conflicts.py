@@ -7,7 +7,6 @@ import numpy as np
 from csplab.algorithms.local.listing import MinConflicts
 from csplab.engines.driver.anytime import NEVER, AnytimeSearch, Progress, may_continue, record_best
 from csplab.engines.moves.ledger import Ledger, LedgerSearch, apply_move, count_move, size_of
-from csplab.engines.moves.ledger_layout import LedgerLayout
 from csplab.engines.moves.scores import highest_price, score_values
 from csplab.engines.moves.solution import Solution, new_solution, set_up_solution, update_costs
 from csplab.engines.packing.constraints import (
@@ -123,18 +122,16 @@ class MinConflictsSearch(AnytimeSearch):
 
 
 @Kernel
-def min_conflicts_with_sums(
-    layout: LedgerLayout, state: Ledger, ties: int, progress: Progress, work: int
-) -> None:
+def min_conflicts_with_sums(state: Ledger, ties: int, progress: Progress, work: int) -> None:
     """Makes up to `work` moves. Each gives a random variable in conflict its best value."""
     for _ in range(work):
         if not may_continue(progress):
             break
         x = draw_item(state.conflicts, state.stream)
-        score_values(layout, state, x)
-        value = _best_value(state.scores, size_of(layout, x), state.values[x], ties, state.stream)
+        score_values(state, x)
+        value = _best_value(state.scores, size_of(state, x), state.values[x], ties, state.stream)
         if value != state.values[x]:
-            apply_move(layout, state, x, value)
+            apply_move(state, x, value)
         count_move(state, progress)
 
 
@@ -143,4 +140,4 @@ class MinConflictsSearchWithSums(LedgerSearch):
         super().__init__(network, budget, seed)
         self.state.tally.hard_price = highest_price(self.layout)
         ties = _TIES.index(params.ties)
-        self.use(min_conflicts_with_sums, self.layout, self.state, ties, self.progress)
+        self.use(min_conflicts_with_sums, self.state, ties, self.progress)

@@ -20,7 +20,6 @@ from csplab.engines.moves.best_move import (
     withdraw,
 )
 from csplab.engines.moves.ledger import Ledger, LedgerSearch
-from csplab.engines.moves.ledger_layout import LedgerLayout
 from csplab.engines.moves.row_layout import RowLayout
 from csplab.engines.moves.rows import (
     Rows,
@@ -106,28 +105,26 @@ class TabuMemory(NamedTuple):
 
 
 @Kernel
-def tabu_with_sums(
-    layout: LedgerLayout, state: Ledger, progress: Progress, tabu: TabuMemory, work: int
-) -> None:
+def tabu_with_sums(state: Ledger, progress: Progress, tabu: TabuMemory, work: int) -> None:
     """Makes up to `work` moves, each the best that is not tabu, and makes the way back tabu."""
     for _ in range(work):
         if not may_continue(progress):
             break
         now, record_change = progress.tally.effort, progress.tally.best - state.tally.cost
         aspired = record_change if tabu.aspiration else NO_ASPIRATION
-        cell = best_scored_cell(layout, state, tabu.released_at, now, aspired)
+        cell = best_scored_cell(state, tabu.released_at, now, aspired)
         if cell < 0:
             progress.tally.stalled = 1
             break
-        x = layout.variable_of[cell]
-        left, tenure = layout.first_cell[x] + state.values[x], tabu.tenure
+        x = state.layout.variable_of[cell]
+        left, tenure = state.layout.first_cell[x] + state.values[x], tabu.tenure
         if tenure == AUTO:
             share = _TENURE_PER_CONFLICT * state.conflicts.tally.count
             tenure = below(state.stream, RANDOM_TENURES) + int(share)
-        ledger.apply_move(layout, state, x, cell - layout.first_cell[x])
+        ledger.apply_move(state, x, cell - state.layout.first_cell[x])
         ledger.count_move(state, progress)
         tabu.released_at[left] = progress.tally.effort + tenure
-        oscillate(layout, state)
+        oscillate(state)
 
 
 class TabuSearchWithSums(LedgerSearch):
@@ -137,4 +134,4 @@ class TabuSearchWithSums(LedgerSearch):
         tenure = AUTO if params.tenure == "auto" else params.tenure
         released_at = np.zeros(len(self.layout.variable_of), np.int64)
         memory = TabuMemory(tenure, params.aspiration, released_at)
-        self.use(tabu_with_sums, self.layout, self.state, self.progress, memory)
+        self.use(tabu_with_sums, self.state, self.progress, memory)

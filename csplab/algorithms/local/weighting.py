@@ -25,7 +25,6 @@ from csplab.engines.moves.ledger import (
     excess,
     size_of,
 )
-from csplab.engines.moves.ledger_layout import LedgerLayout
 from csplab.engines.moves.scores import score_values
 from csplab.jit.compiler import Kernel, Tally, step
 from csplab.jit.index_set import IndexSet, draw_item, exclude, include, item_at
@@ -72,13 +71,7 @@ class WeightingMemory(NamedTuple):
 
 
 @Kernel
-def weighting(
-    layout: LedgerLayout,
-    state: Ledger,
-    memory: WeightingMemory,
-    progress: Progress,
-    work: int,
-) -> None:
+def weighting(state: Ledger, memory: WeightingMemory, progress: Progress, work: int) -> None:
     """Makes up to `work` moves."""
     tally = memory.tally
     for _ in range(work):
@@ -87,12 +80,12 @@ def weighting(
             break
         now = progress.tally.effort
         if state.tally.cost > 0:  # An episode may start at 0, which only has to be recorded.
-            _offer_gains(layout, state, memory, now)
+            _offer_gains(state, memory, now)
             if tally.x == NO_MOVE:
-                _raise_weights(layout, state, memory)
-                _offer_repairs(layout, state, memory, now)
+                _raise_weights(state, memory)
+                _offer_repairs(state, memory, now)
             if tally.x != NO_MOVE:
-                _move(layout, state, memory, now)
+                _move(state, memory, now)
         state.tally.work += _WORK_PER_MOVE
         count_move(state, progress)
         if state.tally.cost < tally.episode_best:
@@ -100,14 +93,14 @@ def weighting(
 
 
 @step
-def _offer(layout: LedgerLayout, state: Ledger, memory: WeightingMemory, x: int, now: int) -> float:
+def _offer(state: Ledger, memory: WeightingMemory, x: int, now: int) -> float:
     """Keeps a variable's best move if it beats the best so far, and returns its score.
 
     Of equal moves, that of the variable that has rested longest wins.
     """
-    score_values(layout, state, x)
-    least, best, ties, first = np.inf, NO_MOVE, 0, layout.first_cell[x]
-    for value in range(size_of(layout, x)):
+    score_values(state, x)
+    least, best, ties, first = np.inf, NO_MOVE, 0, state.layout.first_cell[x]
+    for value in range(size_of(state, x)):
         score = state.scores[value]
         if score > least or value == state.values[x] or memory.released_at[first + value] > now:
             continue
@@ -122,7 +115,7 @@ def _offer(layout: LedgerLayout, state: Ledger, memory: WeightingMemory, x: int,
 
 
 @step
-def _offer_gains(layout: LedgerLayout, state: Ledger, memory: WeightingMemory, now: int) -> None:
+def _offer_gains(state: Ledger, memory: WeightingMemory, now: int) -> None:
     """Looks for moves that lower the score, among the variables whose costs have changed."""
     touched, gainers = state.touched, 0
     memory.tally.x, memory.tally.score = NO_MOVE, 0.0
@@ -132,14 +125,14 @@ def _offer_gains(layout: LedgerLayout, state: Ledger, memory: WeightingMemory, n
         if state.follows_conflicts and state.violations[x] == 0:
             exclude(touched, x)
             state.tally.work += _WORK_PER_SKIP
-        elif _offer(layout, state, memory, x, now) < 0:
+        elif _offer(state, memory, x, now) < 0:
             gainers += 1
         else:
             exclude(touched, x)
 
 
 @step
-def _raise_weights(layout: LedgerLayout, state: Ledger, memory: WeightingMemory) -> None:
+def _raise_weights(state: Ledger, memory: WeightingMemory) -> None:
     """Those of the violated hard constraints or, if there are none, those of the soft ones."""
     tally, is_allowed = memory.tally, state.hard_violated.tally.count == 0
     hard = 0 if is_allowed else 1 + int(tally.hard_step / state.tally.hard_price)
@@ -157,19 +150,19 @@ def _raise_weights(layout: LedgerLayout, state: Ledger, memory: WeightingMemory)
     for index in range(violated.tally.count):
         constraint = item_at(violated, index)
         if not is_allowed:
-            add_weight(layout, state, constraint, 0, hard)
+            add_weight(state, constraint, 0, hard)
             tally.hard_weights += hard
             if state.hard_weight[constraint] > memory.most_hard_weight:
                 tally.must_rescale = 1
         elif state.soft_weight[constraint] < tally.most_soft_weight:
-            add_weight(layout, state, constraint, 1, 0)
-        if constraint >= layout.first_sum:
-            _touch_some(layout, state, constraint)
+            add_weight(state, constraint, 1, 0)
+        if constraint >= state.layout.first_sum:
+            _touch_some(state, constraint)
     state.tally.work += violated.tally.count
 
 
 @step
-def _offer_repairs(layout: LedgerLayout, state: Ledger, memory: WeightingMemory, now: int) -> None:
+def _offer_repairs(state: Ledger, memory: WeightingMemory, now: int) -> None:
     """Looks for the best move on a violated constraint, or now and then takes a random one."""
     tally, is_allowed = memory.tally, state.hard_violated.tally.count == 0
     violated: IndexSet = state.soft_violated if is_allowed else state.hard_violated
@@ -177,48 +170,48 @@ def _offer_repairs(layout: LedgerLayout, state: Ledger, memory: WeightingMemory,
     tally.score = np.inf
     for _ in range(tally.repairs if is_allowed else 1):
         constraint = draw_item(violated, state.stream)
-        first, width = _scope_of(layout, constraint)
+        first, width = _scope_of(state, constraint)
         if is_random and width:
-            x = layout.member[first + below(state.stream, width)]
-            if size_of(layout, x) > 1:
-                tally.x, tally.value = x, draw_other_value(layout, state, x)
+            x = state.layout.member[first + below(state.stream, width)]
+            if size_of(state, x) > 1:
+                tally.x, tally.value = x, draw_other_value(state, x)
             return
         for index in range(min(width, _SAMPLE)):
             place = index if width <= _SAMPLE else below(state.stream, width)
-            _offer(layout, state, memory, int(np.int64(layout.member[first + place])), now)
+            _offer(state, memory, int(np.int64(state.layout.member[first + place])), now)
 
 
 @step
-def _scope_of(layout: LedgerLayout, constraint: int) -> tuple[int, int]:
+def _scope_of(state: Ledger, constraint: int) -> tuple[int, int]:
     """Its first member, and how many it has."""
-    first = layout.first_member[constraint]
-    return first, layout.first_member[constraint + 1] - first
+    first = state.layout.first_member[constraint]
+    return first, state.layout.first_member[constraint + 1] - first
 
 
 @step
-def _move(layout: LedgerLayout, state: Ledger, memory: WeightingMemory, now: int) -> None:
-    sums, x, value = layout.sums, memory.tally.x, memory.tally.value
+def _move(state: Ledger, memory: WeightingMemory, now: int) -> None:
+    sums, x, value = state.layout.sums, memory.tally.x, memory.tally.value
     left = state.values[x]
-    apply_move(layout, state, x, value)
+    apply_move(state, x, value)
     memory.moved_at[x] = now
     tenure = 1 + below(state.stream, memory.tally.tenure)
-    memory.released_at[layout.first_cell[x] + left] = now + 1 + tenure
+    memory.released_at[state.layout.first_cell[x] + left] = now + 1 + tenure
     for use in range(sums.first_use[x], sums.first_use[x + 1]):
         index, share = sums.use_sum[use], sums.use_share[use]
         total = state.totals[index]
         before = total - state.shares[share + value] + state.shares[share + left]
         tightest = max(excess(sums, index, before), excess(sums, index, total))
         if total != before and tightest > -sums.reach[index]:
-            _touch_some(layout, state, layout.first_sum + index)
+            _touch_some(state, state.layout.first_sum + index)
 
 
 @step
-def _touch_some(layout: LedgerLayout, state: Ledger, constraint: int) -> None:
+def _touch_some(state: Ledger, constraint: int) -> None:
     """Marks a sum's variables as worth a look. A wide sum gives only a sample of them."""
-    first, width = _scope_of(layout, constraint)
+    first, width = _scope_of(state, constraint)
     for index in range(min(width, _SAMPLE)):
         place = index if width <= _SAMPLE else below(state.stream, width)
-        include(state.touched, layout.member[first + place])
+        include(state.touched, state.layout.member[first + place])
     state.tally.work += min(width, _SAMPLE)
 
 
@@ -285,7 +278,7 @@ class WeightingSearch(LedgerSearch, MeteredSearch):
             moved_at=np.zeros(layout.variables, np.int64),
             released_at=np.zeros(len(layout.variable_of), np.int64),
         )
-        self.use(weighting, layout, self.state, memory, self.progress)
+        self.use(weighting, self.state, memory, self.progress)
 
     @property
     def nanoseconds(self) -> int:

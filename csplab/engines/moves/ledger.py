@@ -40,6 +40,7 @@ class LedgerTally(Tally):
 
 
 class Ledger(NamedTuple):
+    layout: LedgerLayout
     stream: Stream
     tally: LedgerTally
     values: Numbers  # by variable
@@ -78,6 +79,7 @@ def new_ledger(layout: LedgerLayout, seed: int, follows_conflicts: bool) -> Ledg
     variables, constraints, cells = layout.variables, layout.constraints, len(layout.variable_of)
     tuples = len(layout.listed.cost)
     return Ledger(
+        layout=layout,
         stream=new_stream(seed),
         tally=LedgerTally(),
         values=np.zeros(variables, np.int64),
@@ -105,49 +107,50 @@ def new_ledger(layout: LedgerLayout, seed: int, follows_conflicts: bool) -> Ledg
 
 
 @step
-def size_of(layout: LedgerLayout, x: int) -> int:
-    return layout.first_cell[x + 1] - layout.first_cell[x]
+def size_of(state: Ledger, x: int) -> int:
+    return state.layout.first_cell[x + 1] - state.layout.first_cell[x]
 
 
 @step
-def soft_part(layout: LedgerLayout, cost: int) -> int:
-    return cost if cost < layout.penalty else 0
+def soft_part(state: Ledger, cost: int) -> int:
+    return cost if cost < state.layout.penalty else 0
 
 
 @step
-def hard_part(layout: LedgerLayout, cost: int) -> int:
-    return 0 if cost < layout.penalty else 1
+def hard_part(state: Ledger, cost: int) -> int:
+    return 0 if cost < state.layout.penalty else 1
 
 
 @step
-def draw_other_value(layout: LedgerLayout, state: Ledger, x: int) -> int:
+def draw_other_value(state: Ledger, x: int) -> int:
     """Any but the variable's present one. It needs to have two."""
-    value = below(state.stream, size_of(layout, x) - 1)
+    value = below(state.stream, size_of(state, x) - 1)
     return value + 1 if value >= state.values[x] else value
 
 
 @step
-def set_cost(layout: LedgerLayout, state: Ledger, constraint: int, cost: int) -> None:
+def set_cost(state: Ledger, constraint: int, cost: int) -> None:
     """Notes what a constraint costs, in the total and in the sets of violations and conflicts."""
     old = state.costs[constraint]
     if cost == old:
         return
     state.costs[constraint] = cost
     state.tally.cost += cost - old
-    if old == layout.penalty:
+    if old == state.layout.penalty:
         exclude(state.hard_violated, constraint)
     elif old > 0:
         exclude(state.soft_violated, constraint)
-    if cost == layout.penalty:
+    if cost == state.layout.penalty:
         include(state.hard_violated, constraint)
     elif cost > 0:
         include(state.soft_violated, constraint)
     if state.follows_conflicts and (old == 0 or cost == 0):
-        _count_violation(layout, state, constraint, 1 if cost else -1)
+        _count_violation(state, constraint, 1 if cost else -1)
 
 
 @step
-def _count_violation(layout: LedgerLayout, state: Ledger, constraint: int, change: int) -> None:
+def _count_violation(state: Ledger, constraint: int, change: int) -> None:
+    layout = state.layout
     for member in range(layout.first_member[constraint], layout.first_member[constraint + 1]):
         x = layout.member[member]
         state.violations[x] += change
@@ -178,14 +181,14 @@ _WORK_PER_USE = 4  # In cells, for the bookkeeping around them.
 
 
 @step
-def apply_move(layout: LedgerLayout, state: Ledger, x: int, value: int) -> None:
+def apply_move(state: Ledger, x: int, value: int) -> None:
     """Gives a variable a value other than its present one."""
-    old, first = state.values[x], layout.first_cell[x]
-    _follow_indexed(layout, state, x, value - old)
+    old, first = state.values[x], state.layout.first_cell[x]
+    _follow_indexed(state, x, value - old)
     for cell, more_misses in ((first + old, 1), (first + value, -1)):
-        _follow_listed(layout, state, cell, more_misses)
-    _follow_sums(layout, state, x, old, value)
-    _follow_terms(layout, state, x, value - old)
+        _follow_listed(state, cell, more_misses)
+    _follow_sums(state, x, old, value)
+    _follow_terms(state, x, value - old)
     state.values[x] = value
     include(state.unsaved, x)
 
@@ -197,9 +200,9 @@ def excess(sums: Sums, index: int, total: int) -> int:
 
 
 @step
-def _follow_indexed(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> None:
+def _follow_indexed(state: Ledger, x: int, shift: int) -> None:
     """Swaps each table's old entries for its new ones, in the cells of its other variables."""
-    tables, entries = layout.indexed, layout.indexed.entries
+    tables, entries = state.layout.indexed, state.layout.indexed.entries
     for use in range(tables.first_use[x], tables.first_use[x + 1]):
         constraint, jump = tables.use_function[use], shift * tables.use_stride[use]
         entry = state.entry[constraint]
@@ -209,24 +212,24 @@ def _follow_indexed(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> 
             if y == x:
                 continue
             at = entry - state.values[y] * stride
-            for cell in range(layout.first_cell[y], layout.first_cell[y + 1]):
+            for cell in range(state.layout.first_cell[y], state.layout.first_cell[y + 1]):
                 old, new = entries[at], entries[at + jump]
-                state.soft[cell] += soft_weight * (soft_part(layout, new) - soft_part(layout, old))
-                state.hard[cell] += hard_weight * (hard_part(layout, new) - hard_part(layout, old))
+                state.soft[cell] += soft_weight * (soft_part(state, new) - soft_part(state, old))
+                state.hard[cell] += hard_weight * (hard_part(state, new) - hard_part(state, old))
                 at += stride
             include(state.touched, y)
-            state.tally.work += size_of(layout, y) + _WORK_PER_USE
+            state.tally.work += size_of(state, y) + _WORK_PER_USE
         state.entry[constraint] = entry + jump
-        set_cost(layout, state, constraint, entries[entry + jump])
+        set_cost(state, constraint, entries[entry + jump])
 
 
 @step
-def _follow_listed(layout: LedgerLayout, state: Ledger, cell: int, more_misses: int) -> None:
+def _follow_listed(state: Ledger, cell: int, more_misses: int) -> None:
     """Follows a cell that is left (+1) or taken (-1).
 
     A tuple's cost counts in one of its cells exactly while all its other cells are held.
     """
-    listed = layout.listed
+    listed = state.layout.listed
     state.tally.work += _WORK_PER_USE * (listed.first_use[cell + 1] - listed.first_use[cell])
     for use in range(listed.first_use[cell], listed.first_use[cell + 1]):
         index = listed.use_tuple[use]
@@ -237,58 +240,59 @@ def _follow_listed(layout: LedgerLayout, state: Ledger, cell: int, more_misses: 
         if other_misses > 1:
             continue
         constraint = listed.constraint[index]
-        soft, hard = beyond_default(layout, index)
+        soft, hard = beyond_default(state, index)
         soft *= -more_misses * state.soft_weight[constraint]
         hard *= -more_misses * state.hard_weight[constraint]
         if other_misses == 1:
-            add_to_cell(layout, state, missed_before if before == 1 else missed_after, soft, hard)
+            add_to_cell(state, missed_before if before == 1 else missed_after, soft, hard)
         else:
             for member in range(listed.first_cell[index], listed.first_cell[index + 1]):
                 if listed.cell[member] != cell:
-                    add_to_cell(layout, state, listed.cell[member], soft, hard)
+                    add_to_cell(state, listed.cell[member], soft, hard)
             cost = listed.cost[index] if after == 0 else listed.default[constraint]
-            set_cost(layout, state, constraint, cost)
+            set_cost(state, constraint, cost)
 
 
 @step
-def beyond_default(layout: LedgerLayout, index: int) -> tuple[int, int]:
+def beyond_default(state: Ledger, index: int) -> tuple[int, int]:
     """The soft and the hard part of a listed tuple's cost, less those of its table's default."""
-    listed = layout.listed
+    listed = state.layout.listed
     cost, default = listed.cost[index], listed.default[listed.constraint[index]]
     return (
-        soft_part(layout, cost) - soft_part(layout, default),
-        hard_part(layout, cost) - hard_part(layout, default),
+        soft_part(state, cost) - soft_part(state, default),
+        hard_part(state, cost) - hard_part(state, default),
     )
 
 
 @step
-def add_to_cell(layout: LedgerLayout, state: Ledger, cell: int, soft: int, hard: int) -> None:
+def add_to_cell(state: Ledger, cell: int, soft: int, hard: int) -> None:
     state.soft[cell] += soft
     state.hard[cell] += hard
-    include(state.touched, layout.variable_of[cell])
+    include(state.touched, state.layout.variable_of[cell])
     state.tally.work += _WORK_PER_USE
 
 
 @step
-def _follow_sums(layout: LedgerLayout, state: Ledger, x: int, old: int, new: int) -> None:
-    sums = layout.sums
+def _follow_sums(state: Ledger, x: int, old: int, new: int) -> None:
+    sums = state.layout.sums
     for use in range(sums.first_use[x], sums.first_use[x + 1]):
         index, share = sums.use_sum[use], sums.use_share[use]
         state.totals[index] += state.shares[share + new] - state.shares[share + old]
-        price_sum(layout, state, index)
+        price_sum(state, index)
         state.tally.work += _WORK_PER_USE
 
 
 @step
-def price_sum(layout: LedgerLayout, state: Ledger, index: int) -> None:
-    is_violated = excess(layout.sums, index, state.totals[index]) > 0
-    set_cost(layout, state, layout.first_sum + index, layout.sums.cost[index] if is_violated else 0)
+def price_sum(state: Ledger, index: int) -> None:
+    sums, constraint = state.layout.sums, state.layout.first_sum + index
+    is_violated = excess(sums, index, state.totals[index]) > 0
+    set_cost(state, constraint, sums.cost[index] if is_violated else 0)
 
 
 @step
-def _follow_terms(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> None:
+def _follow_terms(state: Ledger, x: int, shift: int) -> None:
     """Updates the shares of the variables that have a term in common with this one."""
-    sums, terms = layout.sums, layout.sums.terms
+    sums, terms = state.layout.sums, state.layout.sums.terms
     for use in range(terms.first_use[x], terms.first_use[x + 1]):
         term, jump = terms.use_function[use], shift * terms.use_stride[use]
         for axis in range(terms.first_axis[term], terms.first_axis[term + 1]):
@@ -296,20 +300,21 @@ def _follow_terms(layout: LedgerLayout, state: Ledger, x: int, shift: int) -> No
             if y == x:
                 continue
             at, share = state.term_entry[term] - state.values[y] * stride, sums.axis_share[axis]
-            for value in range(size_of(layout, y)):
+            for value in range(size_of(state, y)):
                 change = terms.entries[at + jump] - terms.entries[at]
                 state.shares[share + value] += sums.factor[term] * change
                 at += stride
-            state.tally.work += size_of(layout, y) + _WORK_PER_USE
+            state.tally.work += size_of(state, y) + _WORK_PER_USE
         state.term_entry[term] += jump
 
 
 @Kernel
-def recount(layout: LedgerLayout, state: Ledger, at_random: bool) -> None:
+def recount(state: Ledger, at_random: bool) -> None:
     """Computes every cost, for uniformly random values or for those that the state has."""
+    layout = state.layout
     for x in range(layout.variables):
         if at_random:
-            state.values[x] = below(state.stream, size_of(layout, x))
+            state.values[x] = below(state.stream, size_of(state, x))
         include(state.unsaved, x)
         include(state.touched, x)
     for cell in range(layout.first_cell[layout.variables]):
@@ -319,24 +324,24 @@ def recount(layout: LedgerLayout, state: Ledger, at_random: bool) -> None:
 
     for constraint in range(layout.first_sum):
         if layout.indexed.start[constraint] == LISTED:
-            cost = _count_misses(layout, state, constraint)
+            cost = _count_misses(state, constraint)
         else:
             state.entry[constraint] = _entry_of(layout.indexed, state, constraint)
             cost = layout.indexed.entries[state.entry[constraint]]
-        set_cost(layout, state, constraint, cost)
+        set_cost(state, constraint, cost)
         soft, hard = state.soft_weight[constraint], state.hard_weight[constraint]
-        _add_table(layout, state, constraint, soft, hard)
+        _add_table(state, constraint, soft, hard)
     for index in range(layout.constraints - layout.first_sum):
-        _count_sum(layout, state, index)
+        _count_sum(state, index)
 
 
 @step
-def add_weight(layout: LedgerLayout, state: Ledger, constraint: int, soft: int, hard: int) -> None:
+def add_weight(state: Ledger, constraint: int, soft: int, hard: int) -> None:
     """Adds to a constraint's two weights. The caller keeps them from overflowing the costs."""
     state.soft_weight[constraint] += soft
     state.hard_weight[constraint] += hard
-    if constraint < layout.first_sum:  # A sum is weighed only when a variable is scored.
-        _add_table(layout, state, constraint, soft, hard)
+    if constraint < state.layout.first_sum:  # A sum is weighed only when a variable is scored.
+        _add_table(state, constraint, soft, hard)
 
 
 @step
@@ -348,16 +353,16 @@ def _entry_of(tables: IndexedTables, state: Ledger, function: int) -> int:
 
 
 @step
-def _count_misses(layout: LedgerLayout, state: Ledger, constraint: int) -> int:
+def _count_misses(state: Ledger, constraint: int) -> int:
     """Returns the constraint's cost."""
-    listed = layout.listed
+    listed = state.layout.listed
     cost = listed.default[constraint]
     for index in range(listed.first_tuple[constraint], listed.first_tuple[constraint + 1]):
         state.misses[index] = state.missed[index] = 0
         for member in range(listed.first_cell[index], listed.first_cell[index + 1]):
             cell = listed.cell[member]
-            x = layout.variable_of[cell]
-            if cell != layout.first_cell[x] + state.values[x]:
+            x = state.layout.variable_of[cell]
+            if cell != state.layout.first_cell[x] + state.values[x]:
                 state.misses[index] += 1
                 state.missed[index] ^= cell
         if state.misses[index] == 0:
@@ -366,43 +371,41 @@ def _count_misses(layout: LedgerLayout, state: Ledger, constraint: int) -> int:
 
 
 @step
-def _add_table(layout: LedgerLayout, state: Ledger, constraint: int, soft: int, hard: int) -> None:
+def _add_table(state: Ledger, constraint: int, soft: int, hard: int) -> None:
     """Adds a table's costs, with these weights, to the cells of its variables."""
-    tables = layout.indexed
+    tables = state.layout.indexed
     if tables.start[constraint] == LISTED:
-        _add_listing(layout, state, constraint, soft, hard)
+        _add_listing(state, constraint, soft, hard)
         return
     for axis in range(tables.first_axis[constraint], tables.first_axis[constraint + 1]):
         x, stride = tables.variable[axis], tables.stride[axis]
         at = state.entry[constraint] - state.values[x] * stride
-        for cell in range(layout.first_cell[x], layout.first_cell[x + 1]):
-            state.soft[cell] += soft * soft_part(layout, tables.entries[at])
-            state.hard[cell] += hard * hard_part(layout, tables.entries[at])
+        for cell in range(state.layout.first_cell[x], state.layout.first_cell[x + 1]):
+            state.soft[cell] += soft * soft_part(state, tables.entries[at])
+            state.hard[cell] += hard * hard_part(state, tables.entries[at])
             at += stride
         include(state.touched, x)
-        state.tally.work += size_of(layout, x)
+        state.tally.work += size_of(state, x)
 
 
 @step
-def _add_listing(
-    layout: LedgerLayout, state: Ledger, constraint: int, soft: int, hard: int
-) -> None:
-    listed = layout.listed
+def _add_listing(state: Ledger, constraint: int, soft: int, hard: int) -> None:
+    listed = state.layout.listed
     for index in range(listed.first_tuple[constraint], listed.first_tuple[constraint + 1]):
         state.tally.work += 1
         if state.misses[index] > 1:
             continue
-        soft_cost, hard_cost = beyond_default(layout, index)
+        soft_cost, hard_cost = beyond_default(state, index)
         if state.misses[index] == 1:
-            add_to_cell(layout, state, state.missed[index], soft * soft_cost, hard * hard_cost)
+            add_to_cell(state, state.missed[index], soft * soft_cost, hard * hard_cost)
         else:
             for member in range(listed.first_cell[index], listed.first_cell[index + 1]):
-                add_to_cell(layout, state, listed.cell[member], soft * soft_cost, hard * hard_cost)
+                add_to_cell(state, listed.cell[member], soft * soft_cost, hard * hard_cost)
 
 
 @step
-def _count_sum(layout: LedgerLayout, state: Ledger, index: int) -> None:
-    sums, terms = layout.sums, layout.sums.terms
+def _count_sum(state: Ledger, index: int) -> None:
+    sums, terms = state.layout.sums, state.layout.sums.terms
     state.totals[index] = 0
     for term in range(sums.first_term[index], sums.first_term[index + 1]):
         entry = state.term_entry[term] = _entry_of(terms, state, term)
@@ -410,10 +413,10 @@ def _count_sum(layout: LedgerLayout, state: Ledger, index: int) -> None:
         for axis in range(terms.first_axis[term], terms.first_axis[term + 1]):
             x, stride = terms.variable[axis], terms.stride[axis]
             at = entry - state.values[x] * stride
-            for value in range(size_of(layout, x)):
+            for value in range(size_of(state, x)):
                 added = sums.factor[term] * terms.entries[at + value * stride]
                 state.shares[sums.axis_share[axis] + value] += added
-    price_sum(layout, state, index)
+    price_sum(state, index)
 
 
 class LedgerSearch(AnytimeSearch):
@@ -427,10 +430,10 @@ class LedgerSearch(AnytimeSearch):
         self.state = new_ledger(self.layout, seed, follows_conflicts)
         self.state.tally.hard_price = self.state.tally.typical_cost = prices.typical_cost
         self.best_values = self.state.best_values
-        self._recount = recount.compiled_for(self.layout, self.state, True)
+        self._recount = recount.compiled_for(self.state, True)
 
     def recount(self, at_random: bool) -> None:
-        self._recount(self.layout, self.state, at_random)
+        self._recount(self.state, at_random)
 
     def start_again(self) -> None:
         """Draws a new assignment, and keeps it if it is the best so far."""

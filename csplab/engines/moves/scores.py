@@ -23,10 +23,10 @@ _SOFT_FLAT = 0.5
 
 
 @step
-def _sum_prices(layout: LedgerLayout, state: Ledger, index: int) -> tuple[float, float]:
+def _sum_prices(state: Ledger, index: int) -> tuple[float, float]:
     """The score of violating a sum at all, and that of each unit of excess."""
-    sums, constraint = layout.sums, layout.first_sum + index
-    if sums.cost[index] == layout.penalty:
+    sums, constraint = state.layout.sums, state.layout.first_sum + index
+    if sums.cost[index] == state.layout.penalty:
         whole, flat = state.tally.hard_price * state.hard_weight[constraint], _HARD_FLAT
     else:
         weight = state.tally.soft_price * state.soft_weight[constraint]
@@ -35,8 +35,8 @@ def _sum_prices(layout: LedgerLayout, state: Ledger, index: int) -> tuple[float,
 
 
 @step
-def _sum_score(layout: LedgerLayout, index: int, total: int, flat: float, slope: float) -> float:
-    distance = excess(layout.sums, index, total)
+def _sum_score(state: Ledger, index: int, total: int, flat: float, slope: float) -> float:
+    distance = excess(state.layout.sums, index, total)
     return flat + slope * distance if distance > 0 else 0.0
 
 
@@ -47,9 +47,10 @@ def _table_score(state: Ledger, cell: int, held: int) -> float:
 
 
 @step
-def score_values(layout: LedgerLayout, state: Ledger, x: int) -> None:
+def score_values(state: Ledger, x: int) -> None:
     """Fills `scores` with the change of score for each of a variable's values."""
-    sums, first, size, held = layout.sums, layout.first_cell[x], size_of(layout, x), state.values[x]
+    sums, first = state.layout.sums, state.layout.first_cell[x]
+    size, held = size_of(state, x), state.values[x]
     for value in range(size):
         state.scores[value] = _table_score(state, first + value, first + held)
     for use in range(sums.first_use[x], sums.first_use[x + 1]):
@@ -57,50 +58,48 @@ def score_values(layout: LedgerLayout, state: Ledger, x: int) -> None:
         if excess(sums, index, state.totals[index]) <= -sums.reach[index]:
             continue  # No move can violate it.
         state.tally.work += size + 2
-        flat, slope = _sum_prices(layout, state, index)
-        now = _sum_score(layout, index, state.totals[index], flat, slope)
+        flat, slope = _sum_prices(state, index)
+        now = _sum_score(state, index, state.totals[index], flat, slope)
         rest = state.totals[index] - state.shares[share + held]
         for value in range(size):
             total = rest + state.shares[share + value]
-            state.scores[value] += _sum_score(layout, index, total, flat, slope) - now
+            state.scores[value] += _sum_score(state, index, total, flat, slope) - now
     state.tally.work += 2 * size + 4 + sums.first_use[x + 1] - sums.first_use[x]
 
 
 @step
-def score_move(layout: LedgerLayout, state: Ledger, x: int, value: int) -> float:
+def score_move(state: Ledger, x: int, value: int) -> float:
     """The same change for one value."""
-    sums, first, held = layout.sums, layout.first_cell[x], state.values[x]
+    sums, first, held = state.layout.sums, state.layout.first_cell[x], state.values[x]
     score = _table_score(state, first + value, first + held)
     for use in range(sums.first_use[x], sums.first_use[x + 1]):
         index, share = sums.use_sum[use], sums.use_share[use]
-        flat, slope = _sum_prices(layout, state, index)
-        now = _sum_score(layout, index, state.totals[index], flat, slope)
+        flat, slope = _sum_prices(state, index)
+        now = _sum_score(state, index, state.totals[index], flat, slope)
         total = state.totals[index] + state.shares[share + value] - state.shares[share + held]
-        score += _sum_score(layout, index, total, flat, slope) - now
+        score += _sum_score(state, index, total, flat, slope) - now
     return score
 
 
 @step
-def change_of_cost(layout: LedgerLayout, state: Ledger, x: int, value: int) -> int:
+def change_of_cost(state: Ledger, x: int, value: int) -> int:
     """The exact change of the weighted costs, in which a sum is violated or it is not."""
-    soft, hard = soft_and_hard_change(layout, state, x, value)
-    return soft + layout.penalty * hard
+    soft, hard = soft_and_hard_change(state, x, value)
+    return soft + state.layout.penalty * hard
 
 
 @step
-def soft_and_hard_change(
-    layout: LedgerLayout, state: Ledger, x: int, value: int
-) -> tuple[int, int]:
+def soft_and_hard_change(state: Ledger, x: int, value: int) -> tuple[int, int]:
     """That of the soft costs, and that of the violated hard constraints' weights."""
-    sums, held = layout.sums, state.values[x]
-    new, old = layout.first_cell[x] + value, layout.first_cell[x] + held
+    sums, held = state.layout.sums, state.values[x]
+    new, old = state.layout.first_cell[x] + value, state.layout.first_cell[x] + held
     soft, hard = state.soft[new] - state.soft[old], state.hard[new] - state.hard[old]
     for use in range(sums.first_use[x], sums.first_use[x + 1]):
         index, share = sums.use_sum[use], sums.use_share[use]
         total = state.totals[index] + state.shares[share + value] - state.shares[share + held]
-        constraint = layout.first_sum + index
+        constraint = state.layout.first_sum + index
         broken = int(excess(sums, index, total) > 0) - int(state.costs[constraint] > 0)
-        if sums.cost[index] < layout.penalty:
+        if sums.cost[index] < state.layout.penalty:
             soft += broken * state.soft_weight[constraint] * sums.cost[index]
         else:
             hard += broken * state.hard_weight[constraint]
@@ -108,22 +107,20 @@ def soft_and_hard_change(
 
 
 @step
-def best_scored_cell(
-    layout: LedgerLayout, state: Ledger, released_at: Numbers, now: int, record_change: int
-) -> int:
+def best_scored_cell(state: Ledger, released_at: Numbers, now: int, record_change: int) -> int:
     """Tabu search's move: a random one if all are tabu, and -1 if no variable may move.
 
     A tabu move counts too if it changes the cost by less than `record_change`.
     """
     least, best, ties, moves_any = np.inf, -1, 0, state.tally.moves_any
-    for index in range(layout.variables if moves_any else state.conflicts.tally.count):
+    for index in range(state.layout.variables if moves_any else state.conflicts.tally.count):
         x = index if moves_any else item_at(state.conflicts, index)
-        score_values(layout, state, x)
-        for value in range(size_of(layout, x)):
-            score, cell = state.scores[value], layout.first_cell[x] + value
+        score_values(state, x)
+        for value in range(size_of(state, x)):
+            score, cell = state.scores[value], state.layout.first_cell[x] + value
             if score > least or value == state.values[x]:
                 continue
-            if released_at[cell] > now and change_of_cost(layout, state, x, value) >= record_change:
+            if released_at[cell] > now and change_of_cost(state, x, value) >= record_change:
                 score = np.inf
             if score <= least:
                 ties = ties + 1 if score == least else 1
@@ -142,13 +139,13 @@ def highest_price(layout: LedgerLayout) -> float:
 
 
 @step
-def oscillate(layout: LedgerLayout, state: Ledger) -> None:
+def oscillate(state: Ledger) -> None:
     """A price that has risen in vain starts over, which lets a trapped search out."""
     # It is slower on larger problems, which take more moves to answer a change.
-    tally, factor = state.tally, 1 + 1 / (20 + layout.variables / 10)
+    tally, factor = state.tally, 1 + 1 / (20 + state.layout.variables / 10)
     if state.hard_violated.tally.count == 0:
         tally.hard_price = max(tally.hard_price / factor, tally.typical_cost / _RANGE_BELOW)
-    elif tally.hard_price < highest_price(layout):
+    elif tally.hard_price < highest_price(state.layout):
         tally.hard_price *= factor
     else:
         tally.hard_price = tally.typical_cost

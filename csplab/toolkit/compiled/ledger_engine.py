@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from csplab.engines.moves.ledger import Ledger, LedgerSearch, add_weight, apply_move, save_best
-from csplab.engines.moves.ledger_layout import LedgerLayout
 from csplab.engines.moves.scores import best_scored_cell, change_of_cost, oscillate, score_move
 from csplab.jit.compiler import step
 from csplab.jit.handles import InKernel
@@ -23,7 +22,6 @@ _NO_MOVE_YET = 2**63 - 1
 
 
 class LedgerEngine(NamedTuple):
-    layout: LedgerLayout
     state: Ledger
     most_weight: int
 
@@ -34,21 +32,21 @@ class LedgerSetup(LedgerSearch):
     def __init__(self, network: Network, budget: Budget, seed: int) -> None:
         super().__init__(network, budget, seed)
         most_weight = max(1, _LARGEST // max(1, self.prices.heaviest_variable))
-        self.engine = LedgerEngine(self.layout, self.state, most_weight)
+        self.engine = LedgerEngine(self.state, most_weight)
         self.cells, self.first_cell = len(self.layout.variable_of), self.layout.first_cell
         self.values = self.state.values
 
 
 @step
 def _has_sums(engine: LedgerEngine) -> bool:
-    return bool(engine.layout.first_sum < engine.layout.constraints)
+    return bool(engine.state.layout.first_sum < engine.state.layout.constraints)
 
 
 @step
 def delta(engine: LedgerEngine, workspace: Workspace, x: int, value: int) -> int:
     if not _has_sums(engine):
-        return change_of_cost(engine.layout, engine.state, x, value)
-    return _rounded(score_move(engine.layout, engine.state, x, value))
+        return change_of_cost(engine.state, x, value)
+    return _rounded(score_move(engine.state, x, value))
 
 
 @step
@@ -61,18 +59,18 @@ def _rounded(score: float) -> int:
 @step
 def swap_delta(engine: LedgerEngine, workspace: Workspace, x: int, y: int) -> int:
     """It makes the first half of the swap, prices the second, and goes back."""
-    layout, state, a, b = engine.layout, engine.state, workspace.values[x], workspace.values[y]
+    state, a, b = engine.state, workspace.values[x], workspace.values[y]
     change, score = 0, 0.0
     for priced, value in ((x, b), (y, a)):
-        change += change_of_cost(layout, state, priced, value)
-        score += score_move(layout, state, priced, value)
-        apply_move(layout, state, x, value)
+        change += change_of_cost(state, priced, value)
+        score += score_move(state, priced, value)
+        apply_move(state, x, value)
     return _rounded(score) if _has_sums(engine) else change
 
 
 @step
 def move(engine: LedgerEngine, workspace: Workspace, x: int, value: int) -> None:
-    apply_move(engine.layout, engine.state, x, value)
+    apply_move(engine.state, x, value)
 
 
 @step
@@ -83,14 +81,14 @@ def keep_as_best(engine: LedgerEngine) -> None:
 @step
 def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) -> int:
     """A random one if all are forbidden, and -1 if no variable in conflict has a choice."""
-    layout, state, now = engine.layout, engine.state, workspace.progress.tally.effort
+    state, now = engine.state, workspace.progress.tally.effort
     if _has_sums(engine):
-        return best_scored_cell(layout, state, workspace.released_at, now, record_change)
+        return best_scored_cell(state, workspace.released_at, now, record_change)
     least, best, ties = _NO_MOVE_YET, -1, 0
     for place in range(state.conflicts.tally.count):
         x = item_at(state.conflicts, place)
         for value in range(workspace.basics.size[x]):
-            cell, change = workspace.first_cell[x] + value, change_of_cost(layout, state, x, value)
+            cell, change = workspace.first_cell[x] + value, change_of_cost(state, x, value)
             if change > least or value == workspace.values[x]:
                 continue
             if workspace.released_at[cell] > now and change >= record_change:
@@ -104,14 +102,14 @@ def best_cell(engine: LedgerEngine, workspace: Workspace, record_change: int) ->
 
 @step
 def variable_of(engine: LedgerEngine, cell: int) -> int:
-    return int(np.int64(engine.layout.variable_of[cell]))
+    return int(np.int64(engine.state.layout.variable_of[cell]))
 
 
 @step
 def release(engine: LedgerEngine, workspace: Workspace) -> None:
     """Nothing was shut. The price of hard constraints answers the last step."""
     if _has_sums(engine) and workspace.progress.tally.effort > 1:
-        oscillate(engine.layout, engine.state)
+        oscillate(engine.state)
 
 
 @step
@@ -152,4 +150,4 @@ def list_violated(engine: LedgerEngine, workspace: Workspace) -> int:
 def set_weight(engine: LedgerEngine, constraint: int, weight: int) -> None:
     change = min(weight, engine.most_weight) - engine.state.soft_weight[constraint]
     if change:
-        add_weight(engine.layout, engine.state, constraint, change, change)
+        add_weight(engine.state, constraint, change, change)

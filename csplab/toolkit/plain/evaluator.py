@@ -32,7 +32,6 @@ _MOST_PRICED_TOGETHER = 64
 
 
 class _Books(NamedTuple):
-    layout: LedgerLayout
     ledger: Ledger
     incidence: Incidence
     is_violated: Numbers  # by constraint, as the events so far have it
@@ -48,7 +47,7 @@ class _Books(NamedTuple):
 def _open(handle: Handle) -> int:
     """Returns the number of events that lead to the first conflicts."""
     books, events = held_by(handle), 0
-    for constraint in range(books.layout.constraints):
+    for constraint in range(books.ledger.layout.constraints):
         events = _note_events(books, constraint, events)
     return events
 
@@ -57,8 +56,8 @@ def _open(handle: Handle) -> int:
 def _move(handle: Handle, x: int, value: int) -> int:
     """Returns the number of events. The change comes first in `soft` and `hard`."""
     books, events = held_by(handle), 0
-    books.soft[0], books.hard[0] = soft_and_hard_change(books.layout, books.ledger, x, value)
-    apply_move(books.layout, books.ledger, x, value)
+    books.soft[0], books.hard[0] = soft_and_hard_change(books.ledger, x, value)
+    apply_move(books.ledger, x, value)
     for use in range(books.incidence.first_use[x], books.incidence.first_use[x + 1]):
         events = _note_events(books, books.incidence.use[use], events)
     return events
@@ -69,7 +68,7 @@ def _price(handle: Handle, x: int, first: int, count: int) -> bool:
     """Fills `soft` and `hard` for so many values. Returns whether `hard` has anything but 0."""
     books, has_hard = held_by(handle), False
     for place in range(count):
-        soft, hard = soft_and_hard_change(books.layout, books.ledger, x, first + place)
+        soft, hard = soft_and_hard_change(books.ledger, x, first + place)
         books.soft[place], books.hard[place] = soft, hard
         has_hard |= hard != 0
     return has_hard
@@ -78,7 +77,7 @@ def _price(handle: Handle, x: int, first: int, count: int) -> bool:
 @step
 def _note_events(books: _Books, constraint: int, events: int) -> int:
     """Adds to the events if a constraint has broken or mended. Returns their new count."""
-    layout, is_violated = books.layout, int(books.ledger.costs[constraint] > 0)
+    layout, is_violated = books.ledger.layout, int(books.ledger.costs[constraint] > 0)
     if is_violated != books.is_violated[constraint]:
         books.is_violated[constraint] = is_violated
         for member in range(layout.first_member[constraint], layout.first_member[constraint + 1]):
@@ -120,14 +119,14 @@ def _new_handle(network: Network) -> Handle:
     ledger = new_ledger(layout, 0, follows_conflicts=False)
     lengths = layout.constraints, layout.variables, *[len(ledger.scores)] * 2, len(layout.member)
     arrays = (np.zeros(length, np.int64) for length in lengths)
-    return new_handle(_Books(layout, ledger, incidence_of(network), *arrays))
+    return new_handle(_Books(ledger, incidence_of(network), *arrays))
 
 
 def request_kernels(network: Network) -> list[Callable[..., Any]]:
     handle = _new_handle(network)
     books = _Books._make(handle.held)
     return [
-        recount.compiled_for(books.layout, books.ledger, False),
+        recount.compiled_for(books.ledger, False),
         _open.compiled_for(handle),
         _move.compiled_for(handle, 0, 0),
         _price.compiled_for(handle, 0, 0, 0),
@@ -165,7 +164,7 @@ class Evaluator:
         self._handle, self._dtype = _new_handle(problem), form.dtype
         self._books = books = _Books._make(self._handle.held)
         books.ledger.values[:] = values
-        count_anew(books.layout, books.ledger, False)
+        count_anew(books.ledger, False)
         costs, entered = books.ledger.costs, books.events[: open_books(self._handle)]
         self._cost: int = form.constant + sum(costs[costs > 0].tolist())
         # A memoryview gives Python's integers, and sooner than an array does.

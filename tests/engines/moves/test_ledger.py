@@ -50,11 +50,11 @@ def assert_is_recount(network, layout, state):
     assert items(state.conflicts) == sorted({x for scope in scopes for x in scope})
     now = weighted_total(network, values, layout, state)
     for x, size in enumerate(network.domain_sizes):
-        score_values(layout, state, x)
+        score_values(state, x)
         for value in range(size):
             then = weighted_total(network, changed(values, x, value), layout, state)
-            assert change_of_cost(layout, state, x, value) == then - now
-            assert score_move(layout, state, x, value) == pytest.approx(state.scores[value])
+            assert change_of_cost(state, x, value) == then - now
+            assert score_move(state, x, value) == pytest.approx(state.scores[value])
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -63,14 +63,14 @@ def test_moves_and_weights_keep_the_state_exact(seed, monkeypatch):
     network = random_sum_network(seed) if seed % 4 else random_network(seed)
     layout, _ = weighted.ledger_form(network)
     state, draw = new_ledger(layout, seed, True), random.Random(seed)
-    recount(layout, state, True)
+    recount(state, True)
     for _ in range(12):
         x = draw.randrange(layout.variables)
         if (value := draw.randrange(network.domain_sizes[x])) != state.values[x]:
-            apply_move(layout, state, x, value)
-        add_weight(layout, state, draw.randrange(layout.constraints), *draw.choices([0, 1, 5], k=2))
+            apply_move(state, x, value)
+        add_weight(state, draw.randrange(layout.constraints), *draw.choices([0, 1, 5], k=2))
         assert_is_recount(network, layout, state)
-    recount(layout, state, False)
+    recount(state, False)
     assert_is_recount(network, layout, state)
 
 
@@ -81,6 +81,6 @@ def test_a_violated_sum_scores_less_the_nearer_it_is(weight):
     builder.add_sum([Term((x,), DenseTable(np.arange(10))) for x in (0, 1)], 6, 7, weight)
     layout, _ = weighted.ledger_form(builder.network())
     state = new_ledger(layout, 1, True)
-    recount(layout, state, False)
-    score_values(layout, state, 0)
+    recount(state, False)
+    score_values(state, 0)
     assert np.sign(np.diff(state.scores)).tolist() == [-1] * 6 + [0, 1, 1]
