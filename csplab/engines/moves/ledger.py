@@ -18,6 +18,7 @@ from csplab.engines.moves.ledger_layout import (
     IndexedTables,
     Indices,
     LedgerLayout,
+    ListedTables,
     Sums,
     ledger_form,
 )
@@ -112,13 +113,10 @@ def size_of(state: Ledger, x: int) -> int:
 
 
 @step
-def soft_part(state: Ledger, cost: int) -> int:
-    return cost if cost < state.layout.penalty else 0
-
-
-@step
-def hard_part(state: Ledger, cost: int) -> int:
-    return 0 if cost < state.layout.penalty else 1
+def _difference(cost: int, other: int, penalty: int) -> tuple[int, int]:
+    """The soft and the hard part of a cost, less those of another."""
+    soft = (cost if cost < penalty else 0) - (other if other < penalty else 0)
+    return soft, int(cost >= penalty) - int(other >= penalty)
 
 
 @step
@@ -213,9 +211,9 @@ def _follow_indexed(state: Ledger, x: int, shift: int) -> None:
                 continue
             at = entry - state.values[y] * stride
             for cell in range(state.layout.first_cell[y], state.layout.first_cell[y + 1]):
-                old, new = entries[at], entries[at + jump]
-                state.soft[cell] += soft_weight * (soft_part(state, new) - soft_part(state, old))
-                state.hard[cell] += hard_weight * (hard_part(state, new) - hard_part(state, old))
+                soft, hard = _difference(entries[at + jump], entries[at], state.layout.penalty)
+                state.soft[cell] += soft_weight * soft
+                state.hard[cell] += hard_weight * hard
                 at += stride
             include(state.touched, y)
             state.tally.work += size_of(state, y) + _WORK_PER_USE
@@ -240,7 +238,7 @@ def _follow_listed(state: Ledger, cell: int, more_misses: int) -> None:
         if other_misses > 1:
             continue
         constraint = listed.constraint[index]
-        soft, hard = beyond_default(state, index)
+        soft, hard = _beyond_default(listed, index, state.layout.penalty)
         soft *= -more_misses * state.soft_weight[constraint]
         hard *= -more_misses * state.hard_weight[constraint]
         if other_misses == 1:
@@ -254,14 +252,8 @@ def _follow_listed(state: Ledger, cell: int, more_misses: int) -> None:
 
 
 @step
-def beyond_default(state: Ledger, index: int) -> tuple[int, int]:
-    """The soft and the hard part of a listed tuple's cost, less those of its table's default."""
-    listed = state.layout.listed
-    cost, default = listed.cost[index], listed.default[listed.constraint[index]]
-    return (
-        soft_part(state, cost) - soft_part(state, default),
-        hard_part(state, cost) - hard_part(state, default),
-    )
+def _beyond_default(listed: ListedTables, index: int, penalty: int) -> tuple[int, int]:
+    return _difference(listed.cost[index], listed.default[listed.constraint[index]], penalty)
 
 
 @step
@@ -381,8 +373,9 @@ def _add_table(state: Ledger, constraint: int, soft: int, hard: int) -> None:
         x, stride = tables.variable[axis], tables.stride[axis]
         at = state.entry[constraint] - state.values[x] * stride
         for cell in range(state.layout.first_cell[x], state.layout.first_cell[x + 1]):
-            state.soft[cell] += soft * soft_part(state, tables.entries[at])
-            state.hard[cell] += hard * hard_part(state, tables.entries[at])
+            soft_cost, hard_cost = _difference(tables.entries[at], 0, state.layout.penalty)
+            state.soft[cell] += soft * soft_cost
+            state.hard[cell] += hard * hard_cost
             at += stride
         include(state.touched, x)
         state.tally.work += size_of(state, x)
@@ -395,7 +388,7 @@ def _add_listing(state: Ledger, constraint: int, soft: int, hard: int) -> None:
         state.tally.work += 1
         if state.misses[index] > 1:
             continue
-        soft_cost, hard_cost = beyond_default(state, index)
+        soft_cost, hard_cost = _beyond_default(listed, index, state.layout.penalty)
         if state.misses[index] == 1:
             add_to_cell(state, state.missed[index], soft * soft_cost, hard * hard_cost)
         else:

@@ -11,7 +11,7 @@ while the assignment is forbidden and falls while it is allowed, and the search 
 import numpy as np
 
 from csplab.engines.moves.ledger import Ledger, excess, size_of
-from csplab.engines.moves.ledger_layout import LedgerLayout
+from csplab.engines.moves.ledger_layout import LedgerLayout, Sums
 from csplab.jit.compiler import step
 from csplab.jit.index_set import item_at
 from csplab.jit.random import below
@@ -35,8 +35,8 @@ def _sum_prices(state: Ledger, index: int) -> tuple[float, float]:
 
 
 @step
-def _sum_score(state: Ledger, index: int, total: int, flat: float, slope: float) -> float:
-    distance = excess(state.layout.sums, index, total)
+def _sum_score(sums: Sums, index: int, total: int, flat: float, slope: float) -> float:
+    distance = excess(sums, index, total)
     return flat + slope * distance if distance > 0 else 0.0
 
 
@@ -59,11 +59,11 @@ def score_values(state: Ledger, x: int) -> None:
             continue  # No move can violate it.
         state.tally.work += size + 2
         flat, slope = _sum_prices(state, index)
-        now = _sum_score(state, index, state.totals[index], flat, slope)
+        now = _sum_score(sums, index, state.totals[index], flat, slope)
         rest = state.totals[index] - state.shares[share + held]
         for value in range(size):
             total = rest + state.shares[share + value]
-            state.scores[value] += _sum_score(state, index, total, flat, slope) - now
+            state.scores[value] += _sum_score(sums, index, total, flat, slope) - now
     state.tally.work += 2 * size + 4 + sums.first_use[x + 1] - sums.first_use[x]
 
 
@@ -75,9 +75,9 @@ def score_move(state: Ledger, x: int, value: int) -> float:
     for use in range(sums.first_use[x], sums.first_use[x + 1]):
         index, share = sums.use_sum[use], sums.use_share[use]
         flat, slope = _sum_prices(state, index)
-        now = _sum_score(state, index, state.totals[index], flat, slope)
+        now = _sum_score(sums, index, state.totals[index], flat, slope)
         total = state.totals[index] + state.shares[share + value] - state.shares[share + held]
-        score += _sum_score(state, index, total, flat, slope) - now
+        score += _sum_score(sums, index, total, flat, slope) - now
     return score
 
 
