@@ -6,12 +6,14 @@ A *literal* is twice a variable plus one of its values, and is true while the va
 value. A clause costs something when none of its literals is true.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from csplab.engines.driver.anytime import NEVER, MeteredSearch, Progress, record_best
+from csplab.engines.moves.ledger_layout import pack_listings
 from csplab.engines.packing.forms import packed_once
 from csplab.engines.packing.prices import price
 from csplab.jit.compiler import Kernel, Tally, copy_items, step
@@ -20,8 +22,6 @@ from csplab.model.budget import Budget
 from csplab.model.network import ragged
 from csplab.model.network.network import Network, arrays_of
 from csplab.model.network.ragged import Numbers
-from csplab.model.network.table_set import TableSet
-from csplab.system.machine import require_memory
 
 Indices = NDArray[np.int32]
 
@@ -57,41 +57,15 @@ def is_clausal(network: Network) -> bool:
 def clause_form(network: Network) -> Clauses:
     """The network has to be clausal."""
     arrays = arrays_of(network)
-    functions, variables = arrays.table_functions.with_own_tables(), len(arrays.sizes)
-    first_row, costs, (first_value, values) = _costly_tuples(functions.tables)
-    rows = np.diff(first_row)[functions.table_of]
-    require_memory(32 * int(rows @ (functions.arity + 1)), "This instance")
-    row = ragged.ranges(first_row[functions.table_of], rows)
-    function = np.arange(len(functions)).repeat(rows)
-    first_literal, variable = ragged.take(functions.first_member, functions.member, function)
-    literal = 2 * variable + 1 - ragged.take(first_value, values, row)[1]
-    first_use, use_clause = ragged.owners_by_value(first_literal, literal, 2 * variables)
-    return Clauses(
-        variables,
-        len(row),
-        np.minimum(costs[row], price(network).penalty),
-        *(part.astype(np.int32) for part in (first_literal, literal, first_use, use_clause)),
-    )
-
-
-def _costly_tuples(tables: TableSet) -> tuple[Numbers, Numbers, tuple[Numbers, Numbers]]:
-    """Each table's first such tuple, and the tuples' costs and values."""
-    tables = tables.made_dense(tables.default > 0)
-    owner = ragged.owners(tables.first_cost)
+    functions, variables = arrays.table_functions, len(arrays.sizes)
     # Kernels leave out the functions without variables.
-    held = np.flatnonzero((tables.costs > 0) & (tables.arity[owner] > 0))
-    table = owner[held]
-    first_value, place = ragged.starts(tables.arity[table]), held - tables.first_cost[table]
-
-    table_of, place = table.repeat(tables.arity[table]), place.repeat(tables.arity[table])
-    arity, axis = tables.arity[table_of], ragged.places(first_value)
-    is_listed = ~tables.is_dense[table_of]
-    # In a dense table, the bits of a tuple's place are its values.
-    values = place >> np.where(is_listed, 0, arity - 1 - axis) & 1
-    listed_at = tables.first_position[table_of] + place * arity + axis
-    values[is_listed] = tables.positions[listed_at[is_listed]]
-    first_row = ragged.starts(np.bincount(table, minlength=len(tables)))
-    return first_row, tables.costs[held], (first_value, values)
+    functions = functions.take(np.flatnonzero(functions.arity)).with_own_tables()
+    costly = functions.tables.made_dense(functions.tables.default > 0).made_sparse(new_default=0)
+    negated = replace(costly, positions=1 - costly.positions)
+    first_cell, penalty = 2 * np.arange(variables + 1), price(network).penalty
+    listed = pack_listings(functions, negated, ~negated.is_dense, first_cell, penalty)
+    lists = listed.first_cell, listed.cell, listed.first_use, listed.use_tuple
+    return Clauses(variables, len(listed.cost), listed.cost, *(a.astype(np.int32) for a in lists))
 
 
 XOR_SHIFT = 32

@@ -207,13 +207,14 @@ class TableSet:
         default = np.where(wanted, DENSE, self.default)
         return TableSet(self.first_axis, self.axis_size, default, first_cost, costs, positions)
 
-    def made_sparse(self) -> "TableSet":
-        """The same tables. A dense one's default is the least of its most common costs."""
+    def made_sparse(self, new_default: int | None = None) -> "TableSet":
+        """The same tables. A dense one gets `new_default`, or its least most common cost."""
         dense, sparse = np.flatnonzero(self.is_dense), np.flatnonzero(~self.is_dense)
         listings, order = [], [sparse]
         for places, block in self.blocks(dense):
             by_table = block.reshape(len(block), -1)
-            default = _most_common(by_table)
+            is_given = new_default is not None
+            default = np.full(len(block), new_default) if is_given else _most_common(by_table)
             is_listed = by_table != default[:, None]
             first_cost, costs = ragged.starts(is_listed.sum(axis=1)), by_table[is_listed]
             tuples = np.argwhere(is_listed.reshape(block.shape))[:, 1:].astype(np.int32)
