@@ -109,7 +109,7 @@ def swap_delta(engine: FlowEngine, workspace: Workspace, x: int, y: int) -> int:
     kept = 2 * layout.flows[of_x + y] * state.away[of_a + y]
     own = unary[of_x + b] - unary[of_x + a] + unary[of_y + a] - unary[of_y + b]
     state.tally.priced, state.tally.change = of_x + y, total(changes) + kept + own
-    return state.tally.change
+    return int(state.tally.change)
 
 
 @step

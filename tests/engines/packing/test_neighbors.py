@@ -19,7 +19,8 @@ def test_the_lists_have_every_variable_that_shares_a_scope():
 
 @pytest.mark.parametrize("widest", [0, 2])
 @pytest.mark.parametrize(
-    ("name", "values"), [("hybrid", {"without": ["tabu", "proof"], "sweeps": 3}), ("vns", {})]
+    ("name", "values"),
+    [("hybrid", {"without": ["tabu", "elimination", "proof"], "sweeps": 3}), ("vns", {})],
 )
 def test_gathering_neighbors_gives_the_same_run_as_listing_them(monkeypatch, name, values, widest):
     def solve():
