@@ -3,11 +3,16 @@
 import statistics
 from collections.abc import Sequence
 from fractions import Fraction
-from math import exp, inf, sqrt
+from functools import lru_cache
+from math import cos, exp, inf, lgamma, pi, sqrt, tan
+
+import numpy as np
 
 from csplab.config.report_options import Statistic
 
 CONFIDENCE = 0.99
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
 def mean(values: Sequence[float | Fraction]) -> float | Fraction:
@@ -85,8 +90,16 @@ def ratio_interval(
     return top / bottom * exp(low), top / bottom * exp(high)
 
 
-def student_quantile(degrees_of_freedom: float, confidence: float = CONFIDENCE) -> float:
-    """The half-width of the central interval."""
-    from scipy.special import stdtrit  # Slow to import, and most reports need no interval.
+@lru_cache
+def student_quantile(degrees_of_freedom: float) -> float:
+    """The half-width of the central interval. To load SciPy's would take an eighth of a redraw.
 
-    return float(stdtrit(degrees_of_freedom, (1 + confidence) / 2))
+    In the angle whose tangent is t / √(degrees of freedom), the density is a power of the cosine.
+    Newton's method finds the angle up to which it integrates to the confidence.
+    """
+    power, angle = degrees_of_freedom - 1, 0.0
+    peak = 2 * exp(lgamma(power / 2 + 1) - lgamma(degrees_of_freedom / 2)) / sqrt(pi)
+    for _ in range(12):
+        covered = peak * angle / 2 * float(_WEIGHTS @ np.cos(angle * (_NODES + 1) / 2) ** power)
+        angle += (CONFIDENCE - covered) / (peak * cos(angle) ** power)
+    return sqrt(degrees_of_freedom) * tan(angle)

@@ -64,7 +64,7 @@ class MeanPrediction:
         self.degrees_of_freedom, self.scale, self.slack = len(values) - 1, scale, slack
 
     def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
-        margin = student_quantile(self.degrees_of_freedom, confidence) * self.spread
+        margin = _quantile(self.degrees_of_freedom, (1 + confidence) / 2) * self.spread
         low, high = map(self.scale.value, (self.center - margin, self.center + margin))
         return low - self.slack, high + self.slack
 
@@ -105,6 +105,12 @@ class SharePrediction:
         count = min(max(round(value / 100 * self.trials), 0), self.trials)
         fewer = self.at_most[count - 1] if count else 0
         return _normal_score(float(fewer + self.at_most[count]) / 2)
+
+
+def _quantile(degrees_of_freedom: int, share: float) -> float:
+    from scipy.special import stdtrit  # These go further into the tail than `student_quantile`.
+
+    return float(stdtrit(degrees_of_freedom, share))
 
 
 def _independent_runs(shares: Sequence[float], runs: int) -> float:
@@ -160,7 +166,7 @@ class ExtremePrediction:
         excess = sum(places[gaps] - place for place in places[:gaps])
         reach = excess * (tail ** (-1 / gaps) - 1)
         if self.sign == self.bounded_side:  # Toward a bound, a normal tail is long enough.
-            quantile = student_quantile(len(places) - 1, 1 - 2 * tail / len(places))
+            quantile = _quantile(len(places) - 1, 1 - tail / len(places))
             bound = fmean(places) - quantile * deviation(places) * sqrt(1 + 1 / len(places))
             reach = min(reach, places[0] - bound)
         return max(reach, step)  # Ties hide a tail.

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from csplab.report.statistics.intervals import confidence_interval
+from csplab.report.statistics.intervals import confidence_interval, student_quantile
 from csplab.report.statistics.significance import holm, rank_sum_test, sign_flip_p
 
 
@@ -16,6 +16,12 @@ def net_wins(first, second):
 def every_sign(differences):
     sums = np.array(list(product((1, -1), repeat=len(differences)))) @ differences
     return np.mean(abs(sums) >= abs(sum(differences)))
+
+
+def test_students_quantile_against_scipy():
+    degrees = [*np.linspace(1, 4, 31), *np.geomspace(4, 100_000, 30)]
+    expected = stats.t.ppf(0.995, degrees)
+    assert list(map(student_quantile, degrees)) == pytest.approx(expected, rel=1e-8)
 
 
 def test_students_interval():
