@@ -1,6 +1,7 @@
 import pytest
 
 from csplab.algorithms import ALGORITHMS
+from csplab.algorithms.specialists.elimination import episodes
 from csplab.engines.packing import neighbors
 from csplab.model.budget import Budget
 from tests.model.network.varied_networks import SEEDS, varied_network
@@ -17,10 +18,14 @@ def test_the_lists_have_every_variable_that_shares_a_scope():
             assert listed.tolist() == sorted(around - {x}), seed
 
 
+def test_all_pairs_are_listed_where_elimination_is_considered():
+    assert episodes._MOST_PAIRS <= neighbors.FEW_PAIRS
+
+
 @pytest.mark.parametrize("widest", [0, 2])
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("hybrid", {"without": ["tabu", "elimination", "proof"], "sweeps": 3}), ("vns", {})],
+    [("hybrid", {"without": ["tabu", "proof"], "sweeps": 3}), ("vns", {}), ("elimination", {})],
 )
 def test_gathering_neighbors_gives_the_same_run_as_listing_them(monkeypatch, name, values, widest):
     def solve():
@@ -29,6 +34,9 @@ def test_gathering_neighbors_gives_the_same_run_as_listing_them(monkeypatch, nam
         outcome = algorithm.solve(network, algorithm.parameters(**values), budget, 1)
         return neighbors.new_neighbors(network).is_listed.all(), trajectory(outcome)
 
+    # The hybrid asks this only where all pairs are listed, which the patches below would undo.
+    suits = episodes.suits_elimination(random_network(3, [3] * 150, hard=False, count=600))
+    monkeypatch.setattr("csplab.algorithms.hybrid.turns.suits_elimination", lambda _: suits)
     is_all_listed, expected = solve()
     monkeypatch.setattr(neighbors, "FEW_PAIRS", 0)
     monkeypatch.setattr(neighbors, "WIDEST_LISTED", widest)
